@@ -28,6 +28,8 @@ void shortenLoneStart() {
   constexpr std::array launched{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_STEP_ID"};
   if (std::ranges::any_of(launched, isSet)) return;
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  // Isolated runs would all get the same session folder, and remove it under each other.
+  setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
   setenv("OMPI_MCA_pml", "ob1", 0);
   setenv("OMPI_MCA_btl", "self", 0);
   setenv("OMPI_MCA_coll", "self,basic,libnbc", 0);

@@ -167,6 +167,12 @@ def test_bad_input_gets_one_message_and_damages_nothing(signal, options, message
     assert message in refusal(f"solve {POINT} -output r.h5 {options}", ranks=ranks)
 
 
+def test_a_lone_run_needs_no_session_folder_that_another_could_remove():
+    Path("a file").touch()
+    environment = {**os.environ, "OMPI_MCA_orte_tmpdir_base": str(Path("a file").resolve())}
+    assert "cosplit 0." in cosplit("-version", env=environment).stdout
+
+
 def test_commands_explain_themselves():
     assert "did you mean sweep?" in refusal("swep")
     assert "-output is missing" in refusal("sweep")
