@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(cosplit VERSION 0.1.0 LANGUAGES C CXX
+project(cosplit VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Certified operator splitting for convex problems and cocoercive equations")
 
 option(COSPLIT_TESTS "Build the tests and benchmarks" OFF)

@@ -3,24 +3,14 @@ import re
 import sys
 from pathlib import Path
 
-LAYERS = [
-    "theory",
-    "kernels",
-    "petsc",
-    "operators",
-    "terms",
-    "solver",
-    "problems",
-    "io",
-    "sweep",
-    "cli",
-]
+LAYERS = """text theory kernels petsc arrays operators terms solver problems io store sweep slurm
+cli""".split()
 # The layer that each public header belongs to.
 PUBLIC = {
-    "error": "theory",
+    "error": "text",
     "theory": "theory",
     "handle": "petsc",
-    "shape": "petsc",
+    "shape": "arrays",
     "term": "terms",
     "engine": "solver",
     "method": "solver",
@@ -32,7 +22,9 @@ PUBLIC = {
     "cosplit": "io",
 }
 # The layers that may use a library, by how the names of its headers begin.
-LIBRARIES = {"petsc": LAYERS[2:], "mpi": LAYERS[2:], "hdf5": LAYERS[7:], "hwy/": ["kernels"]}
+WITH_PETSC = LAYERS[LAYERS.index("petsc") :]
+WITH_HDF5 = LAYERS[LAYERS.index("io") :]
+LIBRARIES = {"petsc": WITH_PETSC, "mpi": WITH_PETSC, "hdf5": WITH_HDF5, "hwy/": ["kernels"]}
 
 
 def layer_of(header: str) -> str:

@@ -11,7 +11,7 @@ target_link_libraries(cosplit_internal INTERFACE
                       PkgConfig::OPENBLAS PNG::PNG TIFF::TIFF JPEG::JPEG ${MATIO_LIBRARY}
                       ${CMAKE_DL_LIBS})
 
-set(layers theory kernels petsc operators terms solver problems io sweep)
+set(layers text theory kernels petsc arrays operators terms solver problems io store sweep slurm)
 list(TRANSFORM layers APPEND "/*.cpp")
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS ${layers})
 add_library(cosplit SHARED ${library_sources})

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "cosplit/error.hpp"
-#include "petsc/text.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::cli {
 namespace {

@@ -6,8 +6,8 @@
 
 #include "cosplit/error.hpp"
 #include "io/table/rows.hpp"
-#include "petsc/text.hpp"
 #include "problems/synthetic.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::cli {
 namespace {

@@ -5,7 +5,7 @@
 #include "cli/print.hpp"
 #include "cosplit/error.hpp"
 #include "io/system/staged.hpp"
-#include "petsc/text.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::cli {
 

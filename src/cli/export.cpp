@@ -7,9 +7,9 @@
 #include "cli/destination.hpp"
 #include "cli/print.hpp"
 #include "petsc/comm.hpp"
-#include "petsc/text.hpp"
-#include "sweep/best.hpp"
-#include "sweep/extract.hpp"
+#include "store/best.hpp"
+#include "store/extract.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::cli {
 namespace {

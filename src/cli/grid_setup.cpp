@@ -6,8 +6,8 @@
 
 #include "cosplit/error.hpp"
 #include "cosplit/method.hpp"
-#include "petsc/text.hpp"
 #include "sweep/grid.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::cli {
 namespace {

@@ -8,7 +8,7 @@
 
 #include "cosplit/error.hpp"
 #include "io/table/encoding.hpp"
-#include "petsc/text.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::cli {
 namespace {

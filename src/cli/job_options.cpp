@@ -9,8 +9,8 @@
 #include "cli/resolve.hpp"
 #include "cosplit/error.hpp"
 #include "petsc/comm.hpp"
-#include "petsc/text.hpp"
 #include "solver/split_options.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::cli {
 namespace {

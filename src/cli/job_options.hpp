@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/command.hpp"
-#include "sweep/store.hpp"
+#include "store/store.hpp"
 
 namespace cosplit::cli {
 

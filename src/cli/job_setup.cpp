@@ -8,11 +8,11 @@
 #include "cli/print.hpp"
 #include "io/eigensystem_file.hpp"
 #include "petsc/comm.hpp"
-#include "petsc/text.hpp"
 #include "petsc/vectors.hpp"
 #include "problems/gaps.hpp"
 #include "problems/scores.hpp"
-#include "sweep/admission.hpp"
+#include "store/admission.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::cli {
 namespace {
@@ -89,20 +89,22 @@ void tryInnerOptions(const Arguments& arguments, const Axes& axes, Split& split)
   }
 }
 
-void addScores(Job& job, ProblemSetup& setup, double sigma) {
+void addScores(Assignment& job, ProblemSetup& setup, double sigma) {
   const auto truth =
       std::make_shared<Vector>(setup.truth ? std::move(setup.truth->values) : Vector());
   job.score = [truth, sigma, sure = job.header.contents.sure, model = job.model,
                data = Vec{job.input}](Penalty penalty, Vec solution, Record& record) {
     if (*truth != nullptr) record.psnr = psnrOf(solution, *truth);
-    if (sure) record.sure = sureOf(solution, data, sigma, model->freedom(penalty, solution));
+    if (sure)
+      record.sure = sureOf(solution, data, sigma, model->degreesOfFreedom(penalty, solution));
   };
 }
 
 }  // namespace
 
-Job setUpJob(MPI_Comm group, const Arguments& arguments, const Store& store, Purpose purpose) {
-  Job job;
+Assignment setUpJob(MPI_Comm group, const Arguments& arguments, const Store& store,
+                    Purpose purpose) {
+  Assignment job;
   Header& header = job.header;
   header.axes = askedGrid(arguments);
   const Schedule history = historyOf(arguments);
@@ -127,7 +129,7 @@ Job setUpJob(MPI_Comm group, const Arguments& arguments, const Store& store, Pur
       .history = !history.empty(),
       .reference = arguments.flag("reference"),
       .psnr = setup.truth.has_value(),
-      .sure = job.model->hasFreedom() &&
+      .sure = job.model->hasDegreesOfFreedom() &&
               arguments.flag("sure", purpose == Purpose::sweep || arguments.has("sigma"))};
   header.notes = std::move(setup.notes);
   header.notes["options"] = optionsText(arguments);
@@ -162,7 +164,7 @@ Job setUpJob(MPI_Comm group, const Arguments& arguments, const Store& store, Pur
   return job;
 }
 
-void introduce(const Job& job) {
+void introduce(const Assignment& job) {
   const auto& notes = job.header.notes;
   remark("read " + notes.at("input_description"));
   if (notes.contains("operator_description")) remark("read " + notes.at("operator_description"));

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "cli/command.hpp"
-#include "sweep/job.hpp"
-#include "sweep/store.hpp"
+#include "store/store.hpp"
+#include "sweep/assignment.hpp"
 
 namespace cosplit::cli {
 
@@ -11,9 +11,10 @@ namespace cosplit::cli {
 enum class Purpose : std::uint8_t { solve, sweep };
 
 /// Reads the data on `group`, and checks that every point can be solved as asked.
-Job setUpJob(MPI_Comm group, const Arguments& arguments, const Store& store, Purpose purpose);
+Assignment setUpJob(MPI_Comm group, const Arguments& arguments, const Store& store,
+                    Purpose purpose);
 
 /// Says what was read, and anything else that the user should know before the work.
-void introduce(const Job& job);
+void introduce(const Assignment& job);
 
 }  // namespace cosplit::cli

@@ -8,7 +8,7 @@
 #include "cli/runtime.hpp"
 #include "cosplit/error.hpp"
 #include "petsc/comm.hpp"
-#include "sweep/interrupt.hpp"
+#include "petsc/interrupt.hpp"
 
 namespace cosplit::cli {
 namespace {

@@ -1,11 +1,11 @@
-#include "sweep/merge.hpp"
+#include "store/merge.hpp"
 
 #include <fmt/core.h>
 
 #include "cli/print.hpp"
 #include "cli/summary.hpp"
 #include "petsc/comm.hpp"
-#include "sweep/interrupt.hpp"
+#include "petsc/interrupt.hpp"
 
 namespace cosplit::cli {
 namespace {

@@ -10,8 +10,8 @@
 #include "operators/channels.hpp"
 #include "operators/iterative_forward.hpp"
 #include "petsc/comm.hpp"
-#include "petsc/text.hpp"
 #include "petsc/vectors.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::cli {
 namespace {

@@ -7,10 +7,10 @@
 #include "io/system/hash.hpp"
 #include "operators/random.hpp"
 #include "operators/wavelet/families.hpp"
-#include "petsc/text.hpp"
 #include "petsc/vectors.hpp"
 #include "problems/gaps.hpp"
 #include "problems/signal_denoising.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::cli {
 namespace {

@@ -7,8 +7,8 @@
 #include "cli/print.hpp"
 #include "cosplit/error.hpp"
 #include "cosplit/theory.hpp"
-#include "petsc/text.hpp"
 #include "sweep/grid.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::cli {
 namespace {

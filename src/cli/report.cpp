@@ -5,7 +5,7 @@
 #include "cli/command.hpp"
 #include "cli/print.hpp"
 #include "petsc/comm.hpp"
-#include "sweep/merge.hpp"
+#include "store/merge.hpp"
 
 namespace cosplit::cli {
 namespace {

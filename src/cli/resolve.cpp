@@ -11,7 +11,7 @@
 #include "cosplit/error.hpp"
 #include "cosplit/handle.hpp"
 #include "petsc/options.hpp"
-#include "petsc/text.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::cli {
 namespace {

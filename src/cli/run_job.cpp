@@ -43,7 +43,7 @@ Exit runJob(const Arguments& arguments, Purpose purpose, std::int64_t ranksPerJo
   SweepOptions options{
       .task = task, .overwrite = arguments.flag("overwrite"), .intervals = intervalsOf(arguments)};
   const Store store = storeOf(arguments);
-  Job job;
+  Assignment job;
   // The first group decomposes a dense operator, and the others then read what it has kept.
   const bool first = teams.index() == 0 || !arguments.has("operator");
   for (const bool turn : {first, !first}) {

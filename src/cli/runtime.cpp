@@ -14,7 +14,7 @@
 #include "petsc/comm.hpp"
 #include "petsc/failure.hpp"
 #include "petsc/memory.hpp"
-#include "petsc/text.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::cli {
 namespace {

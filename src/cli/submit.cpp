@@ -7,8 +7,8 @@
 #include "cli/resolve.hpp"
 #include "cli/run_job.hpp"
 #include "cli/spreading.hpp"
-#include "sweep/admission.hpp"
-#include "sweep/slurm.hpp"
+#include "slurm/slurm.hpp"
+#include "store/admission.hpp"
 #include "sweep/status.hpp"
 
 namespace cosplit::cli {
@@ -69,7 +69,7 @@ Submission submissionOf(const Arguments& arguments, const Store& store) {
   return submission;
 }
 
-void submitPending(const Arguments& arguments, const Store& store, Job& job) {
+void submitPending(const Arguments& arguments, const Store& store, Assignment& job) {
   Submission submission = submissionOf(arguments, store);
   job.header.tasks = static_cast<std::int64_t>(submission.job.tasks);
   job.header.groups = submission.job.ranks / arguments.count("ranks_per_job", 1, 1);
@@ -90,7 +90,7 @@ void submitPending(const Arguments& arguments, const Store& store, Job& job) {
     printResult(describeSubmission(submission));
     return;
   }
-  announce(store, job);
+  announce(store, job.header, job.input);
   Words ids = submit(submission);
   const std::string merge = ids.back();
   ids.pop_back();
@@ -109,7 +109,7 @@ Exit run(const Arguments& arguments) {
     throw InputError("run submit without mpirun; -ranks sets the ranks of a task");
   intervalsOf(arguments);
   const Store store = storeOf(arguments);
-  Job job = setUpJob(MPI_COMM_WORLD, arguments, store, Purpose::sweep);
+  Assignment job = setUpJob(MPI_COMM_WORLD, arguments, store, Purpose::sweep);
   submitPending(arguments, store, job);
   return Exit::success;
 }

@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "cli/print.hpp"
-#include "sweep/best.hpp"
+#include "store/best.hpp"
 #include "sweep/status.hpp"
 
 namespace cosplit::cli {

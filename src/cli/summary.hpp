@@ -3,7 +3,7 @@
 #include <span>
 
 #include "cli/command.hpp"
-#include "sweep/inventory.hpp"
+#include "store/inventory.hpp"
 
 namespace cosplit::cli {
 

@@ -3,7 +3,7 @@
 #include "cli/job_options.hpp"
 #include "cli/run_job.hpp"
 #include "cli/spreading.hpp"
-#include "petsc/text.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::cli {
 namespace {

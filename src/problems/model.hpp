@@ -17,8 +17,8 @@ class Model {
   [[nodiscard]] virtual Problem at(Penalty penalty) const = 0;
 
   /// Where the solution is a denoising of the data: its divergence in the data, for SURE.
-  [[nodiscard]] virtual bool hasFreedom() const { return false; }
-  [[nodiscard]] virtual double freedom(Penalty /*penalty*/, Vec /*solution*/) const {
+  [[nodiscard]] virtual bool hasDegreesOfFreedom() const { return false; }
+  [[nodiscard]] virtual double degreesOfFreedom(Penalty /*penalty*/, Vec /*solution*/) const {
     return notMeasured;
   }
 

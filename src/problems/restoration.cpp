@@ -3,7 +3,7 @@
 #include "cosplit/error.hpp"
 #include "operators/iterative_forward.hpp"
 #include "petsc/vectors.hpp"
-#include "problems/freedom.hpp"
+#include "problems/degrees_of_freedom.hpp"
 #include "problems/gaps.hpp"
 
 namespace cosplit {
@@ -44,8 +44,8 @@ Problem WaveletRestoration::at(Penalty penalty) const {
           .start = Vector::share(fit_.start)};
 }
 
-double WaveletRestoration::freedom(Penalty penalty, Vec solution) const {
-  return waveletFreedom(solution, *wavelet_, penalty);
+double WaveletRestoration::degreesOfFreedom(Penalty penalty, Vec solution) const {
+  return waveletDegreesOfFreedom(solution, *wavelet_, penalty);
 }
 
 }  // namespace cosplit

@@ -22,7 +22,7 @@ class Restoration : public Model {
  public:
   explicit Restoration(DataFit fit) : fit_(std::move(fit)) {}
 
-  [[nodiscard]] bool hasFreedom() const override { return fit_.plain; }
+  [[nodiscard]] bool hasDegreesOfFreedom() const override { return fit_.plain; }
   [[nodiscard]] std::size_t batchSize() const override { return fit_.function->forward->batchSize; }
   void runBatch() const override { fit_.function->forward->runBatch(); }
 
@@ -37,7 +37,7 @@ class WaveletRestoration final : public Restoration {
       : Restoration(std::move(fit)), wavelet_(std::make_shared<Analysis>(std::move(wavelet))) {}
 
   [[nodiscard]] Problem at(Penalty penalty) const override;
-  [[nodiscard]] double freedom(Penalty penalty, Vec solution) const override;
+  [[nodiscard]] double degreesOfFreedom(Penalty penalty, Vec solution) const override;
 
  private:
   std::shared_ptr<Analysis> wavelet_;

@@ -51,9 +51,10 @@ double estimateNoise(const Array& data) {
   });
 }
 
-double sureOf(Vec solution, Vec data, double sigma, double freedom) {
+double sureOf(Vec solution, Vec data, double sigma, double degreesOfFreedom) {
   const double misfit = distance(solution, data);
-  return misfit * misfit + sigma * sigma * (2 * freedom - static_cast<double>(sizeOf(data)));
+  return misfit * misfit +
+         sigma * sigma * (2 * degreesOfFreedom - static_cast<double>(sizeOf(data)));
 }
 
 }  // namespace cosplit

@@ -12,8 +12,8 @@ double psnrOf(Vec solution, Vec truth);
 /// of neighbours. It ignores NaNs, and is the same on any rank count.
 double estimateNoise(const Array& data);
 
-/// Stein's unbiased estimate of ‖solution − truth‖², where `freedom` is the divergence of the
-/// solution.
-double sureOf(Vec solution, Vec data, double sigma, double freedom);
+/// Stein's unbiased estimate of ‖solution − truth‖², where `degreesOfFreedom` is the divergence
+/// of the solution.
+double sureOf(Vec solution, Vec data, double sigma, double degreesOfFreedom);
 
 }  // namespace cosplit

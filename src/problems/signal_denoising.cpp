@@ -2,7 +2,7 @@
 
 #include "operators/difference.hpp"
 #include "petsc/vectors.hpp"
-#include "problems/freedom.hpp"
+#include "problems/degrees_of_freedom.hpp"
 #include "problems/signal_engine.hpp"
 #include "terms/total_variation.hpp"
 
@@ -39,8 +39,8 @@ Problem SignalDenoising::at(Penalty penalty) const {
   return problem;
 }
 
-double SignalDenoising::freedom(Penalty penalty, Vec solution) const {
-  return signalFreedom(solution, allPairs_->matrix, penalty);
+double SignalDenoising::degreesOfFreedom(Penalty penalty, Vec solution) const {
+  return signalDegreesOfFreedom(solution, allPairs_->matrix, penalty);
 }
 
 }  // namespace cosplit

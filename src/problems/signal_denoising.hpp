@@ -14,8 +14,8 @@ class SignalDenoising final : public Model {
   explicit SignalDenoising(Vec signal);
 
   [[nodiscard]] Problem at(Penalty penalty) const override;
-  [[nodiscard]] bool hasFreedom() const override { return true; }
-  [[nodiscard]] double freedom(Penalty penalty, Vec solution) const override;
+  [[nodiscard]] bool hasDegreesOfFreedom() const override { return true; }
+  [[nodiscard]] double degreesOfFreedom(Penalty penalty, Vec solution) const override;
 
  private:
   std::shared_ptr<Observation> data_;

@@ -4,7 +4,7 @@
 #include "operators/difference.hpp"
 #include "operators/iterative_forward.hpp"
 #include "petsc/vectors.hpp"
-#include "problems/freedom.hpp"
+#include "problems/degrees_of_freedom.hpp"
 #include "problems/image_engine.hpp"
 #include "terms/masked_pairs.hpp"
 #include "terms/primal_dual.hpp"
@@ -78,8 +78,8 @@ Problem TotalVariation::at(Penalty penalty) const {
   return problem;
 }
 
-double TotalVariation::freedom(Penalty penalty, Vec solution) const {
-  return variationFreedom(solution, *gradient_, penalty, options_.epsilon);
+double TotalVariation::degreesOfFreedom(Penalty penalty, Vec solution) const {
+  return variationDegreesOfFreedom(solution, *gradient_, penalty, options_.epsilon);
 }
 
 SignalWithGaps::SignalWithGaps(const Array& data)

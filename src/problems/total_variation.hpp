@@ -17,7 +17,7 @@ class TotalVariation final : public Restoration {
   TotalVariation(DataFit fit, const Shape& shape, VariationOptions options);
 
   [[nodiscard]] Problem at(Penalty penalty) const override;
-  [[nodiscard]] double freedom(Penalty penalty, Vec solution) const override;
+  [[nodiscard]] double degreesOfFreedom(Penalty penalty, Vec solution) const override;
 
  private:
   std::shared_ptr<Gradient> gradient_;

@@ -4,8 +4,8 @@
 #include <deque>
 
 #include "cosplit/error.hpp"
-#include "petsc/text.hpp"
 #include "solver/methods/methods.hpp"
+#include "text/text.hpp"
 
 namespace cosplit {
 namespace {

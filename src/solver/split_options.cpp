@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "petsc/options.hpp"
-#include "petsc/text.hpp"
 #include "solver/split_data.hpp"
+#include "text/text.hpp"
 
 namespace cosplit {
 namespace {

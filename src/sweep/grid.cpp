@@ -6,7 +6,7 @@
 #include <set>
 
 #include "cosplit/error.hpp"
-#include "petsc/text.hpp"
+#include "text/text.hpp"
 
 namespace cosplit {
 namespace {

@@ -1,7 +1,7 @@
 #include "sweep/pacer.hpp"
 
 #include "cosplit/handle.hpp"
-#include "sweep/interrupt.hpp"
+#include "petsc/interrupt.hpp"
 
 namespace cosplit {
 

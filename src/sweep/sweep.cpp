@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "sweep/admission.hpp"
-#include "sweep/interrupt.hpp"
-#include "sweep/merge.hpp"
+#include "petsc/interrupt.hpp"
+#include "store/admission.hpp"
+#include "store/merge.hpp"
 
 namespace cosplit {
 namespace {
@@ -32,7 +32,7 @@ Workload workloadOf(const Header& header, const std::vector<Unit>& share,
   return workload;
 }
 
-void solvePending(const Teams& teams, const Job& job, const Store& store,
+void solvePending(const Teams& teams, const Assignment& job, const Store& store,
                   const std::vector<Unit>& share, const std::vector<std::uint8_t>& done,
                   const SweepOptions& options) {
   const bool isRoot = rankIn(teams.world()) == 0;
@@ -44,7 +44,7 @@ void solvePending(const Teams& teams, const Job& job, const Store& store,
                                     .single = job.header.axes.size() == 1 && !options.task,
                                     .progress = isRoot ? options.progress : nullptr};
   teams.inEach([&] {
-    if (teams.index() == 0 && !workerOptions.single) announce(store, job);
+    if (teams.index() == 0 && !workerOptions.single) announce(store, job.header, job.input);
   });
   bool finished = true;
   teams.inEach(
@@ -85,7 +85,7 @@ std::vector<std::size_t> renumbered(std::vector<std::size_t> points, const Axes&
 
 }  // namespace
 
-SweepOutcome runSweep(const Teams& teams, Job& job, const Store& store,
+SweepOutcome runSweep(const Teams& teams, Assignment& job, const Store& store,
                       const SweepOptions& options) {
   MPI_Comm world = teams.world();
   const Task task = options.task.value_or(Task{});

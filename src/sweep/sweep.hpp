@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "sweep/inventory.hpp"
+#include "store/inventory.hpp"
 #include "sweep/teams.hpp"
 #include "sweep/worker.hpp"
 
@@ -40,7 +40,7 @@ struct SweepOutcome {
 
 /// Computes what the store lacks, and merges. The job's costs must be predicted. Collective on all
 /// teams. Throws Interrupted if a signal stopped it.
-SweepOutcome runSweep(const Teams& teams, Job& job, const Store& store,
+SweepOutcome runSweep(const Teams& teams, Assignment& job, const Store& store,
                       const SweepOptions& options);
 
 }  // namespace cosplit

@@ -7,7 +7,7 @@
 
 #include "petsc/comm.hpp"
 #include "petsc/vectors.hpp"
-#include "sweep/checkpoint.hpp"
+#include "store/checkpoint.hpp"
 
 namespace cosplit {
 namespace {
@@ -23,7 +23,7 @@ void aimAtRoundingLevel(Split& split) {
 
 }  // namespace
 
-UnitRun::UnitRun(const Job& job, const Store& store, std::set<Path>& checkpoints)
+UnitRun::UnitRun(const Assignment& job, const Store& store, std::set<Path>& checkpoints)
     : job_(job),
       store_(store),
       checkpoints_(checkpoints),

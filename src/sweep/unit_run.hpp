@@ -3,10 +3,10 @@
 #include <set>
 
 #include "io/result/result_file.hpp"
-#include "sweep/job.hpp"
+#include "store/store.hpp"
+#include "sweep/assignment.hpp"
 #include "sweep/pacer.hpp"
 #include "sweep/plan.hpp"
-#include "sweep/store.hpp"
 
 namespace cosplit {
 
@@ -15,7 +15,7 @@ namespace cosplit {
 class UnitRun {
  public:
   /// `checkpoints` are the files known to exist; it adds those that it writes.
-  UnitRun(const Job& job, const Store& store, std::set<Path>& checkpoints);
+  UnitRun(const Assignment& job, const Store& store, std::set<Path>& checkpoints);
 
   void begin(Unit unit);
   [[nodiscard]] bool busy() const { return !unit_.empty(); }
@@ -46,7 +46,7 @@ class UnitRun {
   void startOrResume();
   Finished conclude(Record record, History history);
 
-  const Job& job_;
+  const Assignment& job_;
   const Store& store_;
   std::set<Path>& checkpoints_;
   Split split_;

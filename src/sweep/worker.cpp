@@ -4,11 +4,11 @@
 #include <deque>
 
 #include "petsc/comm.hpp"
-#include "petsc/text.hpp"
 #include "petsc/vectors.hpp"
-#include "sweep/admission.hpp"
-#include "sweep/merge.hpp"
+#include "store/admission.hpp"
+#include "store/merge.hpp"
 #include "sweep/unit_run.hpp"
+#include "text/text.hpp"
 
 namespace cosplit {
 namespace {
@@ -28,7 +28,8 @@ std::set<Path> listCheckpoints(MPI_Comm comm, const Store& store) {
 
 class Worker {
  public:
-  Worker(const Job& job, const Store& store, std::vector<Unit> units, const WorkerOptions& options)
+  Worker(const Assignment& job, const Store& store, std::vector<Unit> units,
+         const WorkerOptions& options)
       : job_(job),
         store_(store),
         options_(options),
@@ -106,7 +107,7 @@ class Worker {
   }
 
   void announceOnce() {
-    if (!std::exchange(announced_, true)) announce(store_, job_);
+    if (!std::exchange(announced_, true)) announce(store_, job_.header, job_.input);
   }
 
   void flush() {
@@ -123,7 +124,7 @@ class Worker {
     for (UnitRun& run : runs_) run.checkpoint(worthwhile);
   }
 
-  const Job& job_;
+  const Assignment& job_;
   const Store& store_;
   const WorkerOptions& options_;
   MPI_Comm comm_;
@@ -140,7 +141,7 @@ class Worker {
 
 }  // namespace
 
-bool work(const Job& job, const Store& store, std::vector<Unit> units,
+bool work(const Assignment& job, const Store& store, std::vector<Unit> units,
           const WorkerOptions& options) {
   return Worker(job, store, std::move(units), options).work();
 }

@@ -2,10 +2,10 @@
 
 #include <functional>
 
-#include "sweep/job.hpp"
+#include "store/store.hpp"
+#include "sweep/assignment.hpp"
 #include "sweep/pacer.hpp"
 #include "sweep/plan.hpp"
-#include "sweep/store.hpp"
 
 namespace cosplit {
 
@@ -20,7 +20,7 @@ struct WorkerOptions {
 
 /// Solves `units` on the job's ranks and stores the points. Returns false if a signal stopped it,
 /// after saving what it had. Collective.
-bool work(const Job& job, const Store& store, std::vector<Unit> units,
+bool work(const Assignment& job, const Store& store, std::vector<Unit> units,
           const WorkerOptions& options);
 
 }  // namespace cosplit

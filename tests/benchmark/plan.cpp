@@ -4,15 +4,15 @@
 
 #include "measure.hpp"
 #include "problems/signal_denoising.hpp"
+#include "sweep/assignment.hpp"
 #include "sweep/grid.hpp"
-#include "sweep/job.hpp"
 
 namespace cosplit::benchmark {
 namespace {
 
 void measurePlan(const Arguments& /*arguments*/) {
   constexpr std::size_t workers = 256;
-  Job job;
+  Assignment job;
   job.input = standardSignal(1 << 20);
   job.model = std::make_shared<SignalDenoising>(job.input);
   job.configure = [](Split&) {};

@@ -10,8 +10,8 @@
 #include "io/formats/numbers.hpp"
 #include "io/formats/sparse.hpp"
 #include "io/table/table.hpp"
+#include "slurm/slurm_script.hpp"
 #include "sweep/grid.hpp"
-#include "sweep/slurm_script.hpp"
 
 namespace cosplit::test {
 namespace {

@@ -1,10 +1,10 @@
 #include "cli/job_file.hpp"
 #include "cosplit/error.hpp"
 #include "io/system/process.hpp"
-#include "petsc/text.hpp"
+#include "slurm/slurm_script.hpp"
 #include "support.hpp"
 #include "sweep/grid.hpp"
-#include "sweep/slurm_script.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::test {
 namespace {

@@ -24,9 +24,9 @@ void checkFreedom(const Values& z, std::int64_t rowSize, double tolerance, MakeM
     moved[i] += 1e-6;
     divergence += (solutionFor(moved)[i] - y[i]) / 1e-6;
   }
-  CHECK_THAT(
-      makeModel(z, PETSC_COMM_WORLD).freedom(penalty, distribute(y, PETSC_COMM_WORLD, rowSize)),
-      WithinRel(divergence, tolerance));
+  CHECK_THAT(makeModel(z, PETSC_COMM_WORLD)
+                 .degreesOfFreedom(penalty, distribute(y, PETSC_COMM_WORLD, rowSize)),
+             WithinRel(divergence, tolerance));
 }
 
 }  // namespace
@@ -52,7 +52,8 @@ TEST_CASE("the exact 1-D trace agrees with a dense inverse", "[parallel]") {
       trace += solveDirectly(hessian, unit)[n];
     }
     const Vector solution = distributeUnevenly(y, random);
-    CHECK_THAT(SignalDenoising(solution).freedom(penalty, solution), WithinRel(trace, 1e-13));
+    CHECK_THAT(SignalDenoising(solution).degreesOfFreedom(penalty, solution),
+               WithinRel(trace, 1e-13));
   }
 }
 

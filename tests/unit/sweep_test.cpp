@@ -5,8 +5,8 @@
 #include <numeric>
 
 #include "problems/signal_denoising.hpp"
+#include "store/claim.hpp"
 #include "support.hpp"
-#include "sweep/claim.hpp"
 #include "sweep/status.hpp"
 
 namespace cosplit::test {
@@ -86,7 +86,7 @@ TEST_CASE("a point that fails is recorded, and the sweep goes on", "[parallel]")
   const Scratch scratch;
   const Teams teams(PETSC_COMM_WORLD, GENERATE(1, sizeOf(PETSC_COMM_WORLD)));
   std::mt19937 random(13);
-  Job job;
+  Assignment job;
   job.input = distribute(noisySteps(30, random), teams.group());
   job.model = std::make_shared<FailsAtChiTwo>(job.input);
   job.configure = [](Split& split) { split.setHistory(Schedule::thinning()); };

@@ -5,8 +5,8 @@
 #include <map>
 
 #include "cosplit/error.hpp"
-#include "petsc/text.hpp"
 #include "support.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::test {
 namespace {

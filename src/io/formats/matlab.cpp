@@ -12,7 +12,7 @@
 #include "io/formats/formats.hpp"
 #include "io/formats/numbers.hpp"
 #include "io/formats/sparse.hpp"
-#include "petsc/text.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::formats {
 namespace {

@@ -10,7 +10,7 @@
 #include "io/table/cell.hpp"
 #include "io/table/encoding.hpp"
 #include "io/table/rows.hpp"
-#include "petsc/text.hpp"
+#include "text/text.hpp"
 
 namespace cosplit {
 namespace {

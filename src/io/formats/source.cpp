@@ -7,7 +7,7 @@
 
 #include "cosplit/error.hpp"
 #include "petsc/memory.hpp"
-#include "petsc/text.hpp"
+#include "text/text.hpp"
 
 namespace cosplit {
 namespace {

@@ -8,7 +8,7 @@
 #include "io/hdf5/attribute.hpp"
 #include "io/result/versions.hpp"
 #include "io/table/encoding.hpp"
-#include "petsc/text.hpp"
+#include "text/text.hpp"
 
 namespace cosplit {
 namespace {

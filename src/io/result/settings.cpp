@@ -6,7 +6,7 @@
 
 #include "io/hdf5/attribute.hpp"
 #include "io/system/hash.hpp"
-#include "petsc/text.hpp"
+#include "text/text.hpp"
 
 namespace cosplit {
 namespace {

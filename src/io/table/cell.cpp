@@ -5,7 +5,7 @@
 #include <cmath>
 #include <string>
 
-#include "petsc/text.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::table {
 namespace {

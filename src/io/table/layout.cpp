@@ -12,7 +12,7 @@
 #include "io/table/cell.hpp"
 #include "io/table/dialect.hpp"
 #include "io/table/encoding.hpp"
-#include "petsc/text.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::table {
 namespace {

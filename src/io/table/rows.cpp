@@ -6,7 +6,7 @@
 
 #include "cosplit/error.hpp"
 #include "io/table/cell.hpp"
-#include "petsc/text.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::table {
 namespace {

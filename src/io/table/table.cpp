@@ -13,7 +13,7 @@
 #include "io/table/layout.hpp"
 #include "kernels/buffer.hpp"
 #include "petsc/memory.hpp"
-#include "petsc/text.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::table {
 namespace {

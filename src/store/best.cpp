@@ -1,4 +1,4 @@
-#include "sweep/best.hpp"
+#include "store/best.hpp"
 
 #include <algorithm>
 #include <cmath>

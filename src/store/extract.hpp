@@ -2,7 +2,7 @@
 #pragma once
 
 #include "io/export/sheet.hpp"
-#include "sweep/inventory.hpp"
+#include "store/inventory.hpp"
 
 namespace cosplit {
 

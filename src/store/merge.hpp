@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sweep/inventory.hpp"
+#include "store/inventory.hpp"
 
 namespace cosplit {
 

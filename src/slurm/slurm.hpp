@@ -1,7 +1,7 @@
 // Submits a sweep to Slurm.
 #pragma once
 
-#include "sweep/slurm_script.hpp"
+#include "slurm/slurm_script.hpp"
 
 namespace cosplit {
 

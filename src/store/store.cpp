@@ -1,4 +1,4 @@
-#include "sweep/store.hpp"
+#include "store/store.hpp"
 
 #include <fmt/core.h>
 #include <unistd.h>

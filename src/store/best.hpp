@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "sweep/inventory.hpp"
+#include "store/inventory.hpp"
 
 namespace cosplit {
 

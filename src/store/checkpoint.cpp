@@ -1,4 +1,4 @@
-#include "sweep/checkpoint.hpp"
+#include "store/checkpoint.hpp"
 
 #include "io/hdf5/attribute.hpp"
 #include "io/hdf5/file.hpp"

@@ -6,7 +6,7 @@
 #include "cosplit/split.hpp"
 #include "io/result/axes.hpp"
 #include "io/result/settings.hpp"
-#include "sweep/store.hpp"
+#include "store/store.hpp"
 
 namespace cosplit {
 

@@ -1,4 +1,4 @@
-#include "sweep/claim.hpp"
+#include "store/claim.hpp"
 
 #include <sys/stat.h>
 #include <unistd.h>

@@ -1,4 +1,4 @@
-#include "problems/freedom.hpp"
+#include "problems/degrees_of_freedom.hpp"
 
 #include <petscksp.h>
 
@@ -24,7 +24,7 @@ Vector imageUnder(Mat matrix, Vec x) {
 // Think of H as springs: of stiffness 1 from each sample to the ground, and of χ/4μ between
 // neighbours in the quadratic zone. (H⁻¹)_nn is one over the stiffness that sample n feels: its
 // own, that of the chain on its left, and that of the chain on its right.
-double signalFreedom(Vec solution, Mat differences, Penalty penalty) {
+double signalDegreesOfFreedom(Vec solution, Mat differences, Penalty penalty) {
   MPI_Comm comm = commOf(solution);
   const int before = rankIn(comm) > 0 ? rankIn(comm) - 1 : MPI_PROC_NULL;
   const int after = rankIn(comm) + 1 < sizeOf(comm) ? rankIn(comm) + 1 : MPI_PROC_NULL;
@@ -53,7 +53,7 @@ double signalFreedom(Vec solution, Mat differences, Penalty penalty) {
   return sumOver(comm, trace);
 }
 
-double waveletFreedom(Vec solution, const Analysis& wavelet, Penalty penalty) {
+double waveletDegreesOfFreedom(Vec solution, const Analysis& wavelet, Penalty penalty) {
   const Vector image = imageUnder(wavelet.matrix, solution);
   const Reading coefficients(image);
   const Reading weights(wavelet.weights);
@@ -65,7 +65,8 @@ double waveletFreedom(Vec solution, const Analysis& wavelet, Penalty penalty) {
   return sumOver(commOf(solution), trace);
 }
 
-double variationFreedom(Vec solution, Gradient& gradient, Penalty penalty, double epsilon) {
+double variationDegreesOfFreedom(Vec solution, Gradient& gradient, Penalty penalty,
+                                 double epsilon) {
   const Vector slopes = imageUnder(gradient.matrix(), solution);
   const std::size_t components = gradient.components();
   const Matrix hessian = createSquareShell(solution, [&](Vec x, Vec out) {

@@ -1,11 +1,11 @@
-#include "sweep/slurm_script.hpp"
+#include "slurm/slurm_script.hpp"
 
 #include <fmt/core.h>
 
 #include <regex>
 
 #include "cosplit/error.hpp"
-#include "petsc/text.hpp"
+#include "text/text.hpp"
 
 namespace cosplit {
 namespace {

@@ -1,4 +1,4 @@
-#include "sweep/job.hpp"
+#include "sweep/assignment.hpp"
 
 #include <fmt/core.h>
 
@@ -24,7 +24,7 @@ double toEightBits(double value) {
 
 }  // namespace
 
-void predictCosts(Job& job) {
+void predictCosts(Assignment& job) {
   const Axes& axes = job.header.axes;
   const auto values = static_cast<double>(job.header.contents.solutionShape.size());
   Split split(commOf(job.input));

@@ -1,4 +1,4 @@
-#include "sweep/extract.hpp"
+#include "store/extract.hpp"
 
 #include <fmt/core.h>
 

@@ -7,12 +7,12 @@
 namespace cosplit {
 
 /// Exact, since H is tridiagonal. `differences` is D on all pairs.
-double signalFreedom(Vec solution, Mat differences, Penalty penalty);
+double signalDegreesOfFreedom(Vec solution, Mat differences, Penalty penalty);
 
 /// Exact, since the orthonormal transform diagonalises H.
-double waveletFreedom(Vec solution, const Analysis& wavelet, Penalty penalty);
+double waveletDegreesOfFreedom(Vec solution, const Analysis& wavelet, Penalty penalty);
 
 /// From seeded probes of ±1 and conjugate gradients.
-double variationFreedom(Vec solution, Gradient& gradient, Penalty penalty, double epsilon);
+double variationDegreesOfFreedom(Vec solution, Gradient& gradient, Penalty penalty, double epsilon);
 
 }  // namespace cosplit

@@ -9,7 +9,7 @@
 namespace cosplit {
 
 /// A sweep, as one group of ranks sees it. Its vectors live on that group's communicator.
-struct Job {
+struct Assignment {
   Header header;
   Vector input;
   std::shared_ptr<const Model> model;
@@ -20,6 +20,6 @@ struct Job {
 };
 
 /// Fills in the predicted costs. Throws InputError if any point cannot be solved as asked.
-void predictCosts(Job& job);
+void predictCosts(Assignment& job);
 
 }  // namespace cosplit

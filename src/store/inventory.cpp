@@ -1,4 +1,4 @@
-#include "sweep/inventory.hpp"
+#include "store/inventory.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>

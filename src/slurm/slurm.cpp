@@ -1,4 +1,4 @@
-#include "sweep/slurm.hpp"
+#include "slurm/slurm.hpp"
 
 #include <fmt/format.h>
 
@@ -7,8 +7,8 @@
 
 #include "cosplit/error.hpp"
 #include "io/system/staged.hpp"
-#include "petsc/text.hpp"
 #include "sweep/status.hpp"
+#include "text/text.hpp"
 
 namespace cosplit {
 namespace {

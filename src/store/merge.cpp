@@ -1,4 +1,4 @@
-#include "sweep/merge.hpp"
+#include "store/merge.hpp"
 
 #include <algorithm>
 #include <chrono>
@@ -7,9 +7,9 @@
 
 #include "io/hdf5/file.hpp"
 #include "petsc/comm.hpp"
+#include "petsc/interrupt.hpp"
 #include "petsc/vectors.hpp"
-#include "sweep/claim.hpp"
-#include "sweep/interrupt.hpp"
+#include "store/claim.hpp"
 
 namespace cosplit {
 namespace {

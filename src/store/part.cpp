@@ -1,4 +1,4 @@
-#include "sweep/part.hpp"
+#include "store/part.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "sweep/admission.hpp"
+#include "store/admission.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -124,19 +124,19 @@ Ledger inspect(const Store& store, const Header& header) {
   return ledgerOf(fittingInventory(store, header, Verify::size), header);
 }
 
-void announce(const Store& store, const Job& job) {
-  MPI_Comm comm = commOf(job.input);
-  Path path = store.file("job", jobFileName(job.header));
+void announce(const Store& store, const Header& header, Vec data) {
+  MPI_Comm comm = commOf(data);
+  Path path = store.file("job", jobFileName(header));
   // Touching it makes it the latest, whose task count `status` goes by.
   if (fromRoot(comm, [&] { return utimensat(AT_FDCWD, path.c_str(), nullptr, 0) == 0; })) return;
-  const Reading input(job.input);
+  const Reading input(data);
   const auto describe = [&](hid_t file) {
     h5::Dimensions dimensions(file);
-    writeHeader(file, "job", job.header, dimensions);
+    writeHeader(file, "job", header, dimensions);
   };
   h5::publishShared(comm, store.folder(), store.folder(), describe,
-                    {{"input", {sliceOf(job.input, input)}}}, [&](const Path&) { return path; });
-  onRoot(comm, [&] { withdrawIfContested(store, path, job.header.settings); });
+                    {{"input", {sliceOf(data, input)}}}, [&](const Path&) { return path; });
+  onRoot(comm, [&] { withdrawIfContested(store, path, header.settings); });
 }
 
 }  // namespace cosplit

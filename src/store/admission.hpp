@@ -1,8 +1,7 @@
 // Whether a job may use a store, and how it announces itself there.
 #pragma once
 
-#include "sweep/inventory.hpp"
-#include "sweep/job.hpp"
+#include "store/inventory.hpp"
 
 namespace cosplit {
 
@@ -23,8 +22,8 @@ void requireSameJob(const Store& store, const Settings& settings);
 /// `admit` without overwriting, which changes nothing.
 Ledger inspect(const Store& store, const Header& header);
 
-/// Writes the job file that `status` and `merge` need, unless it is there. Collective on the job's
-/// ranks. Throws InputError if a job with other settings has taken the store meanwhile.
-void announce(const Store& store, const Job& job);
+/// Writes the job file that `status` and `merge` need, unless it is there. Collective on the
+/// ranks of `data`. Throws InputError if a job with other settings has taken the store meanwhile.
+void announce(const Store& store, const Header& header, Vec data);
 
 }  // namespace cosplit

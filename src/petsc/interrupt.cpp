@@ -1,4 +1,4 @@
-#include "sweep/interrupt.hpp"
+#include "petsc/interrupt.hpp"
 
 #include <atomic>
 #include <csignal>

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "io/result/result_file.hpp"
-#include "sweep/store.hpp"
+#include "store/store.hpp"
 
 namespace cosplit {
 
