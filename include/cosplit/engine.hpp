@@ -21,6 +21,7 @@ struct Measurement {
   double inexact = 0;                 ///< what inner solves may have added to x_{k+1}
   double objective = notMeasured;     ///< F(y_k)
   double error = notMeasured;         ///< ‖y_k − reference‖
+  double solutionNorm = notMeasured;  ///< optional: ‖y_k + origin‖, where the problem has one
 };
 
 /// Carries out the iterations of one solve. It never decides when to stop.

@@ -40,6 +40,12 @@ class Method {
   /// What they added to the last one.
   [[nodiscard]] virtual double inexactness() const;
 
+  /// For a method with an inner solver of its own: the options prefix of the Split.
+  virtual void setOptionsPrefix(const std::string& /*prefix*/) {}
+
+  /// How many times more than a plain step this one suffers from rounding.
+  [[nodiscard]] virtual double magnification() const;
+
  protected:
   /// The most by which a step magnifies an error in one of its resolvents.
   [[nodiscard]] virtual double amplification() const { return 1; }

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "cosplit/certificate.hpp"
 #include "cosplit/engine.hpp"
 #include "cosplit/handle.hpp"
 #include "cosplit/term.hpp"
@@ -24,6 +25,8 @@ class Embedding {
   /// It must be nonexpansive.
   virtual void extract(Vec embedded, Vec point) = 0;
   virtual double objective(Vec point) = 0;
+  /// The Lipschitz constant of that objective's gradient.
+  [[nodiscard]] virtual double smoothness() const { return unbounded; }
 };
 
 /// One way to write a problem as Ax + Bx = 0. A carries the strong monotonicity.
@@ -36,6 +39,8 @@ struct Splitting {
   std::shared_ptr<Embedding> embedding{};
 
   [[nodiscard]] Constants constants() const;
+  /// The less trustworthy of the two terms'.
+  [[nodiscard]] Provenance provenance() const;
   /// f(y) + g(y), or NaN if a term has no value.
   [[nodiscard]] double objective(Vec y) const;
 };
@@ -51,6 +56,8 @@ struct Choice {
   Step step;
   /// The rate to predict times by. It need not be proven.
   Rate expected{};
+  /// `constants` with β as it is.
+  Constants declared{};
 };
 
 struct Problem {
@@ -62,6 +69,13 @@ struct Problem {
   std::vector<std::string> onRequest{};
   /// Optional: an engine that does the same as the chosen method but faster, or null.
   std::function<std::unique_ptr<Engine>(const Choice&)> fusedEngine{};
+  /// Beyond those that follow from the splitting and the method.
+  std::vector<std::shared_ptr<Certificate>> certificates{};
+  /// Optional: all of the above then work on x − origin, so that an offset costs them no digits.
+  /// Solutions, warm starts and references are x itself.
+  Vector origin{};
+  /// The size of what varies in the solution, as a norm. See Scale.
+  double spread = unbounded;
 };
 
 }  // namespace cosplit

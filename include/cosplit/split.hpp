@@ -15,8 +15,9 @@ namespace cosplit {
 /// Why a solve ended. Positive values mean that it converged.
 enum class Reason : std::int8_t {
   pending = 0,
-  certified = 1,      ///< the error bound met the tolerance
-  smallResidual = 2,  ///< the residual met it, but ρ = 0 gives no bound on the error
+  certified = 1,           ///< the error bound met the tolerance
+  smallResidual = 2,       ///< the residual met it, but nothing bounds the error
+  objectiveCertified = 3,  ///< the bound on the objective met its tolerance
   iterationCap = -1,
   stagnated = -2,  ///< rounding keeps the bound above the tolerance
   diverged = -3,   ///< the iteration contradicts the constants, or left the finite numbers
@@ -28,13 +29,32 @@ inline bool converged(Reason reason) {
   return reason > Reason::pending;
 }
 
-/// A solve stops when its error bound is at most max(absolute, relative·‖y‖).
-/// With both at 0 it runs exactly to the cap.
+/// What the relative tolerance is relative to.
+enum class Scale : std::uint8_t {
+  spread,  ///< the less of ‖y‖ and the problem's spread, which offsets and outliers do not inflate
+  solution  ///< ‖y‖
+};
+
+/// A solve stops when its error bound is at most max(absolute, relative·scale).
+/// With all tolerances at 0 it runs exactly to the cap.
 struct Tolerances {
   double relative = 1e-8;
   double absolute = 0;
   /// By default about twice the predicted count.
   std::optional<std::int64_t> maxIterations{};
+  /// It also stops when the bound on F(y) − min F is at most this times |F(y)|.
+  std::optional<double> objective{};
+  Scale scale = Scale::spread;
+};
+
+/// All that the options -split_* set, but for the type.
+struct SplitSettings {
+  Tolerances tolerances{};
+  std::optional<double> step{};
+  bool fused = true;
+  /// Print every iteration; call `view` after every solve.
+  bool monitor = false;
+  bool view = false;
 };
 
 /// How a solve ended, or how it stands.
@@ -47,6 +67,8 @@ struct Outcome {
   double observedRate = notMeasured;
   /// The wall time of `solve`.
   double seconds = notMeasured;
+  /// On F(y) − min F; infinite where nothing proves one.
+  double objectiveBound = notMeasured;
 };
 
 /// What the stopping test remembers of earlier iterations.
@@ -58,11 +80,22 @@ struct Trail {
   double halvedTo = notMeasured;
 };
 
+/// The iteration that a state belongs to.
+struct Recipe {
+  std::string method;
+  std::string splitting;
+  double tau = 0;
+  Constants constants;
+};
+
 /// With the state vector, all that an unfinished solve needs to go on.
 struct Snapshot {
   Trail trail;
   double startDistance = notMeasured;  ///< ‖x_0 − x*‖
   std::vector<Progress> history;
+  /// Without one, the state is taken to be that of the Split's own choice, with no origin taken
+  /// off.
+  std::optional<Recipe> recipe{};
 };
 
 /// Is to splitting methods what KSP is to Krylov methods. Calls are collective.
@@ -86,6 +119,8 @@ class Split {
   void setTolerances(const Tolerances& tolerances);
   /// Whether to use the problem's fused engine where it has one; true by default.
   void setFused(bool fused);
+  /// The last three at once, and what to print.
+  void configure(const SplitSettings& settings);
   /// Whether `solve` starts from the contents of its argument; false by default.
   void setWarmStart(bool warm);
   /// The exact solution, or null. With it, Progress has the true error and its a-priori bound.
@@ -95,9 +130,10 @@ class Split {
   void addMonitor(Monitor monitor);
   void cancelMonitors();
 
-  /// With the prefix "outer_", the options are -outer_split_rtol and so on.
+  /// With the prefix "outer_", the options are -outer_split_rtol and so on, and those of inner
+  /// solvers -outer_resolvent_ksp_type and so on.
   void setOptionsPrefix(std::string prefix);
-  /// Reads -split_type, _tau, _rtol, _atol, _max_it, _fused, _monitor and _view.
+  /// Reads -split_type, _tau, _rtol, _atol, _ftol, _scale, _max_it, _fused, _monitor and _view.
   void setFromOptions();
 
   /// Chooses method, splitting and step, or throws InputError to say why it cannot. It is cheap:
@@ -108,7 +144,8 @@ class Split {
   void solve(Vec solution);
 
   /// `solve` in pieces, for callers with something to do in between: `start` or `resume`, then
-  /// `iterate` until it returns false.
+  /// `iterate` until it returns false. `resume` keeps to the snapshot's method and step, unless
+  /// others were set by name.
   void start(Vec solution);
   void resume(Vec solution, Snapshot snapshot, const std::function<void(Vec)>& fillState);
   /// Takes one block of iterations, and says whether more are needed.
@@ -122,6 +159,8 @@ class Split {
   /// The methods that can solve the problem, but for those that run only on request.
   [[nodiscard]] std::vector<std::string> applicableTypes() const;
   const Choice& choice();
+  /// Whether anything can bound F(y) − min F for that choice.
+  bool boundsObjective();
   /// How many iterations theory expects, and their time in units of one simple loop over x.
   std::int64_t predictedIterations();
   double predictedCost();
@@ -139,8 +178,6 @@ class Split {
 
  private:
   struct Data;
-
-  void prepareRun(Vec solution);
 
   std::unique_ptr<Data> data_;
 };

@@ -4,6 +4,9 @@
 
 #include <cstddef>
 
+#include "cosplit/inner_prefix.hpp"
+#include "cosplit/theory.hpp"
+
 namespace cosplit {
 
 /// What a term can do, and what is known about it. Estimates must err downwards.
@@ -27,6 +30,10 @@ struct Traits {
   double typicalMonotonicity = 0;
   /// Whether it gains from `rehearse`.
   bool batched = false;
+  /// Of the cocoercivity and the monotonicity.
+  Provenance provenance = Provenance::given;
+  /// Whether its resolvent solves with I + τT in floating point, so that `roundoff` grows with τ.
+  bool solvesLinearSystem = false;
 };
 
 /// A term of the form Dᵀ∇h(Dx), taken apart. The rows of D are `components()` for each entry of
@@ -66,6 +73,8 @@ class Term {
   [[nodiscard]] virtual double resolventError() const { return 0; }
   /// Drops what it remembers of earlier calls. Every solve begins with this.
   virtual void forget() {}
+  /// For a term with an inner solver. Every solve begins with this too.
+  virtual void setOptionsPrefix(const InnerPrefix& /*prefix*/) {}
 
   /// While it rehearses, its calls only note what is asked, and return anything finite. The work
   /// of many solves can then be done at once, before the same calls come in earnest.

@@ -24,14 +24,17 @@ struct Callbacks {
 
 std::shared_ptr<Term> makeTerm(Callbacks callbacks);
 
-/// Those left out are computed, and those given are spot-checked.
+/// Those given are spot-checked. Those left out are proven where that is affordable, and otherwise
+/// estimated, as for a large matrix without entries.
 struct KnownConstants {
   std::optional<double> cocoercivity{};
   std::optional<double> monotonicity{};
+  /// Goes before constants_, the prefix of the eigensolver that makes estimates.
+  std::string optionsPrefix{};
 };
 
 /// Mx − side, for a square monotone matrix that can also be applied transposed. `side` may be null.
-/// Its resolvent is a KSP with the options prefix resolvent_. Collective.
+/// Its resolvent is a KSP, with its options under resolvent_ after the Split's prefix. Collective.
 std::shared_ptr<Term> makeTerm(Mat matrix, Vec side = nullptr, const KnownConstants& known = {});
 
 /// Ax + Bx = 0, from `start`, which also gives the layout. A carries the strong monotonicity, and

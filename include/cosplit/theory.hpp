@@ -13,6 +13,11 @@ enum class Setting { gradient, cocoercive };
 
 std::string_view toString(Setting setting);
 
+/// Where constants are from, the most trustworthy first. Estimated ones never certify.
+enum class Provenance : std::uint8_t { proven, given, estimated };
+
+std::string_view toString(Provenance provenance);
+
 /// A is α-cocoercive and ρ-strongly monotone, B is β-cocoercive.
 struct Constants {
   double alpha = 0;  ///< 0 if A is not cocoercive

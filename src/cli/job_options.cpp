@@ -19,10 +19,9 @@ OptionGroup solverOptions() {
   OptionGroup group{
       "Solver",
       {{"solver", "LIST", "ea, fbs, fbs2, fbs3, prs, drs, lprs, ppa, fista, pdhg, all (auto)"}}};
-  for (const OptionHelp& option : splitOptions) {
-    group.options.push_back({option.name, option.value,
-                             option.name == "split_type" ? "the same as -solver" : option.meaning});
-  }
+  group.options.push_back({"split_type", "LIST", "the same as -solver"});
+  for (const auto& option : splitOptions())
+    group.options.push_back({option.name, option.value, option.meaning});
   return group;
 }
 

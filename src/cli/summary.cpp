@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "cli/print.hpp"
@@ -21,19 +22,19 @@ std::string pointTable(const Ledger& ledger, std::span<const std::size_t> points
     return (contents.psnr ? fmt::format(" {:>8}", psnr) : "") +
            (contents.sure ? fmt::format(" {:>11}", sure) : "");
   };
-  std::string text = fmt::format("{:10} {:>11} {:>11} {:>10} {:>18} {:>11} {:>9}{}  {}\n", "solver",
-                                 "chi", "mu", "iterations", "objective", "error_bound", "seconds",
-                                 scores("psnr", "sure"), "reason");
+  std::string text = fmt::format("{:10} {:>11} {:>11} {:>10} {:>18} {:>11} {:>9}{} {:>15}  {}\n",
+                                 "solver", "chi", "mu", "iterations", "objective", "error_bound",
+                                 "seconds", scores("psnr", "sure"), "objective_bound", "reason");
   for (const std::size_t index : points) {
     const Point point = ledger.header.axes.at(index);
     const Record& record = ledger.records[index];
     const bool renamed = !record.solverUsed.empty() && record.solverUsed != point.solver;
     text += fmt::format(
-        "{:10} {:>11.5g} {:>11.5g} {:>10} {:>18.12g} {:>11.2e} {:>9.3g}{}  {}\n",
+        "{:10} {:>11.5g} {:>11.5g} {:>10} {:>18.12g} {:>11.2e} {:>9.3g}{} {:>15.2e}  {}\n",
         renamed ? point.solver + ":" + record.solverUsed : point.solver, point.chi, point.mu,
         record.iterations, record.objective, record.errorBound, record.seconds,
         scores(fmt::format("{:.2f}", record.psnr), fmt::format("{:.5g}", record.sure)),
-        toString(record.reason));
+        record.objectiveBound, toString(record.reason));
   }
   return text;
 }
@@ -93,11 +94,13 @@ std::string_view explain(Reason reason) {
     case Reason::certified:
       return "the error is proven to be within the tolerance";
     case Reason::smallResidual:
-      return "converged, but rho = 0 allows no certificate of the error";
+      return "the residual is within the tolerance, which by itself proves nothing";
+    case Reason::objectiveCertified:
+      return "the objective is proven to be within -split_ftol of its minimum";
     case Reason::iterationCap:
       return "not converged; to go further, raise -split_max_it, with -overwrite or a new -output";
     case Reason::stagnated:
-      return "rounding keeps the bound above the tolerance; raise -split_rtol";
+      return "rounding keeps it from the tolerance; raise -split_rtol, or -mu if that is tiny";
     case Reason::diverged:
       return "the iteration contradicts the constants alpha, beta and rho; check them";
     case Reason::failed:
@@ -106,15 +109,61 @@ std::string_view explain(Reason reason) {
   return "";
 }
 
+// Points that ended for one reason, and of which the same kinds of bound are proven.
+struct Group {
+  std::size_t count = 0;
+  Bounds worst{0, 0};
+};
+
+std::string describeProof(const Group& group) {
+  const auto [error, objective] = group.worst;
+  const char* each = group.count > 1 ? "each" : "the";
+  const std::string ofError =
+      fmt::format("{} solution lies within {:.2e} of the exact one", each, error);
+  const std::string ofObjective = fmt::format("at most {:.2e} above the minimum", objective);
+  if (std::isfinite(error)) {
+    return "Proven: " + ofError +
+           (std::isfinite(objective) ? ", and its objective " + ofObjective : "");
+  }
+  if (!std::isfinite(objective)) return "Proven: nothing";
+  return fmt::format("Proven: {} objective lies {}; nothing about the distance from the solution",
+                     each, ofObjective);
+}
+
+void printVerdicts(const Ledger& ledger, std::span<const std::size_t> points) {
+  std::map<Reason, std::map<std::pair<bool, bool>, Group>, std::greater<>> reasons;
+  for (const std::size_t point : points) {
+    const Record& record = ledger.records[point];
+    const auto known = [](double bound) { return std::isnan(bound) ? unbounded : bound; };
+    const Bounds bounds{known(record.errorBound), known(record.objectiveBound)};
+    Group& group = reasons[record.reason][{std::isinf(bounds.error), std::isinf(bounds.objective)}];
+    group = {group.count + 1,
+             {std::max(group.worst.error, bounds.error),
+              std::max(group.worst.objective, bounds.objective)}};
+  }
+  for (const auto& [reason, groups] : reasons) {
+    std::size_t count = 0;
+    std::string proofs;
+    for (const auto& [kinds, group] : groups) {
+      count += group.count;
+      const std::string which = groups.size() > 1 ? fmt::format(" ({} of them)", group.count) : "";
+      if (reason != Reason::pending) proofs += fmt::format("  {}{}\n", describeProof(group), which);
+    }
+    printResult(fmt::format("{} of {} {}: {}\n{}", count, points.size(), toString(reason),
+                            explain(reason), proofs));
+  }
+  const auto constants = ledger.header.notes.find("constants");
+  if (constants != ledger.header.notes.end() && constants->second == toString(Provenance::given))
+    printResult("The proofs rest on the constants that were given\n");
+}
+
 }  // namespace
 
 Exit summarise(const Ledger& ledger, std::span<const std::size_t> points) {
-  std::map<Reason, std::size_t, std::greater<>> reasons;
   std::vector<std::size_t> done;
   std::vector<std::size_t> unconverged;
   for (const std::size_t point : points) {
     const Record& record = ledger.records[point];
-    ++reasons[record.reason];
     if (record.done()) done.push_back(point);
     if (record.done() && !converged(record.reason)) unconverged.push_back(point);
   }
@@ -125,10 +174,7 @@ Exit summarise(const Ledger& ledger, std::span<const std::size_t> points) {
     const std::size_t shown = std::min(unconverged.size(), mostUnconvergedRows);
     if (shown > 0) printResult(pointTable(ledger, std::span(unconverged).first(shown)) + "\n");
   }
-  for (const auto& [reason, count] : reasons) {
-    printResult(
-        fmt::format("{} of {} {}: {}\n", count, points.size(), toString(reason), explain(reason)));
-  }
+  printVerdicts(ledger, points);
   printBest(ledger, points);
   if (done.size() < points.size()) return Exit::interrupted;
   return unconverged.empty() ? Exit::success : Exit::unconverged;

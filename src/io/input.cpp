@@ -8,6 +8,7 @@
 
 #include "io/formats/formats.hpp"
 #include "io/hdf5/id.hpp"
+#include "io/system/hash.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/memory.hpp"
 #include "petsc/vectors.hpp"
@@ -123,6 +124,28 @@ void readingFile(MPI_Comm comm, const Path& path, const std::function<void()>& w
   });
 }
 
+void requireSameFile(MPI_Comm comm, const Path& path, const std::vector<std::int64_t>& extents) {
+  if (sizeOf(comm) == 1) return;
+  std::string seen;
+  readingFile(comm, path, [&] {
+    // Reading all of it on every rank would undo the reading in slices.
+    constexpr std::size_t pieces = 16;
+    constexpr std::size_t pieceSize = 4096;
+    const MappedFile file(path);
+    const std::string_view bytes = file.bytes();
+    seen = fmt::format("{} {}", bytes.size(), fmt::join(extents, "x"));
+    const std::size_t last = bytes.size() - std::min(bytes.size(), pieceSize);
+    for (std::size_t piece = 0; piece <= pieces; ++piece)
+      seen += hashOf(bytes.substr(last * piece / pieces, pieceSize));
+  });
+  if (!sameOver(comm, seen)) {
+    throw InputError(
+        fmt::format("{}: the ranks see different files by this name; wait until it is written, or "
+                    "put it on a shared file system",
+                    path.string()));
+  }
+}
+
 Input readInput(MPI_Comm comm, const ArrayLocation& location, Missing missing) {
   std::unique_ptr<ArraySource> source;
   bool sliceable = false;
@@ -133,6 +156,9 @@ Input readInput(MPI_Comm comm, const ArrayLocation& location, Missing missing) {
     source = openSource(format, location);
     requireRoomFor(checkedSize(source->extents), sizeOf(comm));
   });
+
+  if (anyOver(comm, sliceable))
+    requireSameFile(comm, location.path, source ? source->extents : std::vector<std::int64_t>());
 
   Input input;
   std::vector<std::int64_t> lines;

@@ -88,10 +88,13 @@ Matrix MatrixInput::assemble(std::int64_t localRows, std::int64_t localColumns) 
 }
 
 void MatrixInput::readTransposed(CyclicMatrix& transposed) {
+  std::unique_ptr<ArraySource> own;
   readingFile(comm_, location_.path, [&] {
-    const std::unique_ptr<ArraySource> own =
-        source_ ? nullptr : openSource(formatOf(location_.path), location_);
-    ArraySource& source = own ? *own : *source_;
+    if (!source_) own = openSource(formatOf(location_.path), location_);
+  });
+  ArraySource& source = own ? *own : *source_;
+  requireSameFile(comm_, location_.path, source.extents);
+  readingFile(comm_, location_.path, [&] {
     const std::vector<std::size_t>& ownRows = transposed.ownColumns();
     const std::size_t width = transposed.rows();
     std::vector<double> block;

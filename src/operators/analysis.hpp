@@ -16,8 +16,16 @@ struct Analysis {
   double roundoff = 0;
   /// A factor for each coefficient, or empty for all 1.
   Vector weights{};
+  /// Optional: added to the coefficients, so that the prior is that of x + anchor. It is L·anchor.
+  Vector bias{};
   /// Room for the coefficients, shared by all terms on this map and made on first use.
   Vector coefficients{};
 };
+
+/// out = Lx + bias, where `bias` may be null.
+inline void analyse(Mat matrix, Vec bias, Vec x, Vec out) {
+  check(MatMult(matrix, x, out));
+  if (bias != nullptr) check(VecAXPY(out, 1, bias));
+}
 
 }  // namespace cosplit

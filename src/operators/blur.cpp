@@ -75,7 +75,8 @@ class Convolution final : public LinearMap {
 
 class Blur final : public Forward {
  public:
-  explicit Blur(const Array& kernel) {
+  Blur(const Array& kernel, long double sum) {
+    uniformGain = sum;
     auto convolution = std::make_unique<Convolution>(kernel);
     convolution_ = convolution.get();
     const std::int64_t size = ownedRange(kernel.values).size();
@@ -122,7 +123,8 @@ std::shared_ptr<Forward> createBlur(MPI_Comm comm, const Shape& shape, const Ker
     throw InputError(fmt::format("the blur kernel of {}x{} does not fit into the data of {}x{}",
                                  kernel.rows, kernel.columns, shape.rows, shape.columns));
   }
-  return std::make_shared<Blur>(wrappedKernel(comm, shape, kernel));
+  return std::make_shared<Blur>(wrappedKernel(comm, shape, kernel),
+                                std::accumulate(kernel.values.begin(), kernel.values.end(), 0.0L));
 }
 
 }  // namespace cosplit

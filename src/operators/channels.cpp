@@ -50,6 +50,8 @@ class ChannelForward final : public Forward {
         to_(duplicate(from_)) {
     matrix = perChannel(Matrix::share(grey_->matrix), channels);
     spectrum = grey_->spectrum;
+    estimatedLowest = grey_->estimatedLowest;
+    uniformGain = grey_->uniformGain;
     roundoff = grey_->roundoff;
     gramCost = grey_->gramCost;
     solveCost = grey_->solveCost;
@@ -72,6 +74,17 @@ class ChannelForward final : public Forward {
     check(VecCopy(out, inner.guess));
   }
 
+  RowSums rowSums() override {
+    const RowSums grey = grey_->rowSums();
+    RowSums sums{createImage(matrix), createImage(matrix)};
+    for (std::size_t channel = 0; channel < channels_; ++channel) {
+      putComponents(grey.high, {channels_, channel}, sums.high);
+      putComponents(grey.low, {channels_, channel}, sums.low);
+    }
+    return sums;
+  }
+
+  void setOptionsPrefix(const InnerPrefix& prefix) override { grey_->setOptionsPrefix(prefix); }
   void rehearse(bool rehearsing) override { grey_->rehearse(rehearsing); }
   void runBatch() override { grey_->runBatch(); }
 

@@ -78,13 +78,18 @@ double differenceNormSquared(std::int64_t length) {
   return norm * norm;
 }
 
-Analysis createDifference(Vec signal, Pairs pairs) {
+Analysis createDifference(Vec signal, Pairs pairs, Vec anchor) {
   auto difference = std::make_unique<Difference>(signal, pairs);
   const std::int64_t rows = difference->rows();
-  return {
+  Analysis analysis{
       .matrix = createShell(commOf(signal), rows, ownedRange(signal).size(), std::move(difference)),
       .normSquared = pairs == Pairs::all ? differenceNormSquared(sizeOf(signal)) : 0.5,
       .tight = pairs != Pairs::all};
+  if (anchor != nullptr) {
+    analysis.bias = createImage(analysis.matrix);
+    check(MatMult(analysis.matrix, anchor, analysis.bias));
+  }
+  return analysis;
 }
 
 }  // namespace cosplit

@@ -1,7 +1,10 @@
 #include "operators/forward.hpp"
 
+#include <algorithm>
 #include <cmath>
 
+#include "operators/spectrum/threshold.hpp"
+#include "petsc/matrices.hpp"
 #include "petsc/shell.hpp"
 #include "petsc/vectors.hpp"
 
@@ -27,6 +30,7 @@ class Mask final : public Forward {
     const std::int64_t size = ownedRange(model).size();
     matrix = createShell(commOf(model), size, size, std::make_unique<Diagonal>(mask));
     spectrum = {mask != nullptr ? 0.0 : 1.0, 1};
+    if (mask == nullptr) uniformGain = 1;
   }
 
   void gram(Vec x, Vec out) override { check(MatMult(matrix, x, out)); }
@@ -46,15 +50,34 @@ class Mask final : public Forward {
 
 }  // namespace
 
-Spectrum usable(Spectrum estimate, double leastShare) {
-  const auto rounded = [](double value, double (*direction)(double)) {
-    int exponent = 0;
-    const double fraction = std::frexp(value, &exponent);
-    return std::ldexp(direction(fraction * 0x1p20), exponent - 20);
-  };
-  const bool negligible = !(estimate.lowest >= leastShare * estimate.highest);
-  return {negligible ? 0 : rounded(estimate.lowest, std::floor),
-          rounded(estimate.highest, std::ceil)};
+Spectrum usable(Spectrum bounds, double leastShare) {
+  const bool negligible = !(bounds.lowest >= leastShare * bounds.highest);
+  return {negligible ? 0 : toBits(bounds.lowest, 20, std::floor),
+          toBits(bounds.highest, 20, std::ceil)};
+}
+
+ExactSummands::ExactSummands(double largest, double count)
+    : quantum_(largest > 0 ? std::ldexp(1.0, std::ilogb(largest * count) - 51) : 1) {}
+
+void ExactSummands::add(double value, double& high, double& low) const {
+  const double coarse = std::rint(value / quantum_) * quantum_;
+  high += coarse;
+  low += value - coarse;
+}
+
+RowSums Forward::rowSums() {
+  RowSums sums{createImage(matrix), createImage(matrix)};
+  const Writing high(sums.high);
+  const Writing low(sums.low);
+  std::size_t row = 0;
+  forEachRow(matrix, [&](PetscInt, auto, std::span<const double> values) {
+    double largest = 0;
+    for (const double value : values) largest = std::max(largest, std::abs(value));
+    const ExactSummands summands(largest, static_cast<double>(values.size()));
+    for (const double value : values) summands.add(value, high[row], low[row]);
+    ++row;
+  });
+  return sums;
 }
 
 Vec Forward::imageOf(Vec x) {

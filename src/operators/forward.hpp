@@ -1,8 +1,10 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "cosplit/handle.hpp"
+#include "cosplit/inner_prefix.hpp"
 
 namespace cosplit {
 
@@ -12,7 +14,7 @@ struct Spectrum {
   double highest = 0;
 };
 
-/// Estimated bounds, widened to 20 bits so that rounding on other ranks gives the same ones.
+/// The bounds, widened to 20 bits so that rounding on other ranks gives the same ones.
 /// Under `leastShare` of the highest, the lowest counts as 0. Under a millionth, rounding in a
 /// Gram matrix leaves no certificate at the default tolerance.
 Spectrum usable(Spectrum estimate, double leastShare = 1e-6);
@@ -27,6 +29,12 @@ struct InnerSolve {
   double error = 0;
 };
 
+/// A·1, as two vectors whose sum is exact to far more digits than a double has.
+struct RowSums {
+  Vector high;
+  Vector low;
+};
+
 /// The operator A of a least-squares term, with the means to invert AᵀA. Calls are collective.
 class Forward {
  public:
@@ -39,13 +47,22 @@ class Forward {
   /// ‖Ax − z‖²
   virtual double misfit(Vec x, Vec z);
 
+  /// Only where there is no `uniformGain`.
+  virtual RowSums rowSums();
+
+  virtual void setOptionsPrefix(const InnerPrefix& /*prefix*/) {}
+
   /// See Term::rehearse. `runBatch` then computes all that was rehearsed, in matrix products.
   virtual void rehearse(bool /*rehearsing*/) {}
   virtual void runBatch() {}
 
   Matrix matrix;
-  /// Of AᵀA.
+  /// Proven, of AᵀA.
   Spectrum spectrum;
+  /// Where no lowest eigenvalue above 0 could be proven: an estimate of it, or 0.
+  double estimatedLowest = 0;
+  /// g, if both A and Aᵀ multiply a constant by g, as a periodic blur does.
+  std::optional<long double> uniformGain;
   /// As in Traits.
   double roundoff = 0;
   double gramCost = 1;
@@ -57,6 +74,18 @@ class Forward {
   Vec imageOf(Vec x);
 
   Vector image_;
+};
+
+/// Parts each of up to `count` numbers of at most `largest` in size into two, of which the first
+/// ones add up without rounding in any order.
+class ExactSummands {
+ public:
+  ExactSummands(double largest, double count);
+
+  void add(double value, double& high, double& low) const;
+
+ private:
+  double quantum_;
 };
 
 /// A = diag(`mask`), whose entries are 0 or 1. Without a mask, the identity on vectors like

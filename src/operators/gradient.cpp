@@ -93,6 +93,13 @@ class GridDifferences final : public LinearMap {
 
 }  // namespace
 
+Gradient::Gradient(Vec layout, const Shape& shape, Vec anchor)
+    : layout_(Vector::share(layout)), shape_(shape) {
+  if (anchor == nullptr) return;
+  bias_ = createImage(matrix());
+  check(MatMult(matrix(), anchor, bias_));
+}
+
 double Gradient::normSquared() const {
   return differenceNormSquared(shape_.rows) + differenceNormSquared(shape_.columns);
 }

@@ -8,8 +8,9 @@ namespace cosplit {
 /// The components of one value lie side by side: down, then across if it is an image.
 class Gradient {
  public:
-  /// `layout` has whole rows of `shape` on each rank.
-  Gradient(Vec layout, const Shape& shape) : layout_(Vector::share(layout)), shape_(shape) {}
+  /// `layout` has whole rows of `shape` on each rank. With an `anchor`, a prior on this operator is
+  /// that of x + anchor.
+  Gradient(Vec layout, const Shape& shape, Vec anchor = nullptr);
 
   [[nodiscard]] const Shape& shape() const { return shape_; }
   [[nodiscard]] std::size_t components() const { return shape_.isSignal() ? 1 : 2; }
@@ -19,12 +20,15 @@ class Gradient {
   Mat matrix();
   /// Room for Dx, shared by all who use this operator.
   Vec field();
+  /// D·anchor, or null.
+  [[nodiscard]] Vec bias() const { return bias_; }
 
  private:
   Vector layout_;
   Shape shape_;
   Matrix matrix_;
   Vector field_;
+  Vector bias_;
 };
 
 }  // namespace cosplit

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "operators/eigenvalue.hpp"
 #include "operators/shifted_solver.hpp"
+#include "operators/spectrum/eigenvalue.hpp"
+#include "operators/spectrum/enclosure.hpp"
+#include "petsc/matrices.hpp"
 #include "petsc/shell.hpp"
 #include "petsc/vectors.hpp"
 
@@ -15,34 +17,40 @@ class IterativeForward final : public Forward {
  public:
   IterativeForward(Mat a, std::optional<Spectrum> known) {
     matrix = Matrix::share(a);
-    const Vector model = createArgument(a);
-    const Symmetric product = [this](Vec x, Vec out) { gram(x, out); };
-    spectrum = known ? *known : estimateSpectrum(model, product);
     const double entries = entriesPerRow(a);
     roundoff = 2 + std::sqrt(entries);
     gramCost = 2 * entries;
     solveCost = 20 * gramCost;
-    // Preconditioners need the entries.
-    Matrix normal;
-    if (isShell(a)) {
-      normal = createSquareShell(model, product);
+    // Preconditioners and proofs need the entries.
+    const Matrix normal =
+        isShell(a) ? createSquareShell(createArgument(a), [this](Vec x, Vec out) { gram(x, out); })
+                   : gramOf(a);
+    if (known) {
+      spectrum = *known;
     } else {
-      check(MatTransposeMatMult(a, a, MAT_INITIAL_MATRIX, PETSC_DEFAULT, normal.receive()));
+      boundSpectrum(normal);
     }
-    solver_ = std::make_unique<ShiftedSolver>(normal, spectrum.lowest, true);
+    solver_ = std::make_unique<ShiftedSolver>(normal, spectrum.lowest + estimatedLowest, true);
   }
+
+  void setOptionsPrefix(const InnerPrefix& prefix) override { solver_->setOptionsPrefix(prefix); }
 
   void solve(double shift, double scale, Vec b, Vec out, InnerSolve& inner) override {
     solver_->solve(shift, scale, b, out, inner);
   }
 
  private:
-  [[nodiscard]] Spectrum estimateSpectrum(Vec model, const Symmetric& product) const {
-    const double highest = upperBound(largestEigenvalue(model, product));
-    if (sizeOf(createImage(matrix)) < sizeOf(model)) return usable({0, highest});
-    const Ritz lowest = smallestEigenvalue(model, product, highest);
-    return usable(
-        {lowest.converged ? lowest.value - lowest.residual - 1e-12 * highest : 0, highest});
+  void boundSpectrum(Mat normal) {
+    Enclosure enclosure(normal);
+    // Forming AᵀA has rounded too.
+    const double highest = enclosure.highest() * (1 + 1e-12);
+    const Vector model = createArgument(matrix);
+    const bool wide = sizeOf(createImage(matrix)) < sizeOf(model);
+    spectrum = usable({wide ? 0 : enclosure.lowest(1e-6 * highest) - 1e-12 * highest, highest});
+    if (wide || highest == 0 || spectrum.lowest > 0 || enclosure.sharp()) return;
+    const Ritz low = smallestEigenvalue(
+        model, [this](Vec x, Vec out) { gram(x, out); }, highest);
+    if (low.converged) estimatedLowest = usable({low.value - low.residual, highest}).lowest;
   }
 
   std::unique_ptr<ShiftedSolver> solver_;
@@ -69,13 +77,6 @@ class MaskedRows final : public LinearMap {
 };
 
 }  // namespace
-
-double entriesPerRow(Mat matrix) {
-  if (isShell(matrix)) return 4;
-  MatInfo info{};
-  check(MatGetInfo(matrix, MAT_GLOBAL_SUM, &info));
-  return std::max(1.0, info.nz_used / static_cast<double>(sizeOf(createImage(matrix))));
-}
 
 std::shared_ptr<Forward> createIterativeForward(Mat matrix, std::optional<Spectrum> spectrum) {
   return std::make_shared<IterativeForward>(matrix, spectrum);

@@ -4,6 +4,8 @@
 
 #include "cosplit/error.hpp"
 #include "petsc/comm.hpp"
+#include "petsc/matrices.hpp"
+#include "petsc/options.hpp"
 #include "petsc/shell.hpp"
 #include "petsc/vectors.hpp"
 
@@ -21,23 +23,32 @@ const char* defaultPreconditioner(Vec model, bool assembled, bool symmetric) {
 
 }  // namespace
 
-ShiftedSolver::ShiftedSolver(Mat matrix, double lowest, bool symmetric, const std::string& prefix)
+ShiftedSolver::ShiftedSolver(Mat matrix, double lowest, bool symmetric, std::string name)
     : matrix_(Matrix::share(matrix)),
       lowest_(lowest),
+      symmetric_(symmetric),
       assembled_(!isShell(matrix)),
+      name_(std::move(name)),
       residual_(createImage(matrix)),
-      correction_(duplicate(residual_)) {
+      correction_(duplicate(residual_)) {}
+
+void ShiftedSolver::setOptionsPrefix(const InnerPrefix& wanted) {
+  if (prefix_ == wanted) return;
+  const std::string prefix = innerPrefix(wanted.outer, name_, wanted.side);
+  prefix_.reset();
+  shifted_ = {};
   check(KSPCreate(commOf(residual_), solver_.receive()));
   check(KSPSetOptionsPrefix(solver_, prefix.c_str()));
-  check(KSPSetType(solver_, symmetric ? KSPCG : KSPGMRES));
+  check(KSPSetType(solver_, symmetric_ ? KSPCG : KSPGMRES));
   PC preconditioner = nullptr;
   check(KSPGetPC(solver_, &preconditioner));
-  check(PCSetType(preconditioner, defaultPreconditioner(residual_, assembled_, symmetric)));
+  check(PCSetType(preconditioner, defaultPreconditioner(residual_, assembled_, symmetric_)));
   try {
     check(KSPSetFromOptions(solver_));
   } catch (const PetscFailure& failure) {
     throw InputError("an option under -" + prefix + " is wrong: " + failure.what());
   }
+  prefix_ = wanted;
 }
 
 void ShiftedSolver::shiftTo(double shift, double scale) {
@@ -45,10 +56,7 @@ void ShiftedSolver::shiftTo(double shift, double scale) {
   shift_ = shift;
   scale_ = scale;
   if (assembled_) {
-    check(MatDuplicate(matrix_, MAT_COPY_VALUES, shifted_.receive()));
-    check(MatSetOption(shifted_, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
-    check(MatScale(shifted_, scale));
-    check(MatShift(shifted_, shift));
+    shifted_ = scaledAndShifted(matrix_, scale, shift);
   } else {
     shifted_ = createSquareShell(residual_, [=, matrix = Mat{matrix_}](Vec x, Vec out) {
       check(MatMult(matrix, x, out));
@@ -61,6 +69,7 @@ void ShiftedSolver::shiftTo(double shift, double scale) {
 // Iterative refinement from the previous solution, until the residual is small enough or stops
 // falling.
 void ShiftedSolver::solve(double shift, double scale, Vec b, Vec out, InnerSolve& inner) {
+  if (!prefix_) setOptionsPrefix({});
   shiftTo(shift, scale);
   Vec x = ensureLike(inner.guess, b);
   const double coercivity = shift + scale * lowest_;

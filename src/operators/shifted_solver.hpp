@@ -9,12 +9,14 @@
 namespace cosplit {
 
 /// Solves with shift·I + scale·M for a monotone M, by a KSP that takes the options under
-/// `prefix`. The true residual bounds the error, whatever the user configures.
+/// `name`. The true residual bounds the error, whatever the user configures.
 class ShiftedSolver {
  public:
   /// M may be a shell. ⟨x, Mx⟩ ≥ lowest·‖x‖².
-  ShiftedSolver(Mat matrix, double lowest, bool symmetric,
-                const std::string& prefix = "resolvent_");
+  ShiftedSolver(Mat matrix, double lowest, bool symmetric, std::string name = "resolvent_");
+
+  /// Makes the KSP afresh if the prefix is another. Throws InputError if an option is wrong.
+  void setOptionsPrefix(const InnerPrefix& wanted);
 
   void solve(double shift, double scale, Vec b, Vec out, InnerSolve& inner);
 
@@ -23,7 +25,10 @@ class ShiftedSolver {
 
   Matrix matrix_;
   double lowest_;
+  bool symmetric_;
   bool assembled_;
+  std::string name_;
+  std::optional<InnerPrefix> prefix_;
   Matrix shifted_;
   Handle<KSP, KSPDestroy> solver_;
   Vector residual_;

@@ -73,6 +73,12 @@ bool anyOver(MPI_Comm comm, bool value) {
   return reduce(comm, static_cast<int>(value), MPI_INT, MPI_MAX) != 0;
 }
 
+bool sameOver(MPI_Comm comm, const std::string& text) {
+  std::string first = text;
+  broadcast(comm, first);
+  return !anyOver(comm, text != first);
+}
+
 void broadcastBytes(MPI_Comm comm, std::span<std::byte> bytes, int root) {
   while (!bytes.empty()) {
     const std::size_t count = std::min(bytes.size(), bytesPerMessage);

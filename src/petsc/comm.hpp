@@ -40,6 +40,8 @@ void sumInPlace(MPI_Comm comm, std::span<double> values);
 double maxOver(MPI_Comm comm, double value);
 double minOver(MPI_Comm comm, double value);
 bool anyOver(MPI_Comm comm, bool value);
+/// Whether all ranks have the same text.
+bool sameOver(MPI_Comm comm, const std::string& text);
 
 void broadcastBytes(MPI_Comm comm, std::span<std::byte> bytes, int root = 0);
 

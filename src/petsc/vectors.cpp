@@ -12,6 +12,19 @@
 #include "petsc/comm.hpp"
 
 namespace cosplit {
+namespace {
+
+template <class Join>
+double normOfPairs(Vec first, Vec second, Join join) {
+  const Reading a(first);
+  const Reading b(second);
+  const double squares =
+      std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0, std::plus(),
+                            [&](double p, double q) { return join(p, q) * join(p, q); });
+  return std::sqrt(sumOver(commOf(first), squares));
+}
+
+}  // namespace
 
 Range shareOf(std::int64_t count, int part, int parts) {
   const auto start = [&](std::int64_t index) {
@@ -121,12 +134,11 @@ double dot(Vec first, Vec second) {
 }
 
 double distance(Vec first, Vec second) {
-  const Reading a(first);
-  const Reading b(second);
-  const double squares =
-      std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0, std::plus(),
-                            [](double p, double q) { return (p - q) * (p - q); });
-  return std::sqrt(sumOver(commOf(first), squares));
+  return normOfPairs(first, second, std::minus());
+}
+
+double normOfSum(Vec first, Vec second) {
+  return normOfPairs(first, second, std::plus());
 }
 
 void combine(Vec out, double a, Vec x, double b, Vec y) {

@@ -40,6 +40,7 @@ Range ownedRange(Vec vector);
 double norm(Vec vector);
 double dot(Vec first, Vec second);
 double distance(Vec first, Vec second);
+double normOfSum(Vec first, Vec second);
 
 /// All entries, on every rank.
 std::vector<double> whole(Vec vector);

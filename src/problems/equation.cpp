@@ -1,21 +1,13 @@
 #include "problems/equation.hpp"
 
+#include <algorithm>
+
 #include "cosplit/error.hpp"
 #include "cosplit/terms.hpp"
+#include "petsc/matrices.hpp"
 #include "terms/matrix_term.hpp"
 
 namespace cosplit {
-namespace {
-
-Matrix shifted(Mat matrix, double shift) {
-  Matrix copy;
-  check(MatDuplicate(matrix, MAT_COPY_VALUES, copy.receive()));
-  check(MatSetOption(copy, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
-  check(MatShift(copy, shift));
-  return copy;
-}
-
-}  // namespace
 
 LinearEquation::LinearEquation(Mat a, Mat b, Vec side, const EquationConstants& given) {
   validateMagnitude(side);
@@ -27,9 +19,12 @@ LinearEquation::LinearEquation(Mat a, Mat b, Vec side, const EquationConstants& 
   if (ofB.cocoercivity == 0) {
     const double moved = ofA.monotonicity / 2;
     if (moved > 0) {
-      first = shifted(a, -moved);
-      second = shifted(b, moved);
-      ofA = constantsOf(first, "-matrix_a", std::nullopt, moved);
+      first = scaledAndShifted(a, 1, -moved);
+      second = scaledAndShifted(b, 1, moved);
+      const Provenance ofMoved = ofA.provenance;
+      ofA = constantsOf(first, "-matrix_a", std::nullopt, 0);
+      ofA.monotonicity = moved;
+      ofA.provenance = std::max(ofA.provenance, ofMoved);
       ofB = constantsOf(second, "-matrix_b", std::nullopt, 0);
     }
     if (ofB.cocoercivity == 0) {

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "problems/model.hpp"
+#include "problems/limits.hpp"
 
 namespace cosplit {
 

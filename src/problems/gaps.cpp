@@ -59,7 +59,7 @@ bool hasGaps(Vec data) {
                                                    [](double value) { return std::isnan(value); }));
 }
 
-Gaps::Gaps(const Array& data)
+Gaps::Gaps(const Array& data, double reach)
     : mask(copyOf(data.values)), zeroed(copyOf(data.values)), bridged(duplicate(data.values)) {
   for (double& entry : Writing(mask)) entry = std::isnan(entry) ? 0 : 1;
   for (double& entry : Writing(zeroed)) entry = std::isnan(entry) ? 0 : entry;
@@ -69,6 +69,11 @@ Gaps::Gaps(const Array& data)
     takeComponents(data.values, {channels, index}, channel);
     bridge(channel);
     putComponents(channel, {channels, index}, bridged);
+  }
+  const Reading known(mask);
+  const Writing values(bridged);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (known[i] == 0) values[i] = std::clamp(values[i], -reach, reach);
   }
 }
 

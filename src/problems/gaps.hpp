@@ -1,5 +1,7 @@
 #pragma once
 
+#include <limits>
+
 #include "cosplit/shape.hpp"
 
 namespace cosplit {
@@ -9,7 +11,8 @@ bool hasGaps(Vec data);
 
 /// Data with NaNs, taken apart.
 struct Gaps {
-  explicit Gaps(const Array& data);
+  /// What bridges a gap is clamped to ±`reach`.
+  explicit Gaps(const Array& data, double reach = std::numeric_limits<double>::infinity());
 
   /// 1 where there is a value, else 0.
   Vector mask;

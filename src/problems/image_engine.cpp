@@ -11,7 +11,7 @@ std::unique_ptr<Engine> createImageEngine(const LeastSquares& data, const Gradie
   using kernels::ImageStencil;
   const auto [chi, mu] = penalty;
   // Some kernels take a root of (difference/μ)² in single precision first.
-  if (chi == 0 || data.backProjectionNorm > 1e15 * mu) return nullptr;
+  if (chi == 0 || data.dataSize > 1e15 * mu) return nullptr;
   const Shape& shape = gradient.shape();
   const std::string& method = choice.type->name;
   const double tau = choice.step.tau;

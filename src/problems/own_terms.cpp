@@ -43,8 +43,9 @@ std::shared_ptr<Term> makeTerm(Mat matrix, Vec side, const KnownConstants& known
   check(MatGetSize(matrix, &rows, &columns));
   if (rows != columns)
     throw InputError(fmt::format("a term needs a square matrix, not {}x{}", rows, columns));
-  return std::make_shared<MatrixTerm>(
-      matrix, side, constantsOf(matrix, "the matrix", known.cocoercivity, known.monotonicity));
+  return std::make_shared<MatrixTerm>(matrix, side,
+                                      constantsOf(matrix, "the matrix", known.cocoercivity,
+                                                  known.monotonicity, known.optionsPrefix));
 }
 
 Problem makeProblem(std::shared_ptr<Term> a, std::shared_ptr<Term> b, Vec start) {

@@ -1,6 +1,5 @@
 #include "problems/restoration.hpp"
 
-#include "cosplit/error.hpp"
 #include "operators/iterative_forward.hpp"
 #include "petsc/vectors.hpp"
 #include "problems/degrees_of_freedom.hpp"
@@ -8,26 +7,47 @@
 
 namespace cosplit {
 
-DataFit fitTo(const Array& data, std::shared_ptr<Forward> forward, double ridge) {
+namespace {
+
+// It holds the range of the data, which an anchor stands for.
+Box rangeOf(Vec bridged, Vec anchor) {
+  Box box{.anchor = Vector::share(anchor)};
+  Vec values = anchor != nullptr ? anchor : bridged;
+  check(VecMin(values, nullptr, &box.lower));
+  check(VecMax(values, nullptr, &box.upper));
+  return box;
+}
+
+}  // namespace
+
+DataFit fitTo(const Array& data, std::shared_ptr<Forward> forward, double ridge,
+              FitOptions options) {
   const bool identity = forward == nullptr;
   if (identity) forward = createMask(data.values, nullptr);
+  validateMagnitude(*forward);
   const Spectrum spectrum = forward->spectrum;
-  if (!(spectrum.highest >= 1e-60 && spectrum.highest <= 1e60)) {
-    throw InputError("the operator is zero, or its norm lies outside 1e-30 to 1e30; rescale it");
-  }
   DataFit fit;
+  DualityGap::Fit entrywise{.term = nullptr, .ridge = ridge};
   if (hasGaps(data.values)) {
-    const Gaps gaps(data);
+    Gaps gaps(data, options.reachInGaps);
     validateMagnitude(gaps.zeroed);
     fit.start = std::move(LeastSquares(forward, gaps.bridged, 0).backProjection);
     fit.function = std::make_shared<LeastSquares>(
         identity ? createMask(data.values, gaps.mask) : withoutRows(forward, gaps.mask),
-        gaps.zeroed, ridge);
+        gaps.zeroed, ridge, std::move(options.tilt));
+    entrywise.mask = std::move(gaps.mask);
+    entrywise.box = rangeOf(gaps.bridged, options.anchor);
   } else {
     validateMagnitude(data.values);
-    fit.function = std::make_shared<LeastSquares>(forward, data.values, ridge);
+    fit.function =
+        std::make_shared<LeastSquares>(forward, data.values, ridge, std::move(options.tilt));
     fit.start = Vector::share(fit.function->backProjection);
-    fit.plain = identity && ridge == 0;
+    fit.plain = identity && ridge == 0 && options.anchor == nullptr;
+  }
+  fit.anchor = Vector::share(options.anchor);
+  if (identity) {
+    entrywise.term = std::make_shared<LeastSquaresTerm>(fit.function);
+    fit.entrywise = std::make_shared<DualityGap::Fit>(std::move(entrywise));
   }
   // Aᵀz has the scale of x only if ‖A‖ is near 1.
   if (spectrum.highest < 0.5 || spectrum.highest > 2) {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "cosplit/shape.hpp"
-#include "problems/model.hpp"
-#include "terms/least_squares.hpp"
+#include "problems/limits.hpp"
+#include "terms/duality_gap.hpp"
 
 namespace cosplit {
 
@@ -12,10 +12,23 @@ struct DataFit {
   Vector start;
   /// Whether it is ½‖x − z‖² and no more.
   bool plain = false;
+  /// Where there is no operator: what a duality gap needs of it.
+  std::shared_ptr<const DualityGap::Fit> entrywise;
+  /// As in FitOptions.
+  Vector anchor;
+};
+
+struct FitOptions {
+  Tilt tilt{};
+  /// Optional, for total variation: the prior is that of x + anchor.
+  Vec anchor = nullptr;
+  /// How far from 0 a gap may start.
+  double reachInGaps = unbounded;
 };
 
 /// ½‖Ax − z‖² + (ridge/2)·‖x‖², without the rows where z is NaN. A null `forward` is the identity.
-DataFit fitTo(const Array& data, std::shared_ptr<Forward> forward, double ridge);
+DataFit fitTo(const Array& data, std::shared_ptr<Forward> forward, double ridge,
+              FitOptions options = {});
 
 /// What the models on a DataFit share.
 class Restoration : public Model {

@@ -8,12 +8,14 @@
 
 namespace cosplit {
 
-SignalDenoising::SignalDenoising(Vec signal)
+SignalDenoising::SignalDenoising(Vec signal, Vec anchor)
     : data_(std::make_shared<Observation>(signal)),
-      allPairs_(std::make_shared<Analysis>(createDifference(signal, Pairs::all))),
-      evenPairs_(std::make_shared<Analysis>(createDifference(signal, Pairs::even))),
-      oddPairs_(std::make_shared<Analysis>(createDifference(signal, Pairs::odd))),
-      gradient_(std::make_shared<Gradient>(signal, Shape{sizeOf(signal)})) {
+      allPairs_(std::make_shared<Analysis>(createDifference(signal, Pairs::all, anchor))),
+      evenPairs_(std::make_shared<Analysis>(createDifference(signal, Pairs::even, anchor))),
+      oddPairs_(std::make_shared<Analysis>(createDifference(signal, Pairs::odd, anchor))),
+      gradient_(std::make_shared<Gradient>(signal, Shape{sizeOf(signal)}, anchor)),
+      fit_(std::make_shared<DualityGap::Fit>(
+          DualityGap::Fit{std::make_shared<FidelityTerm>(data_)})) {
   validateMagnitude(signal);
 }
 
@@ -22,17 +24,18 @@ Problem SignalDenoising::at(Penalty penalty) const {
   const auto huberOn = [&](const std::shared_ptr<Analysis>& pairs) {
     return std::make_shared<HuberTerm>(pairs, penalty);
   };
+  const auto prior = std::make_shared<TotalVariationTerm>(gradient_, penalty, 0);
   Problem problem{
       .splittings = {{"plain", std::make_shared<FidelityTerm>(data_), huberOn(allPairs_)},
                      {"odd/even", std::make_shared<FidelityTerm>(data_, huberOn(oddPairs_)),
                       huberOn(evenPairs_)},
-                     {"total variation", std::make_shared<FidelityTerm>(data_),
-                      std::make_shared<TotalVariationTerm>(gradient_, penalty, 0)}},
+                     {"total variation", std::make_shared<FidelityTerm>(data_), prior}},
       .start = Vector::share(data_->values),
       // They have no fused kernels for signals, and lprs needs fewer iterations anyway.
-      .onRequest = {"fista", "pdhg"}};
+      .onRequest = {"fista", "pdhg"},
+      .certificates = {std::make_shared<DualityGap>(fit_, prior)}};
   // At χ = 0 the start is the solution, and there is nothing to speed up.
-  if (penalty.chi == 0) return problem;
+  if (penalty.chi == 0 || gradient_->bias() != nullptr) return problem;
   problem.fusedEngine = [data = data_, penalty](const Choice& choice) {
     return createSignalEngine(data->values, choice, penalty);
   };

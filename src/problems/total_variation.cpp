@@ -36,6 +36,10 @@ class PairSpace final : public Embedding {
     return fit + shared_->prior->value(point);
   }
 
+  [[nodiscard]] double smoothness() const override {
+    return shared_->data->curvature().highest + 1 / shared_->prior->traits().cocoercivity;
+  }
+
  private:
   std::shared_ptr<PrimalDual> shared_;
 };
@@ -44,7 +48,7 @@ class PairSpace final : public Embedding {
 
 TotalVariation::TotalVariation(DataFit fit, const Shape& shape, VariationOptions options)
     : Restoration(std::move(fit)),
-      gradient_(std::make_shared<Gradient>(fit_.start, shape)),
+      gradient_(std::make_shared<Gradient>(fit_.start, shape, fit_.anchor)),
       options_(options) {
   if (!options.primalDual) return;
   if (fit_.function->curvature().lowest == 0) {
@@ -60,6 +64,7 @@ Problem TotalVariation::at(Penalty penalty) const {
   validate(penalty);
   const auto prior = std::make_shared<TotalVariationTerm>(gradient_, penalty, options_.epsilon);
   Problem problem{.splittings = {}, .start = Vector::share(fit_.start)};
+  if (fit_.entrywise) problem.certificates = {std::make_shared<DualityGap>(fit_.entrywise, prior)};
   if (options_.primalDual) {
     const auto shared = std::make_shared<PrimalDual>(fit_.function, prior, laplacian_);
     problem.splittings.push_back({.name = "primal-dual",
@@ -82,20 +87,21 @@ double TotalVariation::degreesOfFreedom(Penalty penalty, Vec solution) const {
   return variationDegreesOfFreedom(solution, *gradient_, penalty, options_.epsilon);
 }
 
-SignalWithGaps::SignalWithGaps(const Array& data)
-    : fit_(fitTo(data, nullptr, 0)),
-      gradient_(std::make_shared<Gradient>(data.values, data.shape)),
-      evenPairs_(std::make_shared<Analysis>(createDifference(data.values, Pairs::even))),
-      oddPairs_(std::make_shared<Analysis>(createDifference(data.values, Pairs::odd))) {}
+SignalWithGaps::SignalWithGaps(const Array& data, Vec anchor)
+    : fit_(fitTo(data, nullptr, 0, {.anchor = anchor})),
+      gradient_(std::make_shared<Gradient>(data.values, data.shape, anchor)),
+      evenPairs_(std::make_shared<Analysis>(createDifference(data.values, Pairs::even, anchor))),
+      oddPairs_(std::make_shared<Analysis>(createDifference(data.values, Pairs::odd, anchor))) {}
 
 Problem SignalWithGaps::at(Penalty penalty) const {
   validate(penalty);
-  return {.splittings = {{"plain", std::make_shared<LeastSquaresTerm>(fit_.function),
-                          std::make_shared<TotalVariationTerm>(gradient_, penalty, 0)},
+  const auto prior = std::make_shared<TotalVariationTerm>(gradient_, penalty, 0);
+  return {.splittings = {{"plain", std::make_shared<LeastSquaresTerm>(fit_.function), prior},
                          {"odd/even",
                           std::make_shared<MaskedPairsTerm>(fit_.function, oddPairs_, penalty),
                           std::make_shared<HuberTerm>(evenPairs_, penalty)}},
-          .start = Vector::share(fit_.start)};
+          .start = Vector::share(fit_.start),
+          .certificates = {std::make_shared<DualityGap>(fit_.entrywise, prior)}};
 }
 
 }  // namespace cosplit

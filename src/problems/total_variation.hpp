@@ -28,7 +28,7 @@ class TotalVariation final : public Restoration {
 /// A signal with gaps. As without them, the odd and even pairs give every method a splitting.
 class SignalWithGaps final : public Model {
  public:
-  explicit SignalWithGaps(const Array& data);
+  explicit SignalWithGaps(const Array& data, Vec anchor = nullptr);
 
   [[nodiscard]] Problem at(Penalty penalty) const override;
 

@@ -59,6 +59,8 @@ def draw(result: Result, index: Optional[Index]) -> Optional[Drawing]:
         if result.values["rho"][index] > 0
         else "With ρ = 0 the theory guarantees no rate."
     )
+    if result.note("constants") == "estimated":
+        theory = "Dashed lines are what the theory predicts from estimated constants."
     return Drawing(
         "convergence", "Convergence", f"Each solver{result.place_of(index)}. {theory}", figure
     )

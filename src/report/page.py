@@ -20,6 +20,7 @@ table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size
 th, td { padding: .2rem .7rem; text-align: left; border-bottom: 1px solid #ddd;
          vertical-align: top }
 th, td:first-child { white-space: nowrap }
+td:not(:last-child) { overflow-wrap: normal }
 .warning { background: #fff4d6; padding: .5rem .8rem }
 """
 
@@ -39,11 +40,21 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "<table>" + line("th", header) + "\n".join(line("td", row) for row in rows) + "</table>"
 
 
+def in_words(result: Result, error: float, objective: float) -> str:
+    proven = []
+    if np.isfinite(error):
+        proven.append(f"within {error:.2e} of the exact solution")
+    if np.isfinite(objective):
+        proven.append(f"objective at most {objective:.2e} above the minimum")
+    if proven and result.note("constants") == "given":
+        proven.append("if the given constants hold")
+    return "; ".join(proven) or "nothing"
+
+
 def point_table(result: Result, indices: Iterable[Index]) -> str:
     formats = {
         "iterations": "d",
         "objective": ".10g",
-        "error_bound": ".2e",
         "seconds": ".3g",
         "psnr": ".2f",
         "sure": ".5g",
@@ -54,6 +65,8 @@ def point_table(result: Result, indices: Iterable[Index]) -> str:
         if name in result.values and not np.isnan(result.values[name]).all()
     ]
 
+    bounds = result.bounds()
+
     def row(index: Index) -> list[str]:
         place = [f"{result.chi[index[1]]:.4g}", f"{result.mu[index[2]]:.4g}"]
         return [
@@ -61,22 +74,28 @@ def point_table(result: Result, indices: Iterable[Index]) -> str:
             *(place if result.has_penalty else []),
             result.reason_names[result.reason[index]],
             *(format(result.values[name][index], formats[name]) for name in names),
+            in_words(result, *(float(bound[index]) for bound in bounds)),
         ]
 
     return table(
-        ["solver", *(["χ", "μ"] if result.has_penalty else []), "reason", *names], map(row, indices)
+        ["solver", *(["χ", "μ"] if result.has_penalty else []), "reason", *names, "what is proven"],
+        map(row, indices),
     )
+
+
+def verdict_on(result: Result, reason: int) -> list[str]:
+    """The points that ended for one reason, and the least that is proven of any of them."""
+    alike = result.reason == reason
+    worst = (float(bound[alike].max()) for bound in result.bounds())
+    name = result.reason_names[reason].replace("_", " ")
+    return [f"{alike.sum()} {name}", in_words(result, *worst)]
 
 
 def overview(result: Result) -> str:
-    reasons, counts = np.unique(result.reason, return_counts=True)
-    tally = ", ".join(
-        f"{count} {result.reason_names[reason].replace('_', ' ')}"
-        for reason, count in zip(reasons[::-1], counts[::-1])
-    )
     size = result.reason.size
+    verdicts = (verdict_on(result, reason) for reason in np.unique(result.reason)[::-1])
     parts = [
-        paragraph(f"{size} point{'s' if size > 1 else ''}: {tally}."),
+        table([f"{size} point{'s' if size > 1 else ''}", "what is proven of each"], verdicts),
         paragraph(result.note("caution"), "warning"),
     ]
     if not result.reason.all():

@@ -49,7 +49,7 @@ class Result:
     @property
     def has_penalty(self) -> bool:
         """An equation has no (χ, μ), and stores 0 for both."""
-        return bool(self.mu.any())
+        return bool(self.chi.any() or self.mu.any())
 
     @property
     def score(self) -> Optional[str]:
@@ -58,6 +58,11 @@ class Result:
     def converged(self, name: str) -> Array:
         """A dataset, with NaN where the solve did not converge."""
         return np.where(self.reason > 0, self.values[name], np.nan)
+
+    def bounds(self) -> tuple[Array, Array]:
+        """On the error and on the objective. Not every file has the second."""
+        error = self.values["error_bound"]
+        return error, self.values.get("objective_bound", np.full(error.shape, np.inf))
 
     def best(self) -> Optional[Index]:
         if self.score is None or np.isnan(self.converged(self.score)).all():

@@ -8,7 +8,7 @@
 #include <variant>
 
 #include "cosplit/error.hpp"
-#include "solver/stopping.hpp"
+#include "solver/target.hpp"
 
 namespace cosplit {
 namespace {
@@ -86,7 +86,7 @@ std::variant<Choice, std::string_view> tryMethod(const Problem& problem, const M
       obstacle = found;
     } else if (toSkip-- == 0) {
       const Constants constants = withFiniteBeta(splitting.constants());
-      Choice choice{&type, index, constants, {}};
+      Choice choice{&type, index, constants, {}, {}, splitting.constants()};
       takeStep(choice, splitting, defaultStep(*type.theory, constants, splitting));
       return choice;
     }
@@ -150,6 +150,35 @@ Choice choose(const Problem& problem, std::string_view type, std::optional<doubl
   Choice choice =
       type == "auto" ? chooseFastest(problem, tolerances) : chooseNamed(problem, findMethod(type));
   if (tau) imposeStep(choice, problem.splittings[choice.splitting], *tau);
+  return choice;
+}
+
+Recipe recipeOf(const Problem& problem, const Choice& choice) {
+  return {choice.type->name, problem.splittings[choice.splitting].name, choice.step.tau,
+          choice.declared};
+}
+
+Choice follow(const Problem& problem, const Recipe& recipe) {
+  Choice choice = chooseNamed(problem, findMethod(recipe.method));
+  const Splitting& splitting = problem.splittings[choice.splitting];
+  if (splitting.name != recipe.splitting) {
+    throw InputError(fmt::format("the state is that of {} on the splitting \"{}\", not on \"{}\"",
+                                 recipe.method, recipe.splitting, splitting.name));
+  }
+  // The less of two constants is true if either is. A ρ of 0 would change the kind of state.
+  Constants& constants = choice.declared;
+  const Constants& stored = recipe.constants;
+  const bool weaker =
+      stored.alpha < constants.alpha || stored.beta < constants.beta || stored.rho < constants.rho;
+  const Theory& theory = *choice.type->theory;
+  if (weaker && (stored.rho > 0 || constants.rho == 0) && theory.appliesTo(stored)) {
+    constants = {std::min(constants.alpha, stored.alpha), std::min(constants.beta, stored.beta),
+                 std::min(constants.rho, stored.rho), constants.setting};
+    choice.constants = withFiniteBeta(constants);
+    takeStep(choice, splitting, defaultStep(theory, choice.constants, splitting));
+  }
+  if (recipe.tau != choice.step.tau && theory.allowedSteps(choice.constants).contains(recipe.tau))
+    imposeStep(choice, splitting, recipe.tau);
   return choice;
 }
 

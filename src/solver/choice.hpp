@@ -14,6 +14,11 @@ namespace cosplit {
 Choice choose(const Problem& problem, std::string_view type, std::optional<double> tau,
               const Tolerances& tolerances);
 
+Recipe recipeOf(const Problem& problem, const Choice& choice);
+
+/// The recipe's method and step. Where its constants differ from the problem's, the weaker count.
+Choice follow(const Problem& problem, const Recipe& recipe);
+
 std::vector<std::string> applicableMethods(const Problem& problem);
 
 /// The time of one iteration, in units of one simple loop over x.

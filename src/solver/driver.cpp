@@ -3,11 +3,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "cosplit/error.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/log.hpp"
 #include "petsc/vectors.hpp"
+#include "solver/choice.hpp"
 #include "solver/embedded.hpp"
 #include "solver/generic_engine.hpp"
 #include "solver/split_data.hpp"
@@ -29,6 +31,22 @@ void requireLayout(Vec vector, Vec model, std::string_view role) {
   }
 }
 
+// The vector as the splittings see it.
+Vector lessOrigin(Vec vector, const Problem& problem) {
+  if (vector == nullptr || problem.origin == nullptr) return Vector::share(vector);
+  Vector moved = duplicate(vector);
+  combine(moved, 1, vector, -1, problem.origin);
+  return moved;
+}
+
+void takeOriginOffState(Method& method, Vec origin, Vec state) {
+  const Vector lifted = duplicate(state);
+  method.lift(origin, lifted);
+  combine(state, 1, state, -1, lifted);
+  method.lift(duplicate(origin), lifted);
+  combine(state, 1, state, 1, lifted);
+}
+
 }  // namespace
 
 Run& Split::Data::running() const {
@@ -36,56 +54,73 @@ Run& Split::Data::running() const {
   return *run;
 }
 
-void Split::prepareRun(Vec solution) {
-  const Choice& chosen = choice();
-  const Problem& problem = data_->problem;
+void Split::Data::prepareRun(Vec solution) {
   requireLayout(solution, problem.start, "solution");
-  if (data_->reference != nullptr) requireLayout(data_->reference, problem.start, "reference");
-  if (solution == problem.start || solution == data_->reference) {
+  if (reference != nullptr) requireLayout(reference, problem.start, "reference");
+  if (problem.origin != nullptr) requireLayout(problem.origin, problem.start, "origin");
+  if (solution == problem.start || solution == reference || solution == problem.origin) {
     throw InputError("the solution must be a vector of its own, not the start or the reference");
   }
-  const Splitting& splitting = problem.splittings[chosen.splitting];
-  data_->run.reset();
-  data_->outcome = {};
-  data_->snapshot = {};
-  for (const auto& term : {splitting.a, splitting.b, splitting.sum}) {
-    if (term) term->forget();
+  const Splitting& chosen = splitting();
+  run.reset();
+  outcome = {};
+  snapshot = {};
+  for (const auto& [term, side] :
+       {std::pair{chosen.a, "a_"}, {chosen.b, "b_"}, {chosen.sum, "sum_"}}) {
+    if (!term) continue;
+    term->forget();
+    term->setOptionsPrefix({prefix, side});
   }
-  const double offsets = offsetOf(*splitting.a, solution);
-  const Guarantee guarantee =
-      guaranteeOf(splitting, chosen, offsets + offsetOf(*splitting.b, solution));
-  std::unique_ptr<Method> method = createMethod(splitting, chosen);
+  double offsets = offsetOf(*chosen.a, solution);
+  offsets += offsetOf(*chosen.b, solution);
+  std::unique_ptr<Method> method = createMethod(chosen, *choice);
+  method->setOptionsPrefix(prefix);
+  const Guarantee guarantee(chosen, *choice, offsets, method->magnification());
   std::unique_ptr<Engine> engine;
-  if (data_->fused && problem.fusedEngine) engine = problem.fusedEngine(chosen);
-  data_->ranFused = engine != nullptr || (data_->fused && splitting.a->traits().batched);
-  if (!engine) engine = createGenericEngine(splitting, *method, solution);
+  if (settings.fused && problem.fusedEngine) engine = problem.fusedEngine(*choice);
+  ranFused = engine != nullptr || (settings.fused && chosen.a->traits().batched);
+  if (!engine) engine = createGenericEngine(chosen, *method, solution, problem.origin);
   Vector state = method->createState(solution);
-  data_->run = std::make_unique<Run>(Run{.solution = Vector::share(solution),
-                                         .state = std::move(state),
-                                         .method = std::move(method),
-                                         .engine = std::move(engine),
-                                         .stopping = {guarantee, data_->tolerances}});
+  run = std::make_unique<Run>(Run{.solution = Vector::share(solution),
+                                  .state = std::move(state),
+                                  .method = std::move(method),
+                                  .engine = std::move(engine),
+                                  .stopping = {problem, chosen, guarantee, settings.tolerances},
+                                  .reference = lessOrigin(reference, problem)});
 }
 
 void Split::start(Vec solution) {
   static const PetscLogEvent event = logEvent("SplitSetUp");
   const Logged logged(event);
-  prepareRun(solution);
+  const Problem& problem = data_->problem;
+  const Choice& chosen = choice();
+  data_->prepareRun(solution);
   const Run& run = data_->running();
-  run.method->lift(data_->warmStart ? solution : data_->problem.start, run.state);
-  if (data_->reference != nullptr) {
-    data_->snapshot.startDistance = run.method->initialBound(run.state, data_->reference, solution);
-  }
-  run.engine->load(run.state, 0, data_->reference);
+  data_->snapshot.recipe = recipeOf(problem, chosen);
+  run.method->lift(data_->warmStart ? lessOrigin(solution, problem) : Vector::share(problem.start),
+                   run.state);
+  if (run.reference != nullptr)
+    data_->snapshot.startDistance = run.method->initialBound(run.state, run.reference, solution);
+  run.engine->load(run.state, 0, run.reference);
 }
 
 void Split::resume(Vec solution, Snapshot snapshot, const std::function<void(Vec)>& fillState) {
-  prepareRun(solution);
+  const Problem& problem = data_->problem;
+  const std::optional<Recipe>& recipe = snapshot.recipe;
+  setUp();
+  if (recipe && (data_->type == "auto" || data_->type == recipe->method) &&
+      data_->settings.step.value_or(recipe->tau) == recipe->tau) {
+    data_->choice = follow(problem, *recipe);
+  }
+  data_->prepareRun(solution);
   Run& run = data_->running();
   fillState(run.state);
-  run.engine->load(run.state, snapshot.trail.last.iteration, data_->reference);
-  run.measuredStart = true;
+  if (!recipe && problem.origin != nullptr)
+    takeOriginOffState(*run.method, problem.origin, run.state);
+  run.engine->load(run.state, snapshot.trail.last.iteration, run.reference);
+  run.measuredStart = run.resumed = true;
   data_->outcome.iterations = snapshot.trail.last.iteration;
+  snapshot.recipe = recipeOf(problem, *data_->choice);
   data_->snapshot = std::move(snapshot);
 }
 
@@ -110,56 +145,53 @@ void Split::Data::planBlock() {
   run->block.push_back({.iteration = last, .detailed = nextWatched(last) == last});
 }
 
-void Split::Data::report(const Measurement& measurement, bool last) {
+void Split::Data::report(const Measurement& measurement, double errorBound, bool last) {
   const std::int64_t k = measurement.iteration;
   const auto wants = [&](const Schedule& schedule) {
     return last ? !schedule.empty() : schedule.next(k) == k;
   };
-  const Progress progress{
-      .iteration = k,
-      .residual = measurement.residual,
-      .objective = measurement.objective,
-      .errorBound = last ? outcome.errorBound : run->stopping.errorBound(measurement),
-      .error = measurement.error,
-      .bound = choice->step.rate.after(k) * snapshot.startDistance};
+  const Progress progress{.iteration = k,
+                          .residual = measurement.residual,
+                          .objective = measurement.objective,
+                          .errorBound = errorBound,
+                          .error = measurement.error,
+                          .bound = choice->step.rate.after(k) * snapshot.startDistance};
   if (wants(historySchedule)) snapshot.history.push_back(progress);
   for (const Monitor& monitor : monitors) {
     if (wants(monitor.schedule)) monitor.observe(progress);
   }
 }
 
-void Split::Data::lookPastCycle() {
-  const Vector once = duplicate(run->state);
-  const Vector twice = duplicate(run->state);
-  const auto step = [&](Vec from, Vec to) {
-    run->method->estimate(from, run->solution);
-    run->method->step(from, run->solution, to);
-  };
-  step(run->state, once);
-  step(once, twice);
-  const Measurement& last = run->block.back();
-  const double bound = run->stopping.twoStepBound(last, distance(twice, run->state));
-  outcome.errorBound = std::min(outcome.errorBound, bound);
-  if (bound <= run->stopping.tolerance(last)) outcome.reason = Reason::certified;
+void Split::Data::measureEstimate(Measurement& now) const {
+  run->method->estimate(run->state, run->solution);
+  if (std::isnan(now.objective)) now.objective = splitting().objective(run->solution);
 }
 
-void Split::Data::finish() {
+void Split::Data::finish(Bounds proven, bool heardAll) {
   run->engine->storeState();
   run->engine.reset();
-  if (outcome.reason == Reason::stagnated && choice->type->contractive &&
-      run->block.back().inexact == 0) {
-    lookPastCycle();
-  }
-  run->method->estimate(run->state, run->solution);
   Measurement last = run->block.back();
-  if (std::isnan(last.objective)) {
-    last.objective = problem.splittings[choice->splitting].objective(run->solution);
-  }
+  if (!heardAll) measureEstimate(last);
   if (reference != nullptr && std::isnan(last.error))
-    last.error = distance(run->solution, reference);
+    last.error = distance(run->solution, run->reference);
+
+  Stopping& stopping = run->stopping;
+  if (outcome.reason == Reason::stagnated && choice->type->contractive && last.inexact == 0) {
+    stopping.prover().add(createTwoStepCertificate(stopping.guarantee(), *run->method, run->state));
+    heardAll = false;
+  }
+  if (outcome.reason == Reason::diverged) {
+    proven = {};
+  } else if (outcome.reason != Reason::certified && !heardAll) {
+    proven = stopping.prover().prove(last, run->solution);
+  }
+  const Bounds bounds = stopping.ofOutput(last, proven);
+  outcome.reason = stopping.conclude(outcome.reason, last, proven);
   outcome.objective = last.objective;
-  if (outcome.reason == Reason::diverged) outcome.errorBound = INFINITY;
-  report(last, true);
+  outcome.errorBound = bounds.error;
+  outcome.objectiveBound = bounds.objective;
+  if (problem.origin != nullptr) combine(run->solution, 1, run->solution, 1, problem.origin);
+  report(last, bounds.error, true);
   run.reset();
 }
 
@@ -179,24 +211,42 @@ bool Split::iterate() {
     const Logged logged(event);
     run.engine->advance(run.block, run.stopping.innerAccuracy(trail));
   }
-  run.measuredStart = true;
+  Stopping& stopping = run.stopping;
+  Measurement& now = run.block.back();
+  const std::int64_t first = std::exchange(run.measuredStart, true) ? trail.last.iteration + 1 : 0;
+  // Any state is as good as a start. If the iteration has changed since it was saved, so be it.
+  if (std::exchange(run.resumed, false) && stopping.contradictsRate(now, trail.last))
+    trail = {trail.firstResidual, now, now.iteration, now.residual};
 
-  const Measurement& now = run.block.back();
-  const Reason verdict = run.stopping.judge(now, trail);
+  const bool hearsAll = stopping.wantsEstimate(first, now.iteration);
+  if (hearsAll) {
+    run.engine->storeState();
+    data_->measureEstimate(now);
+  }
+  const Bounds proven = stopping.prover().prove(now, hearsAll ? Vec{run.solution} : nullptr);
+  // The objective counts only where it is known whoever watches.
+  Measurement judged = now;
+  if (!hearsAll) judged.objective = notMeasured;
+  const Reason verdict = stopping.judge(judged, proven, trail);
+  const Bounds bounds = stopping.ofOutput(now, proven);
   const double fall = now.residual / trail.firstResidual;
   data_->outcome = {.reason = verdict,
                     .iterations = now.iteration,
                     .objective = now.objective,
-                    .errorBound = run.stopping.errorBound(now),
+                    .errorBound = bounds.error,
                     .observedRate = now.iteration > 0
                                         ? std::pow(fall, 1 / static_cast<double>(now.iteration))
-                                        : notMeasured};
-  for (const Measurement& measurement : run.block) {
-    if (&measurement != &now || verdict == Reason::pending) data_->report(measurement, false);
+                                        : notMeasured,
+                    .objectiveBound = bounds.objective};
+  for (const Measurement& earlier : std::span(run.block).first(run.block.size() - 1))
+    data_->report(earlier, stopping.ofOutput(earlier, stopping.prover().prove(earlier)).error,
+                  false);
+  if (verdict == Reason::pending) {
+    data_->report(now, bounds.error, false);
+    return true;
   }
-  if (verdict == Reason::pending) return true;
-  data_->finish();
-  if (data_->viewsAfterSolve) view();
+  data_->finish(proven, hearsAll);
+  if (data_->settings.view) view();
   return false;
 }
 

@@ -7,8 +7,8 @@ namespace {
 
 class GenericEngine final : public Engine {
  public:
-  GenericEngine(const Splitting& splitting, Method& method, Vec scratch)
-      : splitting_(splitting), method_(method), y_(scratch) {}
+  GenericEngine(const Splitting& splitting, Method& method, Vec scratch, Vec origin)
+      : splitting_(splitting), method_(method), y_(scratch), origin_(origin) {}
 
   [[nodiscard]] int blockLength() const override { return 1; }
 
@@ -60,6 +60,7 @@ class GenericEngine final : public Engine {
     measurement.residual = method_.residual(x_, y_, next_);
     measurement.stateNorm = norm(x_);
     measurement.estimateNorm = norm(y_);
+    if (origin_ != nullptr) measurement.solutionNorm = normOfSum(y_, origin_);
     measurement.inexact = method_.inexactness();
     if (!measurement.detailed) return;
     measurement.objective = splitting_.objective(y_);
@@ -69,6 +70,7 @@ class GenericEngine final : public Engine {
   const Splitting& splitting_;
   Method& method_;
   Vec y_;
+  Vec origin_;
   Vec home_ = nullptr;
   Vector spare_;
   Vector discarded_;
@@ -81,9 +83,9 @@ class GenericEngine final : public Engine {
 
 }  // namespace
 
-std::unique_ptr<Engine> createGenericEngine(const Splitting& splitting, Method& method,
-                                            Vec scratch) {
-  return std::make_unique<GenericEngine>(splitting, method, scratch);
+std::unique_ptr<Engine> createGenericEngine(const Splitting& splitting, Method& method, Vec scratch,
+                                            Vec origin) {
+  return std::make_unique<GenericEngine>(splitting, method, scratch, origin);
 }
 
 }  // namespace cosplit

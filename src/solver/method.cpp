@@ -1,5 +1,7 @@
 #include "cosplit/method.hpp"
 
+#include <algorithm>
+
 #include "petsc/vectors.hpp"
 
 namespace cosplit {
@@ -32,6 +34,10 @@ void Method::requestAccuracy(double error) {
 
 double Method::inexactness() const {
   return amplification() * (a.resolventError() + b.resolventError());
+}
+
+double Method::magnification() const {
+  return std::max(1.0, amplification() / 2);
 }
 
 Vec Method::work(Vec model) {

@@ -19,6 +19,7 @@ void Split::setProblem(Problem problem) {
   if (problem.splittings.empty() || problem.start == nullptr) {
     throw InputError("a problem needs a splitting and a start vector");
   }
+  if (!(problem.spread > 0)) throw InputError("a problem's spread must be above 0");
   for (const Splitting& splitting : problem.splittings) {
     if (!splitting.a || !splitting.b) throw InputError("a splitting needs both of its terms");
     validate(splitting.constants());
@@ -35,20 +36,21 @@ void Split::setType(std::string name) {
 
 void Split::setStep(std::optional<double> tau) {
   data_->invalidate();
-  data_->tau = tau;
+  data_->settings.step = tau;
 }
 
 void Split::setTolerances(const Tolerances& tolerances) {
-  if (!(tolerances.relative >= 0 && tolerances.absolute >= 0) ||
+  if (!(tolerances.relative >= 0 && tolerances.absolute >= 0 &&
+        tolerances.objective.value_or(0) >= 0) ||
       tolerances.maxIterations.value_or(0) < 0) {
     throw InputError("tolerances and the iteration cap must be at least 0");
   }
   data_->invalidate();
-  data_->tolerances = tolerances;
+  data_->settings.tolerances = tolerances;
 }
 
 void Split::setFused(bool fused) {
-  data_->fused = fused;
+  data_->settings.fused = fused;
 }
 
 void Split::setWarmStart(bool warm) {
@@ -70,7 +72,7 @@ void Split::addMonitor(Monitor monitor) {
 
 void Split::cancelMonitors() {
   data_->monitors.clear();
-  data_->printsProgress = false;
+  data_->settings.monitor = false;
 }
 
 void Split::setOptionsPrefix(std::string prefix) {
@@ -84,8 +86,15 @@ void Split::setUp() {
 const Choice& Split::choice() {
   if (data_->problem.splittings.empty()) throw InputError("call setProblem before setUp or solve");
   std::optional<Choice>& chosen = data_->choice;
-  if (!chosen) chosen = choose(data_->problem, data_->type, data_->tau, data_->tolerances);
+  if (!chosen)
+    chosen = choose(data_->problem, data_->type, data_->settings.step, data_->settings.tolerances);
   return *chosen;
+}
+
+bool Split::boundsObjective() {
+  const Choice& chosen = choice();
+  const Splitting& splitting = data_->splitting();
+  return Prover(data_->problem, splitting, {splitting, chosen, 0, 1}).boundsObjective();
 }
 
 std::vector<std::string> Split::applicableTypes() const {
@@ -94,8 +103,8 @@ std::vector<std::string> Split::applicableTypes() const {
 
 std::int64_t Split::predictedIterations() {
   const Rate rate = choice().step.rate;
-  const Tolerances& limits = data_->tolerances;
-  if (limits.relative == 0 && limits.absolute == 0) return iterationCap(rate, limits);
+  const Tolerances& limits = data_->settings.tolerances;
+  if (runsToCap(limits)) return iterationCap(rate, limits);
   return std::min(iterationsToTolerance(choice().expected, limits), iterationCap(rate, limits));
 }
 
@@ -108,7 +117,7 @@ const Problem& Split::problem() const {
 }
 
 const Tolerances& Split::tolerances() const {
-  return data_->tolerances;
+  return data_->settings.tolerances;
 }
 
 const Outcome& Split::outcome() const {

@@ -13,7 +13,11 @@ struct Run {
   std::unique_ptr<Method> method;
   std::unique_ptr<Engine> engine;
   Stopping stopping;
+  /// Less the origin.
+  Vector reference;
   bool measuredStart = false;
+  /// Until the first block after `resume` is judged.
+  bool resumed = false;
   std::vector<Measurement> block{};
 };
 
@@ -21,12 +25,8 @@ struct Split::Data {
   MPI_Comm comm = MPI_COMM_NULL;
   std::string prefix;
   std::string type = "auto";
-  std::optional<double> tau;
-  Tolerances tolerances;
-  bool fused = true;
+  SplitSettings settings;
   bool warmStart = false;
-  bool viewsAfterSolve = false;
-  bool printsProgress = false;
   Schedule historySchedule = Schedule::never();
   std::vector<Monitor> monitors;
   Problem problem;
@@ -46,10 +46,13 @@ struct Split::Data {
   }
 
   [[nodiscard]] Run& running() const;
+  [[nodiscard]] const Splitting& splitting() const { return problem.splittings[choice->splitting]; }
+  void prepareRun(Vec solution);
   void planBlock();
-  void report(const Measurement& measurement, bool last);
-  void lookPastCycle();
-  void finish();
+  /// Puts y_k into the solution vector, and adds what the engine has left out of `now`.
+  void measureEstimate(Measurement& now) const;
+  void report(const Measurement& measurement, double errorBound, bool last);
+  void finish(Bounds proven, bool heardAll);
 };
 
 }  // namespace cosplit

@@ -1,47 +1,34 @@
-// The certificate, and every reason to stop.
+// Every reason to stop.
 #pragma once
 
-#include "cosplit/method.hpp"
-#include "cosplit/split.hpp"
+#include "solver/prover.hpp"
+#include "solver/target.hpp"
 
 namespace cosplit {
 
-/// The iterations after which theory promises the tolerance, for an error that starts as ‖x̂‖.
-std::int64_t iterationsToTolerance(Rate rate, const Tolerances& tolerances);
-
-std::int64_t iterationCap(Rate rate, const Tolerances& tolerances);
-
-/// What ties a method's residual to its error.
-struct Guarantee {
-  Rate rate;
-  /// The error is at most the residual over this; 0 without a certificate.
-  double gap = 0;
-  /// Whether every step shrinks the residual by the rate.
-  bool contractive = true;
-  /// A step's rounding error is at most roundingPerState·‖x‖ + roundingOfData.
-  double roundingPerState = 0;
-  double roundingOfData = 0;
-};
-
-/// `offsets` is ‖A(0)‖ + ‖B(0)‖.
-Guarantee guaranteeOf(const Splitting& splitting, const Choice& choice, double offsets);
-
 class Stopping {
  public:
-  Stopping(const Guarantee& guarantee, const Tolerances& tolerances);
+  /// Collective.
+  Stopping(const Problem& problem, const Splitting& splitting, const Guarantee& guarantee,
+           const Tolerances& tolerances);
 
-  /// A bound on ‖y_k − x̂‖; infinite without a rate.
-  [[nodiscard]] double errorBound(const Measurement& now) const;
+  [[nodiscard]] const Guarantee& guarantee() const { return guarantee_; }
+  [[nodiscard]] Prover& prover() { return prover_; }
 
-  /// The same from ‖x_{k+2} − x_k‖, since Φ² contracts by r². Rounding can hold the iteration in a
-  /// cycle of two steps, which inflates the residual but not this.
-  [[nodiscard]] double twoStepBound(const Measurement& now, double distance) const;
+  /// The bounds for the output, given those for the estimate.
+  [[nodiscard]] Bounds ofOutput(const Measurement& now, const Bounds& proven) const;
 
-  /// The error bound that would certify `now`.
-  [[nodiscard]] double tolerance(const Measurement& now) const;
+  /// Whether the certificates that need the estimate should be asked at the end of this block.
+  [[nodiscard]] bool wantsEstimate(std::int64_t first, std::int64_t last) const;
+
+  /// Whether the residual has fallen more slowly since `before` than the constants allow.
+  [[nodiscard]] bool contradictsRate(const Measurement& now, const Measurement& before) const;
 
   /// The verdict on `now`, which then joins the trail. `pending` means go on.
-  Reason judge(const Measurement& now, Trail& trail) const;
+  Reason judge(const Measurement& now, const Bounds& proven, Trail& trail) const;
+
+  /// The last word on a solve that has ended for `reason`, once all certificates are heard.
+  [[nodiscard]] Reason conclude(Reason reason, const Measurement& now, const Bounds& proven) const;
 
   /// At least 1: the iterations after the trail's last by which a verdict is due.
   [[nodiscard]] std::int64_t iterationsToGo(const Trail& trail) const;
@@ -50,14 +37,19 @@ class Stopping {
   [[nodiscard]] double innerAccuracy(const Trail& trail) const;
 
  private:
-  [[nodiscard]] double rounding(const Measurement& now) const;
-  [[nodiscard]] bool contradictsRate(const Measurement& now, const Measurement& before) const;
-  [[nodiscard]] Reason verdictOnAccuracy(const Measurement& now, const Trail& trail) const;
+  [[nodiscard]] bool meetsObjective(const Measurement& now, const Bounds& proven) const;
+  [[nodiscard]] Reason verdictOnAccuracy(const Measurement& now, const Bounds& proven,
+                                         const Trail& trail) const;
+  [[nodiscard]] Reason verdictWithRate(const Measurement& now, double floor,
+                                       const Trail& trail) const;
+  [[nodiscard]] Reason verdictWithoutRate(const Measurement& now, double floor,
+                                          const Trail& trail) const;
 
   Guarantee guarantee_;
-  Rate rate_;
-  Tolerances tolerances_;
+  Prover prover_;
+  Target target_;
   std::int64_t cap_;
+  double startNorm_;  // measured only without a rate
 };
 
 }  // namespace cosplit

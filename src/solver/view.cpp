@@ -16,21 +16,25 @@ void Split::view(PetscViewer viewer) {
                     data_->prefix.empty() ? "" : "(" + data_->prefix + ") ", ranks,
                     ranks == 1 ? "" : "es"));
   print(fmt::format("  type: {}", data_->type));
-  print(fmt::format("  tolerances: relative={:g}, absolute={:g}", tolerances().relative,
-                    tolerances().absolute));
+  const Tolerances& limits = tolerances();
+  const bool bySpread = limits.scale == Scale::spread && data_->problem.spread < unbounded;
+  print(fmt::format("  tolerances: relative={:g}{}, absolute={:g}{}", limits.relative,
+                    bySpread ? fmt::format(" (to a spread of {:g})", data_->problem.spread) : "",
+                    limits.absolute,
+                    limits.objective ? fmt::format(", objective={:g}", *limits.objective) : ""));
   if (data_->problem.splittings.empty()) return;
 
   const Choice& chosen = choice();
   const Splitting& splitting = data_->problem.splittings[chosen.splitting];
-  const Constants constants = splitting.constants();
+  const Constants constants = chosen.declared;
   const Rate rate = chosen.step.rate;
   print(fmt::format("  method: {} ({}) on the splitting \"{}\"", chosen.type->name,
                     chosen.type->summary, splitting.name));
-  print(fmt::format("  {} setting: alpha={:g}, beta={:g}, rho={:g}", toString(constants.setting),
-                    constants.alpha, constants.beta, constants.rho));
-  print(fmt::format(
-      "  step={:g}, {}", chosen.step.tau,
-      rate.contracts() ? fmt::format("rate=1-{:g}", rate.gap) : "no rate and no certificate"));
+  print(fmt::format("  {} setting: alpha={:g}, beta={:g}, rho={:g} ({})",
+                    toString(constants.setting), constants.alpha, constants.beta, constants.rho,
+                    toString(splitting.provenance())));
+  print(fmt::format("  step={:g}, {}", chosen.step.tau,
+                    rate.contracts() ? fmt::format("rate=1-{:g}", rate.gap) : "no rate"));
   print(fmt::format("  iterations: predicted={}, cap={}", predictedIterations(),
                     iterationCap(rate, tolerances())));
   if (reason() == Reason::pending) return;
@@ -39,9 +43,11 @@ void Split::view(PetscViewer viewer) {
                                                            ? "in batches"
                                                            : kernels::instructionSetInUse())
                    : "  path: generic");
-  print(fmt::format("  ended as {} after {} iterations: error bound={:g}, objective={:.12g}",
-                    toString(reason()), outcome().iterations, outcome().errorBound,
-                    outcome().objective));
+  print(
+      fmt::format("  ended as {} after {} iterations: error bound={:g}, objective={:.12g}, "
+                  "objective bound={:g}",
+                  toString(reason()), outcome().iterations, outcome().errorBound,
+                  outcome().objective, outcome().objectiveBound));
   if (reason() == Reason::diverged) {
     print("  the residual broke the promised rate: the constants are false, or a value overflowed");
   }

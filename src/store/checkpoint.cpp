@@ -47,11 +47,44 @@ std::vector<double> readNumbers(hid_t file) {
   return numbers;
 }
 
+std::string hashOfRecipe(const Recipe& recipe) {
+  const auto [alpha, beta, rho, setting] = recipe.constants;
+  return hashOf(recipe.method + recipe.splitting + hashOfNumbers({recipe.tau, alpha, beta, rho}));
+}
+
+void writeRecipe(hid_t file, const Recipe& recipe) {
+  h5::writeAttribute(file, "method", recipe.method);
+  h5::writeAttribute(file, "splitting", recipe.splitting);
+  h5::writeAttribute(file, "tau", recipe.tau);
+  h5::writeAttribute(file, "alpha", recipe.constants.alpha);
+  h5::writeAttribute(file, "beta", recipe.constants.beta);
+  h5::writeAttribute(file, "rho", recipe.constants.rho);
+  h5::writeAttribute(file, "setting", std::string(toString(recipe.constants.setting)));
+  h5::writeAttribute(file, "method_hash", hashOfRecipe(recipe));
+}
+
+// Those of cosplit 0.1 have none.
+std::optional<Recipe> readRecipe(hid_t file) {
+  if (!h5::hasAttribute(file, "method")) return std::nullopt;
+  const bool gradient = h5::textAttribute(file, "setting") == toString(Setting::gradient);
+  Recipe recipe{
+      h5::textAttribute(file, "method"),
+      h5::textAttribute(file, "splitting"),
+      h5::realAttribute(file, "tau"),
+      {h5::realAttribute(file, "alpha"), h5::realAttribute(file, "beta"),
+       h5::realAttribute(file, "rho"), gradient ? Setting::gradient : Setting::cocoercive}};
+  if (hashOfRecipe(recipe) != h5::textAttribute(file, "method_hash"))
+    throw h5::Failure("its method is not the one it was written with");
+  return recipe;
+}
+
 void readState(hid_t file, Vec state) {
   std::string expected;
   agree(commOf(state), [&] {
     expected = h5::textAttribute(file, "state_hash");
-    h5::Dataset(file, "state").read<double>(ownedRange(state).begin, Writing(state));
+    const h5::Dataset stored(file, "state");
+    if (stored.size() != sizeOf(state)) throw h5::Failure("its state is that of another method");
+    stored.read<double>(ownedRange(state).begin, Writing(state));
   });
   if (anyOver(commOf(state), hashOf(state) != expected)) {
     throw SystemError("its state is not the one it was written with");
@@ -74,6 +107,7 @@ void saveCheckpoint(const Path& path, const Settings& settings, Split& split, do
   const auto describe = [&](hid_t file) {
     writeIdentity(file, "checkpoint", settings);
     h5::writeAttribute(file, "iteration", snapshot.trail.last.iteration);
+    writeRecipe(file, *snapshot.recipe);
     h5::writeAttribute(file, "progress_hash", hashOfNumbers(numbers));
     h5::writeAttribute(file, "state_hash", stateHash);
     h5::writeDataset(file, "progress", {std::ssize(numbers)}, numbers);
@@ -90,11 +124,12 @@ std::optional<double> resumeFromCheckpoint(const Path& path, Split& split, Vec s
   try {
     h5::Id file;
     std::vector<double> numbers;
+    Snapshot snapshot;
     agree(comm, [&] {
       file = h5::openFile(path);
       numbers = readNumbers(file);
+      snapshot.recipe = readRecipe(file);
     });
-    Snapshot snapshot;
     double seconds = 0;
     snapshot.history.resize((numbers.size() - numbersBeforeHistory) / numbersPerRecord);
     forEachNumber(snapshot, seconds,

@@ -3,8 +3,8 @@
 #include <functional>
 #include <memory>
 
+#include "cosplit/model.hpp"
 #include "io/result/point_table.hpp"
-#include "problems/model.hpp"
 
 namespace cosplit {
 

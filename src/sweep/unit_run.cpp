@@ -17,8 +17,25 @@ void aimAtRoundingLevel(Split& split) {
   split.setTolerances({});
   const Rate rate = split.choice().step.rate;
   constexpr double reduction = std::numeric_limits<double>::epsilon() / 16;
-  split.setTolerances(rate.contracts() ? Tolerances{0, 0, rate.iterationsFor(reduction)}
-                                       : Tolerances{.relative = 1e-13});
+  const bool trusted =
+      split.problem().splittings[split.choice().splitting].provenance() != Provenance::estimated;
+  split.setTolerances(rate.contracts() && trusted ? Tolerances{0, 0, rate.iterationsFor(reduction)}
+                                                  : Tolerances{.relative = 1e-13});
+}
+
+// Whether the solve that has just ended is fit to measure errors against. At the floor of rounding
+// it cannot converge, so a fresh solve from it has to, at once.
+bool reachedSolution(Split& split, Vec reference, Vec scratch) {
+  if (converged(split.reason())) return true;
+  if (split.reason() == Reason::diverged) return false;
+  const Outcome outcome = split.outcome();
+  if (outcome.errorBound <= 1e-6 * std::min(norm(reference), split.problem().spread)) return true;
+  check(VecCopy(reference, scratch));
+  split.setTolerances({.relative = 1e-6, .maxIterations = 16});
+  split.setWarmStart(true);
+  split.solve(scratch);
+  split.setWarmStart(false);
+  return converged(split.reason()) && distance(scratch, reference) <= 1e-6 * norm(reference);
 }
 
 }  // namespace
@@ -80,6 +97,21 @@ UnitRun::Finished UnitRun::conclude(Record record, History history) {
   return finished;
 }
 
+void UnitRun::acceptOrDropReference() {
+  const Reason reason = referenceSplit_.reason();
+  if (!reachedSolution(referenceSplit_, reference_, solution_)) {
+    check(VecSet(reference_, notMeasured));
+    const Point point = job_.header.axes.at(unit_.back());
+    if (rankIn(commOf(job_.input)) == 0) {
+      fmt::print(stderr,
+                 "cosplit: the reference at chi {}, mu {} did not converge ({}), so history_error "
+                 "and history_bound are NaN there\n",
+                 point.chi, point.mu, toString(reason));
+    }
+  }
+  needsReference_ = solving_ = false;
+}
+
 std::optional<UnitRun::Finished> UnitRun::advance() {
   MPI_Comm comm = commOf(job_.input);
   const auto fail = [&](const std::exception& error) {
@@ -98,8 +130,7 @@ std::optional<UnitRun::Finished> UnitRun::advance() {
     seconds_ += secondsSince(begun);
     if (goesOn) return std::nullopt;
     if (needsReference_) {
-      if (referenceSplit_.reason() == Reason::diverged) check(VecSet(reference_, notMeasured));
-      needsReference_ = solving_ = false;
+      acceptOrDropReference();
       return std::nullopt;
     }
     Record record = recordOf(split_);

@@ -44,6 +44,7 @@ class UnitRun {
   [[nodiscard]] Split& active() { return needsReference_ ? referenceSplit_ : split_; }
   [[nodiscard]] Path checkpointOf(bool reference) const;
   void startOrResume();
+  void acceptOrDropReference();
   Finished conclude(Record record, History history);
 
   const Assignment& job_;

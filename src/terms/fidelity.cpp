@@ -13,7 +13,8 @@ FidelityTerm::FidelityTerm(std::shared_ptr<Observation> data, std::shared_ptr<Te
             .hasApply = true,
             .hasResolvent = true,
             .hasValue = true,
-            .offset = data->norm}),
+            .offset = data->norm + (extra ? extra->traits().offset : 0),
+            .provenance = Provenance::proven}),
       data_(std::move(data)),
       extra_(std::move(extra)) {}
 

@@ -1,6 +1,7 @@
 #include "terms/huber.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "petsc/comm.hpp"
 #include "petsc/shell.hpp"
@@ -23,6 +24,10 @@ void forEachCoefficient(const Analysis& analysis, Visit visit) {
 
 }  // namespace
 
+double forceOfBias(Vec bias, Penalty penalty) {
+  return bias != nullptr ? penalty.chi * std::sqrt(static_cast<double>(sizeOf(bias))) : 0;
+}
+
 HuberTerm::HuberTerm(std::shared_ptr<Analysis> analysis, Penalty penalty)
     : Term({.cocoercivity = penalty.mu / (penalty.chi * analysis->normSquared *
                                           analysis->largestWeight * analysis->largestWeight),
@@ -30,13 +35,15 @@ HuberTerm::HuberTerm(std::shared_ptr<Analysis> analysis, Penalty penalty)
             .hasApply = true,
             .hasResolvent = analysis->tight,
             .hasValue = true,
-            .roundoff = analysis->roundoff}),
+            .offset = forceOfBias(analysis->bias, penalty),
+            .roundoff = analysis->roundoff,
+            .provenance = Provenance::proven}),
       analysis_(std::move(analysis)),
       penalty_(penalty) {}
 
 Vec HuberTerm::analyse(Vec x) {
   if (analysis_->coefficients == nullptr) analysis_->coefficients = createImage(analysis_->matrix);
-  check(MatMult(analysis_->matrix, x, analysis_->coefficients));
+  cosplit::analyse(analysis_->matrix, analysis_->bias, x, analysis_->coefficients);
   return analysis_->coefficients;
 }
 

@@ -2,16 +2,10 @@
 
 #include <memory>
 
-#include "cosplit/term.hpp"
+#include "cosplit/model.hpp"
 #include "operators/analysis.hpp"
 
 namespace cosplit {
-
-/// The weight χ of the Huber penalty, and the size μ up to which it is quadratic.
-struct Penalty {
-  double chi = 0;
-  double mu = 1;
-};
 
 /// χ·Σ φ_μ(w_j·(Lx)_j). It has a resolvent if L is tight.
 class HuberTerm final : public Term {
@@ -30,6 +24,9 @@ class HuberTerm final : public Term {
   std::shared_ptr<Analysis> analysis_;
   Penalty penalty_;
 };
+
+/// A bound on the gradient at 0 of a penalty on coefficients with that `bias`, which may be null.
+double forceOfBias(Vec bias, Penalty penalty);
 
 /// φ_μ(t)
 inline double huber(double t, double mu) {

@@ -1,5 +1,7 @@
 #include "terms/least_squares.hpp"
 
+#include <cmath>
+
 #include "petsc/shell.hpp"
 #include "petsc/vectors.hpp"
 
@@ -15,26 +17,35 @@ Traits traitsOf(const LeastSquares& function, double lowering) {
           .hasApply = true,
           .hasResolvent = true,
           .hasValue = true,
-          .offset = function.backProjectionNorm,
+          .offset = function.dataSize,
           .roundoff = forward.roundoff,
           .applyCost = forward.gramCost,
           .resolventCost = forward.solveCost,
-          .batched = forward.batchSize > 1};
+          .batched = forward.batchSize > 1,
+          .provenance = function.provenance()};
 }
 
 }  // namespace
 
-LeastSquares::LeastSquares(std::shared_ptr<Forward> a, Vec z, double ridgeWeight)
+LeastSquares::LeastSquares(std::shared_ptr<Forward> a, Vec z, double ridgeWeight, Tilt left)
     : forward(std::move(a)),
       data(Vector::share(z)),
       ridge(ridgeWeight),
+      tilt(std::move(left)),
       backProjection(createArgument(forward->matrix)) {
   check(MatMultTranspose(forward->matrix, data, backProjection));
-  backProjectionNorm = norm(backProjection);
+  if (tilt.slope != nullptr) combine(backProjection, 1, backProjection, 1, tilt.slope);
+  dataSize = std::sqrt(forward->spectrum.highest) * norm(data) + tilt.size;
 }
 
+// A ridge is proven, which is worth more than what an estimate would add to it.
 Spectrum LeastSquares::curvature() const {
-  return {forward->spectrum.lowest + ridge, forward->spectrum.highest + ridge};
+  return {forward->spectrum.lowest + (ridge > 0 ? ridge : forward->estimatedLowest),
+          forward->spectrum.highest + ridge};
+}
+
+Provenance LeastSquares::provenance() const {
+  return ridge == 0 && forward->estimatedLowest > 0 ? Provenance::estimated : Provenance::proven;
 }
 
 LeastSquaresTerm::LeastSquaresTerm(std::shared_ptr<LeastSquares> function, double lowering)
@@ -56,7 +67,9 @@ void LeastSquaresTerm::resolvent(double tau, Vec x, Vec out) {
 
 double LeastSquaresTerm::value(Vec x) {
   const double misfit = function_->forward->misfit(x, function_->data);
-  return (misfit + (ridge_ != 0 ? ridge_ * dot(x, x) : 0)) / 2;
+  const Tilt& tilt = function_->tilt;
+  return (misfit + (ridge_ != 0 ? ridge_ * dot(x, x) : 0)) / 2 + tilt.level -
+         (tilt.slope != nullptr ? dot(tilt.slope, x) : 0);
 }
 
 }  // namespace cosplit

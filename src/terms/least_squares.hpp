@@ -5,20 +5,32 @@
 
 namespace cosplit {
 
-/// ½‖Ax − z‖² + (ridge/2)·‖x‖²: what all points of a sweep share.
+/// −⟨slope, x⟩ + level: what a ridge leaves behind when an origin is taken off x.
+struct Tilt {
+  /// Null for 0.
+  Vector slope{};
+  /// The size of the terms whose difference the slope is.
+  double size = 0;
+  double level = 0;
+};
+
+/// ½‖Ax − z‖² + (ridge/2)·‖x‖², and a tilt: what all points of a sweep share.
 struct LeastSquares {
-  LeastSquares(std::shared_ptr<Forward> a, Vec z, double ridgeWeight);
+  LeastSquares(std::shared_ptr<Forward> a, Vec z, double ridgeWeight, Tilt left = {});
 
   std::shared_ptr<Forward> forward;
   Vector data;
   double ridge;
-  /// Aᵀz
+  Tilt tilt;
+  /// Aᵀz + slope
   Vector backProjection;
-  double backProjectionNorm = 0;
+  /// At least its norm, and the scale of its rounding error.
+  double dataSize = 0;
   Vector work;
 
   /// Bounds on its curvature.
   [[nodiscard]] Spectrum curvature() const;
+  [[nodiscard]] Provenance provenance() const;
 };
 
 /// The gradient of a least-squares function, less `lowering`·x.
@@ -34,6 +46,9 @@ class LeastSquaresTerm final : public Term {
 
   void requestAccuracy(double error) override { inner_.accuracy = error; }
   [[nodiscard]] double resolventError() const override { return inner_.error; }
+  void setOptionsPrefix(const InnerPrefix& prefix) override {
+    function_->forward->setOptionsPrefix(prefix);
+  }
   void rehearse(bool rehearsing) override { function_->forward->rehearse(rehearsing); }
 
  private:

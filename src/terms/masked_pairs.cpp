@@ -9,10 +9,11 @@
 namespace cosplit {
 namespace {
 
-Traits traitsOf(const std::shared_ptr<LeastSquares>& data, Penalty penalty) {
+Traits traitsOf(const std::shared_ptr<LeastSquares>& data, const Analysis& pairs, Penalty penalty) {
   Traits traits = LeastSquaresTerm(data).traits();
   traits.cocoercivity = 1 / (1 / traits.cocoercivity + penalty.chi / (2 * penalty.mu));
   traits.typicalMonotonicity = 0.1;
+  traits.offset += forceOfBias(pairs.bias, penalty);
   return traits;
 }
 
@@ -20,7 +21,7 @@ Traits traitsOf(const std::shared_ptr<LeastSquares>& data, Penalty penalty) {
 
 MaskedPairsTerm::MaskedPairsTerm(const std::shared_ptr<LeastSquares>& data,
                                  std::shared_ptr<Analysis> pairs, Penalty penalty)
-    : Term(traitsOf(data, penalty)),
+    : Term(traitsOf(data, *pairs, penalty)),
       data_(data),
       penaltyTerm_(pairs, penalty),
       pairs_(std::move(pairs)),
@@ -55,7 +56,7 @@ void MaskedPairsTerm::prepareFor(double tau, Vec model) {
 void MaskedPairsTerm::resolvent(double tau, Vec x, Vec out) {
   prepareFor(tau, x);
   data_.resolvent(tau, x, out);
-  check(MatMult(pairs_->matrix, out, ensureLike(forces_, pairMobility_)));
+  analyse(pairs_->matrix, pairs_->bias, out, ensureLike(forces_, pairMobility_));
   {
     const double limit = tau * penalty_.chi;
     const Reading mobility(pairMobility_);

@@ -1,8 +1,9 @@
 #include "terms/matrix_term.hpp"
 
+#include <algorithm>
 #include <cmath>
 
-#include "operators/iterative_forward.hpp"
+#include "petsc/matrices.hpp"
 #include "petsc/shell.hpp"
 #include "petsc/vectors.hpp"
 
@@ -18,9 +19,11 @@ Traits traitsOf(Mat matrix, Vec side, const MatrixConstants& constants) {
           .hasResolvent = true,
           .hasValue = constants.symmetric,
           .offset = side != nullptr ? norm(side) : 0,
-          .roundoff = std::sqrt(entries),
+          .roundoff = std::sqrt(entries) + constants.roundoff,
           .applyCost = entries,
-          .resolventCost = 10 * entries};
+          .resolventCost = 10 * entries,
+          .provenance = constants.provenance,
+          .solvesLinearSystem = true};
 }
 
 }  // namespace
@@ -58,10 +61,8 @@ std::shared_ptr<Term> MatrixTerm::plus(const MatrixTerm& other) const {
       check(MatMultAdd(both->second, x, out, out));
     });
   } else {
-    check(MatConvert(matrix_, MATAIJ, MAT_INITIAL_MATRIX, sum.receive()));
-    Matrix second;
-    check(MatConvert(other.matrix_, MATAIJ, MAT_INITIAL_MATRIX, second.receive()));
-    check(MatAXPY(sum, 1, second, DIFFERENT_NONZERO_PATTERN));
+    sum = sparseCopyOf(matrix_);
+    check(MatAXPY(sum, 1, sparseCopyOf(other.matrix_), DIFFERENT_NONZERO_PATTERN));
   }
   const Vector side = duplicate(side_);
   combine(side, 1, side_, 1, other.side_);
@@ -70,7 +71,8 @@ std::shared_ptr<Term> MatrixTerm::plus(const MatrixTerm& other) const {
   return std::make_shared<MatrixTerm>(
       sum, side,
       MatrixConstants{1 / (1 / a.cocoercivity + 1 / b.cocoercivity),
-                      a.monotonicity + b.monotonicity, a.gradient && b.gradient});
+                      a.monotonicity + b.monotonicity, a.gradient && b.gradient,
+                      std::max(a.provenance, b.provenance)});
 }
 
 }  // namespace cosplit

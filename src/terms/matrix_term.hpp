@@ -1,8 +1,8 @@
 #pragma once
 
 #include "cosplit/term.hpp"
-#include "operators/monotone.hpp"
 #include "operators/shifted_solver.hpp"
+#include "operators/spectrum/monotone.hpp"
 
 namespace cosplit {
 
@@ -19,6 +19,7 @@ class MatrixTerm final : public Term {
   void requestAccuracy(double error) override { inner_.accuracy = error; }
   [[nodiscard]] double resolventError() const override { return inner_.error; }
   void forget() override { inner_ = {}; }
+  void setOptionsPrefix(const InnerPrefix& prefix) override { solver_.setOptionsPrefix(prefix); }
 
   /// The term of the sum of both matrices and both sides.
   [[nodiscard]] std::shared_ptr<Term> plus(const MatrixTerm& other) const;

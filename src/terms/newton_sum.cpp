@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "petsc/failure.hpp"
+#include "petsc/options.hpp"
 #include "petsc/vectors.hpp"
 
 namespace cosplit {
@@ -31,6 +32,7 @@ class NewtonSum final : public Term {
     error_ = (norm(residual_) + floor) / coercivity;
   }
 
+  void setOptionsPrefix(const InnerPrefix& prefix) override { outerPrefix_ = prefix.outer; }
   void requestAccuracy(double error) override { accuracy_ = error; }
   [[nodiscard]] double resolventError() const override { return error_; }
 
@@ -52,7 +54,7 @@ class NewtonSum final : public Term {
     residual_ = duplicate(model);
     work_ = duplicate(model);
     check(SNESCreate(commOf(model), solver_.receive()));
-    check(SNESSetOptionsPrefix(solver_, "ppa_"));
+    check(SNESSetOptionsPrefix(solver_, innerPrefix(outerPrefix_, "ppa_", "").c_str()));
     check(SNESSetFunction(solver_, residual_, callback, this));
     check(MatCreateSNESMF(solver_, jacobian_.receive()));
     check(SNESSetJacobian(solver_, jacobian_, jacobian_, MatMFFDComputeJacobian, nullptr));
@@ -69,6 +71,7 @@ class NewtonSum final : public Term {
 
   Term& a_;
   Term& b_;
+  std::string outerPrefix_;
   Handle<SNES, SNESDestroy> solver_;
   Matrix jacobian_;
   Vector residual_;

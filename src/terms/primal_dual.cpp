@@ -36,6 +36,7 @@ class SeparableSide final : public Term {
     s.put(s.primalWork, s.v, out);
   }
 
+  void setOptionsPrefix(const InnerPrefix& prefix) override { primal_.setOptionsPrefix(prefix); }
   void requestAccuracy(double error) override { primal_.requestAccuracy(error); }
   [[nodiscard]] double resolventError() const override { return primal_.resolventError(); }
 
@@ -64,7 +65,8 @@ class CouplingSide final : public Term {
               .hasResolvent = true,
               .roundoff = 4,
               .applyCost = 3,
-              .resolventCost = 20}),
+              .resolventCost = 20,
+              .provenance = Provenance::proven}),
         shared_(std::move(shared)) {}
 
   void apply(Vec pair, Vec out) override {
@@ -93,6 +95,9 @@ class CouplingSide final : public Term {
     s.put(s.x, s.v, out);
   }
 
+  void setOptionsPrefix(const InnerPrefix& prefix) override {
+    shared_->differences->setOptionsPrefix(prefix);
+  }
   void requestAccuracy(double error) override { accuracy_ = error; }
   [[nodiscard]] double resolventError() const override { return spread_ * inner_.error; }
 

@@ -26,8 +26,10 @@ TotalVariationTerm::TotalVariationTerm(std::shared_ptr<Gradient> gradient, Penal
             .gradient = true,
             .hasApply = true,
             .hasValue = true,
+            .offset = forceOfBias(gradient->bias(), penalty),
             .roundoff = 4,
-            .applyCost = 4}),
+            .applyCost = 4,
+            .provenance = Provenance::proven}),
       gradient_(std::move(gradient)),
       penalty_(penalty),
       epsilon_(epsilon) {}
@@ -37,6 +39,8 @@ void TotalVariationTerm::solveOuter(double a, double c, Vec field, Result result
   const double lipschitz = outerLipschitz();
   const double innerSlope = a * lipschitz + c;
   const double outerSlope = a * epsilon_ + c;
+  Vec bias = gradient_->bias();
+  if (bias != nullptr) check(VecAXPY(field, c, bias));
   forEachPixel(field, components(), [&](std::span<double> pixel, double length) {
     double factor = (result == Result::point ? 1 : lipschitz) / innerSlope;
     if (length > penalty_.mu * innerSlope) {
@@ -45,6 +49,7 @@ void TotalVariationTerm::solveOuter(double a, double c, Vec field, Result result
     }
     for (double& component : pixel) component *= factor;
   });
+  if (bias != nullptr && result == Result::point) check(VecAXPY(field, -1, bias));
 }
 
 void TotalVariationTerm::apply(Vec x, Vec out) {
@@ -54,7 +59,7 @@ void TotalVariationTerm::apply(Vec x, Vec out) {
 }
 
 double TotalVariationTerm::value(Vec x) {
-  check(MatMult(inner(), x, gradient_->field()));
+  analyse(inner(), gradient_->bias(), x, gradient_->field());
   double sum = 0;
   forEachPixel(gradient_->field(), components(), [&](std::span<double> /*pixel*/, double length) {
     sum += penalty_.chi * huber(length, penalty_.mu) + epsilon_ / 2 * length * length;

@@ -27,6 +27,7 @@ class TotalVariationTerm final : public Term, public Composite {
 
   /// The Lipschitz constant of ∇h.
   [[nodiscard]] double outerLipschitz() const { return penalty_.chi / penalty_.mu + epsilon_; }
+  [[nodiscard]] Penalty penalty() const { return penalty_; }
   [[nodiscard]] double epsilon() const { return epsilon_; }
 
   enum class Result : std::uint8_t { point, gradient };

@@ -12,6 +12,11 @@ std::string_view toString(Setting setting) {
   return setting == Setting::gradient ? "gradient" : "cocoercive";
 }
 
+std::string_view toString(Provenance provenance) {
+  if (provenance == Provenance::proven) return "proven";
+  return provenance == Provenance::given ? "given" : "estimated";
+}
+
 void validate(const Constants& constants) {
   const auto [alpha, beta, rho, setting] = constants;
   if (!std::isfinite(alpha) || alpha < 0) {

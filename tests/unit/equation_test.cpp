@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "cosplit/cosplit.hpp"
-#include "operators/monotone.hpp"
+#include "operators/spectrum/monotone.hpp"
 #include "support.hpp"
 
 namespace cosplit::test {

@@ -11,7 +11,7 @@
 #include "operators/forward.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/vectors.hpp"
-#include "problems/model.hpp"
+#include "problems/limits.hpp"
 
 namespace cosplit::test {
 

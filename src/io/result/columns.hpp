@@ -21,7 +21,7 @@ struct Column {
   }
 };
 
-inline constexpr std::array<Column<Record>, 12> recordColumns{{
+inline constexpr std::array<Column<Record>, 13> recordColumns{{
     {"objective", "objective at the solution", &Record::objective},
     {"error_bound", "certified bound on the Euclidean error of the solution", &Record::errorBound},
     {"seconds", "wall time of the solve", &Record::seconds},
@@ -34,6 +34,7 @@ inline constexpr std::array<Column<Record>, 12> recordColumns{{
     {"rho", "strong monotonicity of A", &Record::rho},
     {"psnr", "peak signal-to-noise ratio in dB", &Record::psnr, &Contents::psnr},
     {"sure", "unbiased estimate of the squared error", &Record::sure, &Contents::sure},
+    {"objective_bound", "proven bound on the objective less its minimum", &Record::objectiveBound},
 }};
 
 inline constexpr std::array<Column<Progress>, 4> historyColumns{{

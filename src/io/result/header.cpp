@@ -18,15 +18,10 @@ constexpr std::array optionalContents{
     std::pair{"reference", &Contents::reference}, std::pair{"psnr", &Contents::psnr},
     std::pair{"sure", &Contents::sure}};
 
-constexpr std::array noteNames{"options",
-                               "problem",
-                               "setting",
-                               "input_name",
-                               "input_column",
-                               "input_description",
-                               "operator_description",
-                               "noise",
-                               "caution"};
+constexpr std::array noteNames{
+    "options",    "problem",      "setting",           "constants",
+    "input_name", "input_column", "input_description", "operator_description",
+    "noise",      "caution"};
 
 void writeContents(hid_t file, const Contents& contents) {
   std::vector<const char*> names{"points"};

@@ -12,7 +12,13 @@ namespace cosplit {
 
 void writeResult(const Path& path, Split& split, Vec solution, Vec data) {
   if (split.reason() == Reason::pending) throw InputError("there is no finished solve to write");
-  if (data == nullptr) data = split.problem().start;
+  const Problem& problem = split.problem();
+  Vector start;
+  if (data == nullptr) {
+    start = copyOf(problem.start);
+    if (problem.origin != nullptr) combine(start, 1, start, 1, problem.origin);
+    data = start;
+  }
   const SolvedPoint point{recordOf(split), split.history(), solution};
   Header header;
   header.inputShape = {sizeOf(data)};
@@ -22,8 +28,11 @@ void writeResult(const Path& path, Split& split, Vec solution, Vec data) {
   header.contents = {.solutionShape = {sizeOf(solution)},
                      .history = !point.history.empty(),
                      .reference = !point.history.empty() && !std::isnan(point.history[0].error)};
-  header.notes = {{"problem", "own"},
-                  {"setting", std::string(toString(split.choice().constants.setting))}};
+  header.notes = {
+      {"problem", "own"},
+      {"setting", std::string(toString(split.choice().constants.setting))},
+      {"constants",
+       std::string(toString(problem.splittings[split.choice().splitting].provenance()))}};
 
   std::optional<StagedFile> staged;
   onRoot(commOf(solution), [&] {

@@ -32,7 +32,7 @@ void describeReasons(hid_t dataset) {
   std::vector<std::int8_t> values;
   std::vector<std::string_view> meanings;
   for (auto value = static_cast<std::int8_t>(Reason::failed);
-       value <= static_cast<std::int8_t>(Reason::smallResidual); ++value) {
+       value <= static_cast<std::int8_t>(Reason::objectiveCertified); ++value) {
     values.push_back(value);
     meanings.push_back(toString(static_cast<Reason>(value)));
   }
@@ -123,8 +123,11 @@ std::vector<Record> PointTable::readRecords() const {
   spread(h5::Dataset(file_, "solver_used").readTexts(), &Record::solverUsed);
   spread(h5::Dataset(file_, "fused").readAll<std::int8_t>(), &Record::fused);
   spread(h5::Dataset(file_, "iterations").readAll<std::int64_t>(), &Record::iterations);
+  // Not every file has this bound.
+  for (Record& record : records) record.objectiveBound = record.done() ? unbounded : notMeasured;
   for (const auto& column : recordColumns) {
-    if (column.present != nullptr && !h5::hasLink(file_, column.name)) continue;
+    const bool optional = column.present != nullptr || column.member == &Record::objectiveBound;
+    if (optional && !h5::hasLink(file_, column.name)) continue;
     spread(h5::Dataset(file_, column.name).readAll<double>(), column.member);
   }
   return records;

@@ -6,7 +6,7 @@ namespace cosplit {
 
 Record recordOf(Split& split) {
   const Choice& choice = split.choice();
-  const Constants constants = split.problem().splittings[choice.splitting].constants();
+  const Constants& constants = choice.declared;
   const Outcome& outcome = split.outcome();
   return {.reason = outcome.reason,
           .fused = split.ranFused(),
@@ -21,7 +21,8 @@ Record recordOf(Split& split) {
           .rateObserved = outcome.observedRate,
           .alpha = constants.alpha,
           .beta = constants.beta,
-          .rho = constants.rho};
+          .rho = constants.rho,
+          .objectiveBound = outcome.objectiveBound};
 }
 
 }  // namespace cosplit

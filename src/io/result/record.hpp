@@ -24,6 +24,7 @@ struct Record {
   double rho = notMeasured;
   double psnr = notMeasured;
   double sure = notMeasured;
+  double objectiveBound = notMeasured;
 
   [[nodiscard]] bool done() const { return reason != Reason::pending; }
 };

@@ -100,6 +100,27 @@ class DenseForward final : public Forward {
     return sumOver(commOf(z), sum);
   }
 
+  RowSums rowSums() override {
+    const CyclicMatrix& t = *transposed_;
+    double largest = 0;
+    for (std::size_t j = 0; j < t.ownColumns().size(); ++j) {
+      for (const double value : t.ownColumn(j)) largest = std::max(largest, std::abs(value));
+    }
+    const ExactSummands summands(maxOver(t.grid()->comm, largest), static_cast<double>(t.rows()));
+    std::vector<double> both(2 * t.columns());
+    const std::span<double> high = std::span(both).first(t.columns());
+    const std::span<double> low = std::span(both).last(t.columns());
+    for (std::size_t j = 0; j < t.ownColumns().size(); ++j) {
+      const std::size_t row = t.ownColumns()[j];
+      for (const double value : t.ownColumn(j)) summands.add(value, high[row], low[row]);
+    }
+    sumInPlace(t.grid()->comm, both);
+    RowSums sums{createImage(matrix), createImage(matrix)};
+    setFromWhole(sums.high, high);
+    setFromWhole(sums.low, low);
+    return sums;
+  }
+
   void rehearse(bool rehearsing) override { rehearsing_ = rehearsing; }
 
   void runBatch() override {

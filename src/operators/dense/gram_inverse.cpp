@@ -4,7 +4,8 @@
 #include <limits>
 
 #include "cosplit/error.hpp"
-#include "operators/eigenvalue.hpp"
+#include "operators/spectrum/eigenvalue.hpp"
+#include "operators/spectrum/threshold.hpp"
 #include "petsc/vectors.hpp"
 
 namespace cosplit {
@@ -47,12 +48,14 @@ class CholeskyInverse final : public GramInverse {
       return largestEigenvalue(
           model, [&](Vec x, Vec out) { setFromWhole(out, applyOne(whole(x), filter)); });
     };
-    const double highest = upperBound(largestOf({}));
+    const Ritz top = largestOf({});
+    if (top.converged && top.value == 0) return;
+    const double highest = provenHighest(upperEstimate(top));
     // The shift makes a singular G factorisable, and is too small to hide a usable eigenvalue.
     const double shift = 1e-9 * highest;
-    const Ritz inverse = highest > 0 ? largestOf({shift, 1}) : Ritz{};
-    const double lowest = inverse.converged ? 1 / upperBound(inverse) - shift : 0;
-    spectrum = allowingForRounding(lowest, highest, gram_.rows());
+    const Ritz inverse = largestOf({shift, 1});
+    const double lowest = inverse.converged ? 1 / upperEstimate(inverse) - shift : highest;
+    spectrum = allowingForRounding(provenLowest(lowest, highest), highest, gram_.rows());
   }
 
   Columns apply(const Columns& x, std::span<const GramFilter> filters) override {
@@ -67,6 +70,26 @@ class CholeskyInverse final : public GramInverse {
   }
 
  private:
+  bool isPositive(double shift, double scale) {
+    factor_ = gram_;
+    factorised_ = {};
+    return factor_.factorise(shift, scale);
+  }
+
+  // An estimate nearly always passes at once.
+  double provenHighest(double estimate) {
+    while (!isPositive(estimate * (1 + 1e-9), -1)) estimate *= 1.1;
+    return estimate * (1 + 1e-9);
+  }
+
+  double provenLowest(double estimate, double highest) {
+    const auto holds = [&](double t) { return isPositive(-t, 1); };
+    const double least = 1e-6 * highest;
+    estimate -= 1e-13 * highest;
+    if (estimate < least) return 0;
+    return holds(estimate) ? estimate : largestThatHolds(holds, {0, least, estimate, 0.1});
+  }
+
   Columns applyOne(Columns x, GramFilter filter) {
     if (filter.scale == 0) return gram_.multiply(x, true);
     if (filter != factorised_) {

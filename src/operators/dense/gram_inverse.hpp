@@ -35,7 +35,7 @@ struct Eigensystem {
 /// Costs some twenty factorisations once, then serves every step, and many columns at a time.
 std::unique_ptr<GramInverse> inverseByEigensystem(Eigensystem system);
 
-/// One Cholesky factorisation for each step, and SLEPc for the spectrum.
+/// One Cholesky factorisation for each step, and two that prove SLEPc's estimates of the spectrum.
 std::unique_ptr<GramInverse> inverseByCholesky(CyclicMatrix gram);
 
 }  // namespace cosplit

@@ -13,25 +13,34 @@ class Leveraged final : public Rachford {
   Leveraged(const Splitting& splitting, const Choice& choice)
       : Rachford(splitting, choice),
         stepOnA_(theory::leveragedStep(choice.constants, tau)),
-        contraction_(choice.step.rate.factor) {}
+        // An error in y grows in the first reflection, and the second contracts it again.
+        amplification_((1 + stepOnA_ / tau) * choice.step.rate.factor),
+        appliesB_(amplification_ > 16 && tau < choice.constants.beta && b.traits().hasApply) {
+    if (appliesB_)
+      amplification_ = (1 + stepOnA_ / choice.constants.beta) * choice.step.rate.factor;
+  }
 
   void step(Vec x, Vec y, Vec next) override {
     Vec w = work(x);
-    combine(w, 1, y, -1, x);
-    combine(w, 1, y, stepOnA_ / tau, w);
+    if (appliesB_) {
+      b.apply(y, w);
+      combine(w, 1, y, -stepOnA_, w);
+    } else {
+      combine(w, 1, y, -1, x);
+      combine(w, 1, y, stepOnA_ / tau, w);
+    }
     a.resolvent(stepOnA_, w, next);
     combine(w, 1, next, -1, w);
     combine(next, 1, next, tau / stepOnA_, w);
   }
 
-  // An error in y grows in the first reflection, and the second contracts it again.
-  [[nodiscard]] double amplification() const override {
-    return std::max(2.0, (1 + stepOnA_ / tau) * contraction_);
-  }
+  [[nodiscard]] double amplification() const override { return std::max(2.0, amplification_); }
 
  private:
   double stepOnA_;
-  double contraction_;
+  double amplification_;
+  // x − y is τ·By, of which a step far shorter than β leaves no digits.
+  bool appliesB_;
 };
 
 }  // namespace

@@ -12,6 +12,10 @@ class ProximalPoint final : public Method {
 
   void step(Vec x, Vec /*y*/, Vec next) override { sum_->resolvent(tau, x, next); }
 
+  void setOptionsPrefix(const std::string& prefix) override {
+    sum_->setOptionsPrefix({prefix, "sum_"});
+  }
+
   void requestAccuracy(double error) override { sum_->requestAccuracy(error); }
   [[nodiscard]] double inexactness() const override { return sum_->resolventError(); }
 

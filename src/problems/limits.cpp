@@ -1,4 +1,4 @@
-#include "problems/model.hpp"
+#include "problems/limits.hpp"
 
 #include <fmt/core.h>
 
@@ -31,6 +31,11 @@ void validateMagnitude(Vec data) {
         fmt::format("the data's largest magnitude is {:g}; rescale it to lie between {:g} and {:g}",
                     magnitude, 1 / largest, largest));
   }
+}
+
+void validateMagnitude(const Forward& forward) {
+  if (!(forward.spectrum.highest >= 1e-60 && forward.spectrum.highest <= 1e60))
+    throw InputError("the operator is zero, or its norm lies outside 1e-30 to 1e30; rescale it");
 }
 
 }  // namespace cosplit

@@ -1,5 +1,7 @@
 #include "cosplit/problem.hpp"
 
+#include <algorithm>
+
 namespace cosplit {
 
 Constants Splitting::constants() const {
@@ -8,6 +10,10 @@ Constants Splitting::constants() const {
           .beta = b->traits().cocoercivity,
           .rho = a->traits().monotonicity,
           .setting = gradients ? Setting::gradient : Setting::cocoercive};
+}
+
+Provenance Splitting::provenance() const {
+  return std::max(a->traits().provenance, b->traits().provenance);
 }
 
 double Splitting::objective(Vec y) const {

@@ -1,14 +1,18 @@
 #pragma once
 
-#include <cstdint>
-#include <vector>
+#include <cstddef>
 
 #include "cosplit/problem.hpp"
-#include "terms/huber.hpp"
 
 namespace cosplit {
 
-/// The problems that share one set of data and differ in (χ, μ).
+/// The weight χ of the Huber penalty, and the size μ up to which it is quadratic.
+struct Penalty {
+  double chi = 0;
+  double mu = 1;
+};
+
+/// The problems that share one set of data and differ in (χ, μ). Calls are collective.
 class Model {
  public:
   virtual ~Model() = default;
@@ -27,11 +31,5 @@ class Model {
   [[nodiscard]] virtual std::size_t batchSize() const { return 1; }
   virtual void runBatch() const {}
 };
-
-/// Throws InputError unless χ ≥ 0 and μ > 0, both at sizes that arithmetic can handle.
-void validate(Penalty penalty);
-
-/// Throws InputError if the squares of such data overflow, or those of its rounding errors vanish.
-void validateMagnitude(Vec data);
 
 }  // namespace cosplit

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <limits>
+
+#include "cosplit/engine.hpp"
+#include "cosplit/theory.hpp"
+
+namespace cosplit {
+
+inline constexpr double unbounded = std::numeric_limits<double>::infinity();
+
+/// What is proven about an estimate y, rounding included.
+struct Bounds {
+  double error = unbounded;      ///< on ‖y − x̂‖
+  double objective = unbounded;  ///< on F(y) − min F
+};
+
+/// One way to prove how good an estimate is. A solve takes the best bounds of all that it has:
+/// those of its method, and those that the problem offers.
+class Certificate {
+ public:
+  struct Scope {
+    bool boundsError = false;
+    bool boundsObjective = false;
+    /// If not, the measurement is all it looks at, and it is asked after every block. Otherwise it
+    /// is asked now and then, and only where the others do not settle the matter.
+    bool needsEstimate = true;
+    /// Of the constants that it rests on.
+    Provenance provenance = Provenance::given;
+  };
+
+  explicit Certificate(const Scope& scope) : scope_(scope) {}
+  virtual ~Certificate() = default;
+
+  [[nodiscard]] const Scope& scope() const { return scope_; }
+
+  /// Collective. `estimate` is y_k, less the problem's origin. It is null unless it is needed.
+  virtual Bounds prove(const Measurement& now, Vec estimate) = 0;
+
+ private:
+  Scope scope_;
+};
+
+}  // namespace cosplit

@@ -1,0 +1,24 @@
+// Takes the offset out of data, for penalties that ignore a constant. docs/methods.md has the
+// rules.
+#pragma once
+
+#include "cosplit/shape.hpp"
+#include "terms/least_squares.hpp"
+
+namespace cosplit {
+
+/// A least-squares fit in the unknown less `origin`.
+struct Centred {
+  Array data;
+  Tilt tilt{};
+  /// A constant for each channel. Null where taking one off would gain nothing.
+  Vector origin{};
+  /// As in Problem.
+  double spread = std::numeric_limits<double>::infinity();
+};
+
+/// For ½‖Ax − z‖² + (ridge/2)·‖x‖², where z may have NaNs. A null `forward` is the identity.
+/// Collective.
+Centred centre(const Array& data, Forward* forward, double ridge);
+
+}  // namespace cosplit

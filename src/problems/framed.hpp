@@ -1,0 +1,52 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "cosplit/model.hpp"
+
+namespace cosplit {
+
+/// A model of the unknown less an origin, which may be null.
+struct Frame {
+  std::shared_ptr<const Model> model;
+  Vector origin;
+};
+
+/// A model that works in a frame of its own, and has a spread.
+class Framed final : public Model {
+ public:
+  Framed(Frame usual, double spread) : usual_(std::move(usual)), spread_(spread) {}
+
+  /// Takes `frame` instead at the penalties for which `needed` says so.
+  void addFrame(Frame frame, std::function<bool(Penalty)> needed) {
+    other_ = std::move(frame);
+    needsOther_ = std::move(needed);
+  }
+
+  [[nodiscard]] Problem at(Penalty penalty) const override {
+    const Frame& frame = needsOther_ && needsOther_(penalty) ? other_ : usual_;
+    Problem problem = frame.model->at(penalty);
+    problem.origin = Vector::share(frame.origin);
+    problem.spread = spread_;
+    return problem;
+  }
+
+  [[nodiscard]] bool hasDegreesOfFreedom() const override {
+    return usual_.model->hasDegreesOfFreedom();
+  }
+  // The usual origin is a constant, which the penalty ignores.
+  [[nodiscard]] double degreesOfFreedom(Penalty penalty, Vec solution) const override {
+    return usual_.model->degreesOfFreedom(penalty, solution);
+  }
+  [[nodiscard]] std::size_t batchSize() const override { return usual_.model->batchSize(); }
+  void runBatch() const override { usual_.model->runBatch(); }
+
+ private:
+  Frame usual_;
+  double spread_;
+  Frame other_;
+  std::function<bool(Penalty)> needsOther_;
+};
+
+}  // namespace cosplit

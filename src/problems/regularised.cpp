@@ -1,0 +1,96 @@
+#include "problems/regularised.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "petsc/vectors.hpp"
+#include "problems/centring.hpp"
+#include "problems/framed.hpp"
+#include "problems/gaps.hpp"
+#include "problems/signal_denoising.hpp"
+
+namespace cosplit {
+namespace {
+
+// ½‖x − z‖² plus total variation, and nothing else.
+bool isPlainDenoising(const Regularised& problem) {
+  const auto* variation = std::get_if<VariationOptions>(&problem.prior);
+  return variation != nullptr && variation->epsilon == 0 && !variation->primalDual &&
+         !problem.forward && problem.ridge == 0;
+}
+
+std::shared_ptr<const Model> createModel(const Regularised& problem, const Array& data, bool gaps,
+                                         FitOptions options) {
+  if (problem.unknown.isSignal() && isPlainDenoising(problem)) {
+    if (gaps) return std::make_shared<SignalWithGaps>(data, options.anchor);
+    return std::make_shared<SignalDenoising>(data.values, options.anchor);
+  }
+  DataFit fit = fitTo(data, problem.forward, problem.ridge, std::move(options));
+  if (const auto* wavelet = std::get_if<WaveletOptions>(&problem.prior)) {
+    return std::make_shared<WaveletRestoration>(
+        std::move(fit), createWavelet(commOf(data.values), problem.unknown, *wavelet));
+  }
+  return std::make_shared<TotalVariation>(std::move(fit), problem.unknown,
+                                          std::get<VariationOptions>(problem.prior));
+}
+
+// How far a start in a gap of an image may lie from the level. An outlier beside the gap would
+// otherwise start it so far off that it takes for ever to come back.
+double reachInGaps(const Regularised& problem, double spread) {
+  if (problem.unknown.isSignal() || problem.forward) return unbounded;
+  return 100 * spread / std::sqrt(static_cast<double>(problem.unknown.size()));
+}
+
+// Total variation moves no value by more than a few χ, however large it is. So the unknown less the
+// data is small everywhere, and outliers cost it no digits.
+Frame frameOfData(const Regularised& problem, const Centred& centred, bool gaps) {
+  Vector anchor = copyOf(problem.data.values);
+  const Array change{problem.data.shape, duplicate(anchor)};
+  if (gaps) {
+    const Vector filled =
+        std::move(Gaps(centred.data, reachInGaps(problem, centred.spread)).bridged);
+    if (centred.origin != nullptr) combine(filled, 1, filled, 1, centred.origin);
+    const Reading guess(filled);
+    const Writing base(anchor);
+    const Writing values(change.values);
+    for (std::size_t i = 0; i < base.size(); ++i) {
+      if (std::isnan(base[i])) values[i] = std::exchange(base[i], guess[i]);
+    }
+  }
+  auto model = createModel(problem, change, gaps, {.anchor = anchor});
+  return {std::move(model), std::move(anchor)};
+}
+
+}  // namespace
+
+std::shared_ptr<const Model> createPlainModel(const Regularised& problem) {
+  return createModel(problem, problem.data, problem.mayHaveGaps && hasGaps(problem.data.values),
+                     {});
+}
+
+std::shared_ptr<const Model> createCentredModel(const Regularised& problem, double tolerance) {
+  const bool gaps = problem.mayHaveGaps && hasGaps(problem.data.values);
+  if (problem.forward) validateMagnitude(*problem.forward);
+  Centred centred = centre(problem.data, problem.forward.get(), problem.ridge);
+  if (centred.origin != nullptr) validateMagnitude(centred.origin);
+  auto model = std::make_shared<Framed>(
+      Frame{createModel(problem, centred.data, gaps,
+                        {.tilt = std::move(centred.tilt),
+                         .reachInGaps = reachInGaps(problem, centred.spread)}),
+            Vector::share(centred.origin)},
+      centred.spread);
+  if (!isPlainDenoising(problem)) return model;
+
+  const double size = gaps ? norm(Gaps(centred.data).zeroed) : norm(centred.data.values);
+  if (size <= 30 * centred.spread) return model;
+  // That frame has no fused kernels, so it is for the points whose floor of rounding is too high.
+  const bool leveraged = problem.unknown.isSignal() && !gaps;
+  const double room = tolerance * centred.spread / (128 * PETSC_MACHINE_EPSILON * size);
+  model->addFrame(frameOfData(problem, centred, gaps), [=](Penalty penalty) {
+    const double conditioning = 1 + penalty.chi / penalty.mu;
+    return tolerance > 0 && (leveraged ? std::sqrt(conditioning) : conditioning) > room;
+  });
+  return model;
+}
+
+}  // namespace cosplit

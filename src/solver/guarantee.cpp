@@ -1,0 +1,50 @@
+#include "solver/guarantee.hpp"
+
+namespace cosplit {
+namespace {
+
+// A step rounds about sixteen times, each by at most ε/2 of a number the size of the state.
+constexpr double roundingPerStep = 8 * epsilon;
+
+}  // namespace
+
+Guarantee::Guarantee(const Splitting& splitting, const Choice& choice, double offsets,
+                     double magnification)
+    : constants(choice.constants),
+      provenance(splitting.provenance()),
+      rate(choice.step.rate),
+      contractive(choice.type->contractive),
+      step(contractive ? choice.step.tau : 1 / lipschitzOfSum(constants)),
+      gap(contractive ? rate.gap : step * constants.rho),
+      dataSize(offsets),
+      roundoffA_(epsilon * splitting.a->traits().roundoff),
+      roundoffB_(epsilon * splitting.b->traits().roundoff) {
+  // The weight with which A and the data enter the residual: a resolvent damps the step.
+  const double weight = contractive ? step / (1 + step * constants.rho) : step;
+  const double reachOfA = constants.alpha > 0 ? weight / constants.alpha : 0;
+  roundingPerState_ = magnification * (roundingPerStep + roundoffB_) + roundoffA_ * (1 + reachOfA);
+  const Needs& needs = choice.type->needs;
+  const double weightOfB = needs.resolventOfSum ? weight : needs.resolventB ? step : 0;
+  roundingPerEstimate_ = splitting.b->traits().solvesLinearSystem
+                             ? magnification * roundoffB_ * weightOfB / choice.declared.beta
+                             : 0;
+  roundingOfData_ = (roundingPerStep + roundoffA_) * weight * offsets;
+}
+
+double Guarantee::rounding(const Measurement& now) const {
+  return roundingPerState_ * (contractive ? now.stateNorm : now.estimateNorm) +
+         roundingPerEstimate_ * now.estimateNorm + roundingOfData_;
+}
+
+double Guarantee::errorBound(const Measurement& now) const {
+  if (!rate.contracts()) return unbounded;
+  // The second `inexact` is for the estimate itself, which may come from an inner solve.
+  return (now.residual + rounding(now) + now.inexact) / gap + now.inexact;
+}
+
+double Guarantee::roundingOfGradient(double norm) const {
+  return (roundingPerStep + roundoffA_) * (norm / constants.alpha + dataSize) +
+         (roundingPerStep + roundoffB_) * norm / constants.beta;
+}
+
+}  // namespace cosplit

@@ -1,0 +1,50 @@
+#include "solver/prover.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace cosplit {
+
+Prover::Prover(const Problem& problem, const Splitting& splitting, const Guarantee& guarantee)
+    : smoothness_(smoothnessOf(splitting)) {
+  for (const auto& certificate : certificatesOf(splitting, guarantee)) add(certificate);
+  for (const auto& certificate : problem.certificates) add(certificate);
+}
+
+void Prover::add(std::shared_ptr<Certificate> certificate) {
+  if (certificate->scope().provenance != Provenance::estimated)
+    certificates_.push_back(std::move(certificate));
+}
+
+bool Prover::boundsError() const {
+  return std::ranges::any_of(certificates_, [](auto& one) { return one->scope().boundsError; });
+}
+
+bool Prover::boundsObjective() const {
+  return (boundsError() && std::isfinite(smoothness_)) ||
+         std::ranges::any_of(certificates_, [](auto& one) { return one->scope().boundsObjective; });
+}
+
+Bounds Prover::prove(const Measurement& now, Vec estimate) const {
+  Bounds best;
+  for (const auto& certificate : certificates_) {
+    const bool needsEstimate = certificate->scope().needsEstimate;
+    if (needsEstimate && estimate == nullptr) continue;
+    const Bounds bounds = certificate->prove(now, needsEstimate ? estimate : nullptr);
+    // fmin passes over a NaN, which proves nothing.
+    best = {std::fmin(best.error, bounds.error), std::fmin(best.objective, bounds.objective)};
+  }
+  best.objective = std::fmin(best.objective, smoothness_ / 2 * best.error * best.error);
+  return best;
+}
+
+Bounds Prover::widened(const Bounds& bounds, double rounding, double objective) const {
+  // ‖∇F‖² ≤ 2L·(F − min F), so the root of the excess has the Lipschitz constant √(L/2).
+  const double root =
+      std::sqrt(bounds.objective) + (rounding > 0 ? std::sqrt(smoothness_ / 2) * rounding : 0);
+  // So that the objective as it was summed, less the bound, still lies under the minimum.
+  const double ofSum = std::isnan(objective) ? 0 : 16 * epsilon * std::abs(objective);
+  return {bounds.error + rounding, root * root + ofSum};
+}
+
+}  // namespace cosplit

@@ -1,0 +1,70 @@
+#include "solver/target.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "petsc/vectors.hpp"
+#include "solver/guarantee.hpp"
+
+namespace cosplit {
+namespace {
+
+// Without a rate nothing predicts the count; these only order a plan and end a hopeless solve.
+constexpr std::int64_t guessWithoutRate = 10'000;
+constexpr std::int64_t capWithoutRate = 1'000'000;
+
+}  // namespace
+
+Target::Target(const Tolerances& tolerances, const Problem& problem)
+    : tolerances_(tolerances),
+      spread_(tolerances.scale == Scale::spread ? problem.spread : unbounded),
+      originNorm_(problem.origin != nullptr ? norm(problem.origin) : 0) {}
+
+// Where the engine has not measured it, this errs downwards.
+double Target::solutionNorm(const Measurement& now) const {
+  return std::isnan(now.solutionNorm) ? std::abs(originNorm_ - now.estimateNorm) : now.solutionNorm;
+}
+
+double Target::scale(const Measurement& now) const {
+  return std::min(solutionNorm(now), spread_);
+}
+
+double Target::tolerance(const Measurement& now) const {
+  return std::max(tolerances_.absolute, tolerances_.relative * scale(now));
+}
+
+double Target::outputRounding(const Measurement& now) const {
+  return originNorm_ > 0 ? epsilon * (originNorm_ + now.estimateNorm) : 0;
+}
+
+double Target::goal(const Measurement& now) const {
+  const double rounding = outputRounding(now);
+  return std::max(tolerance(now) - rounding, std::min(tolerance(now), rounding));
+}
+
+double Target::admissible(const Measurement& now) const {
+  // Doubles hold y only so well, and that has to do as long as it resolves what varies in the data.
+  const double held = std::min(32 * epsilon, tolerances_.relative) * solutionNorm(now);
+  return std::max(tolerance(now), std::min(held, 1e-4 * spread_));
+}
+
+bool runsToCap(const Tolerances& tolerances) {
+  return tolerances.relative == 0 && tolerances.absolute == 0 &&
+         tolerances.objective.value_or(0) == 0;
+}
+
+std::int64_t iterationsToTolerance(Rate rate, const Tolerances& tolerances) {
+  if (!rate.contracts()) return guessWithoutRate;
+  return std::max<std::int64_t>(1, rate.iterationsFor(std::max(tolerances.relative, epsilon)));
+}
+
+std::int64_t iterationCap(Rate rate, const Tolerances& tolerances) {
+  if (tolerances.maxIterations) return *tolerances.maxIterations;
+  if (!rate.contracts()) return capWithoutRate;
+  // The bound can start 2/(1 − r) times above the error, and the solution can be far smaller than
+  // the start.
+  const double reduction = std::clamp(tolerances.relative, epsilon, 1e-4) * rate.gap / 2;
+  return std::min(neverIterations, 2 * rate.iterationsFor(reduction) + 100);
+}
+
+}  // namespace cosplit

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "cosplit/split.hpp"
+
+namespace cosplit {
+
+/// What the tolerances ask of an estimate, on the scale of one problem.
+class Target {
+ public:
+  /// Collective.
+  Target(const Tolerances& tolerances, const Problem& problem);
+
+  [[nodiscard]] const Tolerances& tolerances() const { return tolerances_; }
+  [[nodiscard]] double spread() const { return spread_; }
+
+  /// The scale that the relative tolerance goes by.
+  [[nodiscard]] double scale(const Measurement& now) const;
+  /// What adding the origin back adds to the error.
+  [[nodiscard]] double outputRounding(const Measurement& now) const;
+
+  /// The error to iterate for, before the origin is added.
+  [[nodiscard]] double goal(const Measurement& now) const;
+  /// The largest error of the output that counts as within the tolerance.
+  [[nodiscard]] double admissible(const Measurement& now) const;
+
+ private:
+  [[nodiscard]] double solutionNorm(const Measurement& now) const;
+  [[nodiscard]] double tolerance(const Measurement& now) const;
+
+  Tolerances tolerances_;
+  double spread_;
+  double originNorm_;
+};
+
+/// Whether nothing but the cap is to end the solve.
+bool runsToCap(const Tolerances& tolerances);
+
+/// The iterations after which theory promises the tolerance, for an error that starts as ‖x̂‖.
+std::int64_t iterationsToTolerance(Rate rate, const Tolerances& tolerances);
+
+std::int64_t iterationCap(Rate rate, const Tolerances& tolerances);
+
+}  // namespace cosplit
