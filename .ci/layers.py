@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 LAYERS = """text theory kernels petsc arrays operators terms solver problems io store sweep slurm
-cli""".split()
+job cli""".split()
 # The layer that each public header belongs to.
 PUBLIC = {
     "error": "text",
@@ -22,7 +22,9 @@ PUBLIC = {
     "split": "solver",
     "terms": "problems",
     "result": "io",
-    "cosplit": "io",
+    "job_spec": "solver",
+    "job": "job",
+    "cosplit": "job",
 }
 # The layers that may use a library, by how the names of its headers begin.
 WITH_PETSC = LAYERS[LAYERS.index("petsc") :]

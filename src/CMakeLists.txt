@@ -11,7 +11,7 @@ target_link_libraries(cosplit_internal INTERFACE
                       PkgConfig::OPENBLAS PNG::PNG TIFF::TIFF JPEG::JPEG ${MATIO_LIBRARY}
                       ${CMAKE_DL_LIBS})
 
-set(layers text theory kernels petsc arrays operators terms solver problems io store sweep slurm)
+set(layers text theory kernels petsc arrays operators terms solver problems io store sweep slurm job)
 list(TRANSFORM layers APPEND "/*.cpp")
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS ${layers})
 add_library(cosplit SHARED ${library_sources})
@@ -23,6 +23,10 @@ target_compile_options(cosplit PRIVATE -fno-semantic-interposition)
 target_include_directories(cosplit PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_link_libraries(cosplit PUBLIC PkgConfig::PETSC MPI::MPI_CXX
                       PRIVATE $<BUILD_INTERFACE:cosplit_internal>)
+
+# Tables of options and the steps of setting up: nothing in them is hot, and they build far faster.
+file(GLOB job_sources job/*.cpp)
+set_source_files_properties(${job_sources} solver/split_options.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
 # No parser runs the kernels, and tracing them for the fuzzer slows the sanitized tests severalfold.
 if(COSPLIT_SANITIZE MATCHES fuzzer)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cosplit/error.hpp"
+#include "cosplit/job.hpp"
 #include "cosplit/method.hpp"
 #include "cosplit/result.hpp"
 #include "cosplit/split.hpp"

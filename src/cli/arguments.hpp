@@ -8,20 +8,17 @@
 #include <vector>
 
 #include "io/system/process.hpp"
+#include "job/options.hpp"
 
 namespace cosplit::cli {
 
 struct Option {
-  enum class Kind : std::uint8_t {
-    text,
-    path,  ///< in a job file, relative to that file
-  };
-
   std::string_view name;
   /// What follows the name; empty for a switch.
   std::string_view value;
-  std::string_view meaning;
-  Kind kind = Kind::text;
+  std::string meaning;
+  /// For a value with a path, which in a job file is relative to that file.
+  PathFinder findPath = nullptr;
 };
 
 /// An option as it was given. Its name is in lower case and has no dash.

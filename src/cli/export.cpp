@@ -140,7 +140,7 @@ Command exportCommand() {
                        {"data", "", "the input, as it was read or made"}}},
                      {"Where",
                       {{"output", "FILE", ".csv, .npy, .png or .tiff (CSV on standard output)",
-                        Option::Kind::path},
+                        wholePath},
                        {"range", "BLACK:WHITE", "scale a PNG (values as they are, rounded)"},
                        {"overwrite", "", "replace that file"}}}},
           .run = run,

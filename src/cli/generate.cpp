@@ -1,10 +1,11 @@
 #include <fmt/core.h>
 
-#include "cli/data_options.hpp"
-#include "cli/job_options.hpp"
+#include "cli/command.hpp"
 #include "cli/print.hpp"
 #include "cosplit/error.hpp"
 #include "io/array_file.hpp"
+#include "job/codecs.hpp"
+#include "job/stored_job.hpp"
 #include "petsc/comm.hpp"
 #include "problems/synthetic.hpp"
 #include "text/text.hpp"
@@ -58,7 +59,7 @@ Command generateCommand() {
                       {{"sigma", "S",
                         "deviation of the Gaussian noise (0.3 for steps, 10 for the phantom)"},
                        {"seed", "N", "the same seed gives the same data on any rank count (0)"},
-                       {"output", "FILE", "HDF5, with /input and /truth", Option::Kind::path},
+                       {"output", "FILE", "HDF5, with /input and /truth", wholePath},
                        {"overwrite", "", "replace that file"}}}},
           .run = run,
           .operand = "a kind of data"};

@@ -1,82 +1,45 @@
 #include "cli/job_options.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-
-#include "cli/data_options.hpp"
-#include "cli/problem_setup.hpp"
-#include "cli/resolve.hpp"
-#include "cosplit/error.hpp"
 #include "petsc/comm.hpp"
-#include "solver/split_options.hpp"
-#include "text/text.hpp"
 
 namespace cosplit::cli {
 namespace {
 
-OptionGroup solverOptions() {
-  OptionGroup group{
-      "Solver",
-      {{"solver", "LIST", "ea, fbs, fbs2, fbs3, prs, drs, lprs, ppa, fista, pdhg, all (auto)"}}};
-  group.options.push_back({"split_type", "LIST", "the same as -solver"});
-  for (const auto& option : splitOptions())
-    group.options.push_back({option.name, option.value, option.meaning});
-  return group;
+// Without those that differ between the runs of one sweep.
+std::string optionsText(const Arguments& arguments) {
+  Words words;
+  for (const Words& option : arguments.spelledOut()) {
+    if (option[0] != "-task" && option[0] != "-overwrite")
+      words.insert(words.end(), option.begin(), option.end());
+  }
+  return shellQuoted(words);
 }
 
 }  // namespace
 
 std::vector<OptionGroup> jobOptionsAnd(std::vector<OptionGroup> own) {
-  std::vector<OptionGroup> groups = problemOptions();
-  groups.insert(groups.begin(), dataOptions());
-  groups.push_back(solverOptions());
-  groups.push_back(
-      {"Output",
-       {{"output", "FILE", "the result file; the same job goes on from what is there",
-         Option::Kind::path},
-        {"overwrite", "", "replace what is there"},
-        {"history_every", "K", "record every Kth iteration, or none with 0 (ever sparser)"},
-        {"reference", "", "also find the exact solution, and record the true error"},
-        {"save_solution", "", "store every solution (true)"},
-        {"sure", "", "score denoising without the truth (in sweeps, and with -sigma)"},
-        {"save_every", "SECONDS", "between saves of finished points (5)"},
-        {"checkpoint_every", "SECONDS", "between saves of a solve under way (600)"}}});
+  std::vector<OptionGroup> groups;
+  for (const JobOptionGroup& declared : jobOptions()) {
+    std::vector<Option>& options = groups.emplace_back(OptionGroup{declared.title, {}}).options;
+    for (const auto& [option, domain, findPath] : declared.options) {
+      options.push_back({option.name, option.value, option.help(), findPath});
+      if (option.name == "solver") options.push_back({"split_type", "LIST", "the same as -solver"});
+    }
+  }
   std::ranges::move(own, std::back_inserter(groups));
   return groups;
 }
 
-void requireHdf5Name(const Path& path) {
-  const std::string extension = lowered(path.extension().string());
-  if (std::ranges::count(Words{".csv", ".txt", ".npy", ".png", ".tif", ".tiff", ".html"},
-                         extension) == 0)
-    return;
-  throw InputError(
-      fmt::format("-output is written as HDF5, so name it .h5, not {}; cosplit export and cosplit "
-                  "report make other files from a result",
-                  extension));
-}
-
-Store storeOf(const Arguments& arguments) {
-  Store store(arguments.required("output", "name the result file, as in -output run.h5"));
-  onRoot(MPI_COMM_WORLD, [&] {
-    requireWritable(store.result());
-    for (const OptionGroup& group : jobOptionsAnd({})) {
-      for (const Option& option : group.options) {
-        const auto value = arguments.find(std::string(option.name));
-        const auto start =
-            value && option.name != "output" ? pathStart(option, *value) : std::nullopt;
-        std::error_code absent;
-        if (start && std::filesystem::equivalent(ArrayLocation::parse(value->substr(*start)).path,
-                                                 store.result(), absent)) {
-          throw InputError(
-              fmt::format("-output is the file of -{}; choose another name", option.name));
-        }
-      }
-    }
+JobSpec specOf(const Arguments& arguments) {
+  JobSpec spec{.innerOptions = arguments.inner};
+  agree(MPI_COMM_WORLD, [&] {
+    forEachJobOption([&](const JobOption& known) {
+      const std::string name(known.option.name);
+      if (const auto text = arguments.find(name)) known.option.set(spec, *text, "-" + name);
+    });
   });
-  requireHdf5Name(store.result());
-  return store;
+  spec.output.description = optionsText(arguments);
+  return spec;
 }
 
 }  // namespace cosplit::cli

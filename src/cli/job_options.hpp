@@ -1,19 +1,14 @@
-// The options that solve, sweep and submit share.
+// Between the words of solve, sweep and submit, and a JobSpec.
 #pragma once
 
 #include "cli/command.hpp"
-#include "store/store.hpp"
 
 namespace cosplit::cli {
 
 /// The options that describe a job, then `own`.
 std::vector<OptionGroup> jobOptionsAnd(std::vector<OptionGroup> own);
 
-/// Throws InputError if the name of an HDF5 file promises another format.
-void requireHdf5Name(const Path& path);
-
-/// The place of -output. Throws InputError if it cannot be written, or is one of the inputs.
-/// Collective on all ranks.
-Store storeOf(const Arguments& arguments);
+/// Collective on all ranks, each of which has read the options for itself.
+JobSpec specOf(const Arguments& arguments);
 
 }  // namespace cosplit::cli

@@ -38,7 +38,7 @@ Exit dispatch(Words words, Runtime& runtime) {
     arguments = resolveArguments(command, {words.begin() + 1, words.end()});
   });
   runtime.startPetsc(arguments.petsc);
-  shareWithPetsc(command, arguments);
+  adoptFromPetsc(command, arguments);
   Exit status = command.run(arguments);
   broadcast(MPI_COMM_WORLD, status);
   return status;

@@ -64,18 +64,17 @@ Exit run(const Arguments& arguments) {
 }  // namespace
 
 Command reportCommand() {
-  return {.name = "report",
-          .summary = "draw a result as one self-contained HTML page",
-          .usage = "RESULT [options]",
-          .example = "grid.h5 -output grid.html",
-          .groups = {{"Options",
-                      {{"output", "FILE", "the page (the result's name with .html)",
-                        Option::Kind::path},
-                       {"figures", "FOLDER", "also write each figure there as PNG and PDF",
-                        Option::Kind::path},
-                       {"overwrite", "", "replace a file that is not an earlier report"}}}},
-          .run = run,
-          .operand = "a result file"};
+  return {
+      .name = "report",
+      .summary = "draw a result as one self-contained HTML page",
+      .usage = "RESULT [options]",
+      .example = "grid.h5 -output grid.html",
+      .groups = {{"Options",
+                  {{"output", "FILE", "the page (the result's name with .html)", wholePath},
+                   {"figures", "FOLDER", "also write each figure there as PNG and PDF", wholePath},
+                   {"overwrite", "", "replace a file that is not an earlier report"}}}},
+      .run = run,
+      .operand = "a result file"};
 }
 
 }  // namespace cosplit::cli

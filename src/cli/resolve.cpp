@@ -5,9 +5,7 @@
 #include <algorithm>
 #include <array>
 
-#include "cli/data_options.hpp"
 #include "cli/job_file.hpp"
-#include "cli/operator_spec.hpp"
 #include "cosplit/error.hpp"
 #include "cosplit/handle.hpp"
 #include "petsc/options.hpp"
@@ -30,12 +28,6 @@ constexpr std::array petscOptionsWithValue{"log_view"sv, "log_trace"sv, "info"sv
 bool isForPetsc(std::string_view name) {
   return std::ranges::count(petscSwitches, name) + std::ranges::count(petscOptionsWithValue, name) >
          0;
-}
-
-// Whether these are spelt right shows once the solvers are set up.
-bool isForInnerSolver(std::string_view name) {
-  return name.starts_with("resolvent_") || name.starts_with("constants_") ||
-         name.starts_with("ppa_");
 }
 
 std::vector<std::string_view> switchesOf(const Command& command) {
@@ -131,15 +123,9 @@ Words jobFilesOf(const Command& command, const Words& words, Tokens& tokens) {
 
 }  // namespace
 
-std::optional<std::size_t> pathStart(const Option& option, std::string_view value) {
-  if (option.kind != Option::Kind::path ||
-      (option.name == "truth" && value.starts_with(phantomPrefix)))
-    return std::nullopt;
-  return option.name == "operator" ? OperatorSpec::pathStart(value) : 0;
-}
-
 std::string anchored(const Option& option, const std::string& value, const Path& folder) {
-  const std::optional<std::size_t> start = pathStart(option, value);
+  const std::optional<std::size_t> start =
+      option.findPath != nullptr ? option.findPath(value) : std::nullopt;
   return start ? value.substr(0, *start) + (folder / value.substr(*start)).string() : value;
 }
 
@@ -156,21 +142,12 @@ Arguments resolveArguments(const Command& command, const Words& words) {
   return arguments;
 }
 
-void shareWithPetsc(const Command& command, Arguments& arguments) {
-  // -split_type may name several solvers here, which a single Split would refuse.
-  if (const auto type = findOption("split_type"); type && !arguments.has("solver")) {
-    arguments.set("solver", *type);
-  }
-  check(PetscOptionsClearValue(nullptr, "-split_type"));
+void adoptFromPetsc(const Command& command, Arguments& arguments) {
   for (const OptionGroup& group : command.groups) {
     for (const Option& option : group.options) {
-      const std::string name(option.name);
-      const std::optional<std::string> inherited = findOption(name);
+      const std::optional<std::string> inherited = findOption(std::string(option.name));
+      const std::string name(option.name == "split_type" ? "solver" : option.name);
       if (inherited && !arguments.has(name)) arguments.set(name, *inherited);
-      const std::optional<std::string> value = arguments.find(name);
-      if (value && name.starts_with("split_")) {
-        check(PetscOptionsSetValue(nullptr, ("-" + name).c_str(), value->c_str()));
-      }
     }
   }
 }

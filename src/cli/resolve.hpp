@@ -10,11 +10,8 @@ namespace cosplit::cli {
 /// It needs neither MPI nor PETSc.
 Arguments resolveArguments(const Command& command, const Words& words);
 
-/// Adopts the command's options from PETSC_OPTIONS and .petscrc, and hands the solver's to PETSc.
-void shareWithPetsc(const Command& command, Arguments& arguments);
-
-/// Where a path begins in the value of an option; nothing if it has none, as gaussian:100 has not.
-std::optional<std::size_t> pathStart(const Option& option, std::string_view value);
+/// Adopts the command's options from PETSC_OPTIONS and .petscrc.
+void adoptFromPetsc(const Command& command, Arguments& arguments);
 
 /// The value, with its path anchored at `folder`.
 std::string anchored(const Option& option, const std::string& value, const Path& folder);

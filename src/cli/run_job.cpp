@@ -30,40 +30,36 @@ void describeWorkload(const Workload& workload, const Teams& teams) {
 
 }  // namespace
 
-Intervals intervalsOf(const Arguments& arguments) {
-  const Intervals defaults;
-  return {arguments.nonNegative("save_every", defaults.parts),
-          arguments.nonNegative("checkpoint_every", defaults.checkpoints)};
+void introduce(const Header& header) {
+  const auto& notes = header.notes;
+  remark("read " + notes.at("input_description"));
+  if (notes.contains("operator_description")) remark("read " + notes.at("operator_description"));
+  if (notes.contains("noise")) remark("the deviation of the noise is " + notes.at("noise"));
+  if (notes.contains("caution")) remark(notes.at("caution"));
 }
 
-Exit runJob(const Arguments& arguments, Purpose purpose, std::int64_t ranksPerJob,
-            std::optional<Task> task) {
+Exit runJob(const Arguments& arguments, Purpose purpose, const Spreading& spreading) {
+  const std::optional<Task>& task = spreading.task;
   if (!task) refuseUnjoinedTasks();
-  const Teams teams(MPI_COMM_WORLD, ranksPerJob);
-  SweepOptions options{
-      .task = task, .overwrite = arguments.flag("overwrite"), .intervals = intervalsOf(arguments)};
-  const Store store = storeOf(arguments);
-  Assignment job;
-  // The first group decomposes a dense operator, and the others then read what it has kept.
-  const bool first = teams.index() == 0 || !arguments.has("operator");
-  for (const bool turn : {first, !first}) {
-    teams.inEach([&] {
-      if (turn) job = setUpJob(teams.group(), arguments, store, purpose);
-    });
-  }
-
+  StoredJob job(MPI_COMM_WORLD, specOf(arguments), purpose, spreading);
   std::optional<ProgressDisplay> display;
-  options.starting = [&](const Workload& workload) {
-    introduce(job);
-    describeWorkload(workload, teams);
+  const auto starting = [&](const Workload& workload) {
+    introduce(job.assignment().header);
+    describeWorkload(workload, job.teams());
     display.emplace();
   };
-  options.progress = [&](double share) { display->update(share); };
-  const SweepOutcome outcome = runSweep(teams, job, store, options);
+  const SweepOutcome outcome = job.run(starting, [&](double share) { display->update(share); });
   display.reset();
   if (!isRoot()) return Exit::success;
 
   const Exit status = summarise(outcome.ledger, outcome.share);
+  if (const std::size_t loose = job.countLoosePoints(outcome.ledger); loose > 0) {
+    printResult(fmt::format(
+        "Warning: cosplit 0.1 certified {} here only against the data's offset or outliers, so "
+        "the solution may be useless; add -overwrite to compute it again\n",
+        counted(loose, "point")));
+  }
+  const Store& store = job.store();
   const std::string result = shellQuoted(store.result().string());
   printResult(task ? fmt::format("Task {} of {} is done. Gather all tasks with: cosplit merge {}\n",
                                  task->index, task->count, result)

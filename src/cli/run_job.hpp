@@ -1,14 +1,14 @@
 #pragma once
 
-#include "cli/job_setup.hpp"
-#include "sweep/sweep.hpp"
+#include "cli/command.hpp"
+#include "job/stored_job.hpp"
 
 namespace cosplit::cli {
 
-Intervals intervalsOf(const Arguments& arguments);
+/// Says what was read, and anything else that the user should know before the work.
+void introduce(const Header& header);
 
-/// Sets the job up, runs it with progress, and prints its summary.
-Exit runJob(const Arguments& arguments, Purpose purpose, std::int64_t ranksPerJob,
-            std::optional<Task> task);
+/// Runs the job with progress, and prints its summary.
+Exit runJob(const Arguments& arguments, Purpose purpose, const Spreading& spreading);
 
 }  // namespace cosplit::cli

@@ -7,7 +7,8 @@ namespace cosplit::cli {
 
 inline constexpr std::int64_t maxTasks = 1'000'000;
 
-inline constexpr Option ranksPerJobOption{"ranks_per_job", "R",
-                                          "ranks that solve a point together (1)"};
+inline Option ranksPerJobOption() {
+  return {"ranks_per_job", "R", "ranks that solve a point together (1)"};
+}
 
 }  // namespace cosplit::cli

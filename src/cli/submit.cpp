@@ -81,7 +81,7 @@ void submitPending(const Arguments& arguments, const Store& store, Assignment& j
              : admit(store, job.header, overwrite ? Overwrite::everything : Overwrite::never,
                      Verify::hash);
   submission.tasks = remainderOf(ledger).tasks;
-  introduce(job);
+  introduce(job.header);
   if (submission.tasks.empty() && !std::filesystem::exists(store.folder())) {
     printResult(fmt::format("Nothing to submit: {} is complete.\n", store.result().string()));
     return;
@@ -107,10 +107,8 @@ void submitPending(const Arguments& arguments, const Store& store, Assignment& j
 Exit run(const Arguments& arguments) {
   if (sizeOf(MPI_COMM_WORLD) > 1)
     throw InputError("run submit without mpirun; -ranks sets the ranks of a task");
-  intervalsOf(arguments);
-  const Store store = storeOf(arguments);
-  Assignment job = setUpJob(MPI_COMM_WORLD, arguments, store, Purpose::sweep);
-  submitPending(arguments, store, job);
+  StoredJob job(MPI_COMM_WORLD, specOf(arguments), Purpose::sweep, {}, arguments.flag("dry_run"));
+  submitPending(arguments, job.store(), job.assignment());
   return Exit::success;
 }
 
@@ -126,7 +124,7 @@ Command submitCommand() {
           {{"Slurm",
             {{"tasks", "N", "array tasks; those with nothing pending are left out (1)"},
              {"ranks", "R", "ranks of each task (-ranks_per_job)"},
-             ranksPerJobOption,
+             ranksPerJobOption(),
              {"time", "LIMIT", "of each task: minutes, H:MM:SS or D-H:MM:SS (the partition's)"},
              {"launcher", "srun|mpirun",
               "what starts the ranks (srun --mpi=pmix; none for one rank)"},

@@ -23,8 +23,8 @@ std::optional<Task> taskOf(const Arguments& arguments) {
 }
 
 Exit run(const Arguments& arguments) {
-  return runJob(arguments, Purpose::sweep, arguments.count("ranks_per_job", 1, 1),
-                taskOf(arguments));
+  return runJob(arguments, Purpose::sweep,
+                {arguments.count("ranks_per_job", 1, 1), taskOf(arguments)});
 }
 
 }  // namespace
@@ -37,7 +37,7 @@ Command sweepCommand() {
       .example = "-input z.csv -chi 0.01:10:log:32 -mu 1e-4,2e-3 -solver prs,drs -output grid.h5",
       .groups =
           jobOptionsAnd({{"Spreading",
-                          {ranksPerJobOption,
+                          {ranksPerJobOption(),
                            {"task", "I/N", "solve share I of N only, from 0, and do not merge"}}}}),
       .run = run,
       .interruptible = true};

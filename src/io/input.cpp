@@ -107,6 +107,17 @@ void refuseBadValues(const Input& input, const Survey& found,
       missing == Missing::refuseWithAdvice ? ", or add -missing mask to fill in gaps" : ""));
 }
 
+void examine(Input& input, const std::vector<std::int64_t>& lines, const Path& path,
+             Missing missing) {
+  const Survey found = survey(input.array.values);
+  refuseBadValues(input, found, lines, path, missing);
+  const Shape& shape = input.array.shape;
+  input.description = fmt::format(
+      "{}: {} {} from {:g} to {:g}{} ({})", path.string(), toString(shape),
+      shape.isSignal() ? "samples" : "values", found.least, found.most,
+      found.missing > 0 ? fmt::format(", {} missing", found.missing) : "", input.description);
+}
+
 }  // namespace
 
 void readingFile(MPI_Comm comm, const Path& path, const std::function<void()>& work) {
@@ -122,6 +133,13 @@ void readingFile(MPI_Comm comm, const Path& path, const std::function<void()>& w
           fmt::format("{}: it is damaged or cut short ({})", path.string(), failure.what()));
     }
   });
+}
+
+Input adoptInput(Array array, const std::string& name, Missing missing) {
+  const Shape shape = array.shape;
+  Input input{std::move(array), shape.extents(), "", "in memory"};
+  examine(input, {}, name, missing);
+  return input;
 }
 
 void requireSameFile(MPI_Comm comm, const Path& path, const std::vector<std::int64_t>& extents) {
@@ -181,13 +199,7 @@ Input readInput(MPI_Comm comm, const ArrayLocation& location, Missing missing) {
     scatter(source.get(), values);
   }
 
-  const Survey found = survey(values);
-  refuseBadValues(input, found, lines, location.path, missing);
-  const Shape& shape = input.array.shape;
-  input.description = fmt::format(
-      "{}: {} {} from {:g} to {:g}{} ({})", location.path.string(), toString(shape),
-      shape.isSignal() ? "samples" : "values", found.least, found.most,
-      found.missing > 0 ? fmt::format(", {} missing", found.missing) : "", input.description);
+  examine(input, lines, location.path, missing);
   return input;
 }
 

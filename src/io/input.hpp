@@ -26,6 +26,9 @@ enum class Missing : std::uint8_t {
 /// Collective. Bad data of any kind is an InputError that names the file.
 Input readInput(MPI_Comm comm, const ArrayLocation& location, Missing missing = Missing::refuse);
 
+/// Checks an array from memory as one from a file would be, and describes it under `name`.
+Input adoptInput(Array array, const std::string& name, Missing missing = Missing::refuse);
+
 /// Throws InputError if the ranks do not see the same file at `path`, as when it is still being
 /// written, or each node has a copy of its own. `extents` are those that this rank has read in it.
 void requireSameFile(MPI_Comm comm, const Path& path, const std::vector<std::int64_t>& extents);

@@ -11,7 +11,10 @@
 #include "io/input.hpp"
 #include "io/system/hash.hpp"
 #include "petsc/comm.hpp"
+#include "petsc/matrices.hpp"
 #include "petsc/memory.hpp"
+#include "petsc/shell.hpp"
+#include "petsc/vectors.hpp"
 
 namespace cosplit {
 namespace {
@@ -52,6 +55,29 @@ MatrixInput::MatrixInput(MPI_Comm comm, ArrayLocation location)
   broadcast(comm, sparse_);
 }
 
+MatrixInput::MatrixInput(MPI_Comm comm, Mat matrix, const std::string& name)
+    : comm_(comm), location_{name}, sparse_(true) {
+  if (isShell(matrix))
+    throw InputError(name + " needs a matrix with entries; for a shell, write a Model");
+  extents_ = {sizeOf(createImage(matrix)), sizeOf(createArgument(matrix))};
+  const Matrix whole = gatheredIf(rankIn(comm) == 0, sparseCopyOf(matrix));
+  hashInMemory_ = fromRoot(comm, [&] {
+    SparseEntries entries(rows(), columns());
+    forEachRow(whole, [&](PetscInt row, auto places, auto values) {
+      for (std::size_t k = 0; k < values.size(); ++k) {
+        if (values[k] != 0) entries.add(row, places[k], values[k]);
+      }
+    });
+    const auto hashOfAll = [](const auto& list) {
+      return hashOf({reinterpret_cast<const char*>(list.data()), std::span(list).size_bytes()});
+    };
+    std::string hash =
+        hashOf(hashOfAll(entries.rows) + hashOfAll(entries.columns) + hashOfAll(entries.values));
+    source_ = sourceOf(std::move(entries), "in memory");
+    return hash;
+  });
+}
+
 std::string MatrixInput::shape() const {
   return fmt::format("{}", fmt::join(extents_, "x"));
 }
@@ -62,6 +88,7 @@ std::string MatrixInput::description() const {
 }
 
 std::string MatrixInput::hash() const {
+  if (hashInMemory_) return *hashInMemory_;
   return fromRoot(comm_, [&] {
     return hashOf(hashOf(MappedFile(location_.path).bytes()) + source_->description);
   });
@@ -69,13 +96,14 @@ std::string MatrixInput::hash() const {
 
 Matrix MatrixInput::assemble(std::int64_t localRows, std::int64_t localColumns) {
   SparseEntries entries(rows(), columns());
-  readingFile(comm_, location_.path, [&] {
+  const auto collect = [&] {
     if (!source_) return;
     entries = sparse_ ? std::move(*source_->sparse()) : nonzerosOf(*source_);
     requireFinite(entries.values);
     // Shifts and factorisations need every diagonal entry to be stored.
     for (std::int64_t i = 0; i < rows() && rows() == columns(); ++i) entries.add(i, i, 0);
-  });
+  };
+  hashInMemory_ ? agree(comm_, collect) : readingFile(comm_, location_.path, collect);
   Matrix matrix;
   check(MatCreate(comm_, matrix.receive()));
   check(MatSetSizes(matrix, static_cast<PetscInt>(localRows), static_cast<PetscInt>(localColumns),

@@ -1,6 +1,8 @@
 // From a file of any format to a distributed matrix.
 #pragma once
 
+#include <optional>
+
 #include "io/formats/source.hpp"
 #include "operators/dense/cyclic_matrix.hpp"
 
@@ -10,6 +12,9 @@ namespace cosplit {
 class MatrixInput {
  public:
   MatrixInput(MPI_Comm comm, ArrayLocation location);
+  /// From memory, for the ranks of `comm`. It is collective on those of `matrix`, which may be
+  /// more.
+  MatrixInput(MPI_Comm comm, Mat matrix, const std::string& name);
 
   [[nodiscard]] std::int64_t rows() const { return extents_[0]; }
   [[nodiscard]] std::int64_t columns() const { return extents_[1]; }
@@ -19,7 +24,7 @@ class MatrixInput {
   [[nodiscard]] bool sparse() const { return sparse_; }
   /// One line for the user, on rank 0.
   [[nodiscard]] std::string description() const;
-  /// Of the file's bytes and the dataset's name.
+  /// Of the file's bytes and the dataset's name, or of the entries from memory.
   [[nodiscard]] std::string hash() const;
 
   /// As a PETSc AIJ matrix. The sizes are this rank's parts of its image and of its argument.
@@ -34,6 +39,7 @@ class MatrixInput {
   std::unique_ptr<ArraySource> source_;  // on rank 0
   std::vector<std::int64_t> extents_;
   bool sparse_ = false;
+  std::optional<std::string> hashInMemory_;
 };
 
 }  // namespace cosplit

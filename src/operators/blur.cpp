@@ -73,9 +73,9 @@ class Convolution final : public LinearMap {
   std::vector<Complex> transfer_;
 };
 
-class Blur final : public Forward {
+class PeriodicBlur final : public Forward {
  public:
-  Blur(const Array& kernel, long double sum) {
+  PeriodicBlur(const Array& kernel, long double sum) {
     uniformGain = sum;
     auto convolution = std::make_unique<Convolution>(kernel);
     convolution_ = convolution.get();
@@ -123,8 +123,9 @@ std::shared_ptr<Forward> createBlur(MPI_Comm comm, const Shape& shape, const Ker
     throw InputError(fmt::format("the blur kernel of {}x{} does not fit into the data of {}x{}",
                                  kernel.rows, kernel.columns, shape.rows, shape.columns));
   }
-  return std::make_shared<Blur>(wrappedKernel(comm, shape, kernel),
-                                std::accumulate(kernel.values.begin(), kernel.values.end(), 0.0L));
+  return std::make_shared<PeriodicBlur>(
+      wrappedKernel(comm, shape, kernel),
+      std::accumulate(kernel.values.begin(), kernel.values.end(), 0.0L));
 }
 
 }  // namespace cosplit

@@ -3,6 +3,8 @@
 
 namespace cosplit {
 
+inline constexpr int interruptedStatus = 75;
+
 /// Thrown, on all ranks concerned, once the work is saved.
 struct Interrupted {};
 
@@ -11,5 +13,20 @@ void catchInterrupts();
 
 /// Whether this process got one of them.
 bool interruptRequested();
+
+/// As if it had. A signal handler may call it.
+void requestInterrupt() noexcept;
+
+void forgetInterrupt();
+
+/// For work that has nothing to save and cannot look at the flag, such as a factorisation. While
+/// this lives, a caught signal ends the process a moment later, with the status of an interruption.
+class Abandonable {
+ public:
+  Abandonable();
+  Abandonable(const Abandonable&) = delete;
+  Abandonable& operator=(const Abandonable&) = delete;
+  ~Abandonable();
+};
 
 }  // namespace cosplit

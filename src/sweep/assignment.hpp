@@ -17,6 +17,8 @@ struct Assignment {
   std::function<void(Split&)> configure;
   /// Optional: adds the scores of a solution to its record.
   std::function<void(Penalty, Vec, Record&)> score{};
+  /// That of the model's problems.
+  double spread = unbounded;
 };
 
 /// Fills in the predicted costs. Throws InputError if any point cannot be solved as asked.

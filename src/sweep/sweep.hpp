@@ -2,17 +2,12 @@
 
 #include <optional>
 
+#include "cosplit/job_spec.hpp"
 #include "store/inventory.hpp"
 #include "sweep/teams.hpp"
 #include "sweep/worker.hpp"
 
 namespace cosplit {
-
-/// One share of a plan.
-struct Task {
-  std::size_t index = 0;
-  std::size_t count = 1;
-};
 
 /// What a run is about to do.
 struct Workload {

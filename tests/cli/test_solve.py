@@ -221,7 +221,7 @@ def test_real_signals_match_the_golden_table(fused, block):
         column = "-column noisy" if row["file"] == "steps200.csv" else ""
         cosplit(
             f"solve -chi {row['chi']} -mu {row['mu']} -solver {row['solver']} {column} "
-            f"-split_fused {fused} -output r.h5 -overwrite -input",
+            f"-split_scale solution -split_fused {fused} -output r.h5 -overwrite -input",
             real_data(row["file"]),
         )
         result = load("r.h5")

@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "cli/data_options.hpp"
 #include "cli/job_file.hpp"
 #include "cosplit/error.hpp"
 #include "io/formats/npy_header.hpp"
 #include "io/formats/numbers.hpp"
 #include "io/formats/sparse.hpp"
 #include "io/table/table.hpp"
+#include "job/codecs.hpp"
 #include "slurm/slurm_script.hpp"
 #include "sweep/grid.hpp"
 
@@ -51,7 +51,7 @@ void feedOptions(std::string_view bytes) {
         option.value.size() < 14) {
       parseAxis(option.value, "-chi");
     }
-    if (option.name == "shape") cli::parseShape(option.value, "-shape");
+    if (option.name == "shape") parseShape(option.value, "-shape");
     if (option.name == "time") secondsOfTimeLimit(option.value);
   }
 }

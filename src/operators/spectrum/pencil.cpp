@@ -13,6 +13,8 @@ namespace {
 // In floating-point operations: that of a dense matrix of 2,500 rows, or of a grid of 600×600.
 constexpr double mostWork = 5e9;
 constexpr double mostEntries = 2e7;
+// What it costs to form and to look at a row, in the same unit.
+constexpr double workPerRow = 200;
 
 using IndexSet = Handle<IS, ISDestroy>;
 
@@ -49,6 +51,7 @@ Pencil::Fill Pencil::fillOf(Mat matrix) {
     parent.push_back(row);
     lastRow.push_back(row);
     length.push_back(1);
+    fill.work += workPerRow;
     for (const PetscInt column : columns) {
       for (auto k = static_cast<std::size_t>(column); k < row && lastRow[k] != row; k = parent[k]) {
         if (parent[k] == k) parent[k] = row;
@@ -124,7 +127,7 @@ double Pencil::slack() const {
 }
 
 double Pencil::precision() const {
-  if (fill_.work < 5e6) return 0x1p-22;
+  if (fill_.work < 1e7) return 0x1p-22;
   return fill_.work < 3e8 ? 0.02 : 0.25;
 }
 

@@ -1,25 +1,20 @@
-// The value of -operator.
+// From the value of -operator to a Forward.
 #pragma once
 
 #include <optional>
 
-#include "io/matrix_input.hpp"
-#include "io/result/settings.hpp"
+#include "job/sources.hpp"
 #include "operators/blur.hpp"
 #include "operators/dense/dense_forward.hpp"
 
-namespace cosplit::cli {
+namespace cosplit {
 
 /// Calls are collective. Reading it is cheap; `create` is where the work is.
-class OperatorSpec {
+class OperatorSetup {
  public:
-  /// Empty text is the identity.
-  OperatorSpec(MPI_Comm comm, const std::string& text, std::uint64_t seed);
+  OperatorSetup(Sources& sources, const OperatorSpec& spec, std::uint64_t seed);
 
-  /// Where in the value a path begins, if it has one.
-  static std::optional<std::size_t> pathStart(std::string_view text);
-
-  [[nodiscard]] bool isIdentity() const { return text_.empty(); }
+  [[nodiscard]] bool isIdentity() const { return !rows() && !blurSigma_ && !kernel_; }
   /// What was read from a file, or nothing.
   [[nodiscard]] std::string description() const {
     return matrix_ ? matrix_->description() : kernelDescription_;
@@ -42,7 +37,6 @@ class OperatorSpec {
   [[nodiscard]] Kernel kernelFor(const Shape& unknown) const;
 
   MPI_Comm comm_;
-  std::string text_;
   std::uint64_t seed_;
   std::string kernelDescription_;
   // At most one of these is set.
@@ -52,4 +46,4 @@ class OperatorSpec {
   std::optional<MatrixInput> matrix_;
 };
 
-}  // namespace cosplit::cli
+}  // namespace cosplit

@@ -1,38 +1,18 @@
-#include "cli/operator_spec.hpp"
+#include "job/operator_setup.hpp"
 
 #include <fmt/format.h>
 
 #include <numeric>
 
 #include "cosplit/error.hpp"
-#include "io/input.hpp"
 #include "io/system/hash.hpp"
 #include "operators/channels.hpp"
 #include "operators/iterative_forward.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/vectors.hpp"
-#include "text/text.hpp"
 
-namespace cosplit::cli {
+namespace cosplit {
 namespace {
-
-constexpr std::string_view gaussianPrefix = "gaussian:";
-constexpr std::string_view blurPrefix = "blur:";
-constexpr std::string_view gaussianBlurPrefix = "blur:gaussian:";
-
-Kernel readKernel(MPI_Comm comm, const std::string& text, std::string& description) {
-  ArrayLocation location = ArrayLocation::parse(text);
-  location.table.whole = true;
-  const Input input = readInput(comm, location);
-  if (input.array.shape.channels > 1)
-    throw InputError(fmt::format("{}: a blur kernel must be grey", location.path.string()));
-  // One axis alone lies along the rows.
-  const std::int64_t rows = input.extents.size() > 1 ? input.extents[0] : 1;
-  Kernel kernel{rows, input.array.shape.size() / rows, whole(input.array.values)};
-  description = fmt::format("{}, which sum to {:g}", input.description,
-                            std::reduce(kernel.values.begin(), kernel.values.end()));
-  return kernel;
-}
 
 Shape greyOf(const Shape& shape) {
   return {shape.rows, shape.columns};
@@ -40,29 +20,23 @@ Shape greyOf(const Shape& shape) {
 
 }  // namespace
 
-OperatorSpec::OperatorSpec(MPI_Comm comm, const std::string& text, std::uint64_t seed)
-    : comm_(comm), text_(text == "identity" ? "" : text), seed_(seed) {
-  if (text_.starts_with(gaussianPrefix)) {
-    gaussianRows_ =
-        parseCount(text.substr(gaussianPrefix.size()), "the ROWS of -operator gaussian:ROWS", 1);
-  } else if (text_.starts_with(gaussianBlurPrefix)) {
-    blurSigma_ =
-        parsePositive(text.substr(gaussianBlurPrefix.size()), "the S of -operator blur:gaussian:S");
-  } else if (text_.starts_with(blurPrefix)) {
-    kernel_ = readKernel(comm, text.substr(blurPrefix.size()), kernelDescription_);
-  } else if (!text_.empty()) {
-    matrix_.emplace(comm, ArrayLocation::parse(text));
+OperatorSetup::OperatorSetup(Sources& sources, const OperatorSpec& spec, std::uint64_t seed)
+    : comm_(sources.comm()), seed_(seed) {
+  if (const auto* random = std::get_if<RandomMatrix>(&spec)) gaussianRows_ = random->rows;
+  if (const auto* blur = std::get_if<GaussianBlur>(&spec)) blurSigma_ = blur->width;
+  if (const auto* matrix = std::get_if<MatrixSpec>(&spec))
+    matrix_ = sources.matrix(*matrix, "-operator");
+  if (const auto* blur = std::get_if<Blur>(&spec)) {
+    const Input input = sources.kernel(*blur);
+    // One axis alone lies along the rows.
+    const std::int64_t rows = input.extents.size() > 1 ? input.extents[0] : 1;
+    kernel_ = {rows, input.array.shape.size() / rows, whole(input.array.values)};
+    kernelDescription_ = fmt::format("{}, which sum to {:g}", input.description,
+                                     std::reduce(kernel_->values.begin(), kernel_->values.end()));
   }
 }
 
-std::optional<std::size_t> OperatorSpec::pathStart(std::string_view text) {
-  if (text == "identity" || text.starts_with(gaussianPrefix) ||
-      text.starts_with(gaussianBlurPrefix))
-    return std::nullopt;
-  return text.starts_with(blurPrefix) ? blurPrefix.size() : 0;
-}
-
-std::string OperatorSpec::setting() const {
+std::string OperatorSetup::setting() const {
   if (gaussianRows_) return fmt::format("gaussian:{} with -seed {}", *gaussianRows_, seed_);
   if (blurSigma_) return fmt::format("blur:gaussian:{}", *blurSigma_);
   if (kernel_)
@@ -71,22 +45,22 @@ std::string OperatorSpec::setting() const {
   return matrix_ ? fmt::format("data {} {}", matrix_->shape(), matrix_->hash()) : "identity";
 }
 
-std::optional<std::int64_t> OperatorSpec::rows() const {
+std::optional<std::int64_t> OperatorSetup::rows() const {
   return matrix_ ? matrix_->rows() : gaussianRows_;
 }
 
-std::optional<Shape> OperatorSpec::unknownFor(const Shape& data) const {
+std::optional<Shape> OperatorSetup::unknownFor(const Shape& data) const {
   if (gaussianRows_) return std::nullopt;
   if (!matrix_ || matrix_->columns() == greyOf(data).size()) return data;
   return Shape{matrix_->columns(), 1, data.channels};
 }
 
-Shape OperatorSpec::dataFor(const Shape& unknown) const {
+Shape OperatorSetup::dataFor(const Shape& unknown) const {
   if (!rows() || (matrix_ && rows() == greyOf(unknown).size())) return unknown;
   return {*rows(), 1, unknown.channels};
 }
 
-void OperatorSpec::requireFit(const Shape& unknown, const Shape& data) const {
+void OperatorSetup::requireFit(const Shape& unknown, const Shape& data) const {
   if (unknown.channels != data.channels || (!rows() && unknown != data)) {
     throw InputError(fmt::format("the data is {}, but -shape or -truth is {}; they must be alike",
                                  toString(data), toString(unknown)));
@@ -107,15 +81,15 @@ void OperatorSpec::requireFit(const Shape& unknown, const Shape& data) const {
   }
 }
 
-Kernel OperatorSpec::kernelFor(const Shape& unknown) const {
+Kernel OperatorSetup::kernelFor(const Shape& unknown) const {
   if (blurSigma_) return gaussianKernel(*blurSigma_, unknown);
   Kernel kernel = *kernel_;
   if (unknown.isSignal() && kernel.rows == 1) std::swap(kernel.rows, kernel.columns);
   return kernel;
 }
 
-std::shared_ptr<Forward> OperatorSpec::create(const Shape& unknown, const Shape& data,
-                                              const DenseOptions& options) {
+std::shared_ptr<Forward> OperatorSetup::create(const Shape& unknown, const Shape& data,
+                                               const DenseOptions& options) {
   if (isIdentity()) return nullptr;
   if (!rows())
     return perChannel(createBlur(comm_, greyOf(unknown), kernelFor(unknown)), unknown.channels);
@@ -138,4 +112,4 @@ std::shared_ptr<Forward> OperatorSpec::create(const Shape& unknown, const Shape&
       unknown.channels);
 }
 
-}  // namespace cosplit::cli
+}  // namespace cosplit

@@ -1,0 +1,177 @@
+#include "job/assembly.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "io/eigensystem_file.hpp"
+#include "job/grid_setup.hpp"
+#include "job/options.hpp"
+#include "operators/spectrum/eigenvalue.hpp"
+#include "petsc/comm.hpp"
+#include "petsc/vectors.hpp"
+#include "problems/gaps.hpp"
+#include "problems/scores.hpp"
+#include "store/admission.hpp"
+
+namespace cosplit {
+namespace {
+
+DenseOptions denseOptionsOf(const JobSpec& spec, const Axes& asked,
+                            const AssemblyOptions& assembly) {
+  // At 4096 unknowns an eigendecomposition repays itself from about the fourth solve on.
+  const std::size_t solvers =
+      std::ranges::count(asked.solvers, "all") > 0 ? 4 : asked.solvers.size();
+  DenseOptions options{.manySolves =
+                           asked.cells() * (solvers + (spec.output.reference ? 2 : 0)) >= 4};
+  if (assembly.store != nullptr) options.cache = cacheAt(assembly.store->cache());
+  if (assembly.dryRun) options.cache.save = nullptr;
+  return options;
+}
+
+// PETSc reads the options of inner solvers only as it needs them, so each solver takes one step.
+void tryInnerOptions(const JobSpec& spec, const Axes& axes, Split& split) {
+  if (spec.innerOptions.empty()) return;
+  split.setTolerances({.maxIterations = 0});
+  const Vector scratch = duplicate(split.problem().start);
+  try {
+    if (!spec.model.create) readEigensolverOptions(commOf(scratch));
+    for (const std::string& solver : axes.solvers) {
+      split.setType(solver);
+      split.solve(scratch);
+    }
+  } catch (const PetscFailure& failure) {
+    throw InputError(
+        fmt::format("the inner solver does not work as configured: {}", failure.what()));
+  }
+  for (const auto& [name, value] : spec.innerOptions) {
+    PetscBool used = PETSC_FALSE;
+    check(PetscOptionsUsed(nullptr, name.c_str(), &used));
+    if (!anyOver(commOf(scratch), used == PETSC_TRUE)) {
+      throw InputError(
+          fmt::format("no inner solver of this job reads {}; check its spelling, or leave it out",
+                      inQuotes("-" + name)));
+    }
+  }
+}
+
+void addScores(Assignment& job, ProblemSetup& setup, double sigma) {
+  const auto truth =
+      std::make_shared<Vector>(setup.truth ? std::move(setup.truth->values) : Vector());
+  job.score = [truth, sigma, sure = job.header.contents.sure, model = job.model,
+               data = Vec{job.input}](Penalty penalty, Vec solution, Record& record) {
+    if (*truth != nullptr) record.psnr = psnrOf(solution, *truth);
+    if (sure)
+      record.sure = sureOf(solution, data, sigma, model->degreesOfFreedom(penalty, solution));
+  };
+}
+
+// Scores compare entry by entry, so a model of the user's must lay its unknown out as the job does.
+void checkLayout(const Assignment& job, const Problem& problem) {
+  const Contents& contents = job.header.contents;
+  const Shape& shape = contents.solutionShape;
+  if (sizeOf(problem.start) != shape.size()) {
+    throw InputError(fmt::format("the model has {} unknowns, but the job {}; give their -shape",
+                                 sizeOf(problem.start), toString(shape)));
+  }
+  MPI_Comm comm = commOf(job.input);
+  const std::int64_t own = shareOf(shape.rows, rankIn(comm), sizeOf(comm)).size() * shape.rowSize();
+  if ((contents.psnr || contents.sure) && anyOver(comm, ownedRange(problem.start).size() != own))
+    throw InputError("for scores, the model's unknown must be laid out as createArray does it");
+}
+
+std::string cautionFor(const JobSpec& spec, const Splitting& splitting, Split& split, Vec input) {
+  if (splitting.provenance() == Provenance::estimated) {
+    return fmt::format(
+        "the constants are estimated, since a proof would take too long, so no error can be "
+        "certified, and solves stop on a small residual{}",
+        spec.problem == ProblemKind::equation ? "; if you know them, give -alpha, -beta and -rho"
+        : hasPrior(spec)                      ? "; -ridge brings the certificate back"
+                                              : "");
+  }
+  if (splitting.constants().rho > 0) return "";
+  std::string caution =
+      fmt::format("rho = 0 ({}), so no error can be certified, and solves stop on a small residual",
+                  hasPrior(spec) ? "the data has gaps, or the operator is singular or nearly so"
+                                 : "A is not strongly monotone");
+  if (spec.problem == ProblemKind::restore) caution += "; -ridge brings the certificate back";
+  if (split.boundsObjective())
+    caution += "; objective_bound is proven, and -split_ftol stops on it";
+  if (priorOf(spec) == Prior::wavelet && hasGaps(input))
+    caution += "; wavelets cannot fill gaps wider than 2^levels, but -prior tv can";
+  return caution;
+}
+
+// What holds of the first point holds of all.
+void noteTheory(Assignment& job, const JobSpec& spec, Split& split) {
+  split.setType(job.header.axes.solvers.front());
+  const Splitting& splitting = split.problem().splittings[split.choice().splitting];
+  auto& notes = job.header.notes;
+  notes["setting"] = toString(splitting.constants().setting);
+  notes["constants"] = toString(splitting.provenance());
+  if (std::string caution = cautionFor(spec, splitting, split, job.input); !caution.empty())
+    notes["caution"] = std::move(caution);
+  if (spec.split.tolerances.objective.value_or(0) > 0 && !split.boundsObjective()) {
+    throw InputError(
+        "-split_ftol needs a bound on the objective, and this problem has none: that takes proven "
+        "rho > 0 and a function to minimise, or total variation without an operator");
+  }
+  job.spread = split.problem().spread;
+}
+
+}  // namespace
+
+Assignment assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions& options) {
+  MPI_Comm group = sources.comm();
+  const OutputSpec& output = spec.output;
+  Assignment job;
+  Header& header = job.header;
+  ProblemSetup setup(sources, spec);
+  header.settings = std::move(setup.settings);
+  header.settings.merge(settingsOf(spec));
+  header.axes = askedGrid(spec, setup, options.purpose);
+  if (options.store != nullptr && !output.overwrite)
+    onRoot(group, [&] { requireSameJob(*options.store, header.settings); });
+
+  const Schedule history =
+      output.historyEvery ? Schedule::every(*output.historyEvery) : Schedule::thinning();
+  job.configure = [history, settings = spec.split](Split& split) {
+    split.configure(settings);
+    split.setHistory(history);
+  };
+  job.model = setup.build(denseOptionsOf(spec, header.axes, options));
+  job.input = Vector::share(setup.data.values);
+  header.inputShape = setup.data.shape;
+  header.contents = {.solutionShape = setup.unknown,
+                     .solution = output.saveSolution,
+                     .history = !history.empty(),
+                     .reference = output.reference,
+                     .psnr = setup.truth.has_value(),
+                     .sure = job.model->hasDegreesOfFreedom() &&
+                             options.purpose != Purpose::inMemory &&
+                             output.sure.value_or(options.purpose == Purpose::sweep || spec.sigma)};
+  header.notes = std::move(setup.notes);
+  header.notes["problem"] = header.settings.at("problem");
+  header.notes["options"] = output.description;
+
+  double sigma = spec.sigma.value_or(0);
+  if (header.axes.cells() == 0 || header.contents.sure) {
+    if (!spec.sigma) sigma = estimateNoise(setup.data);
+    header.notes["noise"] = fmt::format("{:.6g} ({})", sigma, spec.sigma ? "given" : "estimated");
+  }
+  completeGrid(header.axes, spec, setup.unknown, sigma);
+  addScores(job, setup, sigma);
+
+  Split split(group);
+  job.configure(split);
+  split.setProblem(job.model->at({header.axes.chi[0], header.axes.mu[0]}));
+  if (spec.model.create) checkLayout(job, split.problem());
+  expandSolvers(header.axes, split.applicableTypes());
+  if (header.axes.solvers.empty()) split.setUp();  // which says why there is none
+  predictCosts(job);
+  noteTheory(job, spec, split);
+  tryInnerOptions(spec, header.axes, split);
+  return job;
+}
+
+}  // namespace cosplit

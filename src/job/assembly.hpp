@@ -1,0 +1,23 @@
+// From a job to what a group of ranks needs in order to work on it.
+#pragma once
+
+#include "job/sources.hpp"
+#include "job/validation.hpp"
+#include "store/store.hpp"
+#include "sweep/assignment.hpp"
+
+namespace cosplit {
+
+struct AssemblyOptions {
+  Purpose purpose = Purpose::sweep;
+  /// Null for a job in memory.
+  const Store* store = nullptr;
+  /// If so, nothing is written beside the store.
+  bool dryRun = false;
+};
+
+/// Reads the data, builds the model, and checks that every point can be solved as asked. `spec` is
+/// validated, and its inner options are in PETSc's database. Collective on the group of `sources`.
+Assignment assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions& options);
+
+}  // namespace cosplit

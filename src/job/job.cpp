@@ -1,0 +1,73 @@
+#include "cosplit/job.hpp"
+
+#include <fmt/core.h>
+
+#include "cosplit/error.hpp"
+#include "cosplit/method.hpp"
+#include "job/assembly.hpp"
+#include "petsc/options.hpp"
+#include "petsc/vectors.hpp"
+
+namespace cosplit {
+
+struct Job::Data {
+  Data(MPI_Comm comm, const JobSpec& given)
+      : spec(validated(given, Purpose::inMemory)), innerOptions(spec.innerOptions) {
+    Sources sources(comm, spec);
+    assignment = assemble(sources, spec, {Purpose::inMemory});
+    const Axes& axes = assignment.header.axes;
+    spec.grid = {axes.chi, axes.mu, axes.solvers};
+  }
+
+  JobSpec spec;
+  ScopedOptions innerOptions;
+  Assignment assignment;
+};
+
+Job::Job(MPI_Comm comm, const JobSpec& spec) : data_(std::make_unique<Data>(comm, spec)) {}
+Job::Job(Job&&) noexcept = default;
+Job& Job::operator=(Job&&) noexcept = default;
+Job::~Job() = default;
+
+std::string Job::fingerprint() const {
+  return fingerprintOf(data_->assignment.header.settings);
+}
+
+const Model& Job::model() const {
+  return *data_->assignment.model;
+}
+
+const Grid& Job::grid() const {
+  return data_->spec.grid;
+}
+
+Provenance Job::constants() const {
+  Split split = createSplit({grid().chi.front(), grid().mu.front()}, grid().solvers.front());
+  return split.problem().splittings[split.choice().splitting].provenance();
+}
+
+Split Job::createSplit(Penalty penalty, const std::string& solver) const {
+  Split split(commOf(data_->assignment.input));
+  data_->assignment.configure(split);
+  split.setProblem(model().at(penalty));
+  split.setType(solver);
+  return split;
+}
+
+Solution Job::solve(Penalty penalty, const std::string& solver) const {
+  Split split = createSplit(penalty, solver);
+  Array x{data_->assignment.header.contents.solutionShape, duplicate(split.problem().start)};
+  split.solve(x.values);
+  return {std::move(x), split.outcome(), split.choice().type->name, split.ranFused(),
+          split.history()};
+}
+
+Solution Job::solve() const {
+  if (const std::size_t size = data_->assignment.header.axes.size(); size > 1) {
+    throw InputError(
+        fmt::format("this job has {} points; name the one to solve, or sweep them", size));
+  }
+  return solve({grid().chi.front(), grid().mu.front()}, grid().solvers.front());
+}
+
+}  // namespace cosplit

@@ -1,0 +1,48 @@
+// The options of a job. Help, parsing, validation and the fingerprint all come from this one table.
+#pragma once
+
+#include "cosplit/job_spec.hpp"
+#include "text/option.hpp"
+
+namespace cosplit {
+
+/// Where in an option's value a path begins, if it has one.
+using PathFinder = std::optional<std::size_t> (*)(std::string_view value);
+
+/// For a value that is a path.
+std::optional<std::size_t> wholePath(std::string_view value);
+
+/// The jobs that an option applies to. In any other it is most likely a mistake.
+struct Domain {
+  bool (*contains)(const JobSpec&) = nullptr;
+  /// Completes "-name applies only to ".
+  std::string_view description{};
+};
+
+struct JobOption {
+  Option<JobSpec> option;
+  Domain domain{};
+  PathFinder findPath = nullptr;
+};
+
+struct JobOptionGroup {
+  std::string_view title;
+  std::vector<JobOption> options;
+};
+
+const std::vector<JobOptionGroup>& jobOptions();
+
+/// Calls `visit` with each of them.
+void forEachJobOption(const std::function<void(const JobOption&)>& visit);
+
+/// Whether the option is PETSc's, for an inner solver. Only setting that up shows if it is spelt
+/// right.
+bool isForInnerSolver(std::string_view name);
+
+/// Whether it is one of the built-in problems with a prior.
+bool hasPrior(const JobSpec& spec);
+
+/// Nothing unless `hasPrior`.
+std::optional<Prior> priorOf(const JobSpec& spec);
+
+}  // namespace cosplit

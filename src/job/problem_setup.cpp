@@ -1,0 +1,142 @@
+#include "job/problem_setup.hpp"
+
+#include <fmt/format.h>
+
+#include "cosplit/error.hpp"
+#include "io/system/hash.hpp"
+#include "job/options.hpp"
+#include "operators/random.hpp"
+#include "petsc/vectors.hpp"
+#include "problems/equation.hpp"
+#include "problems/regularised.hpp"
+
+namespace cosplit {
+namespace {
+
+std::string settingOf(const Array& array) {
+  return fmt::format("data {} {}", toString(array.shape), hashOf(array.values));
+}
+
+std::string nameOf(const ArraySpec& array) {
+  return array.values != nullptr ? "(in memory)" : array.file;
+}
+
+}  // namespace
+
+ProblemSetup::ProblemSetup(Sources& sources, const JobSpec& spec)
+    : comm_(sources.comm()),
+      spec_(spec),
+      operator_(sources, spec.fit.forward, static_cast<std::uint64_t>(spec.seed)) {
+  if (!operator_.description().empty()) notes["operator_description"] = operator_.description();
+  readData(sources);
+  if (spec.problem == ProblemKind::equation) readMatrices(sources);
+  readTruthAndShape(sources);
+  if (spec.problem == ProblemKind::restore) settings["operator"] = operator_.setting();
+  if (spec.problem == ProblemKind::restore || spec.model.create)
+    settings["shape"] = toString(unknown);
+  if (spec.model.create) {
+    settings["problem"] = "own";
+    settings["model"] = fmt::format("{} {}", inQuotes(spec.model.name), hashOf(spec.model.name));
+  }
+}
+
+bool ProblemSetup::denoises() const {
+  return hasPrior(spec_) && operator_.isIdentity();
+}
+
+void ProblemSetup::readData(Sources& sources) {
+  notes["input_name"] = nameOf(spec_.degrade ? spec_.truth : spec_.input);
+  if (spec_.degrade) {
+    settings["input"] = fmt::format("degraded with -seed {}", spec_.seed);
+    return;
+  }
+  Input input = sources.input();
+  data = std::move(input.array);
+  settings["input"] = settingOf(data);
+  notes["input_description"] = input.description;
+  if (!input.columnName.empty()) notes["input_column"] = input.columnName;
+}
+
+void ProblemSetup::readTruthAndShape(Sources& sources) {
+  std::optional<Shape> asked = spec_.fit.shape;
+  if (asked) asked = Shape::ofExtents(asked->extents());
+  if (!spec_.truth.empty()) {
+    truth = sources.truth();
+    settings["truth"] = settingOf(*truth);
+    if (asked && asked->extents() != Shape{truth->shape.rows, truth->shape.columns}.extents()) {
+      throw InputError(
+          fmt::format("-truth is {}, but -shape is {}", toString(truth->shape), toString(*asked)));
+    }
+    asked = truth->shape;
+  } else if (asked) {
+    asked->channels = data.shape.channels;
+  }
+  if (!asked) asked = operator_.unknownFor(data.shape);
+  if (!asked) throw InputError("-shape is missing; give the size of the unknown, as N or RxC");
+  unknown = *asked;
+  if (spec_.degrade) data.shape = operator_.dataFor(unknown);
+  if (!spec_.model.create) operator_.requireFit(unknown, data.shape);
+}
+
+void ProblemSetup::readMatrices(Sources& sources) {
+  for (const std::string name : {"matrix_a", "matrix_b"}) {
+    const bool first = matrices_.empty();
+    const MatrixInput& matrix = matrices_.emplace_back(
+        sources.matrix(first ? spec_.equation.a : spec_.equation.b, "-" + name));
+    if (matrix.rows() != data.shape.size() || matrix.columns() != data.shape.size()) {
+      throw InputError(fmt::format(
+          "-{} is {}, but the data is {}; it must be square, with one row for each value", name,
+          matrix.shape(), toString(data.shape)));
+    }
+    notes["operator_description"] += (first ? "" : " and ") + matrix.description();
+    settings[name] = fmt::format("data {} {}", matrix.shape(), matrix.hash());
+  }
+}
+
+void ProblemSetup::degrade(const Forward* forward) {
+  data = createArray(comm_, data.shape);
+  check(forward != nullptr ? MatMult(forward->matrix, truth->values, data.values)
+                           : VecCopy(truth->values, data.values));
+  Random(static_cast<std::uint64_t>(spec_.seed), Random::Stream::noise)
+      .addNormal(data.values, *spec_.sigma);
+  notes["input_description"] =
+      fmt::format("{}: {} values, made from it with the operator and noise of {:g}",
+                  notes["input_name"], toString(data.shape), *spec_.sigma);
+}
+
+std::shared_ptr<const Model> ProblemSetup::buildEquation() {
+  const std::int64_t size = ownedRange(data.values).size();
+  const Matrix a = matrices_[0].assemble(size, size);
+  const EquationSpec& given = spec_.equation;
+  return std::make_shared<LinearEquation>(a, matrices_[1].assemble(size, size), data.values,
+                                          EquationConstants{given.alpha, given.beta, given.rho});
+}
+
+std::shared_ptr<const Model> ProblemSetup::buildOwn() const {
+  std::shared_ptr<const Model> model = spec_.model.create(data);
+  if (!model)
+    throw InputError(fmt::format("the model {} was not created", inQuotes(spec_.model.name)));
+  return model;
+}
+
+std::shared_ptr<const Model> ProblemSetup::build(const DenseOptions& options) {
+  if (spec_.problem == ProblemKind::equation) return buildEquation();
+  std::shared_ptr<Forward> forward = operator_.create(unknown, data.shape, options);
+  if (spec_.degrade) degrade(forward.get());
+  if (spec_.model.create) return buildOwn();
+
+  const PriorSpec& prior = spec_.prior;
+  Regularised problem{.data = data,
+                      .mayHaveGaps = spec_.fit.masksGaps,
+                      .forward = std::move(forward),
+                      .ridge = spec_.fit.ridge,
+                      .unknown = unknown,
+                      .prior = VariationOptions{prior.epsilon, prior.primalDual}};
+  if (prior.kind == Prior::wavelet)
+    problem.prior = WaveletOptions{*prior.wavelet, prior.levelWeights};
+  const Tolerances& tolerances = spec_.split.tolerances;
+  return tolerances.scale == Scale::spread ? createCentredModel(problem, tolerances.relative)
+                                           : createPlainModel(problem);
+}
+
+}  // namespace cosplit

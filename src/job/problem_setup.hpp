@@ -1,0 +1,43 @@
+// From a job's options and its data to a Model.
+#pragma once
+
+#include "io/result/settings.hpp"
+#include "job/operator_setup.hpp"
+
+namespace cosplit {
+
+/// Calls are collective.
+class ProblemSetup {
+ public:
+  /// Reads the data and checks that it fits. That is all but the heavy work. `spec` is validated,
+  /// and must outlive it.
+  ProblemSetup(Sources& sources, const JobSpec& spec);
+
+  /// It also completes `data`, where that is made from the truth.
+  std::shared_ptr<const Model> build(const DenseOptions& options);
+
+  /// Whether the data is the unknown plus noise.
+  [[nodiscard]] bool denoises() const;
+
+  Array data;
+  std::optional<Array> truth;
+  Shape unknown;
+  /// Those that follow from the data.
+  Settings settings;
+  std::map<std::string, std::string> notes;
+
+ private:
+  void readData(Sources& sources);
+  void readTruthAndShape(Sources& sources);
+  void readMatrices(Sources& sources);
+  void degrade(const Forward* forward);
+  std::shared_ptr<const Model> buildEquation();
+  [[nodiscard]] std::shared_ptr<const Model> buildOwn() const;
+
+  MPI_Comm comm_;
+  const JobSpec& spec_;
+  OperatorSetup operator_;
+  std::vector<MatrixInput> matrices_;
+};
+
+}  // namespace cosplit

@@ -1,0 +1,115 @@
+#include "job/sources.hpp"
+
+#include <fmt/core.h>
+
+#include <numeric>
+
+#include "cosplit/error.hpp"
+#include "job/codecs.hpp"
+#include "petsc/comm.hpp"
+#include "petsc/gather.hpp"
+#include "petsc/vectors.hpp"
+#include "problems/synthetic.hpp"
+
+namespace cosplit {
+namespace {
+
+// With whole rows on each rank of the group. Values that lie so already are not copied.
+Array broughtTo(MPI_Comm group, const ArraySpec& spec, const std::string& option) {
+  if (!spec.file.empty())
+    throw InputError(option + " has both a file and values in memory; give one");
+  const Shape given = spec.shape.value_or(Shape{sizeOf(spec.values)});
+  if (checkedSize({given.rows, given.columns, given.channels}) != sizeOf(spec.values)) {
+    throw InputError(fmt::format("{} has {} values, but the shape {}", option, sizeOf(spec.values),
+                                 toString(given)));
+  }
+  const Shape shape = Shape::ofExtents(given.extents());
+  const Range rows = shareOf(shape.rows, rankIn(group), sizeOf(group));
+  int relation = MPI_UNEQUAL;
+  check(MPI_Comm_compare(group, commOf(spec.values), &relation));
+  const bool fits = (relation == MPI_IDENT || relation == MPI_CONGRUENT) &&
+                    ownedRange(spec.values).size() == rows.size() * shape.rowSize();
+  if (!anyOver(commOf(spec.values), !fits)) return {shape, Vector::share(spec.values)};
+
+  Array array = createArray(group, shape);
+  std::vector<PetscInt> places(localSizeOf(array.values));
+  std::iota(places.begin(), places.end(), static_cast<PetscInt>(ownedRange(array.values).begin));
+  Gather(spec.values, places).fetch(Reading(spec.values).data(), Writing(array.values).data());
+  return array;
+}
+
+ArrayLocation locationOf(const ArraySpec& array, const JobSpec& spec) {
+  ArrayLocation location = ArrayLocation::parse(array.file);
+  const TableSpec& table = spec.table;
+  location.table = {.column = array.column,
+                    .whole = table.asImage,
+                    .delimiter = table.delimiter,
+                    .decimal = table.decimal,
+                    .blankIsMissing = table.blankIsMissing};
+  if (spec.fit.masksGaps) location.table.blankIsMissing = table.blankIsMissing.value_or(true);
+  return location;
+}
+
+}  // namespace
+
+Sources::Sources(MPI_Comm group, const JobSpec& spec) : group_(group), spec_(spec) {
+  const auto bringArray = [&](const ArraySpec& array, const std::string& option) {
+    if (array.values != nullptr) arrays_.emplace(option, broughtTo(group, array, option));
+  };
+  const auto bringMatrix = [&](const MatrixSpec& matrix, const std::string& option) {
+    if (matrix.values != nullptr)
+      matrices_.emplace(option, MatrixInput(group, matrix.values, option));
+  };
+  bringArray(spec.input, "-input");
+  bringArray(spec.truth, "-truth");
+  if (const auto* blur = std::get_if<Blur>(&spec.fit.forward))
+    bringArray(blur->kernel, "-operator");
+  if (const auto* matrix = std::get_if<MatrixSpec>(&spec.fit.forward))
+    bringMatrix(*matrix, "-operator");
+  bringMatrix(spec.equation.a, "-matrix_a");
+  bringMatrix(spec.equation.b, "-matrix_b");
+}
+
+Input Sources::array(const ArraySpec& spec, const std::string& option,
+                     const ArrayLocation& location, Missing missing) {
+  if (spec.values == nullptr) return readInput(group_, location, missing);
+  Input input = adoptInput(std::move(arrays_.at(option)), option, missing);
+  if (spec.shape) input.extents = spec.shape->extents();
+  return input;
+}
+
+Input Sources::input() {
+  const Missing refusal =
+      spec_.problem == ProblemKind::equation ? Missing::refuse : Missing::refuseWithAdvice;
+  return array(spec_.input, "-input", locationOf(spec_.input, spec_),
+               spec_.fit.masksGaps ? Missing::allow : refusal);
+}
+
+Array Sources::truth() {
+  const std::string& text = spec_.truth.file;
+  if (text.starts_with(phantomPrefix))
+    return createPhantom(group_, parseShape(text.substr(phantomPrefix.size()), "-truth phantom:"));
+  ArrayLocation location = locationOf(spec_.truth, spec_);
+  location.ownDataset = "truth";
+  location.table.columnOption = "-truth_column";
+  return array(spec_.truth, "-truth", location, Missing::refuse).array;
+}
+
+Input Sources::kernel(const Blur& blur) {
+  ArrayLocation location = ArrayLocation::parse(blur.kernel.file);
+  location.table.whole = true;
+  Input input = array(blur.kernel, "-operator", location, Missing::refuse);
+  if (input.array.shape.channels > 1)
+    throw InputError(fmt::format("{}: a blur kernel must be grey", blur.kernel.values != nullptr
+                                                                       ? "-operator"
+                                                                       : location.path.string()));
+  return input;
+}
+
+MatrixInput Sources::matrix(const MatrixSpec& spec, const std::string& option) {
+  if (spec.values != nullptr) return std::move(matrices_.at(option));
+  if (spec.file.empty()) throw InputError(option + " is missing; name its file");
+  return {group_, ArrayLocation::parse(spec.file)};
+}
+
+}  // namespace cosplit

@@ -1,0 +1,103 @@
+#include "job/stored_job.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "io/system/process.hpp"
+#include "job/options.hpp"
+#include "petsc/interrupt.hpp"
+
+namespace cosplit {
+namespace {
+
+Store storeOf(MPI_Comm world, const JobSpec& spec) {
+  if (spec.output.file.empty())
+    throw InputError("-output is missing; name the result file, as in -output run.h5");
+  Store store(spec.output.file);
+  onRoot(world, [&] {
+    requireWritable(store.result());
+    forEachJobOption([&](const JobOption& known) {
+      if (known.findPath == nullptr || known.option.name == "output") return;
+      const std::string value = known.option.show(spec);
+      const std::optional<std::size_t> start = known.findPath(value);
+      std::error_code absent;
+      if (start && std::filesystem::equivalent(ArrayLocation::parse(value.substr(*start)).path,
+                                               store.result(), absent))
+        throw InputError(
+            fmt::format("-output is the file of -{}; choose another name", known.option.name));
+    });
+  });
+  requireHdf5Name(store.result());
+  return store;
+}
+
+// Each group has read the files for itself, and each rank the options.
+void requireOneJob(MPI_Comm world, const Header& header) {
+  if (sizeOf(world) == 1) return;
+  const Axes& axes = header.axes;
+  if (sameOver(world, fmt::format("{} {} {} {}", fingerprintOf(header.settings),
+                                  fmt::join(axes.solvers, ","), fmt::join(axes.chi, ","),
+                                  fmt::join(axes.mu, ","))))
+    return;
+  throw InputError(
+      "the ranks see different data or options under the same names; wait until the files are "
+      "written, or put them on a shared file system");
+}
+
+}  // namespace
+
+void requireHdf5Name(const Path& path) {
+  const std::string extension = lowered(path.extension().string());
+  if (std::ranges::count(Words{".csv", ".txt", ".npy", ".png", ".tif", ".tiff", ".html"},
+                         extension) == 0)
+    return;
+  throw InputError(
+      fmt::format("-output is written as HDF5, so name it .h5, not {}; cosplit export and cosplit "
+                  "report make other files from a result",
+                  extension));
+}
+
+StoredJob::StoredJob(MPI_Comm world, const JobSpec& spec, Purpose purpose,
+                     const Spreading& spreading, bool dryRun)
+    : teams_(world, spreading.ranksPerJob),
+      task_(spreading.task),
+      store_(storeOf(world, spec)),
+      innerOptions_(spec.innerOptions) {
+  if (task_ && task_->index >= task_->count)
+    throw InputError("a task's index must lie under its count");
+  agree(world, [&] { spec_ = validated(spec, purpose); });
+  const Abandonable settingUp;
+  Sources sources(teams_.group(), spec_);
+  // The first group decomposes a dense operator, and the others then read what it has kept.
+  const bool first = teams_.index() == 0 || std::holds_alternative<Identity>(spec_.fit.forward);
+  for (const bool turn : {first, !first}) {
+    teams_.inEach([&] {
+      if (turn) assignment_ = assemble(sources, spec_, {purpose, &store_, dryRun});
+    });
+  }
+  requireOneJob(world, assignment_.header);
+}
+
+SweepOutcome StoredJob::run(std::function<void(const Workload&)> starting,
+                            std::function<void(double)> progress) {
+  const OutputSpec& output = spec_.output;
+  return runSweep(teams_, assignment_, store_,
+                  {task_,
+                   output.overwrite,
+                   {output.saveEvery, output.checkpointEvery},
+                   std::move(starting),
+                   std::move(progress)});
+}
+
+std::size_t StoredJob::countLoosePoints(const Ledger& ledger) const {
+  const Tolerances& tolerances = spec_.split.tolerances;
+  if (tolerances.scale != Scale::spread) return 0;
+  const double limit =
+      std::max(tolerances.absolute, std::max(100 * tolerances.relative, 1e-4) * assignment_.spread);
+  return static_cast<std::size_t>(std::ranges::count_if(ledger.records, [&](const Record& record) {
+    return record.reason == Reason::certified && record.errorBound > limit;
+  }));
+}
+
+}  // namespace cosplit

@@ -1,0 +1,118 @@
+#include "job/validation.hpp"
+
+#include <fmt/core.h>
+
+#include "cosplit/error.hpp"
+#include "cosplit/method.hpp"
+#include "io/system/process.hpp"
+#include "job/options.hpp"
+#include "operators/wavelet/wavelet.hpp"
+#include "problems/limits.hpp"
+
+namespace cosplit {
+namespace {
+
+// A value that was set in the program gets the checks of one that was typed.
+void checkOptions(const JobSpec& spec) {
+  JobSpec scratch;
+  forEachJobOption([&](const JobOption& known) {
+    const auto& [option, domain, findPath] = known;
+    if (option.isDefault(spec)) return;
+    const std::string name = fmt::format("-{}", option.name);
+    if (domain.contains != nullptr && !domain.contains(spec))
+      throw InputError(fmt::format("{} applies only to {}", name, domain.description));
+    option.set(scratch, option.show(spec), name);
+  });
+}
+
+void checkSources(const JobSpec& spec) {
+  if (spec.input.column && spec.table.asImage)
+    throw InputError("give -column or -as_image, not both");
+  if (spec.model.create && trimmed(spec.model.name).empty())
+    throw InputError("a model of your own needs a name, by which its stored points are known");
+  if (!spec.degrade) {
+    if (spec.input.empty()) throw InputError("-input is missing; name the file of the data");
+    return;
+  }
+  if (!spec.input.empty())
+    throw InputError("-degrade makes the data from -truth, so leave out -input");
+  if (spec.truth.empty()) throw InputError("-truth is missing; -degrade makes the data from it");
+  if (!spec.sigma) throw InputError("-sigma is missing; give the noise that -degrade adds");
+}
+
+void checkGrid(const JobSpec& spec, Purpose purpose) {
+  const Grid& grid = spec.grid;
+  if (purpose == Purpose::solve && (grid.chi.size() > 1 || grid.mu.size() > 1)) {
+    throw InputError(fmt::format("solve takes one value of -{}; use cosplit sweep for several",
+                                 grid.chi.size() > 1 ? "chi" : "mu"));
+  }
+  if (grid.solvers.empty()) throw InputError("-solver needs at least one solver, or auto");
+  for (const std::string& name : grid.solvers) {
+    if (name != "auto" && name != "all") findMethod(name);
+  }
+  if (!hasPrior(spec)) return;
+  for (const double mu : grid.mu) validate(Penalty{0, mu});
+  for (const double chi : grid.chi) validate(Penalty{chi, std::max(1.0, chi)});
+}
+
+void completeWavelet(PriorSpec& prior) {
+  constexpr std::int64_t mostLevels = 40;
+  const WaveletOptions usual;
+  std::vector<double>& weights = prior.levelWeights;
+  const std::int64_t levels =
+      prior.levels.value_or(std::ssize(weights.empty() ? usual.weights : weights));
+  if (levels > mostLevels)
+    throw InputError(fmt::format("-levels is past the limit of {}", mostLevels));
+  if (!weights.empty() && std::ssize(weights) != levels) {
+    throw InputError(
+        fmt::format("-level_weights has {} values, but -levels is {}", weights.size(), levels));
+  }
+  while (std::ssize(weights) < levels) weights.push_back(weights.empty() ? 1 : weights.back() / 2);
+  if (!prior.wavelet) prior.wavelet = usual.name;
+}
+
+}  // namespace
+
+JobSpec validated(JobSpec spec, Purpose purpose) {
+  checkOptions(spec);
+  checkGrid(spec, purpose);
+  checkSources(spec);
+  if (spec.output.description.empty()) spec.output.description = describe(spec);
+  if (spec.problem == ProblemKind::restore) spec.prior.kind = priorOf(spec);
+  if (priorOf(spec) == Prior::wavelet) completeWavelet(spec.prior);
+  // An equation has no spread, so the two scales are the same job.
+  if (spec.problem == ProblemKind::equation) spec.split.tolerances.scale = Scale::spread;
+  return spec;
+}
+
+Settings settingsOf(const JobSpec& spec) {
+  Settings settings;
+  forEachJobOption([&](const JobOption& known) {
+    const Option<JobSpec>& option = known.option;
+    if (option.recorded == Recorded::always ||
+        (option.recorded == Recorded::unlessDefault && !option.isDefault(spec)))
+      settings.emplace(option.name, option.show(spec));
+  });
+  for (const auto& [name, value] : spec.innerOptions) {
+    const auto has = [&key = name](const char* part) {
+      return key.find(part) != std::string::npos;
+    };
+    if (!has("monitor") && !has("view") && !has("reason")) settings[name] = inQuotes(value);
+  }
+  return settings;
+}
+
+std::string describe(const JobSpec& spec) {
+  Words words;
+  forEachJobOption([&](const JobOption& known) {
+    if (known.option.isDefault(spec) || known.option.name == "overwrite") return;
+    words.insert(words.end(), {fmt::format("-{}", known.option.name), known.option.show(spec)});
+  });
+  for (const auto& [name, value] : spec.innerOptions) {
+    words.push_back("-" + name);
+    if (!value.empty()) words.push_back(value);
+  }
+  return shellQuoted(words);
+}
+
+}  // namespace cosplit
