@@ -26,6 +26,12 @@ file(GLOB benchmark_sources CONFIGURE_DEPENDS benchmark/*.cpp)
 add_executable(cosplit_benchmark ${benchmark_sources})
 target_link_libraries(cosplit_benchmark PRIVATE cosplit_cli)
 
+# It sees the public headers only.
+file(GLOB campaign_sources CONFIGURE_DEPENDS campaign/*.cpp)
+add_executable(cosplit_campaign ${campaign_sources})
+target_link_libraries(cosplit_campaign PRIVATE cosplit)
+target_compile_options(cosplit_campaign PRIVATE -O1)
+
 set(on_this_host ${CMAKE_CURRENT_SOURCE_DIR}/on_this_host.sh)
 if(COSPLIT_SANITIZE)
   # Open MPI does not free what it allocates.
@@ -36,6 +42,16 @@ foreach(ranks 2 3)
   add_test(NAME unit_on_${ranks}_ranks
            COMMAND ${on_this_host} ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:cosplit_tests> [parallel])
   set_tests_properties(unit_on_${ranks}_ranks PROPERTIES PROCESSORS ${ranks})
+endforeach()
+
+foreach(trial bounds invariance)
+  add_test(NAME ${trial} COMMAND ${on_this_host} $<TARGET_FILE:cosplit_campaign> ${trial} 0 2000)
+  foreach(ranks 2 3)
+    add_test(NAME ${trial}_on_${ranks}_ranks
+             COMMAND ${on_this_host} ${MPIEXEC_EXECUTABLE} -n ${ranks}
+                     $<TARGET_FILE:cosplit_campaign> ${trial} ${ranks}000 120)
+    set_tests_properties(${trial}_on_${ranks}_ranks PROPERTIES PROCESSORS ${ranks})
+  endforeach()
 endforeach()
 
 file(GLOB cli_tests CONFIGURE_DEPENDS cli/test_*.py)

@@ -43,8 +43,13 @@ class Method {
   /// For a method with an inner solver of its own: the options prefix of the Split.
   virtual void setOptionsPrefix(const std::string& /*prefix*/) {}
 
-  /// How many times more than a plain step this one suffers from rounding.
-  [[nodiscard]] virtual double magnification() const;
+  /// What the rounding error of a step grows with.
+  struct Sensitivity {
+    /// How many times more than a plain step it magnifies an error in the estimate.
+    double magnification = 1;
+    double stepOnA = 0;
+  };
+  [[nodiscard]] virtual Sensitivity sensitivity() const;
 
  protected:
   /// The most by which a step magnifies an error in one of its resolvents.

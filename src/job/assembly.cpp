@@ -9,6 +9,7 @@
 #include "job/options.hpp"
 #include "operators/spectrum/eigenvalue.hpp"
 #include "petsc/comm.hpp"
+#include "petsc/options.hpp"
 #include "petsc/vectors.hpp"
 #include "problems/gaps.hpp"
 #include "problems/scores.hpp"
@@ -45,9 +46,7 @@ void tryInnerOptions(const JobSpec& spec, const Axes& axes, Split& split) {
         fmt::format("the inner solver does not work as configured: {}", failure.what()));
   }
   for (const auto& [name, value] : spec.innerOptions) {
-    PetscBool used = PETSC_FALSE;
-    check(PetscOptionsUsed(nullptr, name.c_str(), &used));
-    if (!anyOver(commOf(scratch), used == PETSC_TRUE)) {
+    if (!anyOver(commOf(scratch), innerOptionWasRead(name))) {
       throw InputError(
           fmt::format("no inner solver of this job reads {}; check its spelling, or leave it out",
                       inQuotes("-" + name)));

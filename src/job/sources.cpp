@@ -74,7 +74,7 @@ Input Sources::array(const ArraySpec& spec, const std::string& option,
                      const ArrayLocation& location, Missing missing) {
   if (spec.values == nullptr) return readInput(group_, location, missing);
   Input input = adoptInput(std::move(arrays_.at(option)), option, missing);
-  if (spec.shape) input.extents = spec.shape->extents();
+  if (spec.shape) input.extents = {spec.shape->rows, spec.shape->columns};
   return input;
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "io/system/process.hpp"
 #include "job/options.hpp"
@@ -96,7 +97,8 @@ std::size_t StoredJob::countLoosePoints(const Ledger& ledger) const {
   const double limit =
       std::max(tolerances.absolute, std::max(100 * tolerances.relative, 1e-4) * assignment_.spread);
   return static_cast<std::size_t>(std::ranges::count_if(ledger.records, [&](const Record& record) {
-    return record.reason == Reason::certified && record.errorBound > limit;
+    return record.reason == Reason::certified && record.errorBound > limit &&
+           std::isinf(record.objectiveBound);
   }));
 }
 

@@ -1,6 +1,7 @@
 #include "operators/shifted_solver.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "cosplit/error.hpp"
 #include "petsc/comm.hpp"
@@ -85,6 +86,8 @@ void ShiftedSolver::solve(double shift, double scale, Vec b, Vec out, InnerSolve
     const double reduction = std::clamp(std::max(wanted, roundingLevel) / left / 2, 1e-10, 0.1);
     check(KSPSetTolerances(solver_, reduction, 0, PETSC_DEFAULT, PETSC_DEFAULT));
     check(KSPSolve(solver_, residual_, correction_));
+    // A step so long that the shift rounds away can break the factorisation.
+    if (!std::isfinite(norm(correction_))) break;
     combine(x, 1, x, 1, correction_);
     const double before = std::exchange(left, residualNorm());
     if (!(left <= before / 2)) break;

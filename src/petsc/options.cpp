@@ -1,6 +1,7 @@
 #include "petsc/options.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "cosplit/handle.hpp"
 #include "text/text.hpp"
@@ -8,10 +9,24 @@
 namespace cosplit {
 namespace {
 
+constexpr std::array sides{"a_", "b_", "sum_"};
+
 PetscErrorCode put(const std::string& name, const std::optional<std::string>& value) {
   const std::string option = "-" + name;
   if (!value) return PetscOptionsClearValue(nullptr, option.c_str());
   return PetscOptionsSetValue(nullptr, option.c_str(), value->empty() ? nullptr : value->c_str());
+}
+
+// Looking for an option marks it as used.
+void putUnused(const std::string& name, const std::optional<std::string>& value) {
+  check(put(name, std::nullopt));
+  check(put(name, value));
+}
+
+bool isUsed(const std::string& name) {
+  PetscBool used = PETSC_FALSE;
+  check(PetscOptionsUsed(nullptr, name.c_str(), &used));
+  return used == PETSC_TRUE;
 }
 
 }  // namespace
@@ -42,23 +57,33 @@ std::string innerPrefix(const std::string& outer, const std::string& solver,
   std::string common = falls ? solver : outer + solver;
   std::string own = common + side;
   const std::vector<std::string> given = optionsUnder(common);
-  if (!given.empty() && optionsUnder(own).empty()) return common;
+  if (side.empty() || (!given.empty() && optionsUnder(own).empty())) return common;
   // PETSc reads one prefix, so what is given for all sides is repeated under this one.
   for (const std::string& name : given) {
     const std::string rest = name.substr(common.size());
-    if (rest.starts_with("a_") || rest.starts_with("b_") || rest.starts_with("sum_")) continue;
+    if (std::ranges::any_of(sides, [&](const char* other) { return rest.starts_with(other); }) ||
+        std::ranges::count(given, lowered(own + rest)) > 0) {
+      continue;
+    }
+    const bool wasUsed = isUsed(name);
     const std::optional<std::string> value = findOption(name);
-    if (std::ranges::count(given, lowered(own + rest)) == 0) check(put(own + rest, value));
+    check(put(own + rest, value));
+    if (!wasUsed) putUnused(name, value);
   }
   return own;
+}
+
+bool innerOptionWasRead(const std::string& name) {
+  const std::size_t rest = name.find('_') + 1;
+  return isUsed(name) || std::ranges::any_of(sides, [&](const char* side) {
+           return isUsed(name.substr(0, rest) + side + name.substr(rest));
+         });
 }
 
 ScopedOptions::ScopedOptions(const std::map<std::string, std::string>& options) {
   for (const auto& [name, value] : options) {
     before_[name] = findOption(name);
-    // Afresh, because looking for it has marked it as used.
-    check(put(name, std::nullopt));
-    check(put(name, value));
+    putUnused(name, value);
   }
 }
 

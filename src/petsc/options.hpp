@@ -19,6 +19,9 @@ std::vector<std::string> optionsUnder(const std::string& prefix);
 std::string innerPrefix(const std::string& outer, const std::string& solver,
                         const std::string& side);
 
+/// Whether any inner solver has read this option, which has no outer prefix.
+bool innerOptionWasRead(const std::string& name);
+
 /// Puts options into the database, and restores what was there when it ends.
 class ScopedOptions {
  public:

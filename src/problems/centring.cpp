@@ -15,6 +15,7 @@ namespace {
 using Levels = std::vector<double>;  // one for each channel
 
 constexpr double none = std::numeric_limits<double>::quiet_NaN();
+constexpr double roundingShare = 16 * std::numeric_limits<double>::epsilon();
 
 double largestOf(const Levels& levels) {
   return std::abs(std::ranges::max(levels, {}, [](double level) { return std::abs(level); }));
@@ -36,7 +37,8 @@ Levels mediansOf(const Array& data, const std::function<double(std::size_t)>& va
 
 // How far the values typically lie from their levels. A trend or a huge step would hide the noise
 // from that, so it is at most 10⁴ times how far they typically lie from their neighbours.
-double deviationOf(Vec data, const Levels& levels) {
+// Distances up to `rounding` do not count.
+double deviationOf(Vec data, const Levels& levels, double rounding) {
   const std::size_t channels = levels.size();
   const Range owned = ownedRange(data);
   std::vector<PetscInt> following;
@@ -46,8 +48,9 @@ double deviationOf(Vec data, const Levels& levels) {
   std::vector<double> beyond(channels, none);
   Gather(data, following).fetch(z.data(), beyond.data());
   const auto typical = [&](const auto& other) {
-    return medianOf(
-        data, [&](std::size_t i) { return z[i] != other(i) ? std::abs(z[i] - other(i)) : none; });
+    return medianOf(data, [&](std::size_t i) {
+      return std::abs(z[i] - other(i)) > rounding ? std::abs(z[i] - other(i)) : none;
+    });
   };
   const auto fromLevel = typical([&](std::size_t i) { return levels[i % channels]; });
   const auto fromNext = typical([&](std::size_t i) {
@@ -70,7 +73,7 @@ Centred centreUniformly(const Array& data, const Forward* forward, double ridge)
     const Reading z(data.values);
     levels = mediansOf(data, [&](std::size_t i) { return z[i]; });
   }
-  const double deviation = deviationOf(data.values, levels);
+  const double deviation = deviationOf(data.values, levels, roundingShare * largestOf(levels));
   Centred centred{.data = {data.shape, Vector::share(data.values)},
                   .spread = spreadOf(deviation, data.values, size + ridge / size)};
   // Denoising starts from the data in either case, and a small offset is not worth two more
@@ -171,10 +174,9 @@ Centred centreByRowSums(const Array& data, Forward* forward, double ridge) {
   const double lowest = spectrum.lowest + ridge > 0 ? spectrum.lowest + ridge : spectrum.highest;
   const double gain =
       std::sqrt(std::sqrt(spectrum.highest) * std::sqrt(std::min(lowest, spectrum.highest)));
-  const double deviation = deviationOf(centred.data.values, Levels(levels.size()));
-  const bool constant =
-      deviation <= 16 * PETSC_MACHINE_EPSILON * std::sqrt(spectrum.highest) * largestOf(levels);
-  centred.spread = spreadOf(constant ? 0 : deviation, centred.origin, gain);
+  const double rounding = roundingShare * std::sqrt(spectrum.highest) * largestOf(levels);
+  centred.spread = spreadOf(deviationOf(centred.data.values, Levels(levels.size()), rounding),
+                            centred.origin, gain);
   if (ridge > 0) addRidge(centred, rounded, levels, forward, ridge);
   return centred;
 }

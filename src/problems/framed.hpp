@@ -16,7 +16,9 @@ struct Frame {
 /// A model that works in a frame of its own, and has a spread.
 class Framed final : public Model {
  public:
-  Framed(Frame usual, double spread) : usual_(std::move(usual)), spread_(spread) {}
+  using Spread = std::function<double(Penalty)>;
+
+  Framed(Frame usual, Spread spread) : usual_(std::move(usual)), spread_(std::move(spread)) {}
 
   /// Takes `frame` instead at the penalties for which `needed` says so.
   void addFrame(Frame frame, std::function<bool(Penalty)> needed) {
@@ -28,7 +30,7 @@ class Framed final : public Model {
     const Frame& frame = needsOther_ && needsOther_(penalty) ? other_ : usual_;
     Problem problem = frame.model->at(penalty);
     problem.origin = Vector::share(frame.origin);
-    problem.spread = spread_;
+    problem.spread = spread_(penalty);
     return problem;
   }
 
@@ -44,7 +46,7 @@ class Framed final : public Model {
 
  private:
   Frame usual_;
-  double spread_;
+  Spread spread_;
   Frame other_;
   std::function<bool(Penalty)> needsOther_;
 };

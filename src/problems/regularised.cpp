@@ -41,6 +41,17 @@ double reachInGaps(const Regularised& problem, double spread) {
   return 100 * spread / std::sqrt(static_cast<double>(problem.unknown.size()));
 }
 
+// Under a peak, the data can be flat to any number of digits. What the penalty does to it then
+// gives the scale, up to a hundredth of the data's `size`.
+Framed::Spread spreadAt(const Regularised& problem, double ofData, double size) {
+  const double curvature =
+      (problem.forward ? problem.forward->spectrum.highest : 1) + problem.ridge;
+  const double perChi = 0.1 * std::sqrt(static_cast<double>(problem.unknown.size())) / curvature;
+  return [=](Penalty penalty) {
+    return std::max(ofData, std::min(perChi * penalty.chi, 0.01 * size / std::sqrt(curvature)));
+  };
+}
+
 // Total variation moves no value by more than a few χ, however large it is. So the unknown less the
 // data is small everywhere, and outliers cost it no digits.
 Frame frameOfData(const Regularised& problem, const Centred& centred, bool gaps) {
@@ -73,22 +84,23 @@ std::shared_ptr<const Model> createCentredModel(const Regularised& problem, doub
   if (problem.forward) validateMagnitude(*problem.forward);
   Centred centred = centre(problem.data, problem.forward.get(), problem.ridge);
   if (centred.origin != nullptr) validateMagnitude(centred.origin);
-  auto model = std::make_shared<Framed>(
-      Frame{createModel(problem, centred.data, gaps,
-                        {.tilt = std::move(centred.tilt),
-                         .reachInGaps = reachInGaps(problem, centred.spread)}),
-            Vector::share(centred.origin)},
-      centred.spread);
-  if (!isPlainDenoising(problem)) return model;
-
   const double size = gaps ? norm(Gaps(centred.data).zeroed) : norm(centred.data.values);
-  if (size <= 30 * centred.spread) return model;
+  const Framed::Spread spread = spreadAt(problem, centred.spread, size);
+  FitOptions options{.tilt = std::move(centred.tilt),
+                     .reachInGaps = reachInGaps(problem, centred.spread)};
+  auto model =
+      std::make_shared<Framed>(Frame{createModel(problem, centred.data, gaps, std::move(options)),
+                                     Vector::share(centred.origin)},
+                               spread);
+  if (!isPlainDenoising(problem) || size <= 30 * centred.spread) return model;
+
   // That frame has no fused kernels, so it is for the points whose floor of rounding is too high.
   const bool leveraged = problem.unknown.isSignal() && !gaps;
-  const double room = tolerance * centred.spread / (128 * PETSC_MACHINE_EPSILON * size);
   model->addFrame(frameOfData(problem, centred, gaps), [=](Penalty penalty) {
     const double conditioning = 1 + penalty.chi / penalty.mu;
-    return tolerance > 0 && (leveraged ? std::sqrt(conditioning) : conditioning) > room;
+    const double floor =
+        32 * PETSC_MACHINE_EPSILON * size * (leveraged ? std::sqrt(conditioning) : conditioning);
+    return tolerance > 0 && size > 30 * spread(penalty) && floor > tolerance * spread(penalty);
   });
   return model;
 }

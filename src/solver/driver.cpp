@@ -75,7 +75,7 @@ void Split::Data::prepareRun(Vec solution) {
   offsets += offsetOf(*chosen.b, solution);
   std::unique_ptr<Method> method = createMethod(chosen, *choice);
   method->setOptionsPrefix(prefix);
-  const Guarantee guarantee(chosen, *choice, offsets, method->magnification());
+  const Guarantee guarantee(chosen, *choice, offsets, method->sensitivity());
   std::unique_ptr<Engine> engine;
   if (settings.fused && problem.fusedEngine) engine = problem.fusedEngine(*choice);
   ranFused = engine != nullptr || (settings.fused && chosen.a->traits().batched);

@@ -35,7 +35,7 @@ class Embedded final : public Method {
 
   void requestAccuracy(double error) override { inner_->requestAccuracy(error); }
   [[nodiscard]] double inexactness() const override { return inner_->inexactness(); }
-  [[nodiscard]] double magnification() const override { return inner_->magnification(); }
+  [[nodiscard]] Sensitivity sensitivity() const override { return inner_->sensitivity(); }
   void setOptionsPrefix(const std::string& prefix) override { inner_->setOptionsPrefix(prefix); }
 
  private:

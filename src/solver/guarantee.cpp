@@ -9,7 +9,7 @@ constexpr double roundingPerStep = 8 * epsilon;
 }  // namespace
 
 Guarantee::Guarantee(const Splitting& splitting, const Choice& choice, double offsets,
-                     double magnification)
+                     Method::Sensitivity sensitivity)
     : constants(choice.constants),
       provenance(splitting.provenance()),
       rate(choice.step.rate),
@@ -19,21 +19,24 @@ Guarantee::Guarantee(const Splitting& splitting, const Choice& choice, double of
       dataSize(offsets),
       roundoffA_(epsilon * splitting.a->traits().roundoff),
       roundoffB_(epsilon * splitting.b->traits().roundoff) {
+  const auto [magnification, stepOnA] = sensitivity;
   // The weight with which A and the data enter the residual: a resolvent damps the step.
-  const double weight = contractive ? step / (1 + step * constants.rho) : step;
+  const double weight = contractive ? stepOnA / (1 + stepOnA * constants.rho) : step;
   const double reachOfA = constants.alpha > 0 ? weight / constants.alpha : 0;
-  roundingPerState_ = magnification * (roundingPerStep + roundoffB_) + roundoffA_ * (1 + reachOfA);
   const Needs& needs = choice.type->needs;
-  const double weightOfB = needs.resolventOfSum ? weight : needs.resolventB ? step : 0;
-  roundingPerEstimate_ = splitting.b->traits().solvesLinearSystem
-                             ? magnification * roundoffB_ * weightOfB / choice.declared.beta
-                             : 0;
+  const bool solvesWithB =
+      splitting.b->traits().solvesLinearSystem && (needs.resolventB || needs.resolventOfSum);
+  const double reachOfB =
+      solvesWithB ? (needs.resolventB ? step : weight) / choice.declared.beta : 0;
+  roundingPerState_ = magnification * (roundingPerStep + roundoffB_) + roundoffA_;
+  roundingPerEstimate_ = roundoffA_ * reachOfA + magnification * roundoffB_ * reachOfB;
   roundingOfData_ = (roundingPerStep + roundoffA_) * weight * offsets;
 }
 
+// The matrices in A and B act on points within a residual of the estimate.
 double Guarantee::rounding(const Measurement& now) const {
   return roundingPerState_ * (contractive ? now.stateNorm : now.estimateNorm) +
-         roundingPerEstimate_ * now.estimateNorm + roundingOfData_;
+         roundingPerEstimate_ * (now.estimateNorm + now.residual) + roundingOfData_;
 }
 
 double Guarantee::errorBound(const Measurement& now) const {

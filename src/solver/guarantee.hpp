@@ -8,8 +8,9 @@ namespace cosplit {
 inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 struct Guarantee {
-  /// `offsets` is ‖A(0)‖ + ‖B(0)‖, and `magnification` that of the method.
-  Guarantee(const Splitting& splitting, const Choice& choice, double offsets, double magnification);
+  /// `offsets` is ‖A(0)‖ + ‖B(0)‖.
+  Guarantee(const Splitting& splitting, const Choice& choice, double offsets,
+            Method::Sensitivity sensitivity);
 
   /// A bound on the rounding error of the step that `now` measured.
   [[nodiscard]] double rounding(const Measurement& now) const;

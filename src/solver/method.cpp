@@ -36,8 +36,8 @@ double Method::inexactness() const {
   return amplification() * (a.resolventError() + b.resolventError());
 }
 
-double Method::magnification() const {
-  return std::max(1.0, amplification() / 2);
+Method::Sensitivity Method::sensitivity() const {
+  return {std::max(1.0, amplification() / 2), tau};
 }
 
 Vec Method::work(Vec model) {

@@ -94,7 +94,7 @@ const Choice& Split::choice() {
 bool Split::boundsObjective() {
   const Choice& chosen = choice();
   const Splitting& splitting = data_->splitting();
-  return Prover(data_->problem, splitting, {splitting, chosen, 0, 1}).boundsObjective();
+  return Prover(data_->problem, splitting, {splitting, chosen, 0, {}}).boundsObjective();
 }
 
 std::vector<std::string> Split::applicableTypes() const {

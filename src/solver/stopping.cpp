@@ -82,25 +82,30 @@ Reason Stopping::verdictWithRate(const Measurement& now, double floor, const Tra
 Reason Stopping::verdictWithoutRate(const Measurement& now, double floor,
                                     const Trail& trail) const {
   const Constants& constants = guarantee_.constants;
+  const Tolerances& limits = target_.tolerances();
   const double spread = target_.spread();
-  const auto isSmall = [&](double residual, double force) {
-    const Tolerances& limits = target_.tolerances();
-    const double length = std::max(target_.scale(now), std::min(startNorm_, spread));
-    // An outlier inflates the first force, but not the one that the spread stands for.
-    force = std::min(force, spread / constants.alpha);
-    return residual <= std::max(limits.absolute, limits.relative * length) &&
-           residual / guarantee_.step <= std::max(limits.absolute, limits.relative * force);
+  const auto isUnder = [&](double residual, double length, double force) {
+    return residual <= std::max(limits.absolute, length) &&
+           residual / guarantee_.step <= std::max(limits.absolute, force);
   };
-  const double first = now.iteration == 0 ? now.residual : trail.firstResidual;
-  if (isSmall(now.residual + floor, first / guarantee_.step) && !prover_.boundsError())
+  const double length =
+      limits.relative * std::max(target_.scale(now), std::min(startNorm_, spread));
+  // An outlier inflates the first force, but not the one that the spread stands for.
+  const double first = (now.iteration == 0 ? now.residual : trail.firstResidual) / guarantee_.step;
+  const double force = limits.relative * std::min(first, spread / constants.alpha);
+  if (isUnder(now.residual + floor, length, force) && !prover_.boundsError())
     return Reason::smallResidual;
   if (now.residual > floor) return Reason::pending;
-  // A start that was right already has no first residual to improve on. The forces that balance in
-  // the solution then give the scale.
+
+  // A start that was right already has no first residual to improve on. The floor then has to be
+  // small beside the forces that balance in the solution.
   const double balanced = guarantee_.dataSize > 0
-                              ? guarantee_.dataSize * std::min(1.0, spread / now.estimateNorm)
+                              ? guarantee_.dataSize
                               : now.estimateNorm / std::max(constants.alpha, constants.beta);
-  return isSmall(floor, balanced) ? Reason::smallResidual : Reason::stagnated;
+  const double share = std::min(limits.relative, target_.resolution() / now.estimateNorm);
+  return isUnder(floor, std::max(length, share * now.estimateNorm), share * balanced)
+             ? Reason::smallResidual
+             : Reason::stagnated;
 }
 
 Reason Stopping::verdictOnAccuracy(const Measurement& now, const Bounds& proven,
@@ -136,7 +141,10 @@ Reason Stopping::judge(const Measurement& now, const Bounds& proven, Trail& trai
 
 Reason Stopping::conclude(Reason reason, const Measurement& now, const Bounds& proven) const {
   if (reason == Reason::diverged || runsToCap(target_.tolerances())) return reason;
-  if (ofOutput(now, proven).error <= target_.admissible(now)) return Reason::certified;
+  const bool atFloor = reason == Reason::stagnated;
+  if (ofOutput(now, proven).error <=
+      (atFloor ? target_.admissibleAtFloor(now) : target_.admissible(now)))
+    return Reason::certified;
   if (meetsObjective(now, proven)) return Reason::objectiveCertified;
   const bool blurred = target_.outputRounding(now) > target_.admissible(now);
   return reason == Reason::smallResidual && blurred ? Reason::stagnated : reason;

@@ -37,15 +37,20 @@ double Target::outputRounding(const Measurement& now) const {
   return originNorm_ > 0 ? epsilon * (originNorm_ + now.estimateNorm) : 0;
 }
 
+// The room for the output's rounding is the same with and without an origin, so that an offset
+// changes no iteration. Where it is too little, that rounding is admissible by itself.
 double Target::goal(const Measurement& now) const {
-  const double rounding = outputRounding(now);
-  return std::max(tolerance(now) - rounding, std::min(tolerance(now), rounding));
+  return tolerance(now) * (std::isfinite(spread_) || originNorm_ > 0 ? 15.0 / 16 : 1);
 }
 
 double Target::admissible(const Measurement& now) const {
-  // Doubles hold y only so well, and that has to do as long as it resolves what varies in the data.
   const double held = std::min(32 * epsilon, tolerances_.relative) * solutionNorm(now);
-  return std::max(tolerance(now), std::min(held, 1e-4 * spread_));
+  return std::max(tolerance(now), std::min(held, resolution()));
+}
+
+double Target::admissibleAtFloor(const Measurement& now) const {
+  const double varying = std::min(now.estimateNorm, solutionNorm(now));
+  return std::max(admissible(now), std::min(tolerances_.relative * varying, resolution()));
 }
 
 bool runsToCap(const Tolerances& tolerances) {

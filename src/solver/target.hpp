@@ -20,8 +20,14 @@ class Target {
 
   /// The error to iterate for, before the origin is added.
   [[nodiscard]] double goal(const Measurement& now) const;
-  /// The largest error of the output that counts as within the tolerance.
+  /// The largest error of the output that counts as within the tolerance. Doubles hold y only so
+  /// well, and that has to do as long as it is under `resolution`.
   [[nodiscard]] double admissible(const Measurement& now) const;
+  /// The same once rounding has stopped the iteration. Outliers, or a peak over a flat ground, can
+  /// put that floor above any share of the spread. So the tolerance may then go by ‖y − origin‖.
+  [[nodiscard]] double admissibleAtFloor(const Measurement& now) const;
+  /// An error above this would show beside what varies in the data.
+  [[nodiscard]] double resolution() const { return 1e-4 * spread_; }
 
  private:
   [[nodiscard]] double solutionNorm(const Measurement& now) const;

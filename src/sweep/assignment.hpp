@@ -17,7 +17,7 @@ struct Assignment {
   std::function<void(Split&)> configure;
   /// Optional: adds the scores of a solution to its record.
   std::function<void(Penalty, Vec, Record&)> score{};
-  /// That of the model's problems.
+  /// That of the first point's problem.
   double spread = unbounded;
 };
 

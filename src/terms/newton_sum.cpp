@@ -24,10 +24,15 @@ class NewtonSum final : public Term {
     // What rounding leaves of the equation, which no iteration can remove.
     const double lipschitz = 1 / a_.traits().cocoercivity + 1 / b_.traits().cocoercivity;
     const double floor = PETSC_MACHINE_EPSILON * (1 + tau * lipschitz) * norm(x);
-    check(SNESSetTolerances(solver_, std::max(accuracy_ * coercivity, floor), 1e-15, 0, 500,
+    // The difference quotients of SNES take the unknown to be about 1 in size.
+    evaluate(x, residual_);
+    unit_ = std::max(norm(x), norm(residual_) / (1 + tau * lipschitz));
+    if (unit_ == 0) unit_ = 1;
+    check(SNESSetTolerances(solver_, std::max(accuracy_ * coercivity, floor) / unit_, 1e-15, 0, 500,
                             100'000'000));
-    check(VecCopy(x, out));
+    combine(out, 1 / unit_, x, 0, x);
     check(SNESSolve(solver_, nullptr, out));
+    check(VecScale(out, unit_));
     evaluate(out, residual_);
     error_ = (norm(residual_) + floor) / coercivity;
   }
@@ -46,13 +51,20 @@ class NewtonSum final : public Term {
     combine(out, 1, out, 1, work_);
   }
 
+  void evaluateInUnits(Vec scaled, Vec out) {
+    combine(point_, unit_, scaled, 0, scaled);
+    evaluate(point_, out);
+    check(VecScale(out, 1 / unit_));
+  }
+
   static PetscErrorCode callback(SNES /*solver*/, Vec y, Vec out, void* self) {
-    return guarded([&] { static_cast<NewtonSum*>(self)->evaluate(y, out); });
+    return guarded([&] { static_cast<NewtonSum*>(self)->evaluateInUnits(y, out); });
   }
 
   void setUp(Vec model) {
     residual_ = duplicate(model);
     work_ = duplicate(model);
+    point_ = duplicate(model);
     check(SNESCreate(commOf(model), solver_.receive()));
     check(SNESSetOptionsPrefix(solver_, innerPrefix(outerPrefix_, "ppa_", "").c_str()));
     check(SNESSetFunction(solver_, residual_, callback, this));
@@ -76,8 +88,10 @@ class NewtonSum final : public Term {
   Matrix jacobian_;
   Vector residual_;
   Vector work_;
+  Vector point_;
   Vec centre_ = nullptr;
   double tau_ = 0;
+  double unit_ = 1;
   double accuracy_ = 0;
   double error_ = 0;
 };

@@ -35,6 +35,9 @@ class Leveraged final : public Rachford {
   }
 
   [[nodiscard]] double amplification() const override { return std::max(2.0, amplification_); }
+  [[nodiscard]] Sensitivity sensitivity() const override {
+    return {Method::sensitivity().magnification, stepOnA_};
+  }
 
  private:
   double stepOnA_;

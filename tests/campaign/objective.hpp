@@ -1,0 +1,38 @@
+// The objective of a case, written out from the manual's formulas.
+#pragma once
+
+#include "case.hpp"
+
+namespace campaign {
+
+Quad rootOf(Quad value);
+
+class Objective {
+ public:
+  explicit Objective(const Case& problem);
+
+  [[nodiscard]] Quad value(const Quads& x) const;
+  [[nodiscard]] Quads gradient(const Quads& x) const;
+  /// Row by row, made regular.
+  [[nodiscard]] std::vector<long double> hessian(const Quads& x) const;
+
+  Quad mu;
+
+ private:
+  struct Entry {
+    std::size_t place;
+    Quad value;
+  };
+  using Row = std::vector<Entry>;
+
+  static Quad times(const Row& row, const Quads& x);
+  void addVariation();
+  void addWavelet();
+
+  const Case& problem_;
+  std::vector<std::pair<Row, Quad>> observations_;
+  /// The penalty takes the length of each group's coefficients.
+  std::vector<std::vector<Row>> groups_;
+};
+
+}  // namespace campaign

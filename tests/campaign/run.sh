@@ -1,0 +1,13 @@
+#!/bin/bash
+# Holds the bounds of random cases against an independent solver, on all cores.
+# Usage: run.sh [COUNT [FIRST SEED]]
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+
+jobs/install.sh build report test
+jobs/build.sh tests > /dev/null
+cores=$(nproc)
+share=$(((${1:-102000} + cores - 1) / cores))
+first=${2:-0}
+seq "$first" "$share" $((first + share * cores - 1)) |
+  xargs -P "$cores" -I SEED tests/on_this_host.sh build/bin/cosplit_campaign bounds SEED "$share"
