@@ -7,7 +7,7 @@ if(NOT TARGET cosplit::cosplit)
   find_package(cosplit REQUIRED)
 endif()
 
-foreach(example nonlinear_equation own_method)
+foreach(example nonlinear_equation own_method own_sweep)
   add_executable(${example} ${example}.cpp)
   target_link_libraries(${example} PRIVATE cosplit::cosplit)
 endforeach()

@@ -3,6 +3,7 @@ import os
 import resource
 import struct
 import zlib
+import subprocess
 from pathlib import Path
 
 import h5py
@@ -14,7 +15,7 @@ import scipy.sparse
 import tifffile
 from PIL import Image
 
-from support import cosplit, load, real_data, refusal, save_petsc
+from support import PROGRAM, cosplit, load, real_data, refusal, save_petsc
 
 SIGNAL = np.array([0, 100, -50, 100, 7])
 IMAGE = (np.arange(18 * 35).reshape(18, 35) * 7 % 251).astype(np.uint8)
@@ -334,3 +335,24 @@ def test_a_header_that_claims_too_much_is_refused_with_little_memory_and_time(ma
 def test_a_huge_chi_gives_the_mean(signal):
     cosplit("solve -input z.csv -chi 1e9 -mu 1 -split_rtol 1e-6 -output r.h5")
     np.testing.assert_allclose(load("r.h5")["solution"], signal.mean(), atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    "command, name",
+    [("solve", "z.npy"), ("solve", "z.h5"), ("solve", "a.npy"), ("sweep", "z.txt")],
+)
+def test_ranks_that_see_different_files_are_stopped(command, name):
+    for folder, length in [("first", 100), ("second", 60)]:
+        Path(folder).mkdir()
+        z = np.arange(length if name[0] == "z" else 100.0)
+        np.save(f"{folder}/z.npy", z)
+        np.savetxt(f"{folder}/z.txt", z)
+        np.save(f"{folder}/a.npy", np.eye(length, 100))
+        with h5py.File(f"{folder}/z.h5", "w") as file:
+            file["z"] = z
+    data = f"-input {name}" if name[0] == "z" else f"-input z.npy -problem restore -operator {name}"
+    words = [PROGRAM, *f"{command} {data} -chi 1 -mu 1 -output".split(), Path("r.h5").resolve()]
+    first, second = (["-n", "1", "-wdir", Path(f).resolve(), *words] for f in ("first", "second"))
+    done = subprocess.run(["mpirun", "-q", *first, ":", *second], capture_output=True, text=True)
+    assert done.returncode == 2 and "the ranks see different" in done.stderr
+    assert not list(Path().glob("r.h5*"))

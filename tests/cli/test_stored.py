@@ -11,9 +11,13 @@ from support import cosplit, load
 LONG_SOLVE = "solve -input z.csv -chi 1 -mu 1e-4 -solver fbs3"
 
 
-@pytest.fixture(autouse=True, params=sorted(Path(__file__).with_name("stored").iterdir()))
+def unpack(name):
+    shutil.copytree(Path(__file__).with_name("stored") / name, ".", dirs_exist_ok=True)
+
+
+@pytest.fixture(params=["format_1", "format_1_of_0.2"])
 def stored(request, in_own_folder):
-    shutil.copytree(request.param, ".", dirs_exist_ok=True)
+    unpack(request.param)
 
 
 def assert_same_minimisers(path, other_path):
@@ -23,7 +27,7 @@ def assert_same_minimisers(path, other_path):
     assert (distance <= one["error_bound"] + other["error_bound"]).all()
 
 
-def test_a_result_and_a_part_keep_their_points():
+def test_a_result_and_a_part_keep_their_points(stored):
     before = load("grid.h5")
     done = before["reason"] == 1
     assert done.sum() == 2
@@ -35,10 +39,40 @@ def test_a_result_and_a_part_keep_their_points():
     assert_same_minimisers("grid.h5", "anew.h5")
 
 
-def test_a_checkpoint_goes_on():
+def test_a_checkpoint_goes_on(stored):
     with h5py.File(next(Path("long.h5.parts").glob("checkpoint-*"))) as file:
         reached = file.attrs["iteration"]
     monitored = cosplit(f"{LONG_SOLVE} -output long.h5 -split_monitor").stdout
     assert int(monitored.split()[0]) == reached + 1
     cosplit(f"{LONG_SOLVE} -output anew.h5")
     assert_same_minimisers("long.h5", "anew.h5")
+
+
+def test_a_result_without_an_objective_bound_is_reported_and_exported():
+    unpack("format_1")
+    cosplit("report grid.h5")
+    assert "of the exact solution" in Path("grid.html").read_text()
+    result = load("grid.h5")
+    assert (result["objective_bound"][result["reason"] == 1] == np.inf).all()
+
+
+@pytest.mark.parametrize(
+    "output, options", [("drs.h5", "-solver drs"), ("pdhg.h5", "-solver pdhg")]
+)
+def test_a_checkpoint_that_holds_the_offset_goes_on_without_it(output, options):
+    unpack("format_1_with_offset")
+    with h5py.File(next(Path(f"{output}.parts").glob("checkpoint-*"))) as file:
+        reached = file.attrs["iteration"]
+    solve = f"solve -input z.csv -chi 1 -mu 1e-5 {options}"
+    first = cosplit(f"{solve} -output {output} -split_monitor", ranks=2).stdout.split(maxsplit=4)
+    cosplit(f"{solve} -output anew.h5")
+    anew = load("anew.h5")
+    assert int(first[0]) == reached + 1 and float(first[3]) < anew["history_residual"].flat[0]
+    assert_same_minimisers(output, "anew.h5")
+
+
+def test_a_point_that_passed_only_by_its_offset_is_named():
+    unpack("format_1_with_offset")
+    solve = "solve -input far.csv -chi 0.04 -mu 1e-5 -output far.h5"
+    assert "add -overwrite to compute it again" in cosplit(solve).stdout
+    assert "Warning" not in cosplit(f"{solve} -overwrite").stdout
