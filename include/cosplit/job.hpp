@@ -31,6 +31,7 @@ class Job {
   [[nodiscard]] Provenance constants() const;
 
   /// With the job's problem at that penalty, and its settings. It must not outlive the job.
+  /// Where the job has inner options, they are under an options prefix that no other job has.
   [[nodiscard]] Split createSplit(Penalty penalty, const std::string& solver = "auto") const;
 
   [[nodiscard]] Solution solve(Penalty penalty, const std::string& solver = "auto") const;

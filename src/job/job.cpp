@@ -10,9 +10,29 @@
 
 namespace cosplit {
 
+namespace {
+
+// Jobs live side by side, and inner solvers read PETSc's one database only as they need it.
+std::string ownPrefix(const JobSpec& spec) {
+  static std::size_t count = 0;
+  return spec.innerOptions.empty() ? "" : fmt::format("job{}_", ++count);
+}
+
+std::map<std::string, std::string> innerOptionsUnder(const std::string& prefix,
+                                                     const JobSpec& spec) {
+  std::map<std::string, std::string> options;
+  for (const auto& [name, value] : spec.innerOptions) options[prefix + name] = value;
+  return options;
+}
+
+}  // namespace
+
 struct Job::Data {
   Data(MPI_Comm comm, const JobSpec& given)
-      : spec(validated(given, Purpose::inMemory)), innerOptions(spec.innerOptions) {
+      : spec(validated(given, Purpose::inMemory)),
+        prefix(ownPrefix(spec)),
+        innerOptions(innerOptionsUnder(prefix, spec)) {
+    const ScopedOptions whileSettingUp(spec.innerOptions);
     Sources sources(comm, spec);
     assignment = assemble(sources, spec, {Purpose::inMemory});
     const Axes& axes = assignment.header.axes;
@@ -20,6 +40,7 @@ struct Job::Data {
   }
 
   JobSpec spec;
+  std::string prefix;
   ScopedOptions innerOptions;
   Assignment assignment;
 };
@@ -49,6 +70,7 @@ Provenance Job::constants() const {
 Split Job::createSplit(Penalty penalty, const std::string& solver) const {
   Split split(commOf(data_->assignment.input));
   data_->assignment.configure(split);
+  split.setOptionsPrefix(data_->prefix);
   split.setProblem(model().at(penalty));
   split.setType(solver);
   return split;

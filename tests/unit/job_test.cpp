@@ -46,6 +46,23 @@ TEST_CASE("a job in memory takes any layout, and leaves its data alone", "[paral
   CHECK(whole(data) == z);
 }
 
+TEST_CASE("the inner options of a job reach no other") {
+  std::mt19937 random(72);
+  const Vector data = distribute(noisySteps(40, random));
+  const JobSpec usual{.input = {.values = data}, .grid = {{0.7}, {0.1}, {"ppa"}}};
+  JobSpec hobbled = usual;
+  hobbled.set("ppa_snes_type", "nrichardson");
+  hobbled.set("ppa_snes_max_it", "1");
+  const auto converges = [](const Job& job) { return converged(job.solve().outcome.reason); };
+  std::optional<Job> first(std::in_place, PETSC_COMM_WORLD, hobbled);
+  std::optional<Job> second(std::in_place, PETSC_COMM_WORLD, hobbled);
+  CHECK(converges(Job(PETSC_COMM_WORLD, usual)));
+  first.reset();
+  CHECK_FALSE(converges(*second));
+  second.reset();
+  CHECK(converges(Job(PETSC_COMM_WORLD, usual)));
+}
+
 TEST_CASE("warm starts and references are not shifted by a job's origin", "[parallel]") {
   std::mt19937 random(71);
   Values z = noisySteps(90, random);
