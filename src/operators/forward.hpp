@@ -17,7 +17,7 @@ struct Spectrum {
 /// The bounds, widened to 20 bits so that rounding on other ranks gives the same ones.
 /// Under `leastShare` of the highest, the lowest counts as 0. Under a millionth, rounding in a
 /// Gram matrix leaves no certificate at the default tolerance.
-Spectrum usable(Spectrum estimate, double leastShare = 1e-6);
+Spectrum usable(Spectrum bounds, double leastShare = 1e-6);
 
 /// What an iterative solve needs beyond the equation. Each term has its own.
 struct InnerSolve {

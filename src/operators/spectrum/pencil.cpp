@@ -1,9 +1,11 @@
 #include "operators/spectrum/pencil.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <vector>
 
+#include "operators/dense/lapack.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/matrices.hpp"
 
@@ -15,6 +17,9 @@ constexpr double mostWork = 5e9;
 constexpr double mostEntries = 2e7;
 // What it costs to form and to look at a row, in the same unit.
 constexpr double workPerRow = 200;
+// LAPACK does that many operations in the time of a sparse one.
+constexpr double denseSpeed = 10;
+constexpr PetscInt mostDenseRows = 4096;
 
 using IndexSet = Handle<IS, ISDestroy>;
 
@@ -34,6 +39,18 @@ MatFactorInfo unshifted() {
   check(MatFactorInfoInitialize(&info));
   info.fill = 5;
   return info;
+}
+
+bool hasDenseFactor(Mat matrix, int rows) {
+  const auto size = static_cast<std::size_t>(rows);
+  std::vector<double> entries(size * size);
+  forEachRow(matrix, [&](PetscInt row, auto columns, auto values) {
+    for (std::size_t i = 0; i < columns.size(); ++i)
+      entries[static_cast<std::size_t>(row * rows + columns[i])] = values[i];
+  });
+  int failure = 0;
+  lapack::dpotrf_("L", &rows, entries.data(), &rows, &failure, 1);
+  return failure == 0;
 }
 
 }  // namespace
@@ -82,6 +99,12 @@ Pencil::Fill Pencil::order(Mat s, Mat t) {
     check(MatAXPY(pattern, 1, part, SUBSET_NONZERO_PATTERN));
     check(MatPermute(pattern, rows, rows, ordered->receive()));
   }
+  PetscInt size = 0;
+  check(MatGetSize(s, &size, nullptr));
+  if (fill.work > 1e7 && size <= mostDenseRows && std::pow(size, 3) / 3 < denseSpeed * fill.work) {
+    denseRows_ = static_cast<int>(size);
+    return fill;
+  }
   check(MatGetOrdering(combination_, MATORDERINGNATURAL, rows.receive(), columns.receive()));
   check(MatGetFactor(combination_, MATSOLVERPETSC, MAT_FACTOR_CHOLESKY, factor_.receive()));
   const MatFactorInfo info = unshifted();
@@ -107,6 +130,7 @@ bool Pencil::isPositive(double ofS, double ofT, double shift) {
     check(MatAXPY(combination_, ofS, s_, SAME_NONZERO_PATTERN));
     if (ofT != 0) check(MatAXPY(combination_, ofT, t_, SAME_NONZERO_PATTERN));
     check(MatShift(combination_, shift));
+    if (denseRows_ > 0) return hasDenseFactor(combination_, denseRows_);
     const MatFactorInfo info = unshifted();
     check(MatFactorClearError(factor_));
     check(MatCholeskyFactorNumeric(factor_, combination_, &info));

@@ -38,6 +38,7 @@ class Pencil {
   Matrix t_;
   Matrix combination_;
   Matrix factor_;
+  int denseRows_ = 0;  // 0 unless the factor fills in so far that a dense one is faster
 };
 
 }  // namespace cosplit
