@@ -35,28 +35,67 @@ Levels mediansOf(const Array& data, const std::function<double(std::size_t)>& va
   return levels;
 }
 
-// How far the values typically lie from their levels. A trend or a huge step would hide the noise
-// from that, so it is at most 10⁴ times how far they typically lie from their neighbours.
-// Distances up to `rounding` do not count.
-double deviationOf(Vec data, const Levels& levels, double rounding) {
-  const std::size_t channels = levels.size();
-  const Range owned = ownedRange(data);
-  std::vector<PetscInt> following;
-  for (std::int64_t i = owned.end; i < std::min(owned.end + std::ssize(levels), sizeOf(data)); ++i)
-    following.push_back(static_cast<PetscInt>(i));
-  const Reading z(data);
-  std::vector<double> beyond(channels, none);
-  Gather(data, following).fetch(z.data(), beyond.data());
-  const auto typical = [&](const auto& other) {
-    return medianOf(data, [&](std::size_t i) {
-      return std::abs(z[i] - other(i)) > rounding ? std::abs(z[i] - other(i)) : none;
-    });
+// The median of the sizes that are not NaN. Those in the tails of a peak span decades, and none is
+// typical: the lower half is then dropped until the rest has a size.
+struct TypicalSize {
+  double value = 0;
+  bool underTails = false;
+};
+
+TypicalSize typicalSize(const Array& data, std::int64_t channel, double least,
+                        const std::function<double(std::size_t)>& sizeAt) {
+  const auto medianWithin = [&](double low, double high) {
+    const auto inRange = [&](std::size_t i) {
+      const double size = sizeAt(i);
+      return size > low && size <= high ? size : none;
+    };
+    return medianOf(data.values, inRange, channel, data.shape.channels).value_or(0);
   };
-  const auto fromLevel = typical([&](std::size_t i) { return levels[i % channels]; });
-  const auto fromNext = typical([&](std::size_t i) {
-    return i + channels < z.size() ? z[i + channels] : beyond[i + channels - z.size()];
-  });
-  return std::min(fromLevel.value_or(0), 1e4 * fromNext.value_or(INFINITY));
+  TypicalSize typical{medianWithin(least, INFINITY)};
+  while (typical.value > 100 * medianWithin(least, typical.value)) {
+    least = typical.value;
+    const double above = medianWithin(least, INFINITY);
+    if (above == 0) break;
+    typical = {above, true};
+  }
+  return typical;
+}
+
+// How far the values typically lie from their level, in the channel where that is least. A trend or
+// a huge step would hide the noise from that, so it is at most 10⁴ times how far they typically lie
+// from their neighbours. Distances up to a channel's `roundings` do not count.
+double deviationOf(const Array& data, const Levels& levels, const Levels& roundings) {
+  const std::size_t channels = levels.size();
+  const Range owned = ownedRange(data.values);
+  std::vector<PetscInt> following;
+  for (std::int64_t i = owned.end; i < std::min(owned.end + std::ssize(levels), data.shape.size());
+       ++i)
+    following.push_back(static_cast<PetscInt>(i));
+  const Reading z(data.values);
+  std::vector<double> beyond(channels, none);
+  Gather(data.values, following).fetch(z.data(), beyond.data());
+  const auto toNext = [&](std::size_t i) {
+    return std::abs(z[i] -
+                    (i + channels < z.size() ? z[i + channels] : beyond[i + channels - z.size()]));
+  };
+  double least = INFINITY;
+  for (std::size_t c = 0; c < channels; ++c) {
+    const auto toLevel = [&](std::size_t i) {
+      return std::abs(z[i] - levels[c]) > roundings[c] ? std::abs(z[i] - levels[c]) : none;
+    };
+    const auto channel = static_cast<std::int64_t>(c);
+    const auto fromLevel = medianOf(data.values, toLevel, channel, data.shape.channels);
+    if (!fromLevel) continue;
+    const TypicalSize step = typicalSize(data, channel, roundings[c], toNext);
+    least = std::min(least, step.underTails ? std::max(*fromLevel, step.value) : *fromLevel);
+    if (step.value > 0) least = std::min(least, 1e4 * step.value);
+  }
+  return std::isfinite(least) ? least : 0;
+}
+
+Levels roundingsOf(Levels levels, double gain) {
+  for (double& level : levels) level = roundingShare * gain * std::abs(level);
+  return levels;
 }
 
 double spreadOf(double deviation, Vec layout, double gain) {
@@ -73,7 +112,7 @@ Centred centreUniformly(const Array& data, const Forward* forward, double ridge)
     const Reading z(data.values);
     levels = mediansOf(data, [&](std::size_t i) { return z[i]; });
   }
-  const double deviation = deviationOf(data.values, levels, roundingShare * largestOf(levels));
+  const double deviation = deviationOf(data, levels, roundingsOf(levels, 1));
   Centred centred{.data = {data.shape, Vector::share(data.values)},
                   .spread = spreadOf(deviation, data.values, size + ridge / size)};
   // Denoising starts from the data in either case, and a small offset is not worth two more
@@ -174,9 +213,9 @@ Centred centreByRowSums(const Array& data, Forward* forward, double ridge) {
   const double lowest = spectrum.lowest + ridge > 0 ? spectrum.lowest + ridge : spectrum.highest;
   const double gain =
       std::sqrt(std::sqrt(spectrum.highest) * std::sqrt(std::min(lowest, spectrum.highest)));
-  const double rounding = roundingShare * std::sqrt(spectrum.highest) * largestOf(levels);
-  centred.spread = spreadOf(deviationOf(centred.data.values, Levels(levels.size()), rounding),
-                            centred.origin, gain);
+  const Levels roundings = roundingsOf(levels, std::sqrt(spectrum.highest));
+  centred.spread =
+      spreadOf(deviationOf(centred.data, Levels(levels.size()), roundings), centred.origin, gain);
   if (ridge > 0) addRidge(centred, rounded, levels, forward, ridge);
   return centred;
 }

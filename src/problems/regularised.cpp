@@ -42,13 +42,17 @@ double reachInGaps(const Regularised& problem, double spread) {
 }
 
 // Under a peak, the data can be flat to any number of digits. What the penalty does to it then
-// gives the scale, up to a hundredth of the data's `size`.
+// gives the scale, up to a hundredth of the data's `size`. Denoising moves no value by more than a
+// few χ, so a scale far above that would pass the data itself, however much of it is large.
 Framed::Spread spreadAt(const Regularised& problem, double ofData, double size) {
   const double curvature =
       (problem.forward ? problem.forward->spectrum.highest : 1) + problem.ridge;
   const double perChi = 0.1 * std::sqrt(static_cast<double>(problem.unknown.size())) / curvature;
-  return [=](Penalty penalty) {
-    return std::max(ofData, std::min(perChi * penalty.chi, 0.01 * size / std::sqrt(curvature)));
+  return [=, denoises = !problem.forward && problem.ridge == 0](Penalty penalty) {
+    const double moved = perChi * penalty.chi;
+    if (denoises && moved > 0 && std::isfinite(ofData) && ofData > 1e4 * moved)
+      return std::max(1e4 * moved, std::min(ofData, 1e-7 * size));
+    return std::max(ofData, std::min(moved, 0.01 * size / std::sqrt(curvature)));
   };
 }
 

@@ -155,8 +155,8 @@ def test_a_checkpoint_holds_its_method_and_goes_on_elsewhere():
 def test_a_signal_ends_a_long_set_up():
     np.save("z.npy", np.ones(9000))
     run = start(
-        "sweep -problem restore -input z.npy -operator gaussian:9000 -shape 8000 -chi 1,2,3,4 -mu 1 "
-        "-output r.h5"
+        "sweep -problem restore -input z.npy -operator gaussian:9000 -shape 8000 -chi 1,2,3,4 "
+        "-mu 1 -output r.h5"
     )
     resident = Path(f"/proc/{run.pid}/statm")
     wait_for(lambda: int(resident.read_text().split()[1]) > 50_000)

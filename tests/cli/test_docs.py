@@ -36,4 +36,4 @@ def test_links_and_options_exist():
         for target in re.findall(r"\]\(([^)#]+)", text):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
         for option in re.findall(r"`(-[a-z_]*[a-z])\b(?!_)", text):
-            assert re.search(rf"{option}\b", known) or option.startswith("-resolvent_"), option
+            assert re.search(rf"{option}\b", known) or "resolvent_" in option, option

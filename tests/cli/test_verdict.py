@@ -162,3 +162,33 @@ def test_a_reference_that_did_not_converge_is_not_used():
     point, done = solved(f"{line} -mu 1e-12 -as_image", np.tile(z[8:16], (2, 1)), status=3)
     assert np.isnan(point["history_error"]).all()
     assert "the reference at chi 1, mu 1e-12 did not converge (iteration_cap)" in done.stderr
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "-chi 0",
+        "-chi 1e-6 -problem restore -operator blur:gaussian:0.7",
+        "-chi 0 -problem restore -operator blur:gaussian:0.7 -ridge 1e-3",
+    ],
+)
+def test_a_noise_free_peak_is_solved_at_any_chi(line):
+    rows, columns = np.indices((48, 48))
+    spot = 1000 * np.exp(-((rows - 24) ** 2 + (columns - 20) ** 2) / 8)
+    point, _ = solved(f"{line} -mu 1", spot)
+    assert point["reason"] == 1 and point["error_bound"] <= 1e-8 * np.linalg.norm(spot) * 2
+    assert point["solution"].sum() == pytest.approx(spot.sum() / (1 + 1e-3 * ("ridge" in line)))
+
+
+def test_a_counter_that_idles_and_then_runs_is_denoised_where_it_idles():
+    z = np.concatenate([noisy_steps(256, seed=3), 1e6 * np.arange(1, 400)])
+    point, _ = solved("-chi 1 -mu 1e-3 -solver lprs", z)
+    assert point["reason"] == 1
+    assert abs(point["solution"] - minimiser(z, 1, 1e-3))[:256].max() <= 1e-3
+
+
+def test_colours_in_other_units_do_not_hide_one():
+    z = np.dstack([1e8 * blocks(), 1e8 * blocks().T, blocks()])
+    point, _ = solved("-chi 1 -mu 0.01", z)
+    assert point["reason"] == 1
+    assert abs(point["solution"][..., 2] - minimiser(blocks(), 1, 0.01)).max() <= 1e-4
