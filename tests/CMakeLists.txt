@@ -54,6 +54,9 @@ foreach(trial bounds invariance)
   endforeach()
 endforeach()
 
+# Its probe of an eigendecomposition all but misses the largest eigenvalue.
+add_test(NAME bounds_with_a_weak_probe COMMAND ${on_this_host} $<TARGET_FILE:cosplit_campaign> bounds 97618 1)
+
 file(GLOB cli_tests CONFIGURE_DEPENDS cli/test_*.py)
 foreach(script ${cli_tests})
   cmake_path(GET script STEM name)

@@ -44,7 +44,10 @@ bool fits(const Eigensystem& system, const CyclicMatrix& transposed, bool wide) 
   double miss = 0;
   for (std::size_t i = 0; i < probe.size(); ++i)
     miss += (found[i] - expected[i]) * (found[i] - expected[i]);
-  const double scale = std::inner_product(expected.begin(), expected.end(), expected.begin(), 0.0);
+  // By chance the probe may all but miss the largest eigenvalue, which rounding goes by.
+  const double largest = std::ranges::max(system.values);
+  const double scale =
+      std::inner_product(expected.begin(), expected.end(), expected.begin(), largest * largest);
   return !anyOver(transposed.grid()->comm, !(miss <= 1e-26 * scale));
 }
 
