@@ -182,7 +182,7 @@ void Split::Data::finish(Bounds proven, bool heardAll) {
   }
   if (outcome.reason == Reason::diverged) {
     proven = {};
-  } else if (outcome.reason != Reason::certified && !heardAll) {
+  } else if (!heardAll && stopping.wantsLastWord(outcome.reason)) {
     proven = stopping.prover().prove(last, run->solution);
   }
   const Bounds bounds = stopping.ofOutput(last, proven);

@@ -48,6 +48,11 @@ bool Stopping::wantsEstimate(std::int64_t first, std::int64_t last) const {
          (!guarantee_.rate.contracts() && prover_.boundsError());
 }
 
+bool Stopping::wantsLastWord(Reason reason) const {
+  return reason != Reason::certified &&
+         !(runsToCap(target_.tolerances()) && guarantee_.rate.contracts());
+}
+
 // Residuals obey res_{k+1} ≤ r·res_k + the errors of both steps.
 bool Stopping::contradictsRate(const Measurement& now, const Measurement& before) const {
   if (!guarantee_.contractive || now.iteration == 0) return false;
