@@ -66,43 +66,93 @@ HWY_INLINE void forEachVector(const ImageStencil& stencil, Index vectors, const 
 }
 
 // floor + share·min(1, knee/length), from the squared length. An estimate of the inverse root and
-// one fourth-order correction are as accurate as a root and a division, in a third of the time.
+// one correction of high order are as accurate as a root and a division, in a third of the time.
 class Shrink {
  public:
   HWY_INLINE Shrink(double knee, double share, double floor)
       : kneeSquared_(splat(knee * knee)),
-        inverseKnee_(splat(1 / knee)),
-        scale_(splat(share * knee)),
+        inverseKneeSquared_(splat(1 / (knee * knee))),
+        knee_(splat(inKnees ? 1 : knee)),
+        share_(hn::Mul(knee_, splat(share))),
         floor_(splat(floor)) {}
 
-  [[nodiscard]] HWY_INLINE V inverseLength(V squared) const {
-    V s = hn::Max(squared, kneeSquared_);
+  /// The squared length, and at least that of the knee.
+  [[nodiscard]] HWY_INLINE V excess(V squared) const {
+    return inKnees ? hn::Max(hn::Mul(squared, inverseKneeSquared_), splat(1))
+                   : hn::Max(squared, kneeSquared_);
+  }
+
+  /// min(1, knee/length)
+  [[nodiscard]] HWY_INLINE V fraction(V inverseRoot) const { return hn::Mul(knee_, inverseRoot); }
+
+  static HWY_INLINE V roughInverseRoot(V value) {
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
-    V rough{_mm512_rsqrt14_pd(s.raw)};
+    return V{_mm512_rsqrt14_pd(value.raw)};
 #else
     const hn::Rebind<float, Tag> narrow;
-    const auto inKnees = hn::DemoteTo(narrow, hn::Mul(s, hn::Mul(inverseKnee_, inverseKnee_)));
-    V rough = hn::Mul(hn::PromoteTo(tag, hn::Div(hn::Set(narrow, 1.0F), hn::Sqrt(inKnees))),
-                      inverseKnee_);
+    const auto single = hn::DemoteTo(narrow, value);
+    return hn::PromoteTo(tag, coarse ? hn::ApproximateReciprocalSqrt(single)
+                                     : hn::Div(hn::Set(narrow, 1.0F), hn::Sqrt(single)));
 #endif
-    V miss = hn::NegMulAdd(hn::Mul(rough, s), rough, splat(1));
-    V series = hn::MulAdd(hn::MulAdd(miss, splat(0.3125), splat(0.375)), miss, splat(0.5));
+  }
+
+  static HWY_INLINE V corrected(V rough, V value) {
+    V miss = hn::NegMulAdd(hn::Mul(rough, value), rough, splat(1));
+    V series = coarse ? hn::MulAdd(miss, splat(0.2734375), splat(0.3125)) : splat(0.3125);
+    series = hn::MulAdd(hn::MulAdd(miss, series, splat(0.375)), miss, splat(0.5));
     return hn::MulAdd(hn::Mul(rough, miss), series, rough);
   }
 
-  [[nodiscard]] HWY_INLINE V gain(V inverseLength) const {
-    return hn::MulAdd(scale_, inverseLength, floor_);
+  [[nodiscard]] HWY_INLINE V gain(V inverseRoot) const {
+    return hn::MulAdd(share_, inverseRoot, floor_);
   }
 
  private:
+  // An estimate of 11 bits, which takes one more term.
+  static constexpr bool coarse = HWY_ARCH_X86 && HWY_TARGET == HWY_AVX2;
+  // Single precision has too small a range for the units of the data.
+  static constexpr bool inKnees = !(HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3);
+
   V kneeSquared_;
-  [[maybe_unused]] V inverseKnee_;
-  V scale_;
+  V inverseKneeSquared_;
+  V knee_;
+  V share_;
   V floor_;
 };
 
-// Calls body(j, y, y − z, gradient, squared length of the differences, its inverse root past the
-// knee). The body may overwrite y. In the padding all but the last are zeros.
+// The inverse roots of the excesses of a row. Without AVX-512 they are so long a chain of
+// instructions that few are under way at once, and so they get loops of their own.
+class InverseRoots {
+ public:
+  static constexpr bool staged = lanes < 8;
+
+  HWY_INLINE InverseRoots(double* room, Index vectors)
+      : values_(room), roots_(room + vectors * lanes), vectors_(vectors) {}
+
+  HWY_INLINE void note(Index j, V excess) const {
+    store(excess, values_, j);
+    store(Shrink::roughInverseRoot(excess), roots_, j);
+  }
+
+  HWY_INLINE void correct() const {
+    for (Index j = 0; j < vectors_; ++j)
+      store(Shrink::corrected(load(roots_, j), load(values_, j)), roots_, j);
+  }
+
+  [[nodiscard]] HWY_INLINE V noted(Index j) const { return load(roots_, j); }
+
+  [[nodiscard]] HWY_INLINE V at(Index j, V excess) const {
+    return staged ? noted(j) : Shrink::corrected(Shrink::roughInverseRoot(excess), excess);
+  }
+
+ private:
+  double* values_;
+  double* roots_;
+  Index vectors_;
+};
+
+// Calls body(j, y, y − z, gradient, squared length of the differences, min(1, knee/length)). The
+// body may overwrite y. In the padding all but the last are zeros.
 template <class Body>
 HWY_INLINE void forEachGradient(const ImageStencil& stencil, const ImageRow& row,
                                 const Body& body) {
@@ -121,21 +171,30 @@ HWY_INLINE void forEachGradient(const ImageStencil& stencil, const ImageRow& row
     squared = hn::MulAdd(across, across, hn::Mul(down, down));
   };
   appendFirstVector(row.y, vectors);
+  const InverseRoots roots(row.scratch, vectors);
+  if constexpr (InverseRoots::staged) {
+    forEachVector(stencil, vectors, [&](Index j, auto inside) HWY_ATTR {
+      differencesAt(j, inside);
+      roots.note(j, shrink.excess(squared));
+    });
+    roots.correct();
+  }
   differencesAt(vectors - 1, insideAt(stencil, vectors, vectors - 1));
-  V fromLeft = leftOfFirstVector(hn::Mul(shrink.gain(shrink.inverseLength(squared)), across));
+  V fromLeft = leftOfFirstVector(
+      hn::Mul(shrink.gain(roots.at(vectors - 1, shrink.excess(squared))), across));
   forEachVector(stencil, vectors, [&](Index j, auto inside) HWY_ATTR {
     differencesAt(j, inside);
     V here = load(y, j);
     V misfit = hn::Sub(here, load(data, j));
-    V inverseLength = shrink.inverseLength(squared);
-    V gain = shrink.gain(inverseLength);
+    V inverseRoot = roots.at(j, shrink.excess(squared));
+    V gain = shrink.gain(inverseRoot);
     V toRight = hn::Mul(gain, across);
     V toBelow = hn::Mul(gain, down);
     V gradient =
         hn::Sub(hn::Add(hn::Add(misfit, load(carry, j)), fromLeft), hn::Add(toRight, toBelow));
     store(toBelow, carry, j);
     fromLeft = toRight;
-    body(j, here, misfit, gradient, squared, inverseLength);
+    body(j, here, misfit, gradient, squared, shrink.fraction(inverseRoot));
   });
 }
 
@@ -147,7 +206,7 @@ void gradientStep(const ImageStencil& stencil, const ImageRow& row) {
   double* previous = row.second;
   forEachGradient(
       stencil, row,
-      [&](Index j, V here, V /*misfit*/, V gradient, V /*squared*/, V /*inverseLength*/) HWY_ATTR {
+      [&](Index j, V here, V /*misfit*/, V gradient, V /*squared*/, V /*fraction*/) HWY_ATTR {
         V stepped = hn::NegMulAdd(step, gradient, here);
         if constexpr (withMomentum) {
           store(hn::MulAdd(momentum, hn::Sub(stepped, load(previous, j)), stepped), y, j);
@@ -159,20 +218,37 @@ void gradientStep(const ImageStencil& stencil, const ImageRow& row) {
 }
 
 // Updates the dual variable of a row from its extrapolated values and those of the row below.
-HWY_INLINE void dualStep(const ImageStencil& stencil, Index vectors, const double* ahead,
-                         const double* aheadBelow, double* HWY_RESTRICT downward,
-                         double* HWY_RESTRICT rightward) {
+HWY_INLINE void dualStep(const ImageStencil& stencil, const ImageRow& row, const double* ahead,
+                         const double* aheadBelow, Index offset) {
   const Shrink shrink(stencil.dualKnee, stencil.dualShrink, stencil.dualFloor);
   const V step = splat(stencil.dualStep);
+  const Index vectors = row.vectors;
+  const InverseRoots roots(row.scratch + (vectors + 1) * lanes, vectors);
+  double* HWY_RESTRICT downward = row.second + offset;
+  double* HWY_RESTRICT rightward = row.third + offset;
+  const auto storeShrunk = [&](Index j, V across, V down, V gain) HWY_ATTR {
+    store(hn::Mul(gain, across), rightward, j);
+    store(hn::Mul(gain, down), downward, j);
+  };
   forEachVector(stencil, vectors, [&](Index j, auto inside) HWY_ATTR {
     V here = load(ahead, j);
     V across = hn::MulAdd(step, hn::IfThenElseZero(inside, hn::Sub(load(ahead, j + 1), here)),
                           load(rightward, j));
     V down = hn::MulAdd(step, hn::Sub(load(aheadBelow, j), here), load(downward, j));
-    V gain = shrink.gain(shrink.inverseLength(hn::MulAdd(across, across, hn::Mul(down, down))));
-    store(hn::Mul(gain, across), rightward, j);
-    store(hn::Mul(gain, down), downward, j);
+    V excess = shrink.excess(hn::MulAdd(across, across, hn::Mul(down, down)));
+    if constexpr (InverseRoots::staged) {
+      roots.note(j, excess);
+      store(across, rightward, j);
+      store(down, downward, j);
+    } else {
+      storeShrunk(j, across, down, shrink.gain(roots.at(j, excess)));
+    }
   });
+  if constexpr (InverseRoots::staged) {
+    roots.correct();
+    for (Index j = 0; j < vectors; ++j)
+      storeShrunk(j, load(rightward, j), load(downward, j), shrink.gain(roots.noted(j)));
+  }
 }
 
 // The dual variable of the row above follows, since it needs this row's new values.
@@ -181,7 +257,7 @@ void primalDualStep(const ImageStencil& stencil, const ImageRow& row) {
   const V momentum = splat(stencil.momentum);
   const Index vectors = row.vectors;
   double* HWY_RESTRICT y = row.y;
-  double* HWY_RESTRICT ahead = row.scratch;
+  double* ahead = row.scratch;
   const double* data = row.data;
   const double* downward = row.second;
   const double* fromAbove = row.first ? row.carry : downward - row.stride;
@@ -198,10 +274,72 @@ void primalDualStep(const ImageStencil& stencil, const ImageRow& row) {
     store(hn::MulAdd(momentum, change, stepped), ahead, j);
   }
   appendFirstVector(ahead, vectors);
-  if (!row.first)
-    dualStep(stencil, vectors, row.carry, ahead, row.second - row.stride, row.third - row.stride);
-  if (row.last) dualStep(stencil, vectors, ahead, ahead, row.second, row.third);
+  if (!row.first) dualStep(stencil, row, row.carry, ahead, -row.stride);
+  if (row.last) dualStep(stencil, row, ahead, ahead, 0);
   std::copy_n(ahead, (vectors + 1) * lanes, row.carry);
+}
+
+// The sums of a row, in the lanes.
+struct Tally {
+  V residual;
+  V size;
+  V misfits;
+  V penalty;
+  V errors;
+
+  HWY_INLINE Tally()
+      : residual(hn::Zero(tag)),
+        size(residual),
+        misfits(residual),
+        penalty(residual),
+        errors(residual) {}
+
+  HWY_INLINE void add(V here, V misfit, V gradient, V reference) {
+    V error = hn::Sub(here, reference);
+    residual = hn::MulAdd(gradient, gradient, residual);
+    size = hn::MulAdd(here, here, size);
+    misfits = hn::MulAdd(misfit, misfit, misfits);
+    errors = hn::MulAdd(error, error, errors);
+  }
+
+  HWY_INLINE void addTo(Sums* sums) const {
+    if (sums == nullptr) return;
+    const auto total = [](V value) HWY_ATTR { return hn::GetLane(hn::SumOfLanes(tag, value)); };
+    sums->residual += total(residual);
+    sums->state += total(size);
+    sums->estimate += total(size);
+    sums->misfit += total(misfits);
+    sums->penalty += total(penalty);
+    sums->error += total(errors);
+  }
+};
+
+// Without a knee there is no gradient, and the residual is twice the duality gap.
+void measureGap(const ImageStencil& stencil, const ImageRow& row, Sums* sums) {
+  const double* y = row.y;
+  const double* below = row.last ? y : y + row.stride;
+  const double* reference = row.reference != nullptr ? row.reference : y;
+  const double* fromAbove = row.first ? row.carry : row.second - row.stride;
+  appendFirstVector(row.y, row.vectors);
+  V fromLeft = leftOfFirstVector(load(row.third, row.vectors - 1));
+  Tally tally;
+  forEachVector(stencil, row.vectors, [&](Index j, auto inside) HWY_ATTR {
+    V here = load(y, j);
+    V across = hn::IfThenElseZero(inside, hn::Sub(load(y, j + 1), here));
+    V down = hn::Sub(load(below, j), here);
+    V length = hn::Sqrt(hn::MulAdd(across, across, hn::Mul(down, down)));
+    V downward = load(row.second, j);
+    V rightward = load(row.third, j);
+    V divergence = hn::Add(hn::Sub(downward, load(fromAbove, j)), hn::Sub(rightward, fromLeft));
+    V misfit = hn::Sub(here, load(row.data, j));
+    V gap = hn::MulSub(splat(stencil.dualKnee), length,
+                       hn::MulAdd(rightward, across, hn::Mul(downward, down)));
+    fromLeft = rightward;
+    tally.add(here, misfit, hn::NegMulAdd(splat(0.5), divergence, misfit), load(reference, j));
+    tally.residual = hn::Add(tally.residual, hn::Max(gap, hn::Zero(tag)));
+    tally.penalty = hn::Add(tally.penalty, length);
+  });
+  tally.addTo(sums);
 }
 
 }  // namespace
@@ -218,36 +356,21 @@ void advanceRowOfTarget(const ImageStencil& stencil, const ImageRow& row) {
 }
 
 void measureRowOfTarget(const ImageStencil& stencil, const ImageRow& row, Sums* sums) {
+  if (stencil.knee == 0) return measureGap(stencil, row, sums);
   const V inverseKnee = splat(1 / stencil.knee);
   const V quadraticShare = splat(stencil.quadratic / (2 * stencil.flux));
-  V residual = hn::Zero(tag);
-  V size = hn::Zero(tag);
-  V misfits = hn::Zero(tag);
-  V penalty = hn::Zero(tag);
-  V errors = hn::Zero(tag);
   const double* reference = row.reference != nullptr ? row.reference : row.y;
-  forEachGradient(stencil, row,
-                  [&](Index j, V here, V misfit, V gradient, V squared, V inverseLength) HWY_ATTR {
-                    V error = hn::Sub(here, load(reference, j));
-                    V inKnees = hn::Mul(squared, hn::Mul(inverseKnee, inverseKnee));
-                    V huber = hn::IfThenElse(
-                        hn::Gt(inKnees, splat(1)),
-                        hn::MulSub(hn::Mul(squared, inverseLength), inverseKnee, splat(0.5)),
-                        hn::Mul(inKnees, splat(0.5)));
-                    penalty = hn::Add(penalty, hn::MulAdd(quadraticShare, inKnees, huber));
-                    residual = hn::MulAdd(gradient, gradient, residual);
-                    size = hn::MulAdd(here, here, size);
-                    misfits = hn::MulAdd(misfit, misfit, misfits);
-                    errors = hn::MulAdd(error, error, errors);
-                  });
-  if (sums == nullptr) return;
-  const auto total = [](V value) HWY_ATTR { return hn::GetLane(hn::SumOfLanes(tag, value)); };
-  sums->residual += total(residual);
-  sums->state += total(size);
-  sums->estimate += total(size);
-  sums->misfit += total(misfits);
-  sums->penalty += total(penalty);
-  sums->error += total(errors);
+  Tally tally;
+  forEachGradient(
+      stencil, row, [&](Index j, V here, V misfit, V gradient, V squared, V fraction) HWY_ATTR {
+        V inKnees = hn::Mul(squared, hn::Mul(inverseKnee, inverseKnee));
+        V huber =
+            hn::IfThenElse(hn::Gt(inKnees, splat(1)), hn::MulSub(inKnees, fraction, splat(0.5)),
+                           hn::Mul(inKnees, splat(0.5)));
+        tally.penalty = hn::Add(tally.penalty, hn::MulAdd(quadraticShare, inKnees, huber));
+        tally.add(here, misfit, gradient, load(reference, j));
+      });
+  tally.addTo(sums);
 }
 
 }  // namespace cosplit::kernels::HWY_NAMESPACE

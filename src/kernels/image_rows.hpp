@@ -45,6 +45,7 @@ struct ImageRow {
   bool last = false;
   /// What the same stage left at the row above; zeros at the first row.
   double* carry = nullptr;
+  /// Room for three rows.
   double* scratch = nullptr;
 };
 
@@ -53,6 +54,7 @@ struct ImageRow {
 void advanceRow(const ImageStencil& stencil, const ImageRow& row);
 
 /// Adds to the sums: the squared gradient as the residual, and the penalty over flux·knee².
+/// With a knee of 0, which only primalDual takes: twice the duality gap, and the lengths of δ.
 /// Without sums it only keeps the carry up.
 void measureRow(const ImageStencil& stencil, const ImageRow& row, Sums* sums);
 

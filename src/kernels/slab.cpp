@@ -1,5 +1,7 @@
 #include "kernels/slab.hpp"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -10,9 +12,10 @@ namespace {
 
 using Index = std::ptrdiff_t;
 
-// The rows in flight should fit a second-level cache of 1 MiB, with room to spare.
+// The rows in flight should fit the second-level cache, with room to spare.
 Index depthFor(Index stride, Index arrays) {
-  constexpr Index cacheValues = 100'000;
+  static const Index cacheBytes = sysconf(_SC_LEVEL2_CACHE_SIZE);
+  const Index cacheValues = (cacheBytes > 0 ? cacheBytes : 1 << 20) / 10;
   return std::clamp<Index>(cacheValues / (stride * (arrays + 2)), 3, 17);
 }
 
@@ -33,7 +36,7 @@ Slab::Slab(const ImageStencil& stencil, Stretch held, Stretch counted)
       depth_(depthFor(plane_, stateWidth(stencil))),
       rows_(allocateRows(held.size(), 1 + stateWidth(stencil))),
       carries_(allocateRows(2 * depth_)),
-      scratch_(allocateRows(1)) {
+      scratch_(allocateRows(3)) {
   const Index lanes = laneCount();
   for (Index value = 0; value < stencil.columns * stencil.channels; ++value) {
     const Index column = value / stencil.channels;

@@ -140,6 +140,7 @@ HWY_INLINE void sweep(const Stencil& stencil, const Lanes& lanes, Index begin, I
   V comparedBefore = carry.compared;
   V baseBefore = carry.base;
   V yBefore = carry.estimate;
+#pragma GCC unroll 2
   for (Index row = 2 * begin; row < 2 * end; row += 2) {
     V p = loadRow(state, row);
     V q = loadRow(state, row + 1);
