@@ -15,6 +15,13 @@ struct Bounds {
   double objective = unbounded;  ///< on F(y) − min F
 };
 
+struct Estimate {
+  /// y_k, less the problem's origin.
+  Vec primal = nullptr;
+  /// Where B is a Composite with a kink, the method's dual variable; otherwise null.
+  Vec dual = nullptr;
+};
+
 /// One way to prove how good an estimate is. A solve takes the best bounds of all that it has:
 /// those of its method, and those that the problem offers.
 class Certificate {
@@ -34,8 +41,8 @@ class Certificate {
 
   [[nodiscard]] const Scope& scope() const { return scope_; }
 
-  /// Collective. `estimate` is y_k, less the problem's origin. It is null unless it is needed.
-  virtual Bounds prove(const Measurement& now, Vec estimate) = 0;
+  /// Collective. `estimate` is empty unless it is needed.
+  virtual Bounds prove(const Measurement& now, Estimate estimate) = 0;
 
  private:
   Scope scope_;

@@ -30,6 +30,9 @@ class Method {
   /// y from x.
   virtual void estimate(Vec x, Vec y);
 
+  /// Where B is a Composite with a kink: the dual variable in x, valid until the next call.
+  virtual Vec dual(Vec /*x*/) { return nullptr; }
+
   /// ‖next − x‖. Called right after the `step` with the same arguments.
   virtual double residual(Vec x, Vec y, Vec next);
   /// The C of ‖y_k − x̂‖ ≤ C·r^k from the start x: ‖x − x*‖. `scratch` is laid out as `reference`.
@@ -76,6 +79,7 @@ struct Needs {
   bool resolventB = false;
   bool resolventOfSum = false;
   bool compositeB = false;
+  bool directSolver = false;
 };
 
 struct MethodType {
@@ -90,6 +94,9 @@ struct MethodType {
   bool contractive = true;
   /// How many times faster than its proven rate it usually is.
   double speedOverBound = 1;
+  /// Whether it and its theory can do with β = 0. It then does not apply B. Unless it is
+  /// contractive, its `residual` must be α times what `theory::forceOfGap` makes of its gap.
+  bool takesKinks = false;
 };
 
 /// For MethodType::create.

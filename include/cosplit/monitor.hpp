@@ -27,6 +27,7 @@ class Schedule {
   static Schedule thinning() { return Schedule(-1); }
 
   [[nodiscard]] bool empty() const { return period_ == 0; }
+  [[nodiscard]] bool periodic() const { return period_ > 0; }
   /// The first one from `iteration` on, or `neverIterations`.
   [[nodiscard]] std::int64_t next(std::int64_t iteration) const;
 

@@ -45,6 +45,24 @@ struct Splitting {
   [[nodiscard]] double objective(Vec y) const;
 };
 
+/// A way to the solution without iterating. Calls are collective.
+class DirectSolver {
+ public:
+  struct Result {
+    double objective = notMeasured;
+    /// Proven of the vector as it is stored.
+    Bounds bounds;
+    /// Of the solution; and of what varies in it, which is that less any offset.
+    double norm = notMeasured;
+    double varyingNorm = notMeasured;
+  };
+
+  virtual ~DirectSolver() = default;
+
+  /// `solution` gets x itself, whatever the problem's origin. `tuned` is as in Split::setFused.
+  virtual Result solve(Vec solution, bool tuned) = 0;
+};
+
 struct MethodType;
 
 /// A method on one splitting of a problem, with its step.
@@ -76,6 +94,11 @@ struct Problem {
   Vector origin{};
   /// The size of what varies in the solution, as a norm. See Scale.
   double spread = unbounded;
+  /// Optional: what the method `direct` runs.
+  std::shared_ptr<DirectSolver> direct{};
+  /// The default tolerance on the objective is relative to no more than this, so that outliers
+  /// cannot inflate it.
+  double objectiveScale = unbounded;
 };
 
 }  // namespace cosplit

@@ -42,7 +42,8 @@ struct Tolerances {
   double absolute = 0;
   /// By default about twice the predicted count.
   std::optional<std::int64_t> maxIterations{};
-  /// It also stops when the bound on F(y) − min F is at most this times |F(y)|.
+  /// It also stops when the bound on F(y) − min F is at most this times |F(y)|. By default 1e-4 for
+  /// an iteration on an objective that is not smooth, and otherwise off.
   std::optional<double> objective{};
   Scale scale = Scale::spread;
 };
@@ -112,7 +113,9 @@ class Split {
   ~Split();
 
   void setProblem(Problem problem);
-  /// A registered method, or "auto" (the default) for the one with the least predicted time.
+  /// A registered method, or "auto" (the default) for the one with the least predicted time. That
+  /// is `direct` where the problem has it, unless a step, a cap, a monitor, a periodic history, a
+  /// reference or tolerances of 0 ask about iterations.
   void setType(std::string name);
   /// Replaces the best step of the theory. `setUp` checks it against the allowed range.
   void setStep(std::optional<double> tau);
@@ -156,7 +159,8 @@ class Split {
   Vec state();
   [[nodiscard]] const Snapshot& snapshot() const;
 
-  /// The methods that can solve the problem, but for those that run only on request.
+  /// The methods that can solve the problem, but for those that run only on request. `direct` is
+  /// among them only where B is not smooth.
   [[nodiscard]] std::vector<std::string> applicableTypes() const;
   const Choice& choice();
   /// Whether anything can bound F(y) − min F for that choice.

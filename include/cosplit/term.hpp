@@ -3,11 +3,21 @@
 #include <petscmat.h>
 
 #include <cstddef>
+#include <optional>
 
 #include "cosplit/inner_prefix.hpp"
 #include "cosplit/theory.hpp"
 
 namespace cosplit {
+
+/// Of a convex function that is not smooth, such as a penalty at μ = 0. It is the sum of one with
+/// the Lipschitz constant `slope`, and one whose gradient has the Lipschitz constant `curvature`.
+struct Kink {
+  double slope = 0;
+  double curvature = 0;
+  /// That of the smoothing which changes the objective by about 1e-4, to choose steps by.
+  double typicalCocoercivity = 0;
+};
 
 /// What a term can do, and what is known about it. Estimates must err downwards.
 struct Traits {
@@ -34,6 +44,8 @@ struct Traits {
   Provenance provenance = Provenance::given;
   /// Whether its resolvent solves with I + τT in floating point, so that `roundoff` grows with τ.
   bool solvesLinearSystem = false;
+  /// With it, B may have no cocoercivity.
+  std::optional<Kink> kink{};
 };
 
 /// A term of the form Dᵀ∇h(Dx), taken apart. The rows of D are `components()` for each entry of
@@ -46,10 +58,12 @@ class Composite {
   virtual Mat inner() = 0;
   [[nodiscard]] virtual double innerNormSquared() const = 0;
   [[nodiscard]] virtual std::size_t components() const = 0;
-  /// field ← ∇h(field)
+  /// field ← ∇h(field), or at a kink the least subgradient.
   virtual void outerGradient(Vec field) = 0;
   /// field ← (I + σ∂h*)⁻¹·field
   virtual void dualResolvent(double sigma, Vec field) = 0;
+  /// Only for a term with a kink: h(Dx) + h*(dual) − ⟨dual, Dx⟩, for a `dual` in the domain of h*.
+  virtual double gap(Vec x, Vec dual);
 };
 
 /// One side T of the equation Ax + Bx = 0. Calls are collective, and `out` is never `x`.

@@ -21,7 +21,7 @@ std::string_view toString(Provenance provenance);
 /// A is α-cocoercive and ρ-strongly monotone, B is β-cocoercive.
 struct Constants {
   double alpha = 0;  ///< 0 if A is not cocoercive
-  double beta = 0;   ///< infinite if B is constant
+  double beta = 0;   ///< infinite if B is constant, 0 if it has a kink
   double rho = 0;    ///< at most 1/α
   Setting setting = Setting::cocoercive;
 };
@@ -103,6 +103,11 @@ double momentum(const Constants& constants, double tau);
 
 /// The dual step of `pdhg`, for the primal step `tau` and an inner map of that squared norm.
 double dualStep(double tau, double normSquared);
+
+/// One number like ‖Ay + By‖, for a B with a kink: from the norm of Ay + Dᵀu, the `gap` of B at y
+/// and the dual variable u, and ‖y‖. With ρ > 0 its square over 2ρ bounds F(y) − min F. Without,
+/// its product with ‖y‖ would do so if the solution were no farther from y than 0 is.
+double forceOfGap(const Constants& constants, double imbalance, double gap, double norm);
 
 /// The step that `lprs` takes on A when it takes `tau` on B.
 double leveragedStep(const Constants& constants, double tau);

@@ -82,7 +82,7 @@ JobOptionGroup problemOptions() {
         penalised},
        {declare<J, &J::grid, &Grid::mu>(
             "mu", "VALUES", codec::axis(), never,
-            "size up to which it is quadratic (a denoising sweep picks both)"),
+            "size up to which it is quadratic, or 0 (a denoising sweep picks both)"),
         penalised},
        {declare<J, &J::prior, &PriorSpec::primalDual>(
             "form", "NAME", codec::choice<bool>({{"primal", false}, {"primal_dual", true}}),
@@ -161,7 +161,7 @@ JobOptionGroup solverOptions() {
   JobOptionGroup group{"Solver",
                        {{declare<J, &J::grid, &Grid::solvers>(
                            "solver", "LIST", codec::nameList(), never,
-                           "ea, fbs, fbs2, fbs3, prs, drs, lprs, ppa, fista, pdhg, all")}}};
+                           "ea, fbs, fbs2, fbs3, prs, drs, lprs, ppa, fista, pdhg, direct, all")}}};
   for (const Option<SplitSettings>& own : splitOptions()) {
     group.options.push_back({{own.name, own.value, own.meaning, own.recorded,
                               [&own](J& spec, std::string_view text, std::string_view name) {

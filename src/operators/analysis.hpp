@@ -16,6 +16,9 @@ struct Analysis {
   double roundoff = 0;
   /// A factor for each coefficient, or empty for all 1.
   Vector weights{};
+  /// Instead of weights: a factor on μ for each coefficient, and the least of them.
+  Vector lengths{};
+  double shortest = 1;
   /// Optional: added to the coefficients, so that the prior is that of x + anchor. It is L·anchor.
   Vector bias{};
   /// Room for the coefficients, shared by all terms on this map and made on first use.

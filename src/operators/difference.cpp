@@ -35,6 +35,15 @@ class Difference final : public LinearMap {
 
   [[nodiscard]] std::int64_t rows() const { return static_cast<std::int64_t>(rows_); }
 
+  /// For each row, the entry of `values` at its left sample.
+  [[nodiscard]] Vector ofLeftSamples(Vec values) const {
+    Vector picked = createVector(commOf(values), rows());
+    const Reading all(values);
+    std::size_t n = first_;
+    for (double& entry : Writing(picked)) entry = all[std::exchange(n, n + stride_)];
+    return picked;
+  }
+
   void multiply(Vec x, Vec out) override {
     const Reading samples(x);
     const Writing differences(out);
@@ -78,13 +87,16 @@ double differenceNormSquared(std::int64_t length) {
   return norm * norm;
 }
 
-Analysis createDifference(Vec signal, Pairs pairs, Vec anchor) {
+Analysis createDifference(Vec signal, Pairs pairs, Vec anchor, const Spacing& spacing) {
   auto difference = std::make_unique<Difference>(signal, pairs);
   const std::int64_t rows = difference->rows();
+  Vector lengths = spacing.steps != nullptr ? difference->ofLeftSamples(spacing.steps) : Vector();
   Analysis analysis{
       .matrix = createShell(commOf(signal), rows, ownedRange(signal).size(), std::move(difference)),
       .normSquared = pairs == Pairs::all ? differenceNormSquared(sizeOf(signal)) : 0.5,
-      .tight = pairs != Pairs::all};
+      .tight = pairs != Pairs::all,
+      .lengths = std::move(lengths),
+      .shortest = spacing.shortest};
   if (anchor != nullptr) {
     analysis.bias = createImage(analysis.matrix);
     check(MatMult(analysis.matrix, anchor, analysis.bias));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "arrays/spacing.hpp"
 #include "operators/analysis.hpp"
 
 namespace cosplit {
@@ -8,7 +9,8 @@ namespace cosplit {
 enum class Pairs { all, even, odd };
 
 /// (Dx)_n = (x_{n+1} − x_n)/2 for the chosen n, on vectors laid out as `signal`.
-Analysis createDifference(Vec signal, Pairs pairs, Vec anchor = nullptr);
+Analysis createDifference(Vec signal, Pairs pairs, Vec anchor = nullptr,
+                          const Spacing& spacing = {});
 
 /// ‖D‖² for all pairs along an axis of `length` samples.
 double differenceNormSquared(std::int64_t length);

@@ -29,11 +29,21 @@ class Mask final : public Forward {
   Mask(Vec model, Vec mask) : mask_(Vector::share(mask)) {
     const std::int64_t size = ownedRange(model).size();
     matrix = createShell(commOf(model), size, size, std::make_unique<Diagonal>(mask));
-    spectrum = {mask != nullptr ? 0.0 : 1.0, 1};
-    if (mask == nullptr) uniformGain = 1;
+    spectrum = {1, 1};
+    if (mask == nullptr) {
+      uniformGain = 1;
+      return;
+    }
+    check(VecMin(mask, nullptr, &spectrum.lowest));
+    check(VecMax(mask, nullptr, &spectrum.highest));
+    spectrum =
+        usable({spectrum.lowest * spectrum.lowest, spectrum.highest * spectrum.highest}, 1e-12);
   }
 
-  void gram(Vec x, Vec out) override { check(MatMult(matrix, x, out)); }
+  void gram(Vec x, Vec out) override {
+    check(MatMult(matrix, x, out));
+    if (mask_ != nullptr) check(VecPointwiseMult(out, mask_, out));
+  }
 
   void solve(double shift, double scale, Vec b, Vec out, InnerSolve& /*inner*/) override {
     if (mask_ == nullptr) return combine(out, 1 / (shift + scale), b, 0, b);
@@ -41,7 +51,7 @@ class Mask final : public Forward {
     const Reading values(b);
     const Writing result(out);
     for (std::size_t i = 0; i < result.size(); ++i)
-      result[i] = values[i] / (shift + scale * kept[i]);
+      result[i] = values[i] / (shift + scale * kept[i] * kept[i]);
   }
 
  private:

@@ -93,8 +93,8 @@ class GridDifferences final : public LinearMap {
 
 }  // namespace
 
-Gradient::Gradient(Vec layout, const Shape& shape, Vec anchor)
-    : layout_(Vector::share(layout)), shape_(shape) {
+Gradient::Gradient(Vec layout, const Shape& shape, Vec anchor, const Spacing& spacing)
+    : layout_(Vector::share(layout)), shape_(shape), spacing_(spacing.share()) {
   if (anchor == nullptr) return;
   bias_ = createImage(matrix());
   check(MatMult(matrix(), anchor, bias_));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "arrays/spacing.hpp"
 #include "cosplit/shape.hpp"
 
 namespace cosplit {
@@ -9,12 +10,13 @@ namespace cosplit {
 class Gradient {
  public:
   /// `layout` has whole rows of `shape` on each rank. With an `anchor`, a prior on this operator is
-  /// that of x + anchor.
-  Gradient(Vec layout, const Shape& shape, Vec anchor = nullptr);
+  /// that of x + anchor. The `spacing` of a signal is for the prior too, and leaves D as it is.
+  Gradient(Vec layout, const Shape& shape, Vec anchor = nullptr, const Spacing& spacing = {});
 
   [[nodiscard]] const Shape& shape() const { return shape_; }
   [[nodiscard]] std::size_t components() const { return shape_.isSignal() ? 1 : 2; }
   [[nodiscard]] double normSquared() const;
+  [[nodiscard]] const Spacing& spacing() const { return spacing_; }
 
   /// Both are made on first use, which is collective: the fused kernels need neither.
   Mat matrix();
@@ -26,6 +28,7 @@ class Gradient {
  private:
   Vector layout_;
   Shape shape_;
+  Spacing spacing_;
   Matrix matrix_;
   Vector field_;
   Vector bias_;

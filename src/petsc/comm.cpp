@@ -87,6 +87,32 @@ void broadcastBytes(MPI_Comm comm, std::span<std::byte> bytes, int root) {
   }
 }
 
+std::vector<std::byte> gatherBytes(MPI_Comm comm, std::span<const std::byte> own) {
+  if (sizeOf(comm) == 1) return {own.begin(), own.end()};
+  const std::int64_t size = std::ssize(own);
+  std::vector<std::int64_t> sizes(static_cast<std::size_t>(sizeOf(comm)));
+  check(MPI_Allgather(&size, 1, MPI_INT64_T, sizes.data(), 1, MPI_INT64_T, comm));
+  std::vector<int> counts;
+  std::vector<int> starts;
+  std::int64_t total = 0;
+  for (const std::int64_t count : sizes) {
+    counts.push_back(static_cast<int>(count));
+    starts.push_back(static_cast<int>(std::exchange(total, total + count)));
+  }
+  if (total > std::numeric_limits<int>::max())
+    throw Error("the ranks have over 2 GiB to tell each other; solve this point on one rank");
+  std::vector<std::byte> all(static_cast<std::size_t>(total));
+  check(MPI_Allgatherv(own.data(), static_cast<int>(size), MPI_BYTE, all.data(), counts.data(),
+                       starts.data(), MPI_BYTE, comm));
+  return all;
+}
+
+std::int64_t sumBefore(MPI_Comm comm, std::int64_t value) {
+  std::int64_t upToHere = 0;
+  check(MPI_Scan(&value, &upToHere, 1, MPI_INT64_T, MPI_SUM, comm));
+  return upToHere - value;
+}
+
 void agree(MPI_Comm comm, const std::function<void()>& work) {
   std::string message;
   bool badInput = false;

@@ -59,6 +59,22 @@ void broadcast(MPI_Comm comm, Value& value, int root = 0) {
   }
 }
 
+/// The bytes of all ranks in their order, on every rank.
+std::vector<std::byte> gatherBytes(MPI_Comm comm, std::span<const std::byte> own);
+
+/// The same for plain data.
+template <class Item>
+std::vector<Item> gatheredFromAll(MPI_Comm comm, std::span<const Item> own) {
+  static_assert(std::is_trivially_copyable_v<Item>);
+  const std::vector<std::byte> bytes = gatherBytes(comm, std::as_bytes(own));
+  std::vector<Item> items(bytes.size() / sizeof(Item));
+  std::copy(bytes.begin(), bytes.end(), std::as_writable_bytes(std::span(items)).begin());
+  return items;
+}
+
+/// The sum over the lower ranks.
+std::int64_t sumBefore(MPI_Comm comm, std::int64_t value);
+
 /// Runs `work`, which must not communicate. If it throws on any rank, the error of the lowest such
 /// rank is thrown on all: as InputError if it was one, otherwise as SystemError.
 void agree(MPI_Comm comm, const std::function<void()>& work);

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "arrays/median.hpp"
-#include "petsc/gather.hpp"
+#include "arrays/neighbours.hpp"
 #include "petsc/shell.hpp"
 #include "petsc/vectors.hpp"
 #include "problems/gaps.hpp"
@@ -35,49 +35,12 @@ Levels mediansOf(const Array& data, const std::function<double(std::size_t)>& va
   return levels;
 }
 
-// The median of the sizes that are not NaN. Those in the tails of a peak span decades, and none is
-// typical: the lower half is then dropped until the rest has a size.
-struct TypicalSize {
-  double value = 0;
-  bool underTails = false;
-};
-
-TypicalSize typicalSize(const Array& data, std::int64_t channel, double least,
-                        const std::function<double(std::size_t)>& sizeAt) {
-  const auto medianWithin = [&](double low, double high) {
-    const auto inRange = [&](std::size_t i) {
-      const double size = sizeAt(i);
-      return size > low && size <= high ? size : none;
-    };
-    return medianOf(data.values, inRange, channel, data.shape.channels).value_or(0);
-  };
-  TypicalSize typical{medianWithin(least, INFINITY)};
-  while (typical.value > 100 * medianWithin(least, typical.value)) {
-    least = typical.value;
-    const double above = medianWithin(least, INFINITY);
-    if (above == 0) break;
-    typical = {above, true};
-  }
-  return typical;
-}
-
 // How far the values typically lie from their level, in the channel where that is least. A trend or
 // a huge step would hide the noise from that, so it is at most 10⁴ times how far they typically lie
 // from their neighbours. Distances up to a channel's `roundings` do not count.
 double deviationOf(const Array& data, const Levels& levels, const Levels& roundings) {
   const std::size_t channels = levels.size();
-  const Range owned = ownedRange(data.values);
-  std::vector<PetscInt> following;
-  for (std::int64_t i = owned.end; i < std::min(owned.end + std::ssize(levels), data.shape.size());
-       ++i)
-    following.push_back(static_cast<PetscInt>(i));
   const Reading z(data.values);
-  std::vector<double> beyond(channels, none);
-  Gather(data.values, following).fetch(z.data(), beyond.data());
-  const auto toNext = [&](std::size_t i) {
-    return std::abs(z[i] -
-                    (i + channels < z.size() ? z[i + channels] : beyond[i + channels - z.size()]));
-  };
   double least = INFINITY;
   for (std::size_t c = 0; c < channels; ++c) {
     const auto toLevel = [&](std::size_t i) {
@@ -86,9 +49,9 @@ double deviationOf(const Array& data, const Levels& levels, const Levels& roundi
     const auto channel = static_cast<std::int64_t>(c);
     const auto fromLevel = medianOf(data.values, toLevel, channel, data.shape.channels);
     if (!fromLevel) continue;
-    const TypicalSize step = typicalSize(data, channel, roundings[c], toNext);
-    least = std::min(least, step.underTails ? std::max(*fromLevel, step.value) : *fromLevel);
-    if (step.value > 0) least = std::min(least, 1e4 * step.value);
+    const TypicalStep step = typicalStep(data, channel, roundings[c]);
+    least = std::min(least, step.overTails ? std::max(*fromLevel, step.size) : *fromLevel);
+    if (step.size > 0) least = std::min(least, 1e4 * step.size);
   }
   return std::isfinite(least) ? least : 0;
 }

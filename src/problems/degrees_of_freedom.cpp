@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "arrays/neighbours.hpp"
 #include "operators/random.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/shell.hpp"
@@ -21,35 +22,41 @@ Vector imageUnder(Mat matrix, Vec x) {
 
 }  // namespace
 
-// Think of H as springs: of stiffness 1 from each sample to the ground, and of χ/4μ between
+// Think of H as springs: of stiffness w from each sample to the ground, and of 1/ε between
 // neighbours in the quadratic zone. (H⁻¹)_nn is one over the stiffness that sample n feels: its
 // own, that of the chain on its left, and that of the chain on its right.
-double signalDegreesOfFreedom(Vec solution, Mat differences, Penalty penalty) {
-  MPI_Comm comm = commOf(solution);
+double signalDegreesOfFreedom(MPI_Comm comm, const kernels::taut::String& share,
+                              std::span<const double> x) {
   const int before = rankIn(comm) > 0 ? rankIn(comm) - 1 : MPI_PROC_NULL;
   const int after = rankIn(comm) + 1 < sizeOf(comm) ? rankIn(comm) + 1 : MPI_PROC_NULL;
-  const Vector image = imageUnder(differences, solution);
-  const Reading steps(image);
-  const double spring = penalty.chi / (4 * penalty.mu);
-  // Across the pair (n, n + 1), of what one side feels of itself and all beyond.
+  const std::optional<double> previous =
+      fromRankBefore(comm, x.empty() ? std::nullopt : std::optional(x.back()));
+  // Across the edge before sample n, of what one side feels of itself and all beyond.
   const auto passedOn = [&](std::size_t n, double felt) {
-    return n < steps.size() && std::abs(steps[n]) <= penalty.mu ? spring * felt / (spring + felt)
-                                                                : 0;
+    const double compliance = share.complianceAt(static_cast<std::ptrdiff_t>(n));
+    const double step = std::abs(x[n] - (n > 0 ? x[n - 1] : previous.value_or(unbounded)));
+    const bool joined =
+        step <= compliance * share.bound + 2 * PETSC_MACHINE_EPSILON * std::abs(x[n]);
+    return joined ? felt / (1 + compliance * felt) : 0;
+  };
+  const auto weightAt = [&](std::size_t n) {
+    return share.weightAt(static_cast<std::ptrdiff_t>(n));
   };
 
-  std::vector<double> left(localSizeOf(solution) + 1);
-  check(MPI_Recv(left.data(), 1, MPI_DOUBLE, before, 0, comm, MPI_STATUS_IGNORE));
-  for (std::size_t n = 0; n + 1 < left.size(); ++n) left[n + 1] = passedOn(n, 1 + left[n]);
-  check(MPI_Send(&left.back(), 1, MPI_DOUBLE, after, 0, comm));
-
+  std::vector<double> left(x.size());
   double felt = 0;
+  check(MPI_Recv(&felt, 1, MPI_DOUBLE, before, 0, comm, MPI_STATUS_IGNORE));
+  for (std::size_t n = 0; n < x.size(); ++n) left[n] = felt = weightAt(n) + passedOn(n, felt);
+  check(MPI_Send(&felt, 1, MPI_DOUBLE, after, 0, comm));
+
+  double right = 0;
   double trace = 0;
-  check(MPI_Recv(&felt, 1, MPI_DOUBLE, after, 0, comm, MPI_STATUS_IGNORE));
-  for (std::size_t n = left.size() - 1; n-- > 0;) {
-    felt = 1 + passedOn(n, felt);
-    trace += 1 / (felt + left[n]);
+  check(MPI_Recv(&right, 1, MPI_DOUBLE, after, 0, comm, MPI_STATUS_IGNORE));
+  for (std::size_t n = x.size(); n-- > 0;) {
+    trace += weightAt(n) / (left[n] + right);
+    right = passedOn(n, weightAt(n) + right);
   }
-  check(MPI_Send(&felt, 1, MPI_DOUBLE, before, 0, comm));
+  check(MPI_Send(&right, 1, MPI_DOUBLE, before, 0, comm));
   return sumOver(comm, trace);
 }
 
@@ -57,10 +64,14 @@ double waveletDegreesOfFreedom(Vec solution, const Analysis& wavelet, Penalty pe
   const Vector image = imageUnder(wavelet.matrix, solution);
   const Reading coefficients(image);
   const Reading weights(wavelet.weights);
+  // A coefficient that was set to 0 comes back from two transforms as a rounding error.
+  const double rounding = 64 * PETSC_MACHINE_EPSILON * norm(solution) /
+                          std::sqrt(static_cast<double>(sizeOf(solution)));
   double trace = 0;
   for (std::size_t j = 0; j < weights.size(); ++j) {
-    const bool quadratic = std::abs(weights[j] * coefficients[j]) <= penalty.mu;
-    trace += quadratic ? 1 / (1 + penalty.chi * weights[j] * weights[j] / penalty.mu) : 1;
+    const double stiffness = penalty.chi * weights[j] * weights[j];
+    const bool quadratic = weights[j] * (std::abs(coefficients[j]) - rounding) <= penalty.mu;
+    trace += quadratic && stiffness > 0 ? penalty.mu / (penalty.mu + stiffness) : 1;
   }
   return sumOver(commOf(solution), trace);
 }

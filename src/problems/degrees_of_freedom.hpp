@@ -1,13 +1,15 @@
 // The degrees of freedom of a denoised solution: tr(H⁻¹), for H the Hessian of the objective there.
 #pragma once
 
+#include "kernels/taut/string.hpp"
 #include "operators/gradient.hpp"
 #include "terms/huber.hpp"
 
 namespace cosplit {
 
 /// Exact, since H is tridiagonal. `differences` is D on all pairs.
-double signalDegreesOfFreedom(Vec solution, Mat differences, Penalty penalty);
+double signalDegreesOfFreedom(MPI_Comm comm, const kernels::taut::String& share,
+                              std::span<const double> x);
 
 /// Exact, since the orthonormal transform diagonalises H.
 double waveletDegreesOfFreedom(Vec solution, const Analysis& wavelet, Penalty penalty);

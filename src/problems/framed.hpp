@@ -31,6 +31,7 @@ class Framed final : public Model {
     Problem problem = frame.model->at(penalty);
     problem.origin = Vector::share(frame.origin);
     problem.spread = spread_(penalty);
+    if (&frame == &other_) problem.direct = usual_.model->at(penalty).direct;
     return problem;
   }
 

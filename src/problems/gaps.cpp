@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <optional>
 
 #include "petsc/comm.hpp"
 #include "petsc/vectors.hpp"
@@ -11,32 +12,37 @@ namespace cosplit {
 namespace {
 
 struct Known {
-  double place = -1;  // none if negative
+  double index = -1;  // none if negative
+  double place = 0;
   double value = 0;
 };
 
-void bridge(Vec signal) {
+}  // namespace
+
+void bridgeGaps(Vec signal, Vec positions) {
   MPI_Comm comm = commOf(signal);
   const auto begin = static_cast<double>(ownedRange(signal).begin);
   const Writing values(signal);
+  std::optional<Reading> places;
+  if (positions != nullptr) places.emplace(positions);
   const auto knownAt = [&](std::size_t i) {
-    return Known{begin + static_cast<double>(i), values[i]};
+    const double index = begin + static_cast<double>(i);
+    return Known{index, places ? (*places)[i] : index, values[i]};
   };
   std::array<Known, 2> ends;
   for (std::size_t i = 0; i < values.size(); ++i) {
     if (std::isnan(values[i])) continue;
-    if (ends[0].place < 0) ends[0] = knownAt(i);
+    if (ends[0].index < 0) ends[0] = knownAt(i);
     ends[1] = knownAt(i);
   }
-  std::vector<Known> all(2 * static_cast<std::size_t>(sizeOf(comm)));
-  check(MPI_Allgather(ends.data(), 4, MPI_DOUBLE, all.data(), 4, MPI_DOUBLE, comm));
-  std::erase_if(all, [](const Known& known) { return known.place < 0; });
+  std::vector<Known> all = gatheredFromAll<Known>(comm, ends);
+  std::erase_if(all, [](const Known& known) { return known.index < 0; });
 
   Known before;
   Known beyond;
   for (const Known& known : all) {
-    if (known.place < begin) before = known;
-    if (known.place >= begin + static_cast<double>(values.size()) && beyond.place < 0)
+    if (known.index < begin) before = known;
+    if (known.index >= begin + static_cast<double>(values.size()) && beyond.index < 0)
       beyond = known;
   }
   for (std::size_t i = 0, filled = 0; i <= values.size(); ++i) {
@@ -44,15 +50,13 @@ void bridge(Vec signal) {
     const Known after = i < values.size() ? knownAt(i) : beyond;
     for (; filled < i; ++filled) {
       double share = (knownAt(filled).place - before.place) / (after.place - before.place);
-      if (before.place < 0 || after.place < 0) share = before.place < 0 ? 1 : 0;
+      if (before.index < 0 || after.index < 0) share = before.index < 0 ? 1 : 0;
       values[filled] = before.value + share * (after.value - before.value);
     }
     before = after;
     filled = i + 1;
   }
 }
-
-}  // namespace
 
 bool hasGaps(Vec data) {
   return anyOver(commOf(data), std::ranges::any_of(Reading(data),
@@ -67,7 +71,7 @@ Gaps::Gaps(const Array& data, double reach)
   const Vector channel = createVector(commOf(mask), ownedRange(mask).size() / data.shape.channels);
   for (std::size_t index = 0; index < channels; ++index) {
     takeComponents(data.values, {channels, index}, channel);
-    bridge(channel);
+    bridgeGaps(channel);
     putComponents(channel, {channels, index}, bridged);
   }
   const Reading known(mask);

@@ -9,6 +9,10 @@ namespace cosplit {
 /// Whether any value is NaN.
 bool hasGaps(Vec data);
 
+/// Replaces the NaNs of a signal by straight lines over the `positions`, which may be null, and
+/// those at its ends by the nearest value.
+void bridgeGaps(Vec signal, Vec positions = nullptr);
+
 /// Data with NaNs, taken apart.
 struct Gaps {
   /// What bridges a gap is clamped to ±`reach`.

@@ -11,10 +11,12 @@ std::unique_ptr<Engine> createImageEngine(const LeastSquares& data, const Gradie
   using kernels::ImageStencil;
   const auto [chi, mu] = penalty;
   // Some kernels take a root of (difference/μ)² in single precision first.
-  if (chi == 0 || data.dataSize > 1e15 * mu) return nullptr;
+  const double tau = choice.step.tau;
+  const bool kinked = mu == 0;
+  if (chi == 0 || data.dataSize > 1e15 * (kinked ? chi * tau : mu) || (kinked && epsilon > 0))
+    return nullptr;
   const Shape& shape = gradient.shape();
   const std::string& method = choice.type->name;
-  const double tau = choice.step.tau;
   ImageStencil stencil{.columns = shape.columns,
                        .channels = shape.channels,
                        .knee = 2 * mu,
@@ -35,6 +37,8 @@ std::unique_ptr<Engine> createImageEngine(const LeastSquares& data, const Gradie
   } else if (method != "ea" && method != "fbs") {
     return nullptr;
   }
+  double residualScale = 1 / lipschitzOfSum(choice.constants);
+  if (choice.type->contractive || kinked) residualScale = kinked ? 1 : stencil.step;
   const auto create = [stencil, width = shape.rowSize()](kernels::Stretch held,
                                                          kernels::Stretch owned) {
     const auto rowsOf = [&](kernels::Stretch values) {
@@ -42,14 +46,12 @@ std::unique_ptr<Engine> createImageEngine(const LeastSquares& data, const Gradie
     };
     return std::make_unique<kernels::Slab>(stencil, rowsOf(held), rowsOf(owned));
   };
-  return createPatchEngine(
-      data.data, {.create = create,
-                  .blockLength = imageBlockLength,
-                  .reach = shape.rowSize(),
-                  .residualScale = choice.type->contractive ? stencil.step
-                                                            : 1 / lipschitzOfSum(choice.constants),
-                  .penaltyScale = chi * mu,
-                  .flopsPerValue = 30});
+  return createPatchEngine(data.data, {.create = create,
+                                       .blockLength = imageBlockLength,
+                                       .reach = shape.rowSize(),
+                                       .residualScale = residualScale,
+                                       .penaltyScale = kinked ? chi / 2 : chi * mu,
+                                       .flopsPerValue = 30});
 }
 
 }  // namespace cosplit

@@ -13,12 +13,18 @@ void validate(Penalty penalty) {
   if (!(chi >= 0 && chi <= largest)) {
     throw InputError(fmt::format("chi must lie between 0 and {:g}, not {}", largest, chi));
   }
+  if (mu == 0) {
+    if (chi == 0 || chi >= 1 / largest) return;
+    throw InputError(
+        fmt::format("at mu 0, chi must be 0 or at least {:g}, not {}", 1 / largest, chi));
+  }
   if (!(mu >= 1 / largest && mu <= largest)) {
     throw InputError(
-        fmt::format("mu must lie between {:g} and {:g}, not {}", 1 / largest, largest, mu));
+        fmt::format("mu must be 0 or lie between {:g} and {:g}, not {}", 1 / largest, largest, mu));
   }
   if (chi > largestRatio * mu) {
-    throw InputError(fmt::format("chi/mu = {:g} is beyond {:g}; raise mu", chi / mu, largestRatio));
+    throw InputError(fmt::format("chi/mu = {:g} is beyond {:g}; raise mu, or set it to 0", chi / mu,
+                                 largestRatio));
   }
 }
 

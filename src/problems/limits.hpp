@@ -6,7 +6,7 @@
 
 namespace cosplit {
 
-/// Throws InputError unless χ ≥ 0 and μ > 0, both at sizes that arithmetic can handle.
+/// Throws InputError unless χ ≥ 0 and μ ≥ 0, both at sizes that arithmetic can handle.
 void validate(Penalty penalty);
 
 /// Throws InputError if the squares of such data overflow, or those of its rounding errors vanish.

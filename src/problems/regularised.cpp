@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "cosplit/error.hpp"
 #include "petsc/vectors.hpp"
 #include "problems/centring.hpp"
 #include "problems/framed.hpp"
 #include "problems/gaps.hpp"
+#include "problems/scores.hpp"
 #include "problems/signal_denoising.hpp"
 
 namespace cosplit {
@@ -20,10 +22,14 @@ bool isPlainDenoising(const Regularised& problem) {
 }
 
 std::shared_ptr<const Model> createModel(const Regularised& problem, const Array& data, bool gaps,
-                                         FitOptions options) {
+                                         FitOptions options, double level = 0) {
   if (problem.unknown.isSignal() && isPlainDenoising(problem)) {
-    if (gaps) return std::make_shared<SignalWithGaps>(data, options.anchor);
-    return std::make_shared<SignalDenoising>(data.values, options.anchor);
+    const Sampling sampling{Vector::share(problem.weights), problem.spacing.share(), level};
+    return std::make_shared<SignalDenoising>(data.values, options.anchor, sampling, gaps);
+  }
+  if (problem.weights != nullptr || problem.spacing.steps != nullptr) {
+    throw InputError(
+        "weights and positions apply only to the denoising of a signal, without -epsilon or -form");
   }
   DataFit fit = fitTo(data, problem.forward, problem.ridge, std::move(options));
   if (const auto* wavelet = std::get_if<WaveletOptions>(&problem.prior)) {
@@ -45,14 +51,15 @@ double reachInGaps(const Regularised& problem, double spread) {
 // gives the scale, up to a hundredth of the data's `size`. Denoising moves no value by more than a
 // few χ, so a scale far above that would pass the data itself, however much of it is large.
 Framed::Spread spreadAt(const Regularised& problem, double ofData, double size) {
-  const double curvature =
-      (problem.forward ? problem.forward->spectrum.highest : 1) + problem.ridge;
+  double curvature = (problem.forward ? problem.forward->spectrum.highest : 1) + problem.ridge;
+  if (problem.weights != nullptr) curvature = typicalWeight(problem.weights);
+  const double gain = problem.weights != nullptr ? 1 : std::sqrt(curvature);
   const double perChi = 0.1 * std::sqrt(static_cast<double>(problem.unknown.size())) / curvature;
   return [=, denoises = !problem.forward && problem.ridge == 0](Penalty penalty) {
     const double moved = perChi * penalty.chi;
     if (denoises && moved > 0 && std::isfinite(ofData) && ofData > 1e4 * moved)
       return std::max(1e4 * moved, std::min(ofData, 1e-7 * size));
-    return std::max(ofData, std::min(moved, 0.01 * size / std::sqrt(curvature)));
+    return std::max(ofData, std::min(moved, 0.01 * size / gain));
   };
 }
 
@@ -92,19 +99,23 @@ std::shared_ptr<const Model> createCentredModel(const Regularised& problem, doub
   const Framed::Spread spread = spreadAt(problem, centred.spread, size);
   FitOptions options{.tilt = std::move(centred.tilt),
                      .reachInGaps = reachInGaps(problem, centred.spread)};
-  auto model =
-      std::make_shared<Framed>(Frame{createModel(problem, centred.data, gaps, std::move(options)),
-                                     Vector::share(centred.origin)},
-                               spread);
+  double level = 0;
+  if (centred.origin != nullptr) check(VecMax(centred.origin, nullptr, &level));
+  auto model = std::make_shared<Framed>(
+      Frame{createModel(problem, centred.data, gaps, std::move(options), level),
+            Vector::share(centred.origin)},
+      spread);
   if (!isPlainDenoising(problem) || size <= 30 * centred.spread) return model;
 
   // That frame has no fused kernels, so it is for the points whose floor of rounding is too high.
   const bool leveraged = problem.unknown.isSignal() && !gaps;
+  const double stiffness = 1 / (problem.spacing.shortest * typicalWeight(problem.weights));
   model->addFrame(frameOfData(problem, centred, gaps), [=](Penalty penalty) {
-    const double conditioning = 1 + penalty.chi / penalty.mu;
+    const double conditioning = 1 + stiffness * penalty.chi / penalty.mu;
     const double floor =
         32 * PETSC_MACHINE_EPSILON * size * (leveraged ? std::sqrt(conditioning) : conditioning);
-    return tolerance > 0 && size > 30 * spread(penalty) && floor > tolerance * spread(penalty);
+    return penalty.mu > 0 && tolerance > 0 && size > 30 * spread(penalty) &&
+           floor > tolerance * spread(penalty);
   });
   return model;
 }

@@ -18,6 +18,9 @@ struct Regularised {
   double ridge = 0;
   Shape unknown;
   std::variant<VariationOptions, WaveletOptions> prior{};
+  /// As in Sampling; for the denoising of a signal.
+  Vec weights = nullptr;
+  Spacing spacing{};
 };
 
 /// Works on the data as it is, and has no spread. Collective.

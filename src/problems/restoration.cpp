@@ -1,6 +1,7 @@
 #include "problems/restoration.hpp"
 
 #include "operators/iterative_forward.hpp"
+#include "petsc/comm.hpp"
 #include "petsc/vectors.hpp"
 #include "problems/degrees_of_freedom.hpp"
 #include "problems/gaps.hpp"
@@ -18,6 +19,27 @@ Box rangeOf(Vec bridged, Vec anchor) {
   return box;
 }
 
+// The roots of the weights scale the rows of the operator and of the data.
+void weigh(Gaps& gaps, Vec weights, DualityGap::Fit& entrywise) {
+  entrywise.weights = copyOf(gaps.mask);
+  double leastPositive = unbounded;
+  {
+    const Reading given(weights != nullptr ? weights : Vec{entrywise.weights});
+    const Writing roots(gaps.mask);
+    const Writing data(gaps.zeroed);
+    for (std::size_t i = 0; i < data.size(); ++i) {
+      if (roots[i] == 0) continue;
+      leastPositive = std::min(leastPositive, given[i]);
+      roots[i] = std::sqrt(given[i]);
+      data[i] *= roots[i];
+    }
+  }
+  check(VecPointwiseMult(entrywise.weights, gaps.mask, gaps.mask));
+  check(VecMin(entrywise.weights, nullptr, &entrywise.least));
+  check(VecMax(entrywise.weights, nullptr, &entrywise.most));
+  entrywise.leastPositive = minOver(commOf(gaps.mask), leastPositive);
+}
+
 }  // namespace
 
 DataFit fitTo(const Array& data, std::shared_ptr<Forward> forward, double ridge,
@@ -28,14 +50,14 @@ DataFit fitTo(const Array& data, std::shared_ptr<Forward> forward, double ridge,
   const Spectrum spectrum = forward->spectrum;
   DataFit fit;
   DualityGap::Fit entrywise{.term = nullptr, .ridge = ridge};
-  if (hasGaps(data.values)) {
+  if (options.weights != nullptr || hasGaps(data.values)) {
     Gaps gaps(data, options.reachInGaps);
     validateMagnitude(gaps.zeroed);
     fit.start = std::move(LeastSquares(forward, gaps.bridged, 0).backProjection);
+    weigh(gaps, options.weights, entrywise);
     fit.function = std::make_shared<LeastSquares>(
         identity ? createMask(data.values, gaps.mask) : withoutRows(forward, gaps.mask),
         gaps.zeroed, ridge, std::move(options.tilt));
-    entrywise.mask = std::move(gaps.mask);
     entrywise.box = rangeOf(gaps.bridged, options.anchor);
   } else {
     validateMagnitude(data.values);
@@ -45,6 +67,7 @@ DataFit fitTo(const Array& data, std::shared_ptr<Forward> forward, double ridge,
     fit.plain = identity && ridge == 0 && options.anchor == nullptr;
   }
   fit.anchor = Vector::share(options.anchor);
+  fit.roughness = std::make_shared<Roughness>(data, std::sqrt(spectrum.highest));
   if (identity) {
     entrywise.term = std::make_shared<LeastSquaresTerm>(fit.function);
     fit.entrywise = std::make_shared<DualityGap::Fit>(std::move(entrywise));
@@ -61,7 +84,8 @@ Problem WaveletRestoration::at(Penalty penalty) const {
   validate(penalty);
   return {.splittings = {{"data and prior", std::make_shared<LeastSquaresTerm>(fit_.function),
                           std::make_shared<HuberTerm>(wavelet_, penalty)}},
-          .start = Vector::share(fit_.start)};
+          .start = Vector::share(fit_.start),
+          .objectiveScale = fit_.roughness->objectiveScale(penalty)};
 }
 
 double WaveletRestoration::degreesOfFreedom(Penalty penalty, Vec solution) const {

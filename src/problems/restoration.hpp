@@ -2,6 +2,7 @@
 
 #include "cosplit/shape.hpp"
 #include "problems/limits.hpp"
+#include "problems/roughness.hpp"
 #include "terms/duality_gap.hpp"
 
 namespace cosplit {
@@ -16,6 +17,7 @@ struct DataFit {
   std::shared_ptr<const DualityGap::Fit> entrywise;
   /// As in FitOptions.
   Vector anchor;
+  std::shared_ptr<Roughness> roughness;
 };
 
 struct FitOptions {
@@ -24,6 +26,8 @@ struct FitOptions {
   Vec anchor = nullptr;
   /// How far from 0 a gap may start.
   double reachInGaps = unbounded;
+  /// Optional, without an operator: one above 0 for each value that is not missing.
+  Vec weights = nullptr;
 };
 
 /// ½‖Ax − z‖² + (ridge/2)·‖x‖², without the rows where z is NaN. A null `forward` is the identity.

@@ -5,6 +5,7 @@
 #include <numbers>
 #include <numeric>
 
+#include "arrays/median.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/gather.hpp"
 #include "petsc/vectors.hpp"
@@ -49,6 +50,12 @@ double estimateNoise(const Array& data) {
     return std::reduce(sizes.begin(), sizes.end()) / static_cast<double>(sizes.size()) /
            (2 * std::numbers::inv_sqrtpi);
   });
+}
+
+double typicalWeight(Vec weights) {
+  if (weights == nullptr) return 1;
+  const Reading w(weights);
+  return medianOf(weights, [&](std::size_t i) { return w[i] > 0 ? w[i] : NAN; }).value_or(1);
 }
 
 double sureOf(Vec solution, Vec data, double sigma, double degreesOfFreedom) {

@@ -12,6 +12,9 @@ double psnrOf(Vec solution, Vec truth);
 /// of neighbours. It ignores NaNs, and is the same on any rank count.
 double estimateNoise(const Array& data);
 
+/// The median of those above 0; 1 for null.
+double typicalWeight(Vec weights);
+
 /// Stein's unbiased estimate of ‖solution − truth‖², where `degreesOfFreedom` is the divergence
 /// of the solution.
 double sureOf(Vec solution, Vec data, double sigma, double degreesOfFreedom);

@@ -2,40 +2,71 @@
 
 #include "operators/difference.hpp"
 #include "petsc/vectors.hpp"
-#include "problems/degrees_of_freedom.hpp"
 #include "problems/signal_engine.hpp"
+#include "terms/masked_pairs.hpp"
 #include "terms/total_variation.hpp"
 
 namespace cosplit {
 
-SignalDenoising::SignalDenoising(Vec signal, Vec anchor)
-    : data_(std::make_shared<Observation>(signal)),
-      allPairs_(std::make_shared<Analysis>(createDifference(signal, Pairs::all, anchor))),
-      evenPairs_(std::make_shared<Analysis>(createDifference(signal, Pairs::even, anchor))),
-      oddPairs_(std::make_shared<Analysis>(createDifference(signal, Pairs::odd, anchor))),
-      gradient_(std::make_shared<Gradient>(signal, Shape{sizeOf(signal)}, anchor)),
-      fit_(std::make_shared<DualityGap::Fit>(
-          DualityGap::Fit{std::make_shared<FidelityTerm>(data_)})) {
-  validateMagnitude(signal);
+SignalDenoising::SignalDenoising(Vec signal, Vec anchor, const Sampling& sampling, bool gaps) {
+  const Array data{{sizeOf(signal)}, Vector::share(signal)};
+  const auto differences = [&](Pairs pairs) {
+    return std::make_shared<Analysis>(createDifference(signal, pairs, anchor, sampling.spacing));
+  };
+  evenPairs_ = differences(Pairs::even);
+  oddPairs_ = differences(Pairs::odd);
+  gradient_ = std::make_shared<Gradient>(signal, data.shape, anchor, sampling.spacing);
+  if (gaps || sampling.weights != nullptr) {
+    fit_ = fitTo(data, nullptr, 0, {.anchor = anchor, .weights = sampling.weights});
+  } else {
+    validateMagnitude(signal);
+    allPairs_ = differences(Pairs::all);
+    data_ = std::make_shared<Observation>(signal);
+    fit_.start = Vector::share(signal);
+    fit_.plain = anchor == nullptr && sampling.spacing.steps == nullptr;
+    fit_.entrywise =
+        std::make_shared<DualityGap::Fit>(DualityGap::Fit{std::make_shared<FidelityTerm>(data_)});
+    fit_.roughness = std::make_shared<Roughness>(data, 1);
+  }
+  if (anchor == nullptr) exact_ = std::make_shared<ExactSignal>(signal, sampling, gaps);
+}
+
+// The odd and even pairs give every method a splitting, but only of a smooth penalty.
+std::vector<Splitting> SignalDenoising::splittingsAt(Penalty penalty,
+                                                     const std::shared_ptr<Term>& prior) const {
+  const auto huberOn = [&](const std::shared_ptr<Analysis>& pairs) {
+    return std::make_shared<HuberTerm>(pairs, penalty);
+  };
+  if (!data_) {
+    Splitting plain{"plain", std::make_shared<LeastSquaresTerm>(fit_.function), prior};
+    if (penalty.mu == 0) return {plain};
+    return {plain,
+            {"odd/even", std::make_shared<MaskedPairsTerm>(fit_.function, oddPairs_, penalty),
+             huberOn(evenPairs_)}};
+  }
+  Splitting composite{"total variation", std::make_shared<FidelityTerm>(data_), prior};
+  if (penalty.mu == 0) return {composite};
+  return {
+      {"plain", std::make_shared<FidelityTerm>(data_), huberOn(allPairs_)},
+      {"odd/even", std::make_shared<FidelityTerm>(data_, huberOn(oddPairs_)), huberOn(evenPairs_)},
+      composite};
 }
 
 Problem SignalDenoising::at(Penalty penalty) const {
   validate(penalty);
-  const auto huberOn = [&](const std::shared_ptr<Analysis>& pairs) {
-    return std::make_shared<HuberTerm>(pairs, penalty);
-  };
-  const auto prior = std::make_shared<TotalVariationTerm>(gradient_, penalty, 0);
-  Problem problem{
-      .splittings = {{"plain", std::make_shared<FidelityTerm>(data_), huberOn(allPairs_)},
-                     {"odd/even", std::make_shared<FidelityTerm>(data_, huberOn(oddPairs_)),
-                      huberOn(evenPairs_)},
-                     {"total variation", std::make_shared<FidelityTerm>(data_), prior}},
-      .start = Vector::share(data_->values),
-      // They have no fused kernels for signals, and lprs needs fewer iterations anyway.
-      .onRequest = {"fista", "pdhg"},
-      .certificates = {std::make_shared<DualityGap>(fit_, prior)}};
+  penalty = effective(penalty, gradient_->normSquared());
+  const auto prior =
+      std::make_shared<TotalVariationTerm>(gradient_, penalty, 0, fit_.roughness->at(penalty));
+  Problem problem{.splittings = splittingsAt(penalty, prior),
+                  .start = Vector::share(fit_.start),
+                  .certificates = {std::make_shared<DualityGap>(fit_.entrywise, prior)},
+                  .direct = exact_ ? exact_->solverAt(penalty) : nullptr,
+                  .objectiveScale = fit_.roughness->objectiveScale(penalty)};
+  if (penalty.mu == 0 || !data_) return problem;
+  // They have no fused kernels for signals, and lprs needs fewer iterations anyway.
+  problem.onRequest = {"fista", "pdhg"};
   // At χ = 0 the start is the solution, and there is nothing to speed up.
-  if (penalty.chi == 0 || gradient_->bias() != nullptr) return problem;
+  if (penalty.chi == 0 || !fit_.plain) return problem;
   problem.fusedEngine = [data = data_, penalty](const Choice& choice) {
     return createSignalEngine(data->values, choice, penalty);
   };
@@ -43,7 +74,7 @@ Problem SignalDenoising::at(Penalty penalty) const {
 }
 
 double SignalDenoising::degreesOfFreedom(Penalty penalty, Vec solution) const {
-  return signalDegreesOfFreedom(solution, allPairs_->matrix, penalty);
+  return exact_->degreesOfFreedom(penalty, solution);
 }
 
 }  // namespace cosplit

@@ -1,12 +1,10 @@
 #include "problems/total_variation.hpp"
 
 #include "cosplit/error.hpp"
-#include "operators/difference.hpp"
 #include "operators/iterative_forward.hpp"
 #include "petsc/vectors.hpp"
 #include "problems/degrees_of_freedom.hpp"
 #include "problems/image_engine.hpp"
-#include "terms/masked_pairs.hpp"
 #include "terms/primal_dual.hpp"
 
 namespace cosplit {
@@ -62,10 +60,16 @@ TotalVariation::TotalVariation(DataFit fit, const Shape& shape, VariationOptions
 
 Problem TotalVariation::at(Penalty penalty) const {
   validate(penalty);
-  const auto prior = std::make_shared<TotalVariationTerm>(gradient_, penalty, options_.epsilon);
-  Problem problem{.splittings = {}, .start = Vector::share(fit_.start)};
+  const auto prior = std::make_shared<TotalVariationTerm>(gradient_, penalty, options_.epsilon,
+                                                          fit_.roughness->at(penalty));
+  Problem problem{.splittings = {},
+                  .start = Vector::share(fit_.start),
+                  .objectiveScale = fit_.roughness->objectiveScale(penalty)};
   if (fit_.entrywise) problem.certificates = {std::make_shared<DualityGap>(fit_.entrywise, prior)};
   if (options_.primalDual) {
+    if (prior->traits().kink)
+      throw InputError(
+          "-form primal_dual needs mu > 0; at mu 0 use -solver pdhg on the primal form");
     const auto shared = std::make_shared<PrimalDual>(fit_.function, prior, laplacian_);
     problem.splittings.push_back({.name = "primal-dual",
                                   .a = createPrimalDualA(shared),
@@ -75,7 +79,7 @@ Problem TotalVariation::at(Penalty penalty) const {
   }
   problem.splittings.push_back({"plain", std::make_shared<LeastSquaresTerm>(fit_.function), prior});
   if (fit_.plain && !gradient_->shape().isSignal()) {
-    problem.fusedEngine = [data = fit_.function, gradient = gradient_, penalty,
+    problem.fusedEngine = [data = fit_.function, gradient = gradient_, penalty = prior->penalty(),
                            epsilon = options_.epsilon](const Choice& choice) {
       return createImageEngine(*data, *gradient, choice, penalty, epsilon);
     };
@@ -84,24 +88,11 @@ Problem TotalVariation::at(Penalty penalty) const {
 }
 
 double TotalVariation::degreesOfFreedom(Penalty penalty, Vec solution) const {
+  // An iteration leaves no region exactly flat, and what is nearly so has to count as flat.
+  if (penalty.mu == 0)
+    penalty.mu = std::max(1e-3 * fit_.roughness->at(penalty), 1e-6 * penalty.chi);
+  if (penalty.mu == 0) penalty.mu = 1;
   return variationDegreesOfFreedom(solution, *gradient_, penalty, options_.epsilon);
-}
-
-SignalWithGaps::SignalWithGaps(const Array& data, Vec anchor)
-    : fit_(fitTo(data, nullptr, 0, {.anchor = anchor})),
-      gradient_(std::make_shared<Gradient>(data.values, data.shape, anchor)),
-      evenPairs_(std::make_shared<Analysis>(createDifference(data.values, Pairs::even, anchor))),
-      oddPairs_(std::make_shared<Analysis>(createDifference(data.values, Pairs::odd, anchor))) {}
-
-Problem SignalWithGaps::at(Penalty penalty) const {
-  validate(penalty);
-  const auto prior = std::make_shared<TotalVariationTerm>(gradient_, penalty, 0);
-  return {.splittings = {{"plain", std::make_shared<LeastSquaresTerm>(fit_.function), prior},
-                         {"odd/even",
-                          std::make_shared<MaskedPairsTerm>(fit_.function, oddPairs_, penalty),
-                          std::make_shared<HuberTerm>(evenPairs_, penalty)}},
-          .start = Vector::share(fit_.start),
-          .certificates = {std::make_shared<DualityGap>(fit_.entrywise, prior)}};
 }
 
 }  // namespace cosplit

@@ -25,18 +25,4 @@ class TotalVariation final : public Restoration {
   std::shared_ptr<Forward> laplacian_;  // for the primal-dual form
 };
 
-/// A signal with gaps. As without them, the odd and even pairs give every method a splitting.
-class SignalWithGaps final : public Model {
- public:
-  explicit SignalWithGaps(const Array& data, Vec anchor = nullptr);
-
-  [[nodiscard]] Problem at(Penalty penalty) const override;
-
- private:
-  DataFit fit_;
-  std::shared_ptr<Gradient> gradient_;
-  std::shared_ptr<Analysis> evenPairs_;
-  std::shared_ptr<Analysis> oddPairs_;
-};
-
 }  // namespace cosplit

@@ -14,11 +14,14 @@ Bounds boundsByGradient(double gradient, const Constants& constants) {
 class ResidualCertificate final : public Certificate {
  public:
   explicit ResidualCertificate(const Guarantee& guarantee)
-      : Certificate(
-            {.boundsError = true, .needsEstimate = false, .provenance = guarantee.provenance}),
+      : Certificate({.boundsError = true,
+                     .boundsObjective =
+                         !guarantee.contractive && guarantee.constants.setting == Setting::gradient,
+                     .needsEstimate = false,
+                     .provenance = guarantee.provenance}),
         guarantee_(guarantee) {}
 
-  Bounds prove(const Measurement& now, Vec /*estimate*/) override {
+  Bounds prove(const Measurement& now, Estimate /*estimate*/) override {
     const double error = guarantee_.errorBound(now);
     if (guarantee_.contractive) return {error};
     return {error,
@@ -37,13 +40,13 @@ class GradientCertificate final : public Certificate {
         b_(splitting.b),
         guarantee_(guarantee) {}
 
-  Bounds prove(const Measurement& /*now*/, Vec estimate) override {
-    const Vector gradient = duplicate(estimate);
-    const Vector ofB = duplicate(estimate);
-    a_->apply(estimate, gradient);
-    b_->apply(estimate, ofB);
+  Bounds prove(const Measurement& /*now*/, Estimate estimate) override {
+    const Vector gradient = duplicate(estimate.primal);
+    const Vector ofB = duplicate(estimate.primal);
+    a_->apply(estimate.primal, gradient);
+    b_->apply(estimate.primal, ofB);
     combine(gradient, 1, gradient, 1, ofB);
-    return boundsByGradient(norm(gradient) + guarantee_.roundingOfGradient(norm(estimate)),
+    return boundsByGradient(norm(gradient) + guarantee_.roundingOfGradient(norm(estimate.primal)),
                             guarantee_.constants);
   }
 
@@ -61,8 +64,8 @@ class TwoStepCertificate final : public Certificate {
         method_(method),
         state_(state) {}
 
-  Bounds prove(const Measurement& now, Vec estimate) override {
-    const Vector y = duplicate(estimate);
+  Bounds prove(const Measurement& now, Estimate estimate) override {
+    const Vector y = duplicate(estimate.primal);
     const Vector once = duplicate(state_);
     const Vector twice = duplicate(state_);
     for (const auto& [from, to] : {std::pair<Vec, Vec>(state_, once), {once, twice}}) {
@@ -84,7 +87,7 @@ class TwoStepCertificate final : public Certificate {
 }  // namespace
 
 Certificates certificatesOf(const Splitting& splitting, const Guarantee& guarantee) {
-  if (!guarantee.rate.contracts()) return {};
+  if (!(guarantee.gap > 0)) return {};
   Certificates certificates{std::make_shared<ResidualCertificate>(guarantee)};
   const bool applicable = splitting.a->traits().hasApply && splitting.b->traits().hasApply &&
                           guarantee.constants.alpha > 0 && !splitting.embedding;
@@ -98,10 +101,13 @@ std::shared_ptr<Certificate> createTwoStepCertificate(const Guarantee& guarantee
   return std::make_shared<TwoStepCertificate>(guarantee, method, state);
 }
 
-double smoothnessOf(const Splitting& splitting) {
-  if (splitting.embedding) return splitting.embedding->smoothness();
+Kink regularityOf(const Splitting& splitting) {
+  if (splitting.embedding) return {0, splitting.embedding->smoothness()};
   const Constants constants = splitting.constants();
-  return constants.setting == Setting::gradient ? lipschitzOfSum(constants) : unbounded;
+  if (constants.setting != Setting::gradient) return {0, unbounded};
+  if (constants.beta > 0) return {0, lipschitzOfSum(constants)};
+  const Kink& kink = *splitting.b->traits().kink;
+  return {kink.slope, 1 / constants.alpha + kink.curvature};
 }
 
 }  // namespace cosplit

@@ -15,7 +15,7 @@ Certificates certificatesOf(const Splitting& splitting, const Guarantee& guarant
 std::shared_ptr<Certificate> createTwoStepCertificate(const Guarantee& guarantee, Method& method,
                                                       Vec state);
 
-/// The Lipschitz constant of ∇F, or infinity.
-double smoothnessOf(const Splitting& splitting);
+/// That of F as a whole. Its curvature is infinite where there is no F.
+Kink regularityOf(const Splitting& splitting);
 
 }  // namespace cosplit

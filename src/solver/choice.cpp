@@ -27,8 +27,11 @@ Constants withFiniteBeta(Constants constants) {
 std::string_view obstacleOn(const Splitting& splitting, const MethodType& type) {
   const Traits& a = splitting.a->traits();
   const Traits& b = splitting.b->traits();
+  const bool kinked = b.cocoercivity == 0;
+  if (kinked && (!type.takesKinks || (type.needs.resolventB && !b.hasResolvent)))
+    return "it needs a smooth penalty, with mu > 0";
   if (type.needs.applyA && !a.hasApply) return "it needs to apply A";
-  if (type.needs.applyB && !b.hasApply) return "it needs to apply B";
+  if (type.needs.applyB && !b.hasApply && !kinked) return "it needs to apply B";
   if (type.needs.resolventA && !a.hasResolvent) return "it needs the resolvent of A";
   if (type.needs.resolventB && !b.hasResolvent) return "it needs the resolvent of B";
   if (type.needs.resolventOfSum && !splitting.sum && !(a.hasApply && b.hasApply)) {
@@ -39,8 +42,9 @@ std::string_view obstacleOn(const Splitting& splitting, const MethodType& type) 
   return type.theory->obstacle(splitting.constants());
 }
 
-// What steps and times go by: the constants, with a typical monotonicity in place of none.
+// What steps and times go by: the constants, with typical ones in place of none.
 Constants typical(Constants constants, const Splitting& splitting) {
+  if (constants.beta == 0) constants.beta = splitting.b->traits().kink->typicalCocoercivity;
   if (constants.rho > 0) return constants;
   constants.rho = splitting.a->traits().typicalMonotonicity;
   if (constants.rho == 0)
@@ -51,7 +55,7 @@ Constants typical(Constants constants, const Splitting& splitting) {
 void takeStep(Choice& choice, const Splitting& splitting, Step step) {
   choice.step = step;
   choice.expected = step.rate;
-  if (choice.constants.rho == 0) {
+  if (choice.constants.rho == 0 || choice.constants.beta == 0) {
     choice.expected = choice.type->theory->rate(typical(choice.constants, splitting), step.tau);
   }
   const double logarithm = choice.type->speedOverBound * choice.expected.log();
@@ -61,7 +65,7 @@ void takeStep(Choice& choice, const Splitting& splitting, Step step) {
 Step defaultStep(const Theory& theory, const Constants& constants, const Splitting& splitting) {
   const Step best = theory.best(constants);
   if (std::isfinite(theory.allowedSteps(constants).limit)) return best;
-  if (constants.rho > 0 && std::isfinite(best.tau)) return best;
+  if (constants.rho > 0 && best.tau > 0 && std::isfinite(best.tau)) return best;
   const Constants usual = typical(constants, splitting);
   double tau = theory.optimum(usual).tau;
   // Where longer is always better, this gains two digits a step and leaves a resolvent to solve
@@ -71,6 +75,7 @@ Step defaultStep(const Theory& theory, const Constants& constants, const Splitti
 }
 
 bool runsOnRequest(const Problem& problem, const Choice& choice) {
+  if (choice.type->needs.directSolver) return choice.declared.beta > 0;
   const bool needsNewton =
       choice.type->needs.resolventOfSum && !problem.splittings[choice.splitting].sum;
   return needsNewton || std::ranges::count(problem.onRequest, choice.type->name) > 0;
@@ -78,6 +83,12 @@ bool runsOnRequest(const Problem& problem, const Choice& choice) {
 
 // The method at its best step, or what stands in its way.
 std::variant<Choice, std::string_view> tryMethod(const Problem& problem, const MethodType& type) {
+  if (type.needs.directSolver) {
+    if (!problem.direct) return "it solves only the denoising of a signal by total variation";
+    const Constants constants = problem.splittings.front().constants();
+    const Step step = type.theory->optimum(constants);
+    return Choice{&type, 0, constants, step, step.rate, constants};
+  }
   std::string_view obstacle = "it needs a problem with a further splitting";
   int toSkip = type.skippedSplittings;
   for (std::size_t index = 0; index < problem.splittings.size(); ++index) {
@@ -99,6 +110,7 @@ Choice chooseFastest(const Problem& problem, const Tolerances& tolerances) {
   std::pair<double, double> least;
   std::vector<std::string> obstacles;
   for (const MethodType* type : registeredMethods()) {
+    if (type->needs.directSolver) continue;
     const auto attempt = tryMethod(problem, *type);
     const Choice* choice = std::get_if<Choice>(&attempt);
     if (choice == nullptr) {
@@ -133,6 +145,8 @@ Choice chooseNamed(const Problem& problem, const MethodType& type) {
 }
 
 void imposeStep(Choice& choice, const Splitting& splitting, double tau) {
+  if (choice.type->needs.directSolver)
+    throw InputError("direct takes no step; leave out -split_tau");
   const Theory& theory = *choice.type->theory;
   const StepRange allowed = theory.allowedSteps(choice.constants);
   if (!allowed.contains(tau)) {
@@ -198,6 +212,7 @@ double iterationCost(const Problem& problem, const Choice& choice) {
   };
   const Splitting& splitting = problem.splittings[choice.splitting];
   const Needs& needs = choice.type->needs;
+  if (needs.directSolver) return 10;
   if (needs.resolventOfSum) {
     // A long step leaves the whole problem to the inner solver.
     const double conditioning =

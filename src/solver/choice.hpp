@@ -9,8 +9,8 @@
 
 namespace cosplit {
 
-/// `type` is a method or "auto". Throws InputError if it cannot solve the problem, or if `tau`
-/// is outside its range.
+/// `type` is a method, or "auto" for the fastest iteration. Throws InputError if it cannot solve
+/// the problem, or if `tau` is outside its range.
 Choice choose(const Problem& problem, std::string_view type, std::optional<double> tau,
               const Tolerances& tolerances);
 

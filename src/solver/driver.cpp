@@ -54,17 +54,22 @@ Run& Split::Data::running() const {
   return *run;
 }
 
-void Split::Data::prepareRun(Vec solution) {
+void Split::Data::beginSolve(Vec solution) {
   requireLayout(solution, problem.start, "solution");
   if (reference != nullptr) requireLayout(reference, problem.start, "reference");
   if (problem.origin != nullptr) requireLayout(problem.origin, problem.start, "origin");
   if (solution == problem.start || solution == reference || solution == problem.origin) {
     throw InputError("the solution must be a vector of its own, not the start or the reference");
   }
-  const Splitting& chosen = splitting();
   run.reset();
+  awaited = {};
   outcome = {};
   snapshot = {};
+}
+
+void Split::Data::prepareRun(Vec solution) {
+  beginSolve(solution);
+  const Splitting& chosen = splitting();
   for (const auto& [term, side] :
        {std::pair{chosen.a, "a_"}, {chosen.b, "b_"}, {chosen.sum, "sum_"}}) {
     if (!term) continue;
@@ -94,6 +99,11 @@ void Split::start(Vec solution) {
   const Logged logged(event);
   const Problem& problem = data_->problem;
   const Choice& chosen = choice();
+  if (chosen.type->needs.directSolver) {
+    data_->beginSolve(solution);
+    data_->awaited = Vector::share(solution);
+    return;
+  }
   data_->prepareRun(solution);
   const Run& run = data_->running();
   data_->snapshot.recipe = recipeOf(problem, chosen);
@@ -108,9 +118,12 @@ void Split::resume(Vec solution, Snapshot snapshot, const std::function<void(Vec
   const Problem& problem = data_->problem;
   const std::optional<Recipe>& recipe = snapshot.recipe;
   setUp();
+  if (data_->type == "direct") return start(solution);
   if (recipe && (data_->type == "auto" || data_->type == recipe->method) &&
       data_->settings.step.value_or(recipe->tau) == recipe->tau) {
     data_->choice = follow(problem, *recipe);
+  } else if (data_->choice->type->needs.directSolver) {
+    data_->choice = choose(problem, "auto", data_->settings.step, data_->settings.tolerances);
   }
   data_->prepareRun(solution);
   Run& run = data_->running();
@@ -183,7 +196,7 @@ void Split::Data::finish(Bounds proven, bool heardAll) {
   if (outcome.reason == Reason::diverged) {
     proven = {};
   } else if (!heardAll && stopping.wantsLastWord(outcome.reason)) {
-    proven = stopping.prover().prove(last, run->solution);
+    proven = stopping.prover().prove(last, {run->solution, run->method->dual(run->state)});
   }
   const Bounds bounds = stopping.ofOutput(last, proven);
   outcome.reason = stopping.conclude(outcome.reason, last, proven);
@@ -196,6 +209,7 @@ void Split::Data::finish(Bounds proven, bool heardAll) {
 }
 
 void Split::prepare() {
+  if (data_->awaited != nullptr) return;
   Run& run = data_->running();
   if (!data_->ranFused) return;
   data_->planBlock();
@@ -204,6 +218,11 @@ void Split::prepare() {
 
 bool Split::iterate() {
   static const PetscLogEvent event = logEvent("SplitIterate");
+  if (data_->awaited != nullptr) {
+    data_->solveDirectly();
+    if (data_->settings.view) view();
+    return false;
+  }
   Run& run = data_->running();
   Trail& trail = data_->snapshot.trail;
   data_->planBlock();
@@ -223,7 +242,8 @@ bool Split::iterate() {
     run.engine->storeState();
     data_->measureEstimate(now);
   }
-  const Bounds proven = stopping.prover().prove(now, hearsAll ? Vec{run.solution} : nullptr);
+  const Bounds proven = stopping.prover().prove(
+      now, hearsAll ? Estimate{run.solution, run.method->dual(run.state)} : Estimate{});
   // The objective counts only where it is known whoever watches.
   Measurement judged = now;
   if (!hearsAll) judged.objective = notMeasured;
@@ -261,6 +281,7 @@ void Split::solve(Vec solution) {
 }
 
 Vec Split::state() {
+  if (data_->awaited != nullptr) return data_->awaited;
   const Run& run = data_->running();
   run.engine->storeState();
   return run.state;

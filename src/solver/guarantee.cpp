@@ -1,10 +1,16 @@
 #include "solver/guarantee.hpp"
 
+#include "terms/huber.hpp"
+
 namespace cosplit {
 namespace {
 
 // A step rounds about sixteen times, each by at most ε/2 of a number the size of the state.
 constexpr double roundingPerStep = 8 * epsilon;
+
+double lengthPerForce(const Constants& constants) {
+  return constants.beta > 0 ? 1 / lipschitzOfSum(constants) : constants.alpha;
+}
 
 }  // namespace
 
@@ -14,7 +20,7 @@ Guarantee::Guarantee(const Splitting& splitting, const Choice& choice, double of
       provenance(splitting.provenance()),
       rate(choice.step.rate),
       contractive(choice.type->contractive),
-      step(contractive ? choice.step.tau : 1 / lipschitzOfSum(constants)),
+      step(contractive ? choice.step.tau : lengthPerForce(constants)),
       gap(contractive ? rate.gap : step * constants.rho),
       dataSize(offsets),
       roundoffA_(epsilon * splitting.a->traits().roundoff),
@@ -31,16 +37,22 @@ Guarantee::Guarantee(const Splitting& splitting, const Choice& choice, double of
   roundingPerState_ = magnification * (roundingPerStep + roundoffB_) + roundoffA_;
   roundingPerEstimate_ = roundoffA_ * reachOfA + magnification * roundoffB_ * reachOfB;
   roundingOfData_ = (roundingPerStep + roundoffA_) * weight * offsets;
+  if (!contractive && constants.beta == 0) kink_ = splitting.b->traits().kink;
 }
 
 // The matrices in A and B act on points within a residual of the estimate.
 double Guarantee::rounding(const Measurement& now) const {
-  return roundingPerState_ * (contractive ? now.stateNorm : now.estimateNorm) +
+  const double size = now.estimateNorm;
+  const double ofGap = kink_ && size + now.residual > 0
+                           ? theory::forceOfGap(constants, 2 * roundingPerStep * kink_->slope,
+                                                roundingOfGap(*kink_, size), size)
+                           : 0;
+  return step * ofGap + roundingPerState_ * (contractive ? now.stateNorm : size) +
          roundingPerEstimate_ * (now.estimateNorm + now.residual) + roundingOfData_;
 }
 
 double Guarantee::errorBound(const Measurement& now) const {
-  if (!rate.contracts()) return unbounded;
+  if (!(gap > 0)) return unbounded;
   // The second `inexact` is for the estimate itself, which may come from an inner solve.
   return (now.residual + rounding(now) + now.inexact) / gap + now.inexact;
 }

@@ -14,7 +14,7 @@ struct Guarantee {
 
   /// A bound on the rounding error of the step that `now` measured.
   [[nodiscard]] double rounding(const Measurement& now) const;
-  /// The bound on ‖y_k − x̂‖ if the constants are true; infinite without a rate.
+  /// The bound on ‖y_k − x̂‖ if the constants are true; infinite at ρ = 0.
   [[nodiscard]] double errorBound(const Measurement& now) const;
   /// A bound on the rounding error of Ay + By, for a y of that norm.
   [[nodiscard]] double roundingOfGradient(double norm) const;
@@ -26,7 +26,7 @@ struct Guarantee {
   bool contractive;
   /// The residual over this is a force, like Ay + By, whatever the step.
   double step;
-  /// The error is at most the residual over this; 0 without a rate.
+  /// The error is at most the residual over this; 0 at ρ = 0.
   double gap;
   double dataSize;
 
@@ -36,6 +36,7 @@ struct Guarantee {
   double roundingPerState_;
   double roundingPerEstimate_;
   double roundingOfData_;
+  std::optional<Kink> kink_;  // where the residual stands for a gap
 };
 
 }  // namespace cosplit

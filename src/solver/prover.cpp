@@ -6,7 +6,7 @@
 namespace cosplit {
 
 Prover::Prover(const Problem& problem, const Splitting& splitting, const Guarantee& guarantee)
-    : smoothness_(smoothnessOf(splitting)) {
+    : regularity_(regularityOf(splitting)) {
   for (const auto& certificate : certificatesOf(splitting, guarantee)) add(certificate);
   for (const auto& certificate : problem.certificates) add(certificate);
 }
@@ -21,30 +21,32 @@ bool Prover::boundsError() const {
 }
 
 bool Prover::boundsObjective() const {
-  return (boundsError() && std::isfinite(smoothness_)) ||
+  return (boundsError() && std::isfinite(regularity_.curvature)) ||
          std::ranges::any_of(certificates_, [](auto& one) { return one->scope().boundsObjective; });
 }
 
-Bounds Prover::prove(const Measurement& now, Vec estimate) const {
+Bounds Prover::prove(const Measurement& now, Estimate estimate) const {
   Bounds best;
   for (const auto& certificate : certificates_) {
     const bool needsEstimate = certificate->scope().needsEstimate;
-    if (needsEstimate && estimate == nullptr) continue;
-    const Bounds bounds = certificate->prove(now, needsEstimate ? estimate : nullptr);
+    if (needsEstimate && estimate.primal == nullptr) continue;
+    const Bounds bounds = certificate->prove(now, needsEstimate ? estimate : Estimate{});
     // fmin passes over a NaN, which proves nothing.
     best = {std::fmin(best.error, bounds.error), std::fmin(best.objective, bounds.objective)};
   }
-  best.objective = std::fmin(best.objective, smoothness_ / 2 * best.error * best.error);
+  best.objective =
+      std::fmin(best.objective,
+                (regularity_.curvature / 2 * best.error + 2 * regularity_.slope) * best.error);
   return best;
 }
 
 Bounds Prover::widened(const Bounds& bounds, double rounding, double objective) const {
   // ‖∇F‖² ≤ 2L·(F − min F), so the root of the excess has the Lipschitz constant √(L/2).
-  const double root =
-      std::sqrt(bounds.objective) + (rounding > 0 ? std::sqrt(smoothness_ / 2) * rounding : 0);
+  const double root = std::sqrt(bounds.objective) +
+                      (rounding > 0 ? std::sqrt(regularity_.curvature / 2) * rounding : 0);
   // So that the objective as it was summed, less the bound, still lies under the minimum.
   const double ofSum = std::isnan(objective) ? 0 : 16 * epsilon * std::abs(objective);
-  return {bounds.error + rounding, root * root + ofSum};
+  return {bounds.error + rounding, root * root + 2 * regularity_.slope * rounding + ofSum};
 }
 
 }  // namespace cosplit

@@ -16,14 +16,14 @@ class Prover {
   [[nodiscard]] bool boundsObjective() const;
 
   /// Without an estimate, only those that need none are asked.
-  [[nodiscard]] Bounds prove(const Measurement& now, Vec estimate = nullptr) const;
+  [[nodiscard]] Bounds prove(const Measurement& now, Estimate estimate = {}) const;
 
   /// The bounds for a point that lies within `rounding` of the estimate.
   [[nodiscard]] Bounds widened(const Bounds& bounds, double rounding, double objective) const;
 
  private:
   Certificates certificates_;
-  double smoothness_;
+  Kink regularity_;
 };
 
 }  // namespace cosplit

@@ -23,6 +23,7 @@ std::deque<MethodType>& registry() {
       methods::ppa(),
       methods::fista(),
       methods::pdhg(),
+      methods::direct(),
   };
   // clang-format on
   return types;

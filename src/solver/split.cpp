@@ -1,5 +1,6 @@
 // The settings of a Split, and what follows from them before a solve.
 #include <algorithm>
+#include <cmath>
 
 #include "cosplit/error.hpp"
 #include "solver/choice.hpp"
@@ -22,7 +23,9 @@ void Split::setProblem(Problem problem) {
   if (!(problem.spread > 0)) throw InputError("a problem's spread must be above 0");
   for (const Splitting& splitting : problem.splittings) {
     if (!splitting.a || !splitting.b) throw InputError("a splitting needs both of its terms");
-    validate(splitting.constants());
+    Constants constants = splitting.constants();
+    if (splitting.b->traits().kink && constants.beta == 0) constants.beta = 1;
+    validate(constants);
   }
   data_->invalidate();
   data_->problem = std::move(problem);
@@ -60,19 +63,23 @@ void Split::setWarmStart(bool warm) {
 void Split::setReference(Vec reference) {
   data_->run.reset();
   data_->reference = Vector::share(reference);
+  data_->reconsider();
 }
 
 void Split::setHistory(Schedule schedule) {
   data_->historySchedule = schedule;
+  data_->reconsider();
 }
 
 void Split::addMonitor(Monitor monitor) {
   data_->monitors.push_back(std::move(monitor));
+  data_->reconsider();
 }
 
 void Split::cancelMonitors() {
   data_->monitors.clear();
   data_->settings.monitor = false;
+  data_->reconsider();
 }
 
 void Split::setOptionsPrefix(std::string prefix) {
@@ -83,16 +90,27 @@ void Split::setUp() {
   choice();
 }
 
+bool Split::Data::asksAboutIterations() const {
+  return settings.step || settings.tolerances.maxIterations || runsToCap(settings.tolerances) ||
+         !monitors.empty() || historySchedule.periodic() || reference != nullptr;
+}
+
 const Choice& Split::choice() {
   if (data_->problem.splittings.empty()) throw InputError("call setProblem before setUp or solve");
   std::optional<Choice>& chosen = data_->choice;
-  if (!chosen)
-    chosen = choose(data_->problem, data_->type, data_->settings.step, data_->settings.tolerances);
+  if (!chosen) {
+    const bool direct = data_->type == "auto" && data_->problem.direct &&
+                        !data_->asksAboutIterations() &&
+                        std::ranges::count(data_->problem.onRequest, "direct") == 0;
+    chosen = choose(data_->problem, direct ? "direct" : data_->type, data_->settings.step,
+                    data_->settings.tolerances);
+  }
   return *chosen;
 }
 
 bool Split::boundsObjective() {
   const Choice& chosen = choice();
+  if (chosen.type->needs.directSolver) return true;
   const Splitting& splitting = data_->splitting();
   return Prover(data_->problem, splitting, {splitting, chosen, 0, {}}).boundsObjective();
 }
@@ -103,7 +121,11 @@ std::vector<std::string> Split::applicableTypes() const {
 
 std::int64_t Split::predictedIterations() {
   const Rate rate = choice().step.rate;
-  const Tolerances& limits = data_->settings.tolerances;
+  if (choice().type->needs.directSolver) return 1;
+  Tolerances limits = data_->settings.tolerances;
+  // The excess falls about as the square of the error.
+  if (choice().declared.beta == 0)
+    limits.relative = std::max(limits.relative, std::sqrt(objectiveShare(limits, true)));
   if (runsToCap(limits)) return iterationCap(rate, limits);
   return std::min(iterationsToTolerance(choice().expected, limits), iterationCap(rate, limits));
 }

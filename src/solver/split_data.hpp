@@ -34,6 +34,8 @@ struct Split::Data {
 
   std::optional<Choice> choice;
   std::unique_ptr<Run> run;
+  /// Instead of a run: the solution of a direct solve that has been started.
+  Vector awaited;
   Snapshot snapshot;
   Outcome outcome;
   bool ranFused = false;
@@ -41,13 +43,21 @@ struct Split::Data {
   /// After a change that can alter the choice.
   void invalidate() {
     run.reset();
+    awaited = {};
     choice.reset();
     outcome = {};
   }
+  /// After a change in who watches, which matters only between `direct` and the iterations.
+  void reconsider() {
+    if (problem.direct && !run && awaited == nullptr) choice.reset();
+  }
+  [[nodiscard]] bool asksAboutIterations() const;
 
   [[nodiscard]] Run& running() const;
   [[nodiscard]] const Splitting& splitting() const { return problem.splittings[choice->splitting]; }
+  void beginSolve(Vec solution);
   void prepareRun(Vec solution);
+  void solveDirectly();
   void planBlock();
   /// Puts y_k into the solution vector, and adds what the engine has left out of `now`.
   void measureEstimate(Measurement& now) const;

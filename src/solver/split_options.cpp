@@ -41,9 +41,9 @@ const std::vector<Option<SplitSettings>>& splitOptions() {
       declare<S, &S::tolerances, &T::absolute>(
           "split_atol", "A", codec::nonNegative(), always,
           "or when error_bound <= A; with all tolerances 0, run to the cap"),
-      declare<S, &S::tolerances, &T::objective>("split_ftol", "F", codec::nonNegative(),
-                                                unlessDefault,
-                                                "or when objective_bound <= F * objective (off)"),
+      declare<S, &S::tolerances, &T::objective>(
+          "split_ftol", "F", codec::nonNegative(), unlessDefault,
+          "or when objective_bound <= F * objective (1e-4 for iterations at mu 0, else off)"),
       declare<S, &S::tolerances, &T::scale>(
           "split_scale", "NAME",
           codec::choice<Scale>({{"spread", Scale::spread}, {"solution", Scale::solution}}),

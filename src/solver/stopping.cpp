@@ -33,7 +33,7 @@ Stopping::Stopping(const Problem& problem, const Splitting& splitting, const Gua
                    const Tolerances& tolerances)
     : guarantee_(guarantee),
       prover_(problem, splitting, guarantee),
-      target_(tolerances, problem),
+      target_(tolerances, problem, guarantee.constants.beta == 0),
       cap_(iterationCap(guarantee.rate, tolerances)),
       startNorm_(guarantee.rate.contracts() ? 0 : norm(problem.start)) {}
 
@@ -44,7 +44,7 @@ Bounds Stopping::ofOutput(const Measurement& now, const Bounds& proven) const {
 // Eight times for each doubling of the count, so that they cost little and waste an eighth at most.
 bool Stopping::wantsEstimate(std::int64_t first, std::int64_t last) const {
   if (runsToCap(target_.tolerances()) || Schedule::thinning().next(first) > last) return false;
-  return (target_.tolerances().objective.value_or(0) > 0 && prover_.boundsObjective()) ||
+  return (target_.watchesObjective() && (prover_.boundsObjective() || guessesGap())) ||
          (!guarantee_.rate.contracts() && prover_.boundsError());
 }
 
@@ -65,8 +65,11 @@ bool Stopping::contradictsRate(const Measurement& now, const Measurement& before
 }
 
 bool Stopping::meetsObjective(const Measurement& now, const Bounds& proven) const {
-  const double share = target_.tolerances().objective.value_or(0);
-  return share > 0 && ofOutput(now, proven).objective <= share * std::abs(now.objective);
+  return ofOutput(now, proven).objective <= target_.objectiveTolerance(now);
+}
+
+bool Stopping::guessesGap() const {
+  return guarantee_.constants.beta == 0 && !guarantee_.contractive && !prover_.boundsObjective();
 }
 
 Reason Stopping::verdictWithRate(const Measurement& now, double floor, const Trail& trail) const {
@@ -99,6 +102,9 @@ Reason Stopping::verdictWithoutRate(const Measurement& now, double floor,
   const double first = (now.iteration == 0 ? now.residual : trail.firstResidual) / guarantee_.step;
   const double force = limits.relative * std::min(first, spread / constants.alpha);
   if (isUnder(now.residual + floor, length, force) && !prover_.boundsError())
+    return Reason::smallResidual;
+  const double guessedGap = (now.residual + floor) / guarantee_.step * now.estimateNorm;
+  if (guessesGap() && now.estimateNorm > 0 && guessedGap <= target_.objectiveTolerance(now))
     return Reason::smallResidual;
   if (now.residual > floor) return Reason::pending;
 

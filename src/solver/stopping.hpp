@@ -41,6 +41,8 @@ class Stopping {
 
  private:
   [[nodiscard]] bool meetsObjective(const Measurement& now, const Bounds& proven) const;
+  /// Whether the residual stands for a gap that nothing proves: see theory::forceOfGap.
+  [[nodiscard]] bool guessesGap() const;
   [[nodiscard]] Reason verdictOnAccuracy(const Measurement& now, const Bounds& proven,
                                          const Trail& trail) const;
   [[nodiscard]] Reason verdictWithRate(const Measurement& now, double floor,

@@ -15,10 +15,12 @@ constexpr std::int64_t capWithoutRate = 1'000'000;
 
 }  // namespace
 
-Target::Target(const Tolerances& tolerances, const Problem& problem)
+Target::Target(const Tolerances& tolerances, const Problem& problem, bool kinked)
     : tolerances_(tolerances),
       spread_(tolerances.scale == Scale::spread ? problem.spread : unbounded),
-      originNorm_(problem.origin != nullptr ? norm(problem.origin) : 0) {}
+      originNorm_(problem.origin != nullptr ? norm(problem.origin) : 0),
+      objectiveShare_(objectiveShare(tolerances, kinked)),
+      objectiveScale_(tolerances.objective ? unbounded : problem.objectiveScale) {}
 
 // Where the engine has not measured it, this errs downwards.
 double Target::solutionNorm(const Measurement& now) const {
@@ -49,8 +51,18 @@ double Target::admissible(const Measurement& now) const {
 }
 
 double Target::admissibleAtFloor(const Measurement& now) const {
-  const double varying = std::min(now.estimateNorm, solutionNorm(now));
+  const double varying =
+      std::max(std::min(now.estimateNorm, solutionNorm(now)), std::isfinite(spread_) ? spread_ : 0);
   return std::max(admissible(now), std::min(tolerances_.relative * varying, resolution()));
+}
+
+double Target::objectiveTolerance(const Measurement& now) const {
+  return watchesObjective() ? objectiveShare_ * std::min(std::abs(now.objective), objectiveScale_)
+                            : notMeasured;
+}
+
+double objectiveShare(const Tolerances& tolerances, bool kinked) {
+  return tolerances.objective.value_or(kinked && !runsToCap(tolerances) ? 1e-4 : 0);
 }
 
 bool runsToCap(const Tolerances& tolerances) {

@@ -7,8 +7,8 @@ namespace cosplit {
 /// What the tolerances ask of an estimate, on the scale of one problem.
 class Target {
  public:
-  /// Collective.
-  Target(const Tolerances& tolerances, const Problem& problem);
+  /// Collective. `kinked` is for an iteration on an objective that is not smooth.
+  Target(const Tolerances& tolerances, const Problem& problem, bool kinked = false);
 
   [[nodiscard]] const Tolerances& tolerances() const { return tolerances_; }
   [[nodiscard]] double spread() const { return spread_; }
@@ -25,9 +25,14 @@ class Target {
   [[nodiscard]] double admissible(const Measurement& now) const;
   /// The same once rounding has stopped the iteration. Outliers, or a peak over a flat ground, can
   /// put that floor above any share of the spread. So the tolerance may then go by ‖y − origin‖.
+  /// Nor does a solution near 0 then tighten it.
   [[nodiscard]] double admissibleAtFloor(const Measurement& now) const;
   /// An error above this would show beside what varies in the data.
   [[nodiscard]] double resolution() const { return 1e-4 * spread_; }
+
+  [[nodiscard]] bool watchesObjective() const { return objectiveShare_ > 0; }
+  /// The excess over the minimum that is within the tolerance. NaN if none is.
+  [[nodiscard]] double objectiveTolerance(const Measurement& now) const;
 
  private:
   [[nodiscard]] double solutionNorm(const Measurement& now) const;
@@ -36,7 +41,12 @@ class Target {
   Tolerances tolerances_;
   double spread_;
   double originNorm_;
+  double objectiveShare_;
+  double objectiveScale_;
 };
+
+/// The tolerance on the objective, or its default.
+double objectiveShare(const Tolerances& tolerances, bool kinked);
 
 /// Whether nothing but the cap is to end the solve.
 bool runsToCap(const Tolerances& tolerances);

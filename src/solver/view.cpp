@@ -33,10 +33,12 @@ void Split::view(PetscViewer viewer) {
   print(fmt::format("  {} setting: alpha={:g}, beta={:g}, rho={:g} ({})",
                     toString(constants.setting), constants.alpha, constants.beta, constants.rho,
                     toString(splitting.provenance())));
-  print(fmt::format("  step={:g}, {}", chosen.step.tau,
-                    rate.contracts() ? fmt::format("rate=1-{:g}", rate.gap) : "no rate"));
-  print(fmt::format("  iterations: predicted={}, cap={}", predictedIterations(),
-                    iterationCap(rate, tolerances())));
+  if (!chosen.type->needs.directSolver) {
+    print(fmt::format("  step={:g}, {}", chosen.step.tau,
+                      rate.contracts() ? fmt::format("rate=1-{:g}", rate.gap) : "no rate"));
+    print(fmt::format("  iterations: predicted={}, cap={}", predictedIterations(),
+                      iterationCap(rate, tolerances())));
+  }
   if (reason() == Reason::pending) return;
 
   print(ranFused() ? fmt::format("  path: fused ({})", splitting.a->traits().batched

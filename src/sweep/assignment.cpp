@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "cosplit/method.hpp"
 #include "petsc/vectors.hpp"
 
 namespace cosplit {
@@ -22,6 +23,12 @@ double toEightBits(double value) {
   return std::ldexp(std::round(fraction * 256), exponent - 8);
 }
 
+double secondsPerValue(Split& split) {
+  if (split.choice().type->needs.directSolver) return split.predictedCost() * genericSeconds;
+  return (split.predictedCost() + setUpLoops) *
+         (split.problem().fusedEngine ? fusedSeconds : genericSeconds);
+}
+
 }  // namespace
 
 void predictCosts(Assignment& job) {
@@ -36,10 +43,8 @@ void predictCosts(Assignment& job) {
     for (std::size_t point = cell; point < axes.size(); point += axes.cells()) {
       split.setType(axes.at(point).solver);
       try {
-        const double loops = split.predictedCost() + setUpLoops;
-        job.header.predictedCost[point] = toEightBits(
-            loops * values * (split.problem().fusedEngine ? fusedSeconds : genericSeconds) +
-            secondsPerPoint);
+        job.header.predictedCost[point] =
+            toEightBits(secondsPerValue(split) * values + secondsPerPoint);
       } catch (const InputError& error) {
         if (axes.cells() == 1) throw;
         throw InputError(fmt::format("at chi {}, mu {}: {}", first.chi, first.mu, error.what()));

@@ -15,12 +15,13 @@ namespace {
 // Stopping on the certificate would end well above rounding level, so the count comes from theory.
 void aimAtRoundingLevel(Split& split) {
   split.setTolerances({});
+  if (split.problem().direct) return split.setType("direct");
   const Rate rate = split.choice().step.rate;
   constexpr double reduction = std::numeric_limits<double>::epsilon() / 16;
   const bool trusted =
       split.problem().splittings[split.choice().splitting].provenance() != Provenance::estimated;
   split.setTolerances(rate.contracts() && trusted ? Tolerances{0, 0, rate.iterationsFor(reduction)}
-                                                  : Tolerances{.relative = 1e-13});
+                                                  : Tolerances{.relative = 1e-13, .objective = 0});
 }
 
 // Whether the solve that has just ended is fit to measure errors against. At the floor of rounding
@@ -31,7 +32,7 @@ bool reachedSolution(Split& split, Vec reference, Vec scratch) {
   const Outcome outcome = split.outcome();
   if (outcome.errorBound <= 1e-6 * std::min(norm(reference), split.problem().spread)) return true;
   check(VecCopy(reference, scratch));
-  split.setTolerances({.relative = 1e-6, .maxIterations = 16});
+  split.setTolerances({.relative = 1e-6, .maxIterations = 16, .objective = 0});
   split.setWarmStart(true);
   split.solve(scratch);
   split.setWarmStart(false);

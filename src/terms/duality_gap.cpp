@@ -11,7 +11,7 @@ namespace cosplit {
 namespace {
 
 double leastWeight(const DualityGap::Fit& fit) {
-  return fit.ridge + (fit.mask != nullptr ? 0 : 1);
+  return fit.ridge + fit.least;
 }
 
 struct Shares {
@@ -23,11 +23,11 @@ struct Shares {
 Shares sharesOf(const DualityGap::Fit& fit, Vec estimate, Vec gradient) {
   const Reading y(estimate);
   const Reading g(gradient);
-  const Reading mask(fit.mask != nullptr ? fit.mask : estimate);
+  const Reading own(fit.weights != nullptr ? fit.weights : estimate);
   const Reading anchor(fit.box.anchor != nullptr ? fit.box.anchor : estimate);
   std::array<double, 3> sums{};
   for (std::size_t i = 0; i < y.size(); ++i) {
-    const double weight = fit.ridge + (fit.mask != nullptr ? mask[i] : 1);
+    const double weight = fit.ridge + (fit.weights != nullptr ? own[i] : 1);
     if (weight > 0) {
       sums[0] += g[i] * g[i] / weight;
       continue;
@@ -51,30 +51,39 @@ DualityGap::DualityGap(std::shared_ptr<const Fit> fit, std::shared_ptr<TotalVari
       fit_(std::move(fit)),
       prior_(std::move(prior)) {}
 
-Bounds DualityGap::prove(const Measurement& /*now*/, Vec estimate) {
-  const Vector gradient = duplicate(estimate);
-  const Vector ofPrior = duplicate(estimate);
-  fit_->term->apply(estimate, gradient);
-  prior_->apply(estimate, ofPrior);
+Bounds DualityGap::prove(const Measurement& /*now*/, Estimate estimate) {
+  const std::optional<Kink>& kink = prior_->traits().kink;
+  if (kink && estimate.dual == nullptr) return {};
+  Vec y = estimate.primal;
+  const Vector gradient = duplicate(y);
+  const Vector ofPrior = duplicate(y);
+  fit_->term->apply(y, gradient);
+  if (kink) {
+    check(MatMultTranspose(prior_->inner(), estimate.dual, ofPrior));
+  } else {
+    prior_->apply(y, ofPrior);
+  }
   combine(gradient, 1, gradient, 1, ofPrior);
-  const Shares shares = sharesOf(*fit_, estimate, gradient);
+  const Shares shares = sharesOf(*fit_, y, gradient);
 
   // The dual variable is at most χ in size, so that, unlike the gradient's, the rounding of this
   // gap does not grow as μ falls.
   constexpr double epsilon = std::numeric_limits<double>::epsilon();
-  const double size = norm(estimate);
-  const double dual = prior_->penalty().chi * std::sqrt(static_cast<double>(sizeOf(estimate))) +
-                      prior_->epsilon() * size;
+  const double size = norm(y);
+  const double dual =
+      prior_->penalty().chi * std::sqrt(static_cast<double>(sizeOf(y))) + prior_->epsilon() * size;
   const double rounding =
-      epsilon * (2 * (fit_->term->traits().offset + (1 + fit_->ridge) * size) + 16 * dual);
+      epsilon * (2 * (fit_->term->traits().offset + (fit_->most + fit_->ridge) * size) + 16 * dual);
   // With an anchor Dy can cancel, and the dual variable is then that of a point nearby.
   const double nearby = prior_->traits().offset > 0 ? 4 * epsilon * size : 0;
+  const double ofOuter = kink ? prior_->gap(y, estimate.dual) + roundingOfGap(*kink, size)
+                              : prior_->outerLipschitz() / 2 * nearby * nearby;
 
   const double least = leastWeight(*fit_);
-  const double root = std::sqrt(shares.weighted) + rounding / std::sqrt(least > 0 ? least : 1);
+  const double root =
+      std::sqrt(shares.weighted) + rounding / std::sqrt(least > 0 ? least : fit_->leastPositive);
   const double gap =
-      (1 + 1e-9) * (root * root / 2 + shares.boxed + rounding * std::sqrt(shares.reach) +
-                    prior_->outerLipschitz() / 2 * nearby * nearby);
+      (1 + 1e-9) * (root * root / 2 + shares.boxed + rounding * std::sqrt(shares.reach) + ofOuter);
   return {least > 0 ? std::sqrt(2 * gap / least) : unbounded, gap};
 }
 

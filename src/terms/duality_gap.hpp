@@ -14,10 +14,12 @@ struct Box {
   Vector anchor{};
 };
 
-/// The duality gap of ½Σ w_i·(x_i − z_i)² + h(Dx), where a weight is the ridge, plus 1 unless the
-/// value is missing. It is the sum over the values of what each lacks of its own optimality.
+/// The duality gap of ½Σ w_i·(x_i − z_i)² + h(Dx), where a weight is the ridge plus the value's
+/// own, which is 0 if it is missing. It is the sum over the values of what each lacks of its own
+/// optimality.
 ///
-/// The dual variable is ∇h(Dy), which leaves h no share of the gap. With g = ∇F(y), a value with a
+/// The dual variable is ∇h(Dy), which leaves h no share of the gap, or at a kink the method's.
+/// With g = ∇f(y) + Dᵀu, a value with a
 /// weight has g²/2w. One without would make the dual infeasible, but clamping to the range of the
 /// data raises no term, so a minimiser lies in that box, and the value has the most that g·(y − x)
 /// is there.
@@ -28,14 +30,17 @@ class DualityGap final : public Certificate {
     /// Its gradient is all that is asked of it.
     std::shared_ptr<Term> term;
     double ridge = 0;
-    /// Without missing values, null; otherwise 0 at those and 1 elsewhere.
-    Vector mask{};
+    /// The values' own weights, or null for all 1; the least, the least above 0, and the largest.
+    Vector weights{};
+    double least = 1;
+    double leastPositive = 1;
+    double most = 1;
     Box box{};
   };
 
   DualityGap(std::shared_ptr<const Fit> fit, std::shared_ptr<TotalVariationTerm> prior);
 
-  Bounds prove(const Measurement& now, Vec estimate) override;
+  Bounds prove(const Measurement& now, Estimate estimate) override;
 
  private:
   std::shared_ptr<const Fit> fit_;

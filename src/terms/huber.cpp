@@ -10,16 +10,39 @@
 namespace cosplit {
 namespace {
 
-// Calls visit(coefficient, weight). The unweighted case is its own loop, so that it vectorises.
+// Calls visit(coefficient, weight, length). The plain case is its own loop, so that it vectorises.
 template <class Visit>
 void forEachCoefficient(const Analysis& analysis, Visit visit) {
   const Writing coefficients(analysis.coefficients);
-  if (analysis.weights == nullptr) {
-    for (double& coefficient : coefficients) visit(coefficient, 1.0);
-    return;
+  if (analysis.weights != nullptr) {
+    const Reading weights(analysis.weights);
+    for (std::size_t j = 0; j < weights.size(); ++j) visit(coefficients[j], weights[j], 1.0);
+  } else if (analysis.lengths != nullptr) {
+    const Reading lengths(analysis.lengths);
+    for (std::size_t j = 0; j < lengths.size(); ++j) visit(coefficients[j], 1.0, lengths[j]);
+  } else {
+    for (double& coefficient : coefficients) visit(coefficient, 1.0, 1.0);
   }
-  const Reading weights(analysis.weights);
-  for (std::size_t j = 0; j < weights.size(); ++j) visit(coefficients[j], weights[j]);
+}
+
+Traits traitsOf(const Analysis& analysis, Penalty penalty) {
+  const double weight = analysis.largestWeight;
+  Traits traits{.cocoercivity = penalty.mu * analysis.shortest /
+                                (penalty.chi * analysis.normSquared * weight * weight),
+                .gradient = true,
+                .hasApply = penalty.mu > 0,
+                .hasResolvent = analysis.tight,
+                .hasValue = true,
+                .offset = forceOfBias(analysis.bias, penalty),
+                .roundoff = analysis.roundoff,
+                .provenance = Provenance::proven};
+  if (penalty.mu == 0) {
+    PetscInt rows = 0;
+    check(MatGetSize(analysis.matrix, &rows, nullptr));
+    traits.kink = {penalty.chi * weight *
+                   std::sqrt(analysis.normSquared * static_cast<double>(rows))};
+  }
+  return traits;
 }
 
 }  // namespace
@@ -29,17 +52,10 @@ double forceOfBias(Vec bias, Penalty penalty) {
 }
 
 HuberTerm::HuberTerm(std::shared_ptr<Analysis> analysis, Penalty penalty)
-    : Term({.cocoercivity = penalty.mu / (penalty.chi * analysis->normSquared *
-                                          analysis->largestWeight * analysis->largestWeight),
-            .gradient = true,
-            .hasApply = true,
-            .hasResolvent = analysis->tight,
-            .hasValue = true,
-            .offset = forceOfBias(analysis->bias, penalty),
-            .roundoff = analysis->roundoff,
-            .provenance = Provenance::proven}),
+    : Term(
+          traitsOf(*analysis, effective(penalty, analysis->normSquared * analysis->largestWeight))),
       analysis_(std::move(analysis)),
-      penalty_(penalty) {}
+      penalty_(effective(penalty, analysis_->normSquared * analysis_->largestWeight)) {}
 
 Vec HuberTerm::analyse(Vec x) {
   if (analysis_->coefficients == nullptr) analysis_->coefficients = createImage(analysis_->matrix);
@@ -49,9 +65,10 @@ Vec HuberTerm::analyse(Vec x) {
 
 void HuberTerm::pull(double scale, double softening, Vec x, Vec out) {
   Vec coefficients = analyse(x);
-  forEachCoefficient(*analysis_, [=, mu = penalty_.mu](double& c, double w) {
+  forEachCoefficient(*analysis_, [=, mu = penalty_.mu](double& c, double w, double h) {
     const double limit = scale * w;
-    c = std::min(std::max(limit * w / (mu + softening * w * w) * c, -limit), limit);
+    const double knee = std::max(mu * h + softening * w * w, std::numeric_limits<double>::min());
+    c = std::min(std::max(limit * w / knee * c, -limit), limit);
   });
   check(MatMultTranspose(analysis_->matrix, coefficients, out));
 }
@@ -69,7 +86,8 @@ void HuberTerm::resolvent(double tau, Vec x, Vec out) {
 double HuberTerm::value(Vec x) {
   analyse(x);
   double sum = 0;
-  forEachCoefficient(*analysis_, [&](double c, double w) { sum += huber(w * c, penalty_.mu); });
+  forEachCoefficient(*analysis_,
+                     [&](double c, double w, double h) { sum += huber(w * c, penalty_.mu * h); });
   return penalty_.chi * sumOver(commOf(x), sum);
 }
 

@@ -11,8 +11,9 @@ namespace {
 
 Traits traitsOf(const std::shared_ptr<LeastSquares>& data, const Analysis& pairs, Penalty penalty) {
   Traits traits = LeastSquaresTerm(data).traits();
-  traits.cocoercivity = 1 / (1 / traits.cocoercivity + penalty.chi / (2 * penalty.mu));
-  traits.typicalMonotonicity = 0.1;
+  traits.cocoercivity =
+      1 / (1 / traits.cocoercivity + penalty.chi / (2 * penalty.mu * pairs.shortest));
+  traits.typicalMonotonicity = 0.1 * data->curvature().highest;
   traits.offset += forceOfBias(pairs.bias, penalty);
   return traits;
 }
@@ -61,9 +62,12 @@ void MaskedPairsTerm::resolvent(double tau, Vec x, Vec out) {
     const double limit = tau * penalty_.chi;
     const Reading mobility(pairMobility_);
     const Writing forces(forces_);
+    std::optional<Reading> lengths;
+    if (pairs_->lengths != nullptr) lengths.emplace(pairs_->lengths);
     for (std::size_t j = 0; j < forces.size(); ++j) {
-      forces[j] = std::clamp(limit * forces[j] / (penalty_.mu + limit * std::abs(mobility[j]) / 2),
-                             -limit, limit);
+      const double mu = lengths ? penalty_.mu * (*lengths)[j] : penalty_.mu;
+      forces[j] =
+          std::clamp(limit * forces[j] / (mu + limit * std::abs(mobility[j]) / 2), -limit, limit);
     }
   }
   check(MatMultTranspose(pairs_->matrix, forces_, ensureLike(work_, x)));

@@ -5,7 +5,7 @@
 
 namespace cosplit {
 
-/// A least-squares function whose operator is a mask, plus the Huber penalty on disjoint pairs.
+/// A least-squares function whose operator is diagonal, plus the Huber penalty on disjoint pairs.
 class MaskedPairsTerm final : public Term {
  public:
   MaskedPairsTerm(const std::shared_ptr<LeastSquares>& data, std::shared_ptr<Analysis> pairs,

@@ -16,4 +16,8 @@ double Term::value(Vec /*x*/) {
   throw InputError("a term was asked for a value that it lacks; correct its traits");
 }
 
+double Composite::gap(Vec /*x*/, Vec /*dual*/) {
+  throw InputError("a composite term with a kink must override gap");
+}
+
 }  // namespace cosplit

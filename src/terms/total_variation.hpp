@@ -11,7 +11,9 @@ namespace cosplit {
 /// h(Dx), with h(d) = χ·Σ φ_μ(|d_i|) + (ε/2)·‖d‖² over the gradients d_i of the pixels.
 class TotalVariationTerm final : public Term, public Composite {
  public:
-  TotalVariationTerm(std::shared_ptr<Gradient> gradient, Penalty penalty, double epsilon);
+  /// At μ = 0, steps go by the `roughness`: how far the data's neighbours typically lie apart.
+  TotalVariationTerm(std::shared_ptr<Gradient> gradient, Penalty penalty, double epsilon,
+                     double roughness = 0);
 
   void apply(Vec x, Vec out) override;
   double value(Vec x) override;
@@ -24,9 +26,12 @@ class TotalVariationTerm final : public Term, public Composite {
   void dualResolvent(double sigma, Vec field) override {
     solveOuter(1, sigma, field, Result::gradient);
   }
+  double gap(Vec x, Vec dual) override;
 
   /// The Lipschitz constant of ∇h.
-  [[nodiscard]] double outerLipschitz() const { return penalty_.chi / penalty_.mu + epsilon_; }
+  [[nodiscard]] double outerLipschitz() const {
+    return penalty_.chi / (penalty_.mu * gradient_->spacing().shortest) + epsilon_;
+  }
   [[nodiscard]] Penalty penalty() const { return penalty_; }
   [[nodiscard]] double epsilon() const { return epsilon_; }
 

@@ -61,6 +61,11 @@ double momentum(const Constants& constants, double tau) {
   return (1 - q) / (1 + q);
 }
 
+double forceOfGap(const Constants& constants, double imbalance, double gap, double norm) {
+  if (constants.rho > 0) return std::sqrt(imbalance * imbalance + 2 * constants.rho * gap);
+  return imbalance + (gap > 0 ? gap / norm : 0);
+}
+
 double dualStep(double tau, double normSquared) {
   return 1 / (tau * (normSquared > 0 ? normSquared : 1));
 }

@@ -44,7 +44,7 @@ double peacemanAveraging(const Constants& c, double tau) {
 
 // Between the scales of the two operators, leaving out one that has none.
 double balancedStep(const Constants& c) {
-  if (std::isinf(c.beta)) return c.alpha > 0 ? c.alpha : 1;
+  if (std::isinf(c.beta) || c.beta == 0) return c.alpha > 0 ? c.alpha : 1;
   return c.alpha > 0 ? std::sqrt(c.alpha * c.beta) : c.beta;
 }
 
@@ -53,6 +53,7 @@ Rate halved(Rate rate) {
 }
 
 Rate douglasRate(const Constants& c, double tau) {
+  if (c.beta == 0) return halved(peacemanRate(c, tau));
   return faster(halved(peacemanRate(c, tau)),
                 fromShares(1 + tau * tau * c.rho / c.beta, tau * c.rho));
 }

@@ -40,7 +40,7 @@ TEST_CASE("a job in memory takes any layout, and leaves its data alone", "[paral
   const Solution solution = job.solve();
   Values x = whole(solution.x.values);
   for (double& value : x) value -= 1024;
-  CHECK((solution.fused && solution.solver == "lprs" && job.constants() == Provenance::proven));
+  CHECK((solution.fused && solution.solver == "direct" && job.constants() == Provenance::proven));
   CHECK(distanceBetween(x, minimum.solution) <= solution.outcome.errorBound);
   CHECK(solution.outcome.errorBound <= 1e-8 * normOf(x));
   CHECK(whole(data) == z);

@@ -16,7 +16,11 @@ struct Denoising {
   Vector solution = duplicate(signal);
   Split split{PETSC_COMM_WORLD};
 
-  Denoising() { split.setProblem(SignalDenoising(signal).at({0.7, 2e-3})); }
+  Denoising() {
+    Problem problem = SignalDenoising(signal).at({0.7, 2e-3});
+    problem.direct = nullptr;
+    split.setProblem(std::move(problem));
+  }
 };
 
 }  // namespace

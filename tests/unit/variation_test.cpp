@@ -154,9 +154,9 @@ TEST_CASE("gaps are filled in, without a certificate", "[parallel]") {
       CHECK(largestDifference(solved.solution, levels) <= 5 * penalty.mu);
     }
   };
-  CHECK(solve(SignalWithGaps(Array{{11}, distribute(z)}).at({0, 1}), {}).outcome.reason ==
-        Reason::smallResidual);
-  checkAll(SignalWithGaps(Array{{11}, distribute(z)}), 8);
+  const SignalDenoising signal(distribute(z), nullptr, {}, true);
+  CHECK(solve(signal.at({0, 1}), {"fista"}).outcome.reason == Reason::smallResidual);
+  checkAll(signal, 8);
   checkAll(denoising(z, {1, 11}), 4);
   CHECK_THROWS_WITH(denoising(z, {1, 11}, {0, true}), ContainsSubstring("needs rho > 0"));
 }

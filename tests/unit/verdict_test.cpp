@@ -17,8 +17,8 @@ class Distance final : public Certificate {
   Distance(Vec solution, Provenance provenance)
       : Certificate({.boundsError = true, .provenance = provenance}), solution_(solution) {}
 
-  Bounds prove(const Measurement& /*now*/, Vec estimate) override {
-    return {distance(estimate, solution_)};
+  Bounds prove(const Measurement& /*now*/, Estimate estimate) override {
+    return {distance(estimate.primal, solution_)};
   }
 
  private:

@@ -33,7 +33,8 @@ MethodType fbs2() {
           .summary = "forward-backward, explicit on A",
           .theory = &theory::fbs2,
           .needs = {.applyA = true, .resolventB = true},
-          .create = construct<ForwardBackward<true>>};
+          .create = construct<ForwardBackward<true>>,
+          .takesKinks = true};
 }
 
 MethodType fbs3() {

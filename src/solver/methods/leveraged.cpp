@@ -53,7 +53,8 @@ MethodType lprs() {
           .summary = "leveraged Peaceman-Rachford",
           .theory = &theory::lprs,
           .needs = Rachford::needs,
-          .create = construct<Leveraged>};
+          .create = construct<Leveraged>,
+          .takesKinks = true};
 }
 
 }  // namespace cosplit::methods

@@ -15,5 +15,6 @@ MethodType lprs();
 MethodType ppa();
 MethodType fista();
 MethodType pdhg();
+MethodType direct();
 
 }  // namespace cosplit::methods

@@ -2,6 +2,7 @@
 // The state of each value is x, then its components of the dual variable.
 #include <cmath>
 
+#include "petsc/shell.hpp"
 #include "petsc/vectors.hpp"
 #include "solver/methods/methods.hpp"
 
@@ -45,14 +46,27 @@ class Pdhg final : public Method {
     putComponents(u_, dual_, next);
   }
 
-  double residual(Vec /*state*/, Vec y, Vec /*next*/) override {
-    return norm(gradientAt(y)) / lipschitzOfSum(constants_);
+  Vec dual(Vec state) override {
+    if (constants_.beta > 0) return nullptr;
+    if (u_ == nullptr) u_ = createImage(outer_.inner());
+    takeComponents(state, dual_, u_);
+    return u_;
+  }
+
+  double residual(Vec state, Vec y, Vec /*next*/) override {
+    if (constants_.beta > 0) return norm(gradientAt(y)) / lipschitzOfSum(constants_);
+    a.apply(y, x_);
+    check(MatMultTranspose(outer_.inner(), dual(state), work(y)));
+    const double imbalance = normOfSum(x_, work(y));
+    const double gap = outer_.gap(y, u_);
+    return constants_.alpha * theory::forceOfGap(constants_, imbalance, gap, norm(y));
   }
 
   // An error in the resolvent slows the iteration, but the gradient is exact.
   [[nodiscard]] double inexactness() const override { return 0; }
 
   double initialBound(Vec state, Vec reference, Vec scratch) override {
+    if (constants_.beta == 0) return notMeasured;
     estimate(state, scratch);
     return std::hypot(1, tau / constants_.beta) * distance(scratch, reference);
   }
@@ -77,7 +91,8 @@ MethodType pdhg() {
           .theory = &theory::pdhg,
           .needs = {.applyA = true, .applyB = true, .resolventA = true, .compositeB = true},
           .create = construct<Pdhg>,
-          .contractive = false};
+          .contractive = false,
+          .takesKinks = true};
 }
 
 }  // namespace cosplit::methods

@@ -27,7 +27,8 @@ MethodType prs() {
           .summary = "Peaceman-Rachford",
           .theory = &theory::prs,
           .needs = Rachford::needs,
-          .create = construct<Relaxed<2>>};
+          .create = construct<Relaxed<2>>,
+          .takesKinks = true};
 }
 
 MethodType drs() {
@@ -35,7 +36,8 @@ MethodType drs() {
           .summary = "Douglas-Rachford",
           .theory = &theory::drs,
           .needs = Rachford::needs,
-          .create = construct<Relaxed<1>>};
+          .create = construct<Relaxed<1>>,
+          .takesKinks = true};
 }
 
 }  // namespace cosplit::methods

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+
+#include "arrays/neighbours.hpp"
+#include "cosplit/model.hpp"
+
+namespace cosplit {
+
+/// The scales that a penalty with a kink lacks, from the data. They are measured on first use,
+/// which is collective.
+class Roughness {
+ public:
+  /// `gain` is the norm of the operator that made the data.
+  Roughness(const Array& data, double gain)
+      : data_{data.shape, Vector::share(data.values)}, gain_(gain) {}
+
+  /// How far the unknown's neighbours typically lie apart; 0 where μ > 0, and nothing needs it.
+  double at(Penalty penalty) {
+    if (penalty.mu > 0) return 0;
+    if (!measured_) measured_ = roughnessOf(data_) / gain_;
+    return *measured_;
+  }
+
+  /// As in Problem: a few times the penalty of the data itself, less its outliers.
+  double objectiveScale(Penalty penalty) {
+    const double scale = 4 * penalty.chi * at(penalty) * static_cast<double>(data_.shape.size());
+    return scale > 0 ? scale : unbounded;
+  }
+
+ private:
+  Array data_;
+  double gain_;
+  std::optional<double> measured_;
+};
+
+}  // namespace cosplit
