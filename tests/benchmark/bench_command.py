@@ -12,13 +12,13 @@ def around_the_solve():
     cosplit(f"generate steps -n {2**24} -output z.h5")
     runs = []
     for _ in range(5):
-        total = cosplit("solve -input z.h5 -chi 0.7 -mu 1e-4 -output r.h5")
+        total = cosplit("solve -input z.h5 -chi 0.7 -mu 1e-4 -solver lprs -output r.h5")
         with h5py.File("r.h5") as result:
             solve = result["seconds"][...].item()
         runs.append((total - solve, solve))
         os.remove("r.h5")
     outside, solve = np.min(runs, axis=0)
-    yield Figure("solve at N = 2^24, s", solve)
+    yield Figure("solve by lprs at N = 2^24, s", solve)
     yield Figure("everything outside it / the solve", outside / solve, at_most=0.25)
 
 

@@ -1,10 +1,10 @@
-"""1-D denoising to 1e-8 beside its peers: chi = 0.7, mu = 1e-4, one core"""
+"""1-D denoising by lprs to 1e-8 beside its peers: chi = 0.7, mu = 1e-4, one core"""
 import h5py
 import numba
 import numpy as np
 import scipy.optimize
 
-from harness import Figure, best_of, best_of_tao, cosplit, measure, seconds_of
+from harness import Figure, best_of, best_of_tao, cosplit, measure, seconds_of, widths
 
 CHI, MU, TOLERANCE = 0.7, 1e-4, 1e-8
 TAU = np.sqrt(MU / (MU + CHI / 2))
@@ -117,22 +117,23 @@ def scipy_figures(own_per_sample):
 def figures():
     z, exact = problem(2**20)
     count = iterations_to_arrive(z, exact)
-    runs = []
-    numba_time, _ = best_of(
+    numba_time, numpy_time = best_of(
         3,
         lambda: seconds_of(lambda: numba_prs(z, prs_start(z), count)),
-        lambda: runs.append(measure(f"denoising {len(z)}.h5 {CHI} {MU} {TOLERANCE}")) or 0,
+        lambda: seconds_of(lambda: numpy_prs(z, prs_start(z), count)),
     )
-    own, with_history = (min(run[name] for run in runs) for name in ("cosplit", "with_history"))
-    yield Figure("cosplit auto at N = 2^20, ns per sample", own / len(z) * 1e9)
     yield Figure(f"Numba PRS, {count} iterations, ns per sample", numba_time / len(z) * 1e9)
-    yield Figure("Numba PRS / cosplit", numba_time / own, at_least=2.2)
-    yield Figure(
-        "NumPy PRS / cosplit",
-        seconds_of(lambda: numpy_prs(z, prs_start(z), count)) / own,
-        at_least=60,
-    )
-    yield Figure("time added by the default history", with_history / own - 1, at_most=0.3)
+    for width in reversed(widths()):
+        runs = [
+            measure(f"denoising {len(z)}.h5 {CHI} {MU} {TOLERANCE}", width=width) for _ in range(3)
+        ]
+        own, with_history = (min(run[name] for run in runs) for name in ("cosplit", "with_history"))
+        yield Figure(f"{width}: lprs at N = 2^20, ns per sample", own / len(z) * 1e9)
+        yield Figure(f"{width}: Numba PRS / lprs", numba_time / own, at_least=2.2)
+        yield Figure(f"{width}: NumPy PRS / lprs", numpy_time / own, at_least=60)
+        yield Figure(
+            f"{width}: time added by the default history", with_history / own - 1, at_most=0.3
+        )
 
     cosplit(f"generate steps -n {2**16} -output short.h5")
     method, seconds = best_of_tao(measure(f"denoising short.h5 {CHI} {MU} {TOLERANCE} tao"))

@@ -36,7 +36,7 @@ def communication():
 
 def across_hosts():
     """The same solve on two hosts that share no memory. It needs root, for their namespaces."""
-    line = "solve -input z.h5 -chi 0.7 -mu 1e-4"
+    line = "solve -input z.h5 -chi 0.7 -mu 1e-4 -solver lprs"
     text = launch(
         1,
         Path(__file__).with_name("across_namespaces.sh"),

@@ -1,19 +1,25 @@
 """the fused iteration of 1-D denoising"""
-from harness import Figure, cosplit, cosplit_peak_bytes, measure
+from harness import Figure, cosplit, cosplit_peak_bytes, measure, widths
+
+
+def iteration(width):
+    runs = [[measure("signal_iteration", ranks, width) for ranks in (1, 2)] for _ in range(2)]
+    one, two = ({name: min(run[i][name] for run in runs) for name in runs[0][i]} for i in (0, 1))
+    large = one["large"]
+    yield Figure(f"{width}: prs iteration at N = 2^24, ns per sample", large * 1e9)
+    yield Figure(f"{width}: prs iteration / VecAXPY, N = 2^24", large / one["axpy"], at_most=0.6)
+    yield Figure(f"{width}: per sample, N = 2^24 / N = 2^14", large / one["small"], at_most=1.5)
+    yield Figure(f"{width}: speed-up on 2 ranks, N = 2^24", large / two["large"], at_least=1.7)
 
 
 def figures():
-    runs = [(measure("signal_iteration"), measure("signal_iteration", ranks=2)) for _ in range(2)]
-    one, two = ({name: min(run[i][name] for run in runs) for name in runs[0][i]} for i in (0, 1))
-    yield Figure("prs iteration at N = 2^24, ns per sample", one["large"] * 1e9)
-    yield Figure("prs iteration / VecAXPY, N = 2^24", one["large"] / one["axpy"], at_most=0.6)
-    yield Figure("per sample, N = 2^24 / N = 2^14", one["large"] / one["small"], at_most=1.5)
-    yield Figure("speed-up on 2 ranks, N = 2^24", one["large"] / two["large"], at_least=1.7)
+    for width in widths():
+        yield from iteration(width)
 
     length = 2**24
     cosplit(f"generate steps -n {length} -output large.h5")
     cosplit("generate steps -n 10 -output tiny.h5")
-    solve = "solve -chi 0.7 -mu 1e-2 -output r.h5 -overwrite"
+    solve = "solve -chi 0.7 -mu 1e-2 -solver lprs -output r.h5 -overwrite"
     for ranks, options in [(1, ""), (2, ""), (1, "-reference")]:
         start_up, peaks = (
             cosplit_peak_bytes(f"{solve} {options} -input {name}.h5", ranks)

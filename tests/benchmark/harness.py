@@ -33,10 +33,19 @@ def launch(ranks, *words, statuses=(0,)):
     return done.stdout
 
 
-def measure(line, ranks=1):
-    """The figures that the C++ benchmark program prints."""
-    lines = launch(ranks, BIN / "cosplit_benchmark", *shlex.split(line)).splitlines()
+def measure(line, ranks=1, width="widest"):
+    """The figures that the C++ benchmark program prints, with those vector instructions."""
+    lines = launch(ranks, BIN / "cosplit_benchmark", width, *shlex.split(line)).splitlines()
     return {name: float(value) for name, value in map(str.split, lines)}
+
+
+def widths():
+    """For each width of four doubles or more that the machine has, its best instruction set."""
+    best = {}
+    for name, lanes in measure("widths").items():
+        if lanes >= 4 or not best:
+            best.setdefault(lanes, name)
+    return list(best.values())
 
 
 def seconds_of(work):

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "cli/runtime.hpp"
+#include "kernels/instruction_set.hpp"
 #include "petsc/comm.hpp"
 #include "problems/signal_denoising.hpp"
 #include "problems/synthetic.hpp"
@@ -16,6 +17,15 @@ auto& measurements() {
   static std::map<std::string, void (*)(const Arguments&)> byName;
   return byName;
 }
+
+void listWidths(const Arguments& /*arguments*/) {
+  for (const std::string& name : kernels::instructionSets()) {
+    kernels::useInstructionSet(name);
+    print(name, static_cast<double>(kernels::laneCount()));
+  }
+}
+
+const Registered widths("widths", listWidths);
 
 }  // namespace
 
@@ -63,12 +73,13 @@ void startEndless(Split& split, Problem problem, const std::string& solver, Vec 
 int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
   using namespace cosplit;
   const benchmark::Arguments words(argv + 1, argv + argc);
-  if (words.empty() || !benchmark::measurements().contains(words[0])) {
+  if (words.size() < 2 || !benchmark::measurements().contains(words[1])) {
     fmt::print(stderr, "This program serves tests/benchmark/run.sh; run that instead.\n");
     return 2;
   }
   cli::Runtime runtime(argc, argv);
   runtime.startPetsc({});
-  benchmark::measurements()[words[0]]({words.begin() + 1, words.end()});
+  if (words[0] != "widest") kernels::useInstructionSet(words[0]);
+  benchmark::measurements()[words[1]]({words.begin() + 2, words.end()});
   return 0;
 }

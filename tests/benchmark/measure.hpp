@@ -11,7 +11,7 @@ namespace cosplit::benchmark {
 
 using Arguments = std::vector<std::string>;
 
-/// Makes `measure` run as "cosplit_benchmark NAME ARGUMENTS".
+/// Makes `measure` run as "cosplit_benchmark INSTRUCTION_SET NAME ARGUMENTS".
 struct Registered {
   Registered(const char* name, void (*measure)(const Arguments&)) noexcept;
 };

@@ -74,7 +74,9 @@ void raceTao(const Objective& objective, const std::function<void(Vec, Mat)>& he
 Vector timeSolve(const std::string& name, const std::function<Problem()>& problem, double tolerance,
                  bool history) {
   Split split(PETSC_COMM_WORLD);
-  split.setProblem(problem());
+  Problem iterated = problem();
+  iterated.direct = nullptr;
+  split.setProblem(std::move(iterated));
   split.setTolerances({tolerance});
   if (history) split.setHistory(Schedule::thinning());
   Vector solution = duplicate(split.problem().start);

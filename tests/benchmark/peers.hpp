@@ -15,7 +15,8 @@ using Objective = std::function<double(std::span<const double> x, std::span<doub
 void raceTao(const Objective& objective, const std::function<void(Vec, Mat)>& hessian,
              PetscInt bandwidth, Vec start, Vec solution, double error);
 
-/// Solves with `auto`, prints the best time of a few as `name`, and returns the solution.
+/// Solves with the iteration that `auto` takes, prints the best time of a few as `name`, and
+/// returns the solution.
 Vector timeSolve(const std::string& name, const std::function<Problem()>& problem, double tolerance,
                  bool history);
 
