@@ -184,11 +184,13 @@ Input readInput(MPI_Comm comm, const ArrayLocation& location, Missing missing) {
     input.extents = source->extents;
     input.description = source->description;
     input.columnName = source->columnName;
+    input.positionKind = source->positionKind;
     lines = source->linesWithMissing;
   }
   broadcast(comm, input.extents);
   broadcast(comm, input.description);
   broadcast(comm, input.columnName);
+  broadcast(comm, input.positionKind);
   broadcast(comm, lines);
   input.array = createArray(comm, Shape::ofExtents(input.extents));
   Vec values = input.array.values;

@@ -15,6 +15,7 @@ struct Input {
   std::string columnName;
   /// One line for the user: what was read, how many values, and their range.
   std::string description;
+  PositionKind positionKind = PositionKind::number;
 };
 
 enum class Missing : std::uint8_t {

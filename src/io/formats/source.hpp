@@ -9,6 +9,7 @@
 #include "cosplit/shape.hpp"
 #include "io/system/file.hpp"
 #include "io/table/options.hpp"
+#include "text/positions.hpp"
 
 namespace cosplit {
 
@@ -44,6 +45,7 @@ class ArraySource {
   /// For text: the name of the column, and where the NaNs came from.
   std::string columnName;
   std::vector<std::int64_t> linesWithMissing;
+  PositionKind positionKind = PositionKind::number;
 };
 
 /// A source that had to be read whole.

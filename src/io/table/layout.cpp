@@ -217,21 +217,28 @@ std::size_t Layout::find(const std::string& wanted) const {
   if (exact.size() == 1) return exact[0];
   if (similar.size() == 1) return similar[0];
   if (similar.empty()) {
-    throw InputError(fmt::format("it has no column {}; its numeric columns are {}",
-                                 inQuotes(wanted), list(numericColumns())));
+    std::vector<std::size_t> others;
+    for (std::size_t column = 0; column < width(); ++column) {
+      if (!numeric_[column]) others.push_back(column);
+    }
+    throw InputError(fmt::format("it has no column {}; its numeric columns are {}{}",
+                                 inQuotes(wanted), list(numericColumns()),
+                                 others.empty() ? "" : ", and its others " + list(others)));
   }
-  throw InputError(fmt::format("{} names the columns {}; give -column a number", inQuotes(wanted),
-                               list(similar)));
+  throw InputError(
+      fmt::format("{} names the columns {}; give its number", inQuotes(wanted), list(similar)));
 }
 
 std::vector<std::size_t> Layout::choose(const Options& options) const {
   std::vector<std::size_t> columns = numericColumns();
   if (options.column) {
     const std::size_t column = find(*options.column);
-    if (numeric_[column]) return {column};
+    if (numeric_[column] || options.positions) return {column};
     throw InputError(fmt::format("column {} holds no numbers; the numeric columns are {}",
                                  describe(column), list(columns)));
   }
+  for (const std::string& taken : options.takenColumns) std::erase(columns, find(taken));
+  if (columns.empty()) throw InputError("it has no further column of numbers for the data");
   if (options.whole) {
     // A gap would be a column of pixels that is missing, not one to leave out.
     const std::size_t first = columns.front();

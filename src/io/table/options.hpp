@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace cosplit::table {
 
@@ -18,6 +19,11 @@ struct Options {
   std::optional<bool> blankIsMissing{};
   /// For messages: the option that sets `column`.
   std::string columnOption = "-column";
+  /// Columns that serve another purpose, and so are not chosen for want of `column`.
+  std::vector<std::string> takenColumns{};
+  /// Whether `column` holds positions, and for dates "dmy", "mdy" or "ymd"; "none" for numbers.
+  bool positions = false;
+  std::optional<std::string> dateOrder{};
 };
 
 }  // namespace cosplit::table

@@ -11,6 +11,7 @@
 #include "io/table/dialect.hpp"
 #include "io/table/encoding.hpp"
 #include "io/table/layout.hpp"
+#include "io/table/position_column.hpp"
 #include "kernels/buffer.hpp"
 #include "petsc/memory.hpp"
 #include "text/text.hpp"
@@ -69,6 +70,11 @@ class BodyReader {
   }
 
   Table finish() {
+    if (options_.positions) {
+      Positions positions = readPositions(positionCells_, options_, decimal_);
+      table_.values = std::move(positions.values);
+      table_.positionKind = positions.kind;
+    }
     settleBlankLines();
     const auto rows = std::ssize(table_.values) / std::ssize(columns_);
     table_.columns = std::ssize(columns_);
@@ -88,9 +94,9 @@ class BodyReader {
  private:
   // The common case, in which nothing is parsed twice: a number, right after another row of data.
   [[nodiscard]] std::optional<double> plainSample(const Row& row) const {
-    const bool plain = columns_.size() == 1 && row.cells.size() == layout_.width() &&
-                       footer_.line == 0 && blankLines_.empty() && !afterComment_ &&
-                       startsWithDigit(row.cells[0]);
+    const bool plain = !options_.positions && columns_.size() == 1 &&
+                       row.cells.size() == layout_.width() && footer_.line == 0 &&
+                       blankLines_.empty() && !afterComment_ && startsWithDigit(row.cells[0]);
     const std::optional<double> value =
         plain ? readNumber(row.cells[columns_[0]], decimal_) : std::nullopt;
     return value && std::isfinite(*value) ? value : std::nullopt;
@@ -124,7 +130,9 @@ class BodyReader {
   void addCell(const Row& row, std::size_t column) {
     const std::string_view cell = row.cell(column);
     const std::optional<double> value = readNumber(cell, decimal_);
-    if (value && std::isfinite(*value)) {
+    if (options_.positions) {
+      positionCells_.push_back({cell, row.line});
+    } else if (value && std::isfinite(*value)) {
       table_.values.push_back(*value);
     } else if (isMissing(cell)) {
       table_.values.push_back(NAN);
@@ -174,6 +182,7 @@ class BodyReader {
   std::vector<std::size_t> columns_;
   char decimal_;
   Table table_;
+  std::vector<PlacedCell> positionCells_;
   Row footer_;
   std::vector<std::int64_t> blankLines_;  // since the last sample
   std::vector<Gap> gaps_;

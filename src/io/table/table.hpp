@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "io/table/options.hpp"
+#include "text/positions.hpp"
 
 namespace cosplit::table {
 
@@ -16,6 +17,7 @@ struct Table {
   std::int64_t columns = 1;
   /// If one column was read and it has a name.
   std::string columnName;
+  PositionKind positionKind = PositionKind::number;
   std::vector<std::int64_t> linesWithMissing;
   /// Which columns were read and how many lines were skipped.
   std::string description;
