@@ -43,8 +43,9 @@ struct TableSpec {
   bool asImage = false;  ///< -as_image
   /// -delimiter: ' ' stands for any run of blanks, and '\n' for none
   std::optional<char> delimiter{};
-  std::optional<char> decimal{};         ///< -decimal
-  std::optional<bool> blankIsMissing{};  ///< -blank_lines
+  std::optional<char> decimal{};           ///< -decimal
+  std::optional<bool> blankIsMissing{};    ///< -blank_lines
+  std::optional<std::string> dateOrder{};  ///< -date_order
 };
 
 struct Identity {};
@@ -126,6 +127,9 @@ enum class ProblemKind : std::uint8_t { denoise, restore, equation };
 struct JobSpec {
   ArraySpec input{};  ///< -input, -column
   ArraySpec truth{};  ///< -truth, -truth_column
+  /// Of a signal: -weights and -weights_column; -x_column. A column without a file is the input's.
+  ArraySpec weights{};
+  ArraySpec positions{};
   TableSpec table{};
   std::optional<double> sigma{};  ///< -sigma
   bool degrade = false;           ///< -degrade

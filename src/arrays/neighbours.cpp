@@ -60,21 +60,24 @@ TypicalStep typicalStep(const Array& data, std::int64_t channel, double least) {
 
 double roughnessOf(const Array& data) {
   const std::int64_t channels = data.shape.channels;
-  const Neighbourhood z(data.values, channels);
+  const std::int64_t down = data.shape.rowSize();
+  const Neighbourhood z(data.values, down);
   double least = INFINITY;
   for (std::int64_t channel = 0; channel < channels; ++channel) {
     const double limit = 100 * typicalStep(data, channel, 0).size;
     double sum = 0;
     for (std::ptrdiff_t i = channel; i < z.size(); i += channels) {
-      // The small share keeps it above rounding, where the typical step is but a last digit.
-      const double size = std::abs(z[i + channels] - z[i]);
-      if (!std::isnan(size)) sum += std::min(size, limit) + 1e-9 * size;
+      for (const std::int64_t apart : {channels, down}) {
+        // The small share keeps it above rounding, where the typical step is but a last digit.
+        const double size = std::abs(z[i + apart] - z[i]);
+        if (!std::isnan(size)) sum += (std::min(size, limit) + 1e-9 * size) / 2;
+      }
     }
     sum = sumOver(commOf(data.values), sum);
     if (sum > 0) least = std::min(least, sum);
   }
   // Rounded, so that the steps that go by it are the same on any rank count.
-  const double mean = least / static_cast<double>(data.shape.size() / channels);
+  const double mean = least / static_cast<double>(data.shape.rows * data.shape.columns);
   return std::isfinite(mean) ? std::exp2(std::round(8 * std::log2(mean)) / 8) : 0;
 }
 

@@ -15,6 +15,8 @@ class Destination {
   /// `name` heads a signal's column. `brightest` is the largest value of the data, by which a PNG
   /// gets 8 or 16 bits.
   void write(Picture picture, const std::string& name, double brightest) const;
+  /// Whether a signal would be written as a table, which has room for its positions.
+  [[nodiscard]] bool isText() const { return format_ == ".csv"; }
 
  private:
   void put(const std::string& bytes) const;

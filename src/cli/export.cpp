@@ -45,7 +45,8 @@ std::vector<std::size_t> chosenPoints(const Ledger& ledger, const Arguments& arg
   const std::optional<Best> best = bestOf(ledger, points);
   if (!best)
     throw InputError(
-        "no converged point has a score, so none is best (gaps and operators rule SURE out); sweep "
+        "no converged point has a score, so none is best (operators, and gaps in an image, rule "
+        "SURE out); sweep "
         "with -truth, or choose one with "
         "-chi and -mu");
   return {best->point};
@@ -96,9 +97,14 @@ void exportFrom(const Store& store, const Arguments& arguments) {
   const std::string subject = subjectOf(arguments, ledger.records.size() == 1);
   const std::vector<std::size_t> points = chosenPoints(ledger, arguments);
   if (subject == "table") return destination.write(sweep.table(points));
+  const auto write = [&](const Picture& picture, const std::string& name, double brightest) {
+    auto positions = destination.isText() ? sweep.positions() : std::nullopt;
+    if (!positions) return destination.write(picture, name, brightest);
+    destination.write(Sheet{{std::move(*positions), {name, picture.values}}});
+  };
   if (subject == "data") {
     const Picture data = sweep.input();
-    return destination.write(data, "input", brightestOf(data));
+    return write(data, "input", brightestOf(data));
   }
   const std::size_t point = onePointOf(ledger, points, subject != "history");
   if (subject == "history") {
@@ -108,7 +114,7 @@ void exportFrom(const Store& store, const Arguments& arguments) {
   } else {
     const Picture solution = sweep.solution(point);
     const bool alike = ledger.header.inputShape == solution.shape;
-    destination.write(solution, "solution", brightestOf(alike ? sweep.input() : solution));
+    write(solution, "solution", brightestOf(alike ? sweep.input() : solution));
   }
   remark(fmt::format("exported {}, {}", toString(ledger.header.axes.at(point)),
                      toString(ledger.records[point].reason)));

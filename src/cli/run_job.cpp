@@ -32,8 +32,9 @@ void describeWorkload(const Workload& workload, const Teams& teams) {
 
 void introduce(const Header& header) {
   const auto& notes = header.notes;
-  remark("read " + notes.at("input_description"));
-  if (notes.contains("operator_description")) remark("read " + notes.at("operator_description"));
+  for (const std::string what : {"input", "position", "weights", "operator"}) {
+    if (notes.contains(what + "_description")) remark("read " + notes.at(what + "_description"));
+  }
   if (notes.contains("noise")) remark("the deviation of the noise is " + notes.at("noise"));
   if (notes.contains("caution")) remark(notes.at("caution"));
 }
@@ -43,8 +44,21 @@ Exit runJob(const Arguments& arguments, Purpose purpose, const Spreading& spread
   if (!task) refuseUnjoinedTasks();
   StoredJob job(MPI_COMM_WORLD, specOf(arguments), purpose, spreading);
   std::optional<ProgressDisplay> display;
+  std::size_t size = 0;
   const auto starting = [&](const Workload& workload) {
-    introduce(job.assignment().header);
+    const Axes& axes = job.assignment().header.axes;
+    const bool widened = display && axes.size() > size;
+    size = axes.size();
+    display.reset();
+    if (widened) {
+      remark(
+          fmt::format("the best point lay on the edge, so the grid now spans chi {:g} to {:g} and "
+                      "mu {:g} to {:g}",
+                      std::ranges::min(axes.chi), std::ranges::max(axes.chi),
+                      std::ranges::min(axes.mu), std::ranges::max(axes.mu)));
+    } else {
+      introduce(job.assignment().header);
+    }
     describeWorkload(workload, job.teams());
     display.emplace();
   };

@@ -90,7 +90,7 @@ void submitPending(const Arguments& arguments, const Store& store, Assignment& j
     printResult(describeSubmission(submission));
     return;
   }
-  announce(store, job.header, job.input);
+  announce(store, job.header, job.inputs());
   Words ids = submit(submission);
   const std::string merge = ids.back();
   ids.pop_back();

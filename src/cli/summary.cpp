@@ -43,21 +43,25 @@ void printBest(const Ledger& ledger, std::span<const std::size_t> points) {
   const std::optional<Best> best = bestOf(ledger, points);
   if (ledger.header.axes.cells() == 1 || points.size() < ledger.records.size()) return;
   if (!ledger.header.contents.psnr && !ledger.header.contents.sure) {
-    printResult("No point is named best: that takes -truth, or -sure on denoising without gaps\n");
+    printResult(
+        "No point is named best: that takes -truth, or -sure on denoising (an image without "
+        "gaps)\n");
   }
   if (!best) return;
   const Point point = ledger.header.axes.at(best->point);
   printResult(fmt::format("Best point by {0}: chi {1:.5g}, mu {2:.5g} ({0} {3:.5g})\n", best->score,
                           point.chi, point.mu, best->value));
-  if (best->score == "sure" && best->value < 0) {
+  if (best->misleading) {
     printResult(
         "Warning: no squared error is negative, so SURE misleads here; the noise may not be white "
         "and of that size, or the data may be coarsely rounded\n");
   }
   if (best->edges.empty()) return;
+  Words edges;
+  for (const Edge edge : best->edges) edges.push_back(toString(edge));
   printResult(fmt::format(
       "Warning: it lies on the edge of the grid, at {}; a wider grid may hold a better one\n",
-      fmt::join(best->edges, " and ")));
+      fmt::join(edges, " and ")));
 }
 
 std::string solverTable(const Ledger& ledger, std::span<const std::size_t> points) {

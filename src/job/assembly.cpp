@@ -4,8 +4,10 @@
 
 #include <algorithm>
 
+#include "cosplit/method.hpp"
 #include "io/eigensystem_file.hpp"
 #include "job/grid_setup.hpp"
+#include "job/iterating.hpp"
 #include "job/options.hpp"
 #include "operators/spectrum/eigenvalue.hpp"
 #include "petsc/comm.hpp"
@@ -13,6 +15,7 @@
 #include "petsc/vectors.hpp"
 #include "problems/gaps.hpp"
 #include "problems/scores.hpp"
+#include "problems/weights.hpp"
 #include "store/admission.hpp"
 
 namespace cosplit {
@@ -54,15 +57,35 @@ void tryInnerOptions(const JobSpec& spec, const Axes& axes, Split& split) {
   }
 }
 
+// At μ = 0 the degrees of freedom count the level stretches, which only an exact solution has.
+double degreesOfFreedom(const Model& model, Penalty penalty, Vec solution, const Record& record) {
+  const auto direct =
+      penalty.mu == 0 && record.solverUsed != "direct" ? model.at(penalty).direct : nullptr;
+  if (!direct) return model.degreesOfFreedom(penalty, solution);
+  const Vector exact = duplicate(solution);
+  direct->solve(exact, true);
+  return model.degreesOfFreedom(penalty, exact);
+}
+
 void addScores(Assignment& job, ProblemSetup& setup, double sigma) {
   const auto truth =
       std::make_shared<Vector>(setup.truth ? std::move(setup.truth->values) : Vector());
   job.score = [truth, sigma, sure = job.header.contents.sure, model = job.model,
-               data = Vec{job.input}](Penalty penalty, Vec solution, Record& record) {
+               data = std::make_shared<Vector>(Vector::share(setup.observed().values)),
+               weights = Vec{job.weights}](Penalty penalty, Vec solution, Record& record) {
     if (*truth != nullptr) record.psnr = psnrOf(solution, *truth);
-    if (sure)
-      record.sure = sureOf(solution, data, sigma, model->degreesOfFreedom(penalty, solution));
+    if (!sure) return;
+    record.sure = sureOf(solution, *data, sigma,
+                         degreesOfFreedom(*model, penalty, solution, record), weights);
   };
+}
+
+// Stored scores must stay comparable, even if the estimate was made by another rule.
+double noiseFor(const JobSpec& spec, const ProblemSetup& setup, const Precedent& precedent) {
+  if (spec.sigma) return *spec.sigma;
+  const double sigma = estimateNoise(setup.observed(), setup.weights);
+  const double stored = precedent.noise.value_or(sigma);
+  return std::abs(stored - sigma) > 1e-5 * sigma ? stored : sigma;
 }
 
 // Scores compare entry by entry, so a model of the user's must lay its unknown out as the job does.
@@ -88,6 +111,11 @@ std::string cautionFor(const JobSpec& spec, const Splitting& splitting, Split& s
         : hasPrior(spec)                      ? "; -ridge brings the certificate back"
                                               : "");
   }
+  if (split.choice().type->needs.directSolver) {
+    return hasGaps(input)
+               ? "gaps are filled with straight lines, and error_bound covers the observed samples"
+               : "";
+  }
   if (splitting.constants().rho > 0) return "";
   std::string caution =
       fmt::format("rho = 0 ({}), so no error can be certified, and solves stop on a small residual",
@@ -101,14 +129,21 @@ std::string cautionFor(const JobSpec& spec, const Splitting& splitting, Split& s
   return caution;
 }
 
+// At μ = 0 no iteration on total variation comes near enough to the solution to measure errors by.
+void requireReference(const Assignment& job, const JobSpec& spec, const Problem& problem) {
+  if (spec.output.reference && priorOf(spec) == Prior::totalVariation && !problem.direct &&
+      std::ranges::count(job.header.axes.mu, 0.0) > 0)
+    throw InputError("-reference needs mu > 0 here; at mu 0 only signals and wavelets have one");
+}
+
 // What holds of the first point holds of all.
-void noteTheory(Assignment& job, const JobSpec& spec, Split& split) {
+void noteTheory(Assignment& job, const JobSpec& spec, Split& split, Vec observed) {
   split.setType(job.header.axes.solvers.front());
   const Splitting& splitting = split.problem().splittings[split.choice().splitting];
   auto& notes = job.header.notes;
   notes["setting"] = toString(splitting.constants().setting);
   notes["constants"] = toString(splitting.provenance());
-  if (std::string caution = cautionFor(spec, splitting, split, job.input); !caution.empty())
+  if (std::string caution = cautionFor(spec, splitting, split, observed); !caution.empty())
     notes["caution"] = std::move(caution);
   if (spec.split.tolerances.objective.value_or(0) > 0 && !split.boundsObjective()) {
     throw InputError(
@@ -116,6 +151,11 @@ void noteTheory(Assignment& job, const JobSpec& spec, Split& split) {
         "rho > 0 and a function to minimise, or total variation without an operator");
   }
   job.spread = split.problem().spread;
+  if (!split.problem().direct) return;
+  // Here μ > 0, since at 0 it takes `direct` even where it otherwise iterates.
+  split.setProblem(job.model->at({job.header.axes.chi[0], std::max(1.0, job.header.axes.chi[0])}));
+  split.setType("auto");
+  if (split.choice().type->needs.directSolver) notes["auto"] = "direct";
 }
 
 }  // namespace
@@ -129,8 +169,11 @@ Assignment assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions
   header.settings = std::move(setup.settings);
   header.settings.merge(settingsOf(spec));
   header.axes = askedGrid(spec, setup, options.purpose);
-  if (options.store != nullptr && !output.overwrite)
+  Precedent precedent;
+  if (options.store != nullptr && !output.overwrite) {
     onRoot(group, [&] { requireSameJob(*options.store, header.settings); });
+    precedent = precedentIn(group, *options.store, header.settings);
+  }
 
   const Schedule history =
       output.historyEvery ? Schedule::every(*output.historyEvery) : Schedule::thinning();
@@ -139,7 +182,14 @@ Assignment assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions
     split.setHistory(history);
   };
   job.model = setup.build(denseOptionsOf(spec, header.axes, options));
+  if (output.reference || (precedent.exists && !precedent.direct))
+    job.model = std::make_shared<Iterating>(job.model, output.reference);
   job.input = Vector::share(setup.data.values);
+  job.positions = Vector::share(setup.spacing.positions);
+  job.weights = Vector::share(setup.weights);
+  // The stored points of a job with gaps may have no score, and those added must not outrank them.
+  const bool scoresByDefault = (options.purpose == Purpose::sweep || spec.sigma) &&
+                               (!precedent.exists || precedent.sure || !spec.fit.masksGaps);
   header.inputShape = setup.data.shape;
   header.contents = {.solutionShape = setup.unknown,
                      .solution = output.saveSolution,
@@ -148,27 +198,29 @@ Assignment assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions
                      .psnr = setup.truth.has_value(),
                      .sure = job.model->hasDegreesOfFreedom() &&
                              options.purpose != Purpose::inMemory &&
-                             output.sure.value_or(options.purpose == Purpose::sweep || spec.sigma)};
+                             output.sure.value_or(scoresByDefault),
+                     .position = job.positions != nullptr,
+                     .weights = job.weights != nullptr};
   header.notes = std::move(setup.notes);
   header.notes["problem"] = header.settings.at("problem");
   header.notes["options"] = output.description;
 
   double sigma = spec.sigma.value_or(0);
   if (header.axes.cells() == 0 || header.contents.sure) {
-    if (!spec.sigma) sigma = estimateNoise(setup.data);
+    sigma = noiseFor(spec, setup, precedent);
     header.notes["noise"] = fmt::format("{:.6g} ({})", sigma, spec.sigma ? "given" : "estimated");
   }
-  completeGrid(header.axes, spec, setup.unknown, sigma);
+  const bool pixels = priorOf(spec) == Prior::totalVariation && !setup.unknown.isSignal();
+  completeGrid(job, {sigma, typicalWeight(setup.weights), pixels}, precedent);
   addScores(job, setup, sigma);
 
   Split split(group);
   job.configure(split);
   split.setProblem(job.model->at({header.axes.chi[0], header.axes.mu[0]}));
   if (spec.model.create) checkLayout(job, split.problem());
-  expandSolvers(header.axes, split.applicableTypes());
-  if (header.axes.solvers.empty()) split.setUp();  // which says why there is none
+  requireReference(job, spec, split.problem());
   predictCosts(job);
-  noteTheory(job, spec, split);
+  noteTheory(job, spec, split, setup.observed().values);
   tryInnerOptions(spec, header.axes, split);
   return job;
 }

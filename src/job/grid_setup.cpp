@@ -2,10 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <numeric>
 #include <utility>
 
 #include "cosplit/error.hpp"
 #include "job/options.hpp"
+#include "petsc/vectors.hpp"
+#include "solver/target.hpp"
 #include "sweep/grid.hpp"
 
 namespace cosplit {
@@ -18,8 +21,50 @@ void requireWithinLimit(const Axes& axes) {
                   axes.size(), maxGridPoints));
 }
 
-double toDigits(double value, int digits) {
-  return parseReal(fmt::format("{:.{}e}", value, digits - 1), "the noise level");
+// Whether each solver reaches a verdict at μ = 0, and `auto` not by a detour.
+bool canDoWithoutSmoothing(const Assignment& job) {
+  const Axes& axes = job.header.axes;
+  Split split(commOf(job.input));
+  job.configure(split);
+  try {
+    split.setProblem(job.model->at({std::ranges::max(axes.chi), 0}));
+    return std::ranges::all_of(axes.solvers, [&](const std::string& solver) {
+      if (solver == "all") return false;
+      split.setType(solver);
+      const Choice& choice = split.choice();
+      const bool direct = split.problem().direct != nullptr;
+      return choice.step.rate.contracts() ||
+             (objectiveShare(split.tolerances(), true) > 0 && !(solver == "auto" && direct) &&
+              (direct || !job.header.contents.reference));
+    });
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+void expandSolvers(Assignment& job) {
+  Axes& axes = job.header.axes;
+  if (std::ranges::count(axes.solvers, "all") == 0) return;
+  const bool kinked = std::ranges::count(axes.mu, 0.0) > 0;
+  Split split(commOf(job.input));
+  job.configure(split);
+  split.setProblem(
+      job.model->at({kinked ? std::ranges::max(axes.chi) : axes.chi[0], kinked ? 0 : axes.mu[0]}));
+  for (const std::string& name : std::exchange(axes.solvers, {}))
+    axes.include({name == "all" ? split.applicableTypes() : std::vector{name}, {}, {}});
+  if (axes.solvers.empty()) split.setUp();  // which says why there is none
+}
+
+Axes widenedAround(const Ledger& ledger, const AutomaticGrid& automatic, Axes axes, bool ofChi,
+                   bool ofMu) {
+  std::vector<std::size_t> points(ledger.records.size());
+  std::iota(points.begin(), points.end(), 0);
+  const std::optional<Best> best = bestOf(ledger, points);
+  if (!best || best->misleading) return axes;
+  for (const Edge edge : best->edges) {
+    if (edge.ofChi ? ofChi : ofMu) automatic.widen(edge.ofChi ? axes.chi : axes.mu, edge);
+  }
+  return axes;
 }
 
 }  // namespace
@@ -37,28 +82,27 @@ Axes askedGrid(const JobSpec& spec, const ProblemSetup& setup, Purpose purpose) 
   throw InputError(fmt::format(
       "{}{}",
       axes.chi.empty() ? "-chi is missing; give the weight of the penalty"
-                       : "-mu is missing; give the size up to which the penalty is quadratic",
+                       : "-mu is missing; give the size up to which the penalty is quadratic, or 0",
       setup.denoises() ? ", or let cosplit sweep choose it" : ""));
 }
 
-void completeGrid(Axes& axes, const JobSpec& spec, const Shape& unknown, double sigma) {
-  const double unit = sigma > 0 ? toDigits(sigma, 2) : 1;
-  const auto scaled = [&](std::vector<double> values) {
-    for (double& value : values) value = toDigits(unit * value, 3);
-    return values;
-  };
-  // A pixel has twice the neighbours of a sample, and its stretches are shorter.
-  const bool pixels = priorOf(spec) == Prior::totalVariation && !unknown.isSignal();
-  if (axes.chi.empty())
-    axes.chi = scaled(pixels ? logarithmicAxis(0.125, 8, 13) : logarithmicAxis(0.25, 64, 17));
-  if (axes.mu.empty())
-    axes.mu = scaled(pixels ? std::vector{0.01, 0.1, 1.0} : std::vector{0.001, 0.01, 0.1, 1.0});
-}
-
-void expandSolvers(Axes& axes, const std::vector<std::string>& applicable) {
-  for (const std::string& name : std::exchange(axes.solvers, {}))
-    axes.include({name == "all" ? applicable : std::vector{name}, {}, {}});
+void completeGrid(Assignment& job, const AutomaticGrid& automatic, const Precedent& precedent) {
+  Axes& axes = job.header.axes;
+  const bool ofChi = axes.chi.empty();
+  const bool ofMu = axes.mu.empty();
+  if (ofChi) axes.chi = precedent.chi.empty() ? automatic.chi() : precedent.chi;
+  if (ofMu) {
+    axes.mu = precedent.mu.empty() ? automatic.mu() : precedent.mu;
+    if (precedent.mu.empty() && canDoWithoutSmoothing(job)) axes.mu.insert(axes.mu.begin(), 0);
+  }
+  expandSolvers(job);
   requireWithinLimit(axes);
+  const bool kept = (ofChi && !precedent.chi.empty()) || (ofMu && !precedent.mu.empty());
+  if (!(ofChi || ofMu) || (kept && !precedent.widens)) return;
+  job.header.notes["grid"] = "widens";
+  job.widened = [=](const Axes& now, const Ledger& ledger) {
+    return widenedAround(ledger, automatic, now, ofChi, ofMu);
+  };
 }
 
 }  // namespace cosplit

@@ -1,8 +1,10 @@
 #pragma once
 
-#include "io/result/axes.hpp"
+#include "job/automatic_grid.hpp"
+#include "job/precedent.hpp"
 #include "job/problem_setup.hpp"
 #include "job/validation.hpp"
+#include "sweep/assignment.hpp"
 
 namespace cosplit {
 
@@ -10,10 +12,9 @@ namespace cosplit {
 /// with "all" among them. Throws InputError if one is missing that cannot be chosen.
 Axes askedGrid(const JobSpec& spec, const ProblemSetup& setup, Purpose purpose);
 
-/// Fills in the missing axes, in proportion to the noise `sigma`.
-void completeGrid(Axes& axes, const JobSpec& spec, const Shape& unknown, double sigma);
-
-/// Replaces "all" by `applicable`. Throws InputError if the grid is then past the limit.
-void expandSolvers(Axes& axes, const std::vector<std::string>& applicable);
+/// Fills in the missing axes of `job`, whose model is built: as its `precedent` has them, or else
+/// from `automatic`. Replaces "all" by the solvers that can solve every point. Throws InputError if
+/// the grid is then past the limit.
+void completeGrid(Assignment& job, const AutomaticGrid& automatic, const Precedent& precedent);
 
 }  // namespace cosplit

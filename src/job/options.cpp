@@ -25,6 +25,11 @@ constexpr Domain equation{[](const J& spec) { return spec.problem == ProblemKind
                           "-problem equation"};
 constexpr Domain penalised{[](const J& spec) { return spec.problem != ProblemKind::equation; },
                            "-problem denoise or restore"};
+constexpr Domain denoising{
+    [](const J& spec) { return !spec.model.create && spec.problem == ProblemKind::denoise; },
+    "-problem denoise"};
+constexpr Domain positioned{[](const J& spec) { return spec.positions.column.has_value(); },
+                            "-x_column"};
 constexpr Domain wavelets{[](const J& spec) { return priorOf(spec) == Prior::wavelet; },
                           "-problem restore with -prior wavelet"};
 constexpr Domain variation{[](const J& spec) { return priorOf(spec) == Prior::totalVariation; },
@@ -44,6 +49,24 @@ JobOptionGroup dataOptions() {
                                                   "the column of a table; N counts from 1")},
        {declare<J, &J::truth, &ArraySpec::column>("truth_column", "NAME|N", codec::text(), never,
                                                   "the same for -truth")},
+       {declare<J, &J::positions, &ArraySpec::column>(
+            "x_column", "NAME|N", codec::text(), never,
+            "where a signal's samples lie: numbers, dates or times"),
+        denoising},
+       {declare<J, &J::table, &TableSpec::dateOrder>(
+            "date_order", "dmy|mdy|ymd|none",
+            codec::choice<std::string>(
+                {{"dmy", "dmy"}, {"mdy", "mdy"}, {"ymd", "ymd"}, {"none", "none"}}),
+            never, "of those dates; none: they are numbers (detected)"),
+        positioned},
+       {declare<J, &J::weights, &ArraySpec::file>(
+            "weights", "FILE[:/dataset]", codec::text(), never,
+            "a weight of 0 or more for each sample of a signal"),
+        denoising, wholePath},
+       {declare<J, &J::weights, &ArraySpec::column>("weights_column", "NAME|N", codec::text(),
+                                                    never,
+                                                    "their column, in that file or else in -input"),
+        denoising},
        {declare<J, &J::fit, &FitSpec::masksGaps>(
             "missing", "mask|error", codec::choice<bool>({{"error", false}, {"mask", true}}), never,
             "mask: NaN and empty cells drop out, and are filled in"),

@@ -9,6 +9,7 @@
 #include "petsc/vectors.hpp"
 #include "problems/equation.hpp"
 #include "problems/regularised.hpp"
+#include "problems/weights.hpp"
 
 namespace cosplit {
 namespace {
@@ -21,6 +22,23 @@ std::string nameOf(const ArraySpec& array) {
   return array.values != nullptr ? "(in memory)" : array.file;
 }
 
+std::string describePositions(const Input& positions, double medianStep) {
+  const PositionKind kind = positions.positionKind;
+  if (kind == PositionKind::number)
+    return fmt::format("the positions {}, typically {:g} apart", positions.description, medianStep);
+  double first = 0;
+  double last = 0;
+  check(VecMin(positions.array.values, nullptr, &first));
+  check(VecMax(positions.array.values, nullptr, &last));
+  const bool inDays = medianStep >= 86400;
+  const double step = inDays ? medianStep / 86400 : medianStep;
+  return fmt::format("the positions from {} to {}, typically {:g} {} apart",
+                     formatMoment(first, kind), formatMoment(last, kind), step,
+                     !inDays     ? "s"
+                     : step == 1 ? "day"
+                                 : "days");
+}
+
 }  // namespace
 
 ProblemSetup::ProblemSetup(Sources& sources, const JobSpec& spec)
@@ -31,6 +49,7 @@ ProblemSetup::ProblemSetup(Sources& sources, const JobSpec& spec)
   readData(sources);
   if (spec.problem == ProblemKind::equation) readMatrices(sources);
   readTruthAndShape(sources);
+  readSampling(sources);
   if (spec.problem == ProblemKind::restore) settings["operator"] = operator_.setting();
   if (spec.problem == ProblemKind::restore || spec.model.create)
     settings["shape"] = toString(unknown);
@@ -76,6 +95,32 @@ void ProblemSetup::readTruthAndShape(Sources& sources) {
   unknown = *asked;
   if (spec_.degrade) data.shape = operator_.dataFor(unknown);
   if (!spec_.model.create) operator_.requireFit(unknown, data.shape);
+}
+
+void ProblemSetup::readSampling(Sources& sources) {
+  const auto accept = [&](const Input& input, const std::string& name) {
+    if (!data.shape.isSignal() || spec_.model.create || spec_.problem != ProblemKind::denoise) {
+      throw InputError(fmt::format("-{} applies only to the denoising of a signal; the data is {}",
+                                   name, toString(data.shape)));
+    }
+    if (input.array.shape != data.shape) {
+      throw InputError(fmt::format("-{} has {} values, but the data {}", name,
+                                   toString(input.array.shape), toString(data.shape)));
+    }
+    settings[name] = settingOf(input.array);
+  };
+  if (const std::optional<Input> given = sources.positions()) {
+    accept(*given, "x_column");
+    spacing = Spacing::of(given->array.values);
+    notes["position_name"] = given->columnName;
+    notes["position_kind"] = toString(given->positionKind);
+    notes["position_description"] = describePositions(*given, spacing.median);
+  }
+  if (std::optional<Input> given = sources.weights()) {
+    accept(*given, "weights");
+    notes["weights_description"] = "the weights " + given->description;
+    weights = std::move(given->array.values);
+  }
 }
 
 void ProblemSetup::readMatrices(Sources& sources) {
@@ -126,12 +171,15 @@ std::shared_ptr<const Model> ProblemSetup::build(const DenseOptions& options) {
   if (spec_.model.create) return buildOwn();
 
   const PriorSpec& prior = spec_.prior;
-  Regularised problem{.data = data,
-                      .mayHaveGaps = spec_.fit.masksGaps,
+  if (weights != nullptr) weighed_ = withoutWeightless(data, weights);
+  Regularised problem{.data = observed(),
+                      .mayHaveGaps = spec_.fit.masksGaps || weights != nullptr,
                       .forward = std::move(forward),
                       .ridge = spec_.fit.ridge,
                       .unknown = unknown,
-                      .prior = VariationOptions{prior.epsilon, prior.primalDual}};
+                      .prior = VariationOptions{prior.epsilon, prior.primalDual},
+                      .weights = weights,
+                      .spacing = spacing.share()};
   if (prior.kind == Prior::wavelet)
     problem.prior = WaveletOptions{*prior.wavelet, prior.levelWeights};
   const Tolerances& tolerances = spec_.split.tolerances;

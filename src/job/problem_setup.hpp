@@ -1,6 +1,7 @@
 // From a job's options and its data to a Model.
 #pragma once
 
+#include "arrays/spacing.hpp"
 #include "io/result/settings.hpp"
 #include "job/operator_setup.hpp"
 
@@ -18,8 +19,13 @@ class ProblemSetup {
 
   /// Whether the data is the unknown plus noise.
   [[nodiscard]] bool denoises() const;
+  /// After `build`: the data, with NaN also where the weight is 0.
+  [[nodiscard]] const Array& observed() const { return weights != nullptr ? weighed_ : data; }
 
   Array data;
+  /// Null for all 1.
+  Vector weights;
+  Spacing spacing;
   std::optional<Array> truth;
   Shape unknown;
   /// Those that follow from the data.
@@ -29,6 +35,7 @@ class ProblemSetup {
  private:
   void readData(Sources& sources);
   void readTruthAndShape(Sources& sources);
+  void readSampling(Sources& sources);
   void readMatrices(Sources& sources);
   void degrade(const Forward* forward);
   std::shared_ptr<const Model> buildEquation();
@@ -37,6 +44,7 @@ class ProblemSetup {
   MPI_Comm comm_;
   const JobSpec& spec_;
   OperatorSetup operator_;
+  Array weighed_;
   std::vector<MatrixInput> matrices_;
 };
 

@@ -47,6 +47,8 @@ ArrayLocation locationOf(const ArraySpec& array, const JobSpec& spec) {
                     .decimal = table.decimal,
                     .blankIsMissing = table.blankIsMissing};
   if (spec.fit.masksGaps) location.table.blankIsMissing = table.blankIsMissing.value_or(true);
+  // A row without a position is no sample.
+  if (spec.positions.empty() && spec.positions.column) location.table.blankIsMissing = false;
   return location;
 }
 
@@ -62,6 +64,8 @@ Sources::Sources(MPI_Comm group, const JobSpec& spec) : group_(group), spec_(spe
   };
   bringArray(spec.input, "-input");
   bringArray(spec.truth, "-truth");
+  bringArray(spec.weights, "-weights");
+  bringArray(spec.positions, "-x_column");
   if (const auto* blur = std::get_if<Blur>(&spec.fit.forward))
     bringArray(blur->kernel, "-operator");
   if (const auto* matrix = std::get_if<MatrixSpec>(&spec.fit.forward))
@@ -81,8 +85,35 @@ Input Sources::array(const ArraySpec& spec, const std::string& option,
 Input Sources::input() {
   const Missing refusal =
       spec_.problem == ProblemKind::equation ? Missing::refuse : Missing::refuseWithAdvice;
-  return array(spec_.input, "-input", locationOf(spec_.input, spec_),
-               spec_.fit.masksGaps ? Missing::allow : refusal);
+  ArrayLocation location = locationOf(spec_.input, spec_);
+  for (const ArraySpec* other : {&spec_.weights, &spec_.positions}) {
+    if (other->empty() && other->column) location.table.takenColumns.push_back(*other->column);
+  }
+  return array(spec_.input, "-input", location, spec_.fit.masksGaps ? Missing::allow : refusal);
+}
+
+ArrayLocation Sources::besideInput(ArraySpec array) const {
+  if (array.empty()) array.file = spec_.input.file;
+  return locationOf(array, spec_);
+}
+
+std::optional<Input> Sources::weights() {
+  if (spec_.weights.empty() && !spec_.weights.column) return std::nullopt;
+  ArrayLocation location = besideInput(spec_.weights);
+  location.ownDataset = "weights";
+  location.table.columnOption = "-weights_column";
+  return array(spec_.weights, "-weights", location,
+               spec_.fit.masksGaps ? Missing::allow : Missing::refuseWithAdvice);
+}
+
+std::optional<Input> Sources::positions() {
+  if (spec_.positions.empty() && !spec_.positions.column) return std::nullopt;
+  ArrayLocation location = besideInput(spec_.positions);
+  location.ownDataset = "position";
+  location.table.columnOption = "-x_column";
+  location.table.positions = location.table.column.has_value();
+  location.table.dateOrder = spec_.table.dateOrder;
+  return array(spec_.positions, "-x_column", location, Missing::refuse);
 }
 
 Array Sources::truth() {

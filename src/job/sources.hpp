@@ -18,6 +18,9 @@ class Sources {
   [[nodiscard]] MPI_Comm comm() const { return group_; }
 
   Input input();
+  /// Nothing where the job has none.
+  std::optional<Input> weights();
+  std::optional<Input> positions();
   Array truth();
   Input kernel(const Blur& blur);
   /// `option` is that of the matrix, with its dash.
@@ -26,6 +29,7 @@ class Sources {
  private:
   Input array(const ArraySpec& spec, const std::string& option, const ArrayLocation& location,
               Missing missing);
+  [[nodiscard]] ArrayLocation besideInput(ArraySpec array) const;
 
   MPI_Comm group_;
   const JobSpec& spec_;

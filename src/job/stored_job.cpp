@@ -8,6 +8,7 @@
 #include "io/system/process.hpp"
 #include "job/options.hpp"
 #include "petsc/interrupt.hpp"
+#include "sweep/grid.hpp"
 
 namespace cosplit {
 namespace {
@@ -83,12 +84,23 @@ StoredJob::StoredJob(MPI_Comm world, const JobSpec& spec, Purpose purpose,
 SweepOutcome StoredJob::run(std::function<void(const Workload&)> starting,
                             std::function<void(double)> progress) {
   const OutputSpec& output = spec_.output;
-  return runSweep(teams_, assignment_, store_,
-                  {task_,
-                   output.overwrite,
-                   {output.saveEvery, output.checkpointEvery},
-                   std::move(starting),
-                   std::move(progress)});
+  SweepOptions options{task_,
+                       output.overwrite,
+                       {output.saveEvery, output.checkpointEvery},
+                       std::move(starting),
+                       std::move(progress)};
+  for (Axes& axes = assignment_.header.axes;; options.overwrite = false) {
+    SweepOutcome outcome = runSweep(teams_, assignment_, store_, options);
+    // A task sees only its own points.
+    if (task_ || !assignment_.widened) return outcome;
+    Axes wider = axes;
+    onRoot(teams_.world(), [&] { wider = assignment_.widened(axes, outcome.ledger); });
+    broadcast(teams_.world(), wider.chi);
+    broadcast(teams_.world(), wider.mu);
+    if (wider == axes || wider.size() > maxGridPoints) return outcome;
+    axes = std::move(wider);
+    teams_.inEach([&] { predictCosts(assignment_); });
+  }
 }
 
 std::size_t StoredJob::countLoosePoints(const Ledger& ledger) const {

@@ -28,6 +28,10 @@ void checkOptions(const JobSpec& spec) {
 void checkSources(const JobSpec& spec) {
   if (spec.input.column && spec.table.asImage)
     throw InputError("give -column or -as_image, not both");
+  const bool sharesInput = (spec.weights.empty() && spec.weights.column) ||
+                           (spec.positions.empty() && spec.positions.column);
+  if (sharesInput && (spec.input.file.empty() || spec.table.asImage))
+    throw InputError("-x_column and -weights_column need -input to be a table with a signal");
   if (spec.model.create && trimmed(spec.model.name).empty())
     throw InputError("a model of your own needs a name, by which its stored points are known");
   if (!spec.degrade) {

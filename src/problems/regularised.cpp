@@ -8,8 +8,8 @@
 #include "problems/centring.hpp"
 #include "problems/framed.hpp"
 #include "problems/gaps.hpp"
-#include "problems/scores.hpp"
 #include "problems/signal_denoising.hpp"
+#include "problems/weights.hpp"
 
 namespace cosplit {
 namespace {

@@ -22,9 +22,9 @@ class Roughness {
     return *measured_;
   }
 
-  /// As in Problem: a few times the penalty of the data itself, less its outliers.
+  /// As in Problem: about the objective at the data itself, less its outliers.
   double objectiveScale(Penalty penalty) {
-    const double scale = 4 * penalty.chi * at(penalty) * static_cast<double>(data_.shape.size());
+    const double scale = penalty.chi * at(penalty) * static_cast<double>(data_.shape.size());
     return scale > 0 ? scale : unbounded;
   }
 

@@ -1,4 +1,5 @@
-// How good a solution is, with and without the truth.
+// How good a solution is, with and without the truth. `weights` are null for all 1; the noise of a
+// sample has the deviation σ/√w.
 #pragma once
 
 #include "cosplit/shape.hpp"
@@ -8,15 +9,12 @@ namespace cosplit {
 /// In dB, with the range of the truth as the peak.
 double psnrOf(Vec solution, Vec truth);
 
-/// The deviation of white noise in piecewise smooth data, from the median size of the differences
-/// of neighbours. It ignores NaNs, and is the same on any rank count.
-double estimateNoise(const Array& data);
+/// The deviation σ of white noise in piecewise smooth data, from the median size of the differences
+/// of neighbours. It ignores NaNs and constant stretches, and is the same on any rank count.
+double estimateNoise(const Array& data, Vec weights = nullptr);
 
-/// The median of those above 0; 1 for null.
-double typicalWeight(Vec weights);
-
-/// Stein's unbiased estimate of ‖solution − truth‖², where `degreesOfFreedom` is the divergence
-/// of the solution.
-double sureOf(Vec solution, Vec data, double sigma, double degreesOfFreedom);
+/// Stein's unbiased estimate of Σ w·(solution − truth)² over the data that is not NaN, where
+/// `degreesOfFreedom` is the divergence of the solution.
+double sureOf(Vec solution, Vec data, double sigma, double degreesOfFreedom, Vec weights = nullptr);
 
 }  // namespace cosplit

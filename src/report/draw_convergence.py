@@ -56,8 +56,8 @@ def draw(result: Result, index: Optional[Index]) -> Optional[Drawing]:
     legend_beside(axes)
     theory = (
         "Dashed lines are what the theory guarantees."
-        if result.values["rho"][index] > 0
-        else "With ρ = 0 the theory guarantees no rate."
+        if result.values["rate"][index] < 1 or result.values["gap"][index] > 0
+        else f"With {'μ' if result.values['rho'][index] > 0 else 'ρ'} = 0 the theory guarantees no rate."
     )
     if result.note("constants") == "estimated":
         theory = "Dashed lines are what the theory predicts from estimated constants."

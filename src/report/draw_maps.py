@@ -34,7 +34,12 @@ def plot_along(axes: Any, result: Result, values: Array, **look: Any) -> None:
     order = np.argsort(axis)
     look["markevery"] = max(1, len(axis) // 40)
     axes.plot(axis[order], values.ravel()[order], **look)
-    axes.set(xlabel=name, xscale="log" if axis.max() > 10 * axis.min() > 0 else "linear")
+    axes.set_xlabel(name)
+    least = axis[axis > 0].min()
+    if axis.max() > 10 * least and axis.min() == 0:
+        axes.set_xscale("symlog", linthresh=least, linscale=0.7)
+    elif axis.max() > 10 * least:
+        axes.set_xscale("log")
 
 
 def is_plane(result: Result) -> bool:
@@ -129,6 +134,7 @@ def draw(result: Result) -> Iterator[Drawing]:
     best = result.best()
     if best is not None and result.score is not None:
         yield draw_score(result, result.score, best[1], best[2])
-    yield draw_iterations(result)
+    if not result.solved_directly()[result.reason > 0].all():
+        yield draw_iterations(result)
     if len(result.solvers) > 1:
         yield draw_fastest(result)

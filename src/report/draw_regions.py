@@ -44,7 +44,8 @@ def plot_regions(axes: Any, setting: str, betas: tuple[float, float], least_rho:
 
 def draw(result: Result) -> Optional[Drawing]:
     alpha, beta, rho = (result.values[name].ravel() for name in ("alpha", "beta", "rho"))
-    usable = (alpha > 0) & (rho > 0) & np.isfinite(beta)
+    usable = (alpha > 0) & (rho > 0) & (beta > 0) & np.isfinite(beta)
+    usable &= ~result.solved_directly().ravel()
     if not usable.any():
         return None
     dots = np.unique(np.stack([beta[usable] / alpha[usable], alpha[usable] * rho[usable]]), axis=1)

@@ -2,9 +2,10 @@
 from typing import Any, Optional
 
 import numpy as np
+from matplotlib.dates import ConciseDateFormatter
 
 from result import Array, Index, Result
-from style import DATA, Drawing, canvas, colour, legend_beside
+from style import DATA, Drawing, canvas, colour, legend_beside, plain
 
 MOST_SAMPLES = 6000
 MOST_PIXELS_ACROSS = 1024
@@ -32,10 +33,17 @@ def is_signal(dataset: Any, index: tuple[int, ...]) -> bool:
     return bool(dataset.ndim - len(index) == 1)
 
 
-def plot_signal(axes: Any, dataset: Any, index: tuple[int, ...], **look: Any) -> None:
-    places, values = read_signal(dataset, index)
+def plot_signal(
+    axes: Any, result: Result, dataset: Any, index: tuple[int, ...], **look: Any
+) -> None:
+    samples, values = read_signal(dataset, index)
+    name, places = result.positions(samples)
     axes.plot(places, values, marker="." if len(values) < 60 else None, **look)
-    axes.set(xlabel="sample", ylabel="value")
+    axes.set(xlabel=plain(name), ylabel="value")
+    if places.dtype.kind == "M":
+        dated = result.note("position_kind") != "time"
+        locator = axes.xaxis.get_major_locator()
+        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=dated))
 
 
 def show_image(axes: Any, image: Array, limits: tuple[float, float], extents: Any) -> Any:
@@ -84,7 +92,7 @@ def draw(result: Result, index: Optional[Index]) -> Drawing:
             limits = (float(np.nanpercentile(scale, 0.2)), float(np.nanpercentile(scale, 99.8)))
             shown.append(show_image(panel, images[name], limits, dataset.shape[len(where) :]))
         else:
-            plot_signal(panel, dataset, where, label=name, **looks[name])
+            plot_signal(panel, result, dataset, where, label=name, **looks[name])
         panel.set_title("" if overlaid else name)
     if overlaid:
         legend_beside(axes[0])

@@ -152,6 +152,8 @@ def provenance(result: Result) -> str:
     names = (
         "input_description",
         "input_column",
+        "position_description",
+        "weights_description",
         "operator_description",
         "noise",
         "options",

@@ -84,11 +84,31 @@ class Result:
         return int(solver), int(row), int(column)
 
     def edges_of(self, index: Index) -> list[str]:
+        """The ends on which the best point lies, and towards which the score still improves."""
+        loss = self.converged(str(self.score)) * (-1 if self.score == "psnr" else 1)
+        sigma = float((self.note("noise") or "0").split()[0])
+        negligible = 0.05 if self.score == "psnr" else max(sigma**2 / 2, loss[index] / 100)
+        as_good = np.nonzero(loss <= loss[index] + negligible)
         edges = []
-        for name, axis, place in (("χ", self.chi, index[1]), ("μ", self.mu, index[2])):
-            if len(axis) > 1 and axis[place] != 0 and axis[place] in (axis.min(), axis.max()):
-                edges.append(f"the {'smallest' if axis[place] == axis.min() else 'largest'} {name}")
+        for name, axis, along in (("χ", self.chi, 1), ("μ", self.mu, 2)):
+            end, others = axis[index[along]], axis[as_good[along]]
+            if len(axis) == 1 or end == 0:
+                continue
+            if end == axis.max() and 1.99 * others.min() > end:
+                edges.append(f"the largest {name}")
+            if end == axis.min() and others.max() < 1.99 * end:
+                edges.append(f"the smallest {name}")
         return edges
+
+    def positions(self, samples: Array) -> tuple[str, Array]:
+        """A label, and where those samples of the input lie. They rise, but may repeat."""
+        if "position" not in self.file:
+            return "sample", samples
+        distinct, repeats = np.unique(samples, return_inverse=True)
+        places = self.file["position"][distinct][repeats]
+        if self.note("position_kind") != "number":
+            places = (places * 1e6).round().astype("int64").astype("datetime64[us]")
+        return self.note("position_name") or "position", places
 
     def place_of(self, index: Index) -> str:
         place = f" at χ = {self.chi[index[1]]:.4g}, μ = {self.mu[index[2]]:.4g}"
@@ -96,6 +116,9 @@ class Result:
 
     def used(self, index: Index) -> str:
         return str(self.file["solver_used"].asstr()[index])
+
+    def solved_directly(self) -> Array:
+        return np.isinf(self.values["tau"])
 
     def history(self, index: Index) -> dict[str, Array]:
         series = {

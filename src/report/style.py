@@ -16,6 +16,7 @@ LOOKS = {
     "fista": ("#AA4499", "P"),
     "pdhg": ("#882255", "X"),
     "ppa": ("#777777", "h"),
+    "direct": ("#0077BB", "p"),
 }
 OTHER = ("#000000", ".")
 DATA = "#BBBBBB"

@@ -69,20 +69,25 @@ std::string jobFileName(const Header& header) {
                             fmt::join(header.axes.mu, ","), header.tasks, header.groups));
 }
 
-// Those of the result and the job files, as far as they can be read.
-std::vector<Settings> announcedSettings(const Store& store) {
+// Of the job files and then the result, as far as they can be read.
+template <class Read>
+auto readAnnounced(const Store& store, Read read) {
   const h5::Quiet quiet;
   std::vector<Path> paths = store.files("job");
   paths.push_back(store.result());
-  std::vector<Settings> found;
+  std::vector<decltype(read(hid_t{}, ""))> found;
   for (const Path& path : paths) {
     try {
-      found.push_back(readIdentity(h5::openFile(path), path == store.result() ? "result" : "job"));
+      found.push_back(read(h5::openFile(path), path == store.result() ? "result" : "job"));
     } catch (const h5::Failure&) {
       continue;
     }
   }
   return found;
+}
+
+std::vector<Settings> announcedSettings(const Store& store) {
+  return readAnnounced(store, readIdentity);
 }
 
 // Two jobs that start together both find the store empty, but the later one to announce itself
@@ -120,22 +125,35 @@ void requireSameJob(const Store& store, const Settings& settings) {
   fittingInventory(store, job, Verify::size);
 }
 
+std::optional<Header> storedHeader(const Store& store, const Settings& settings) {
+  std::optional<Header> common;
+  for (Header& header : readAnnounced(store, readHeader)) {
+    if (header.settings != settings) continue;
+    if (common) {
+      common->axes.include(header.axes);
+    } else {
+      common = std::move(header);
+    }
+  }
+  return common;
+}
+
 Ledger inspect(const Store& store, const Header& header) {
   return ledgerOf(fittingInventory(store, header, Verify::size), header);
 }
 
-void announce(const Store& store, const Header& header, Vec data) {
-  MPI_Comm comm = commOf(data);
+void announce(const Store& store, const Header& header, const Inputs& inputs) {
+  MPI_Comm comm = commOf(inputs.front());
   Path path = store.file("job", jobFileName(header));
   // Touching it makes it the latest, whose task count `status` goes by.
   if (fromRoot(comm, [&] { return utimensat(AT_FDCWD, path.c_str(), nullptr, 0) == 0; })) return;
-  const Reading input(data);
+  const SharedInputs data(header.contents, inputs);
   const auto describe = [&](hid_t file) {
     h5::Dimensions dimensions(file);
     writeHeader(file, "job", header, dimensions);
   };
-  h5::publishShared(comm, store.folder(), store.folder(), describe,
-                    {{"input", {sliceOf(data, input)}}}, [&](const Path&) { return path; });
+  h5::publishShared(comm, store.folder(), store.folder(), describe, data.datasets,
+                    [&](const Path&) { return path; });
   onRoot(comm, [&] { withdrawIfContested(store, path, header.settings); });
 }
 

@@ -19,11 +19,15 @@ Ledger admit(const Store& store, const Header& header, Overwrite overwrite, Veri
 /// A quick look ahead of costly set-up: throws what `admit` would if the store has other settings.
 void requireSameJob(const Store& store, const Settings& settings);
 
+/// What the store holds of the job with these settings, on axes that cover all its runs. Nothing if
+/// there is no such job. Not collective.
+std::optional<Header> storedHeader(const Store& store, const Settings& settings);
+
 /// `admit` without overwriting, which changes nothing.
 Ledger inspect(const Store& store, const Header& header);
 
 /// Writes the job file that `status` and `merge` need, unless it is there. Collective on the
-/// ranks of `data`. Throws InputError if a job with other settings has taken the store meanwhile.
-void announce(const Store& store, const Header& header, Vec data);
+/// ranks of `inputs`. Throws InputError if a job with other settings has taken the store meanwhile.
+void announce(const Store& store, const Header& header, const Inputs& inputs);
 
 }  // namespace cosplit

@@ -1,32 +1,69 @@
 #include "store/best.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
 namespace cosplit {
+namespace {
+
+// Lower is better; NaN for a point that does not count.
+double lossOf(const Ledger& ledger, std::size_t point) {
+  const Record& record = ledger.records[point];
+  if (!converged(record.reason)) return notMeasured;
+  return ledger.header.contents.psnr ? -record.psnr : record.sure;
+}
+
+// Whether a point a factor of 2 or more inside the edge is as good, but for a negligible part. That
+// is half a degree of freedom, a hundredth of the error, or 0.05 dB.
+bool levelsOff(const Ledger& ledger, std::span<const std::size_t> points, const Best& best,
+               Edge edge) {
+  const auto placeOf = [&](std::size_t index) {
+    const Point point = ledger.header.axes.at(index);
+    return edge.ofChi ? point.chi : point.mu;
+  };
+  const double sigma = noiseOf(ledger.header).value_or(0);
+  const double negligible =
+      ledger.header.contents.psnr ? 0.05 : std::max(sigma * sigma / 2, best.value / 100);
+  const double end = placeOf(best.point);
+  return std::ranges::any_of(points, [&](std::size_t point) {
+    return lossOf(ledger, point) <= lossOf(ledger, best.point) + negligible &&
+           (edge.largest ? 1.99 * placeOf(point) <= end : placeOf(point) >= 1.99 * end);
+  });
+}
+
+}  // namespace
+
+std::string toString(Edge edge) {
+  return fmt::format("the {} {}", edge.largest ? "largest" : "smallest", edge.ofChi ? "chi" : "mu");
+}
 
 std::optional<Best> bestOf(const Ledger& ledger, std::span<const std::size_t> points) {
-  const bool byPsnr = ledger.header.contents.psnr;
-  std::optional<Best> best;
+  std::optional<std::size_t> found;
   for (const std::size_t point : points) {
-    const Record& record = ledger.records[point];
-    const double value = byPsnr ? record.psnr : record.sure;
-    if (!converged(record.reason) || std::isnan(value)) continue;
-    if (!best || (byPsnr ? value > best->value : value < best->value))
-      best = {point, byPsnr ? "psnr" : "sure", value, {}};
+    const double loss = lossOf(ledger, point);
+    if (found ? loss < lossOf(ledger, *found) : !std::isnan(loss)) found = point;
   }
-  if (!best) return best;
-  const Axes& axes = ledger.header.axes;
-  const auto noteEdge = [&](const std::vector<double>& axis, double value,
-                            const std::string& name) {
-    const auto [least, most] = std::ranges::minmax(axis);
-    // Nothing lies below χ = 0.
-    if (least == most || value == 0) return;
-    if (value == least || value == most)
-      best->edges.push_back((value == least ? "the smallest " : "the largest ") + name);
-  };
-  noteEdge(axes.chi, axes.at(best->point).chi, "chi");
-  noteEdge(axes.mu, axes.at(best->point).mu, "mu");
+  if (!found) return std::nullopt;
+  const Header& header = ledger.header;
+  const bool byPsnr = header.contents.psnr;
+  const Record& record = ledger.records[*found];
+  Best best{*found, byPsnr ? "psnr" : "sure", byPsnr ? record.psnr : record.sure, {}};
+  // With an estimated σ, SURE scatters by about 2σ²√N.
+  const double sigma = noiseOf(header).value_or(0);
+  best.misleading =
+      !byPsnr &&
+      best.value < -6 * sigma * sigma * std::sqrt(static_cast<double>(header.inputShape.size()));
+  const Point place = header.axes.at(*found);
+  for (const bool ofChi : {true, false}) {
+    const auto [least, most] = std::ranges::minmax(ofChi ? header.axes.chi : header.axes.mu);
+    const double value = ofChi ? place.chi : place.mu;
+    const Edge edge{ofChi, value == most};
+    if (least < most && value > 0 && (value == least || value == most) &&
+        !levelsOff(ledger, points, best, edge))
+      best.edges.push_back(edge);
+  }
   return best;
 }
 

@@ -6,13 +6,24 @@
 
 namespace cosplit {
 
+/// An end of an axis.
+struct Edge {
+  bool ofChi = true;
+  bool largest = true;
+};
+
+/// "the smallest mu" and the like.
+std::string toString(Edge edge);
+
 struct Best {
   std::size_t point = 0;
   /// "psnr" or "sure", and its value there.
   std::string score;
   double value = 0;
-  /// "the smallest mu" and the like: the ends of axes of several values on which it lies.
-  std::vector<std::string> edges;
+  /// The ends on which it lies, and towards which the score still improves. 0 is none.
+  std::vector<Edge> edges;
+  /// Whether SURE lies farther below 0 than chance explains.
+  bool misleading = false;
 };
 
 /// Of `points`, the converged one with the highest PSNR, or without a truth the lowest SURE.

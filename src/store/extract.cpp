@@ -5,7 +5,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "arrays/spacing.hpp"
 #include "io/hdf5/file.hpp"
+#include "petsc/vectors.hpp"
+#include "problems/change_points.hpp"
+#include "problems/scores.hpp"
+#include "text/positions.hpp"
 
 namespace cosplit {
 namespace {
@@ -17,11 +22,24 @@ void addColumn(Sheet& sheet, std::string name, const Items& items, Get get) {
   sheet.columns.push_back({std::move(name), std::move(values)});
 }
 
-struct Jump {
-  std::int64_t position = 0;  // of the first sample after it
-  double before = 0;
-  double after = 0;
-};
+// For each sample but the last, 2μ times the step to the next over the median step.
+std::vector<double> kneesOf(const std::vector<double>& positions, std::size_t size, double mu) {
+  std::vector<double> knees(size, 2 * mu);
+  if (positions.size() < 2) return knees;
+  const Vector places = createVector(PETSC_COMM_SELF, std::ssize(positions));
+  setFromWhole(places, positions);
+  knees = whole(Spacing::of(places).steps);
+  for (double& knee : knees) knee *= 2 * mu;
+  return knees;
+}
+
+double noiseIn(const std::vector<double>& data, const std::vector<double>& weights) {
+  const Array array = createArray(PETSC_COMM_SELF, {std::ssize(data)});
+  const Vector each = duplicate(array.values);
+  setFromWhole(array.values, data);
+  setFromWhole(each, weights);
+  return estimateNoise(array, each);
+}
 
 }  // namespace
 
@@ -54,9 +72,26 @@ Sheet Extractor::table(const std::vector<std::size_t>& points) const {
   return sheet;
 }
 
+std::vector<double> Extractor::beside(const std::string& name) const {
+  if (std::ranges::count(inputNamesOf(ledger_.header.contents), name) == 0) return {};
+  return h5::Dataset(h5::openFile(inventory_.headers.front().path), name).readAll<double>();
+}
+
 Picture Extractor::input() const {
-  return {ledger_.header.inputShape,
-          h5::Dataset(h5::openFile(inventory_.headers.front().path), "input").readAll<double>()};
+  return {ledger_.header.inputShape, beside("input")};
+}
+
+Sheet::Column Extractor::positionColumn(std::vector<double> positions) const {
+  const PositionKind kind = positionKindOf(ledger_.header.notes.at("position_kind"));
+  if (kind == PositionKind::number) return {"x", std::move(positions)};
+  std::vector<std::string> moments;
+  for (const double seconds : positions) moments.push_back(formatMoment(seconds, kind));
+  return {kind == PositionKind::timeOfDay ? "time" : "date", std::move(moments)};
+}
+
+std::optional<Sheet::Column> Extractor::positions() const {
+  if (!ledger_.header.contents.position) return std::nullopt;
+  return positionColumn(beside("position"));
 }
 
 h5::Id Extractor::fileOf(std::size_t point) const {
@@ -103,31 +138,35 @@ Picture Extractor::solution(std::size_t point) const {
 Sheet Extractor::changes(std::size_t point, double least) const {
   if (!ledger_.header.contents.solutionShape.isSignal())
     throw InputError("change points exist for signals only, and this is an image");
-  const std::vector<double> y = solution(point).values;
-  const double knee = 2 * ledger_.header.axes.at(point).mu;
-  std::vector<Jump> jumps;
-  double steepest = 0;  // of the jump under way, with its sign
-  for (std::size_t n = 1; n < y.size(); ++n) {
-    const double step = y[n] - y[n - 1];
-    if (!(std::abs(step) > knee)) {
-      steepest = 0;
-      continue;
-    }
-    const bool continues = steepest != 0 && std::signbit(step) == std::signbit(steepest);
-    if (!continues) jumps.push_back({.before = y[n - 1]});
-    if (!continues || std::abs(step) > std::abs(steepest)) {
-      steepest = step;
-      jumps.back().position = static_cast<std::int64_t>(n);
-    }
-    jumps.back().after = y[n];
+  const Header& header = ledger_.header;
+  std::vector<double> y = solution(point).values;
+  // With an operator the data has no levels of its own, and the solution's have to do.
+  const bool denoised = !header.notes.contains("operator_description") &&
+                        header.inputShape == header.contents.solutionShape;
+  std::vector<double> data = denoised ? beside("input") : y;
+  std::vector<double> weights = beside("weights");
+  weights.resize(y.size(), 1);
+  for (std::size_t n = 0; n < y.size(); ++n) data[n] = weights[n] > 0 ? data[n] : NAN;
+  const double sigma = !denoised ? 0 : noiseOf(header) ? *noiseOf(header) : noiseIn(data, weights);
+  std::vector<double> positions = beside("position");
+  const bool falls = positions.size() > 1 && positions[1] < positions[0];
+  if (falls) {
+    for (auto* values : {&y, &data, &weights, &positions}) std::ranges::reverse(*values);
   }
+  std::vector<Jump> jumps =
+      findJumps({data, weights, y, kneesOf(positions, y.size(), header.axes.at(point).mu)}, sigma);
   std::erase_if(jumps,
                 [&](const Jump& jump) { return std::abs(jump.after - jump.before) < least; });
   Sheet sheet;
-  addColumn(sheet, "position", jumps, &Jump::position);
+  addColumn(sheet, "position", jumps,
+            [&](const Jump& jump) { return falls ? std::ssize(y) - 1 - jump.index : jump.index; });
   addColumn(sheet, "size", jumps, [](const Jump& jump) { return jump.after - jump.before; });
   addColumn(sheet, "before", jumps, &Jump::before);
   addColumn(sheet, "after", jumps, &Jump::after);
+  if (positions.empty()) return sheet;
+  std::vector<double> places;
+  for (const Jump& jump : jumps) places.push_back(positions[static_cast<std::size_t>(jump.index)]);
+  sheet.columns.insert(sheet.columns.begin(), positionColumn(std::move(places)));
   return sheet;
 }
 

@@ -78,8 +78,10 @@ void writeMerged(hid_t file, const Inventory& inventory, const Ledger& ledger) {
   }
   const Header& header = ledger.header;
   const PointTable table = beginResult(file, header, ledger.records, historyLength);
-  copyValues(h5::Dataset(h5::openFile(inventory.headers.front().path), "input"), 0,
-             h5::Dataset(file, "input"), 0, header.inputShape.size());
+  for (const std::string& name : inputNamesOf(header.contents)) {
+    copyValues(h5::Dataset(h5::openFile(inventory.headers.front().path), name), 0,
+               h5::Dataset(file, name), 0, header.inputShape.size());
+  }
   for (std::size_t source = 0; source < moves.size(); ++source) {
     if (moves[source].empty()) continue;
     std::ranges::sort(moves[source]);
@@ -157,8 +159,9 @@ Ledger merge(const Store& store) {
   }
 }
 
-bool publishSingle(const Store& store, const Header& header, const SolvedPoint& point, Vec input) {
-  MPI_Comm comm = commOf(input);
+bool publishSingle(const Store& store, const Header& header, const SolvedPoint& point,
+                   const Inputs& inputs) {
+  MPI_Comm comm = commOf(point.solution);
   std::optional<Tidying> tidying;
   std::optional<Claim> claim;
   std::vector<Path> jobFiles;
@@ -174,7 +177,7 @@ bool publishSingle(const Store& store, const Header& header, const SolvedPoint& 
   });
   if (!alone) return false;
   try {
-    writeSingleResult(claim ? claim->path() : Path(), store.result(), header, point, input);
+    writeSingleResult(claim ? claim->path() : Path(), store.result(), header, point, inputs);
     agree(comm, [&] {
       if (!claim) return;
       claim->commit();

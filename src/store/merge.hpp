@@ -10,6 +10,7 @@ Ledger merge(const Store& store);
 
 /// Writes the result of a grid of one point straight from the ranks' memory. Returns false, with
 /// nothing changed, if the store holds more than this job. Collective.
-bool publishSingle(const Store& store, const Header& header, const SolvedPoint& point, Vec input);
+bool publishSingle(const Store& store, const Header& header, const SolvedPoint& point,
+                   const Inputs& inputs);
 
 }  // namespace cosplit

@@ -4,7 +4,8 @@
 #include <memory>
 
 #include "cosplit/model.hpp"
-#include "io/result/point_table.hpp"
+#include "io/result/result_file.hpp"
+#include "store/inventory.hpp"
 
 namespace cosplit {
 
@@ -19,6 +20,17 @@ struct Assignment {
   std::function<void(Penalty, Vec, Record&)> score{};
   /// That of the first point's problem.
   double spread = unbounded;
+  /// Where the header's contents have them.
+  Vector positions{};
+  Vector weights{};
+  /// Optional: the axes with more values beyond the ends on which the best point lies.
+  std::function<Axes(const Axes&, const Ledger&)> widened{};
+
+  [[nodiscard]] Inputs inputs() const {
+    Inputs all{input, positions, weights};
+    std::erase(all, nullptr);
+    return all;
+  }
 };
 
 /// Fills in the predicted costs. Throws InputError if any point cannot be solved as asked.

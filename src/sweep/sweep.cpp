@@ -44,7 +44,7 @@ void solvePending(const Teams& teams, const Assignment& job, const Store& store,
                                     .single = job.header.axes.size() == 1 && !options.task,
                                     .progress = isRoot ? options.progress : nullptr};
   teams.inEach([&] {
-    if (teams.index() == 0 && !workerOptions.single) announce(store, job.header, job.input);
+    if (teams.index() == 0 && !workerOptions.single) announce(store, job.header, job.inputs());
   });
   bool finished = true;
   teams.inEach(

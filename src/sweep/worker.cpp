@@ -101,13 +101,14 @@ class Worker {
 
   void keep(UnitRun::Finished finished) {
     doneCost_ += job_.header.predictedCost[finished.point];
-    if (options_.single && publishSingle(store_, job_.header, finished.solved, job_.input)) return;
+    if (options_.single && publishSingle(store_, job_.header, finished.solved, job_.inputs()))
+      return;
     parts_.add(job_.header.axes.at(finished.point), std::move(finished.solved));
     obsolete_.insert(obsolete_.end(), finished.obsolete.begin(), finished.obsolete.end());
   }
 
   void announceOnce() {
-    if (!std::exchange(announced_, true)) announce(store_, job_.header, job_.input);
+    if (!std::exchange(announced_, true)) announce(store_, job_.header, job_.inputs());
   }
 
   void flush() {

@@ -8,20 +8,34 @@
 #include "io/hdf5/attribute.hpp"
 #include "io/result/versions.hpp"
 #include "io/table/encoding.hpp"
+#include "text/positions.hpp"
 #include "text/text.hpp"
 
 namespace cosplit {
 namespace {
 
 constexpr std::array optionalContents{
-    std::pair{"solution", &Contents::solution}, std::pair{"history", &Contents::history},
+    std::pair{"solution", &Contents::solution},   std::pair{"history", &Contents::history},
     std::pair{"reference", &Contents::reference}, std::pair{"psnr", &Contents::psnr},
-    std::pair{"sure", &Contents::sure}};
+    std::pair{"sure", &Contents::sure},           std::pair{"position", &Contents::position},
+    std::pair{"weights", &Contents::weights}};
 
-constexpr std::array noteNames{
-    "options",    "problem",      "setting",           "constants",
-    "input_name", "input_column", "input_description", "operator_description",
-    "noise",      "caution"};
+constexpr std::array noteNames{"options",
+                               "problem",
+                               "setting",
+                               "constants",
+                               "input_name",
+                               "input_column",
+                               "input_description",
+                               "operator_description",
+                               "noise",
+                               "caution",
+                               "position_name",
+                               "position_kind",
+                               "position_description",
+                               "weights_description",
+                               "auto",
+                               "grid"};
 
 void writeContents(hid_t file, const Contents& contents) {
   std::vector<const char*> names{"points"};
@@ -55,8 +69,20 @@ void writeAxis(hid_t file, const std::string& name, const std::vector<Value>& va
 
 }  // namespace
 
+std::optional<double> noiseOf(const Header& header) {
+  const auto note = header.notes.find("noise");
+  return note != header.notes.end() ? toReal(split(note->second, ' ').front()) : std::nullopt;
+}
+
 h5::Extents extentsOf(const Axes& axes) {
   return {std::ssize(axes.solvers), std::ssize(axes.chi), std::ssize(axes.mu)};
+}
+
+std::vector<std::string> inputNamesOf(const Contents& contents) {
+  std::vector<std::string> names{"input"};
+  if (contents.position) names.emplace_back("position");
+  if (contents.weights) names.emplace_back("weights");
+  return names;
 }
 
 void writeHeader(hid_t file, const std::string& kind, const Header& header,
@@ -78,8 +104,18 @@ void writeHeader(hid_t file, const std::string& kind, const Header& header,
       h5::writeDataset(file, "predicted_cost", extentsOf(header.axes), header.predictedCost),
       gridAxisNames);
   const Shape& shape = header.inputShape;
-  dimensions.attach(h5::Dataset(file, "input", H5T_NATIVE_DOUBLE, shape.extents()),
-                    h5::axisNamesOf(shape, shape == header.contents.solutionShape ? "" : "data_"));
+  for (const std::string& name : inputNamesOf(header.contents)) {
+    const h5::Dataset dataset(file, name, H5T_NATIVE_DOUBLE, shape.extents());
+    dimensions.attach(
+        dataset, h5::axisNamesOf(shape, shape == header.contents.solutionShape ? "" : "data_"));
+    if (name != "position") continue;
+    // By these units, netCDF readers know dates.
+    const PositionKind positions = positionKindOf(header.notes.at("position_kind"));
+    if (positions == PositionKind::number) continue;
+    h5::writeAttribute(
+        dataset, "units",
+        positions == PositionKind::timeOfDay ? "seconds" : "seconds since 1970-01-01");
+  }
 }
 
 Header readHeader(hid_t file, const std::string& kind) {

@@ -8,7 +8,7 @@
 
 namespace cosplit {
 
-/// Which of the optional datasets the points have.
+/// Which of the optional datasets there are.
 struct Contents {
   Shape solutionShape;
   bool solution = true;
@@ -16,6 +16,9 @@ struct Contents {
   bool reference = false;
   bool psnr = false;
   bool sure = false;
+  /// Beside `input`, and of its shape.
+  bool position = false;
+  bool weights = false;
 };
 
 struct Header {
@@ -34,9 +37,15 @@ struct Header {
 
 inline const h5::AxisNames gridAxisNames{"solver", "chi", "mu"};
 
+/// The deviation of the noise that the scores go by, to six digits.
+std::optional<double> noiseOf(const Header& header);
+
 h5::Extents extentsOf(const Axes& axes);
 
-/// Writes the header, and creates the dataset `input`, which the caller fills.
+/// `input`, and the datasets beside it.
+std::vector<std::string> inputNamesOf(const Contents& contents);
+
+/// Writes the header, and creates those datasets, which the caller fills.
 void writeHeader(hid_t file, const std::string& kind, const Header& header,
                  h5::Dimensions& dimensions);
 

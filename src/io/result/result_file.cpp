@@ -24,17 +24,24 @@ h5::Slice sliceOf(Vec layout, std::span<const double> owned, std::size_t index) 
   return {static_cast<std::int64_t>(index) * sizeOf(layout) + ownedRange(layout).begin, owned};
 }
 
+SharedInputs::SharedInputs(const Contents& contents, const Inputs& inputs) {
+  for (const std::string& name : inputNamesOf(contents)) {
+    Vec values = inputs.at(datasets.size());
+    datasets.push_back({name, {sliceOf(values, readings_.emplace_back(values))}});
+  }
+}
+
 void writeSingleResult(const Path& path, const Path& shownAs, const Header& header,
-                       const SolvedPoint& point, Vec input) {
-  const Reading data(input);
+                       const SolvedPoint& point, const Inputs& inputs) {
+  const SharedInputs data(header.contents, inputs);
   const Reading solution(point.solution);
-  std::vector<h5::SharedDataset> shared{{"input", {sliceOf(input, data)}}};
+  std::vector<h5::SharedDataset> shared = data.datasets;
   if (header.contents.solution) shared.push_back({"solution", {sliceOf(point.solution, solution)}});
   const auto describe = [&](hid_t file) {
     beginResult(file, header, {point.record}, std::ssize(point.history))
         .writeHistories(0, std::span(&point.history, 1));
   };
-  h5::writeShared(commOf(input), path, shownAs, describe, shared);
+  h5::writeShared(commOf(point.solution), path, shownAs, describe, shared);
 }
 
 }  // namespace cosplit

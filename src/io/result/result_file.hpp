@@ -1,10 +1,26 @@
 // The result file. docs/result-file.md describes it.
 #pragma once
 
+#include <deque>
+
 #include "io/hdf5/shared_write.hpp"
 #include "io/result/point_table.hpp"
 
 namespace cosplit {
+
+/// The values of the datasets of `inputNamesOf`, in that order.
+using Inputs = std::vector<Vec>;
+
+/// This rank's share of them, to write.
+class SharedInputs {
+ public:
+  SharedInputs(const Contents& contents, const Inputs& inputs);
+
+  std::vector<h5::SharedDataset> datasets;
+
+ private:
+  std::deque<Reading> readings_;
+};
 
 /// Writes all of a result file but its input, its histories and its solutions, which the caller
 /// adds through the table. `records` has one entry for each point of the grid.
@@ -23,6 +39,6 @@ struct SolvedPoint {
 
 /// Writes the result of a grid of one point, from all ranks. `path` is that of rank 0.
 void writeSingleResult(const Path& path, const Path& shownAs, const Header& header,
-                       const SolvedPoint& point, Vec input);
+                       const SolvedPoint& point, const Inputs& inputs);
 
 }  // namespace cosplit
