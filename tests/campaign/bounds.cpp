@@ -20,12 +20,13 @@ void randomiseSettings(JobSpec& spec, const Case& problem, Dice& dice) {
   spec.split.fused = dice.chance(0.7);
   // With four points a dense operator is diagonalised, and otherwise factorised.
   if (problem.kind == Kind::dense && dice.chance(0.5))
-    spec.grid.mu = {problem.mu, 2 * problem.mu, 3 * problem.mu, 4 * problem.mu};
+    spec.grid.mu = {problem.mu, 2 * problem.unit, 3 * problem.unit, 4 * problem.unit};
 }
 
 // Those that the problem has to be set up for.
 void randomiseRun(Split& split, const Case& problem, Dice& dice) {
-  const std::string solver = randomSolver(dice, split);
+  const bool exact = split.problem().direct && dice.chance(0.25);
+  const std::string solver = exact ? "direct" : randomSolver(dice, split);
   split.setType(solver);
   Tolerances tolerances = split.tolerances();
   const bool slow = problem.kind != Kind::identity || problem.primalDual;
@@ -34,7 +35,7 @@ void randomiseRun(Split& split, const Case& problem, Dice& dice) {
   if (split.boundsObjective() && dice.chance(0.25))
     tolerances.objective = dice.logUniform(1e-12, 0.1);
   split.setTolerances(tolerances);
-  if (!dice.chance(0.25)) return;
+  if (solver == "direct" || !dice.chance(0.25)) return;
   const Choice choice = split.choice();
   const double factor = dice.chance(0.5) ? dice.logUniform(0.03, 30) : dice.logUniform(1e-15, 1e15);
   const bool allowed =
@@ -67,8 +68,8 @@ Answer run(Split& split, const Posed& posed, Penalty penalty, std::size_t stopAf
   return {resumed.outcome(), gathered(alone)};
 }
 
-std::string faultOf(const Case& problem, const Tolerances& tolerances, const Answer& answer,
-                    const Truth& truth) {
+std::string faultOf(const Case& problem, const Tolerances& tolerances, double spread,
+                    const Answer& answer, const Truth& truth) {
   const Outcome& outcome = answer.outcome;
   if (outcome.reason == Reason::diverged) return "it diverged without cause";
   if (std::isnan(outcome.errorBound + outcome.objectiveBound)) return "a bound is NaN";
@@ -78,12 +79,14 @@ std::string faultOf(const Case& problem, const Tolerances& tolerances, const Ans
   if (!(truth.excess <= outcome.objectiveBound + 1e-30 * std::abs(truth.minimum) +
                             1e-45 * problem.unit * problem.unit))
     return "the excess is above its bound";
-  const double tolerance =
-      std::max(tolerances.absolute, 1.000001 * tolerances.relative * normOf(answer.solution));
+  // At the floor of rounding, a solution near 0 is judged by the spread of the data.
+  const bool bySpread = tolerances.scale == Scale::spread && std::isfinite(spread);
+  const double scale = std::max(normOf(answer.solution), bySpread ? spread : 0);
+  const double tolerance = std::max(tolerances.absolute, 1.000001 * tolerances.relative * scale);
   if (outcome.reason == Reason::certified && outcome.errorBound > tolerance)
     return "it is certified above the tolerance";
   if (outcome.reason == Reason::objectiveCertified &&
-      outcome.objectiveBound > *tolerances.objective * std::abs(outcome.objective))
+      outcome.objectiveBound > tolerances.objective.value_or(1e-4) * std::abs(outcome.objective))
     return "its objective is certified above the tolerance";
   const bool strict =
       tolerances.relative <= 1e-8 && tolerances.absolute == 0 && tolerances.scale == Scale::spread;
@@ -110,12 +113,14 @@ std::string randomSolver(Dice& dice, Split& split) {
   const std::vector<std::string>& onRequest = split.problem().onRequest;
   names.insert(names.end(), onRequest.begin(), onRequest.end());
   const Splitting& first = split.problem().splittings.front();
-  if (first.a->traits().hasApply && dice.chance(0.03)) return "ppa";
+  if (first.b->traits().hasApply && first.a->traits().hasApply && dice.chance(0.03)) return "ppa";
   return names[dice.between(0, names.size() - 1)];
 }
 
 Finding tryBounds(Dice& dice) {
-  const Case problem = randomCase(dice, false);
+  Case problem = randomCase(dice, false);
+  Dice further(Dice(dice).between(0, SIZE_MAX - 1));
+  addKinkOrSampling(problem, further);
   Finding finding{problem.family()};
   Posed posed(problem);
   randomiseSettings(posed.spec, problem, dice);
@@ -135,16 +140,16 @@ Finding tryBounds(Dice& dice) {
   const Answer answer =
       run(split, posed, penalty, dice.chance(0.2) ? dice.between(1, 10) : SIZE_MAX);
   const Outcome& outcome = answer.outcome;
-  const Truth truth = judge(problem, answer.solution);
-
   finding.solver = split.choice().type->name;
+  const Truth truth = judge(problem, answer.solution, finding.solver == "direct");
+
   finding.reason = outcome.reason;
-  finding.unjudged = !truth.settled && std::isfinite(outcome.errorBound);
+  finding.unjudged = problem.mu > 0 && !truth.settled && std::isfinite(outcome.errorBound);
   if (truth.settled && outcome.errorBound > 0)
     finding.errorShare = truth.error / outcome.errorBound;
   if (outcome.objectiveBound > 0)
     finding.excessShare = std::max(0.0, truth.excess) / outcome.objectiveBound;
-  finding.fault = faultOf(problem, split.tolerances(), answer, truth);
+  finding.fault = faultOf(problem, split.tolerances(), split.problem().spread, answer, truth);
   if (finding.fault.empty()) return finding;
   std::ostringstream details;
   details << ": " << toString(outcome.reason) << " after " << outcome.iterations << ", error "

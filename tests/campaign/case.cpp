@@ -225,6 +225,20 @@ Case randomCase(Dice& dice, bool tame) {
   return problem;
 }
 
+void addKinkOrSampling(Case& problem, Dice& dice) {
+  if (problem.kind == Kind::equation || problem.primalDual) return;
+  if (dice.chance(0.15)) problem.mu = 0;
+  if (problem.family() != "denoising, signal" || problem.ridge + problem.epsilon > 0) return;
+  const double typical = dice.logUniform(1e-3, 1e3);
+  problem.weights.resize(dice.chance(0.25) ? problem.rows : 0);
+  for (double& weight : problem.weights) weight = typical * dice.logUniform(0.03, 30);
+  if (!problem.weights.empty()) problem.chi *= typical;
+  problem.positions.resize(dice.chance(0.25) ? problem.rows : 0);
+  double place = 1e3 * dice.normal();
+  const double step = dice.chance(0.5) ? typical : -typical;
+  for (double& position : problem.positions) position = place += step * dice.logUniform(0.1, 10);
+}
+
 void shiftData(Case& problem, double shift) {
   for (std::size_t i = 0; i < problem.data.size(); ++i) {
     Quad sum = problem.kind == Kind::identity ? 1 : 0;

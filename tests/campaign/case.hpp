@@ -72,6 +72,9 @@ struct Case {
   bool primalDual = false;
   double chi = 0;
   double mu = 1;
+  /// Of a signal that is denoised; empty for all 1, and for even steps.
+  Values weights;
+  Values positions;
 
   /// The diagonal blocks of an equation's two matrices.
   std::vector<Dense> blocksOfA;
@@ -84,6 +87,9 @@ struct Case {
 
 /// A `tame` one has no offset, no outliers and no scale, and is solved in few iterations.
 Case randomCase(Dice& dice, bool tame);
+
+/// Now and then sets μ to 0, or gives a signal weights and positions.
+void addKinkOrSampling(Case& problem, Dice& dice);
 
 /// Adds to the data what `shift` added to every unknown would.
 void shiftData(Case& problem, double shift);

@@ -48,14 +48,23 @@ Objective::Objective(const Case& problem) : mu(problem.mu), problem_(problem) {
   for (std::size_t i = 0; i < problem.data.size(); ++i) {
     if (std::isnan(problem.data[i])) continue;
     Row row;
-    if (problem.kind == Kind::identity) row.push_back({i, 1});
+    const Quad root = problem.weights.empty() ? 1 : rootOf(problem.weights[i]);
+    if (problem.kind == Kind::identity) row.push_back({i, root});
     for (std::size_t j = 0; j < problem.forward.columns; ++j) {
       const double entry = problem.forward.at(i / channels, j);
       if (entry != 0) row.push_back({j * channels + i % channels, entry});
     }
-    observations_.emplace_back(row, problem.data[i]);
+    observations_.emplace_back(row, root * problem.data[i]);
   }
   problem.wavelet.empty() ? addVariation() : addWavelet();
+  lengths_.assign(groups_.size(), 1);
+  Quads steps;
+  for (std::size_t i = 1; i < problem.positions.size(); ++i) {
+    const Quad step = Quad{problem.positions[i]} - problem.positions[i - 1];
+    steps.push_back(lengths_[i - 1] = step < 0 ? -step : step);
+  }
+  std::ranges::sort(steps);
+  for (std::size_t i = 0; i < steps.size(); ++i) lengths_[i] /= steps[(steps.size() - 1) / 2];
 }
 
 void Objective::addVariation() {
@@ -102,15 +111,21 @@ Quad Objective::times(const Row& row, const Quads& x) {
   return sum;
 }
 
+Quad Objective::kneeOf(const std::vector<Row>& group) const {
+  return mu * lengths_[static_cast<std::size_t>(&group - groups_.data())];
+}
+
 Quad Objective::value(const Quads& x) const {
   Quad sum = 0;
   for (const auto& [row, z] : observations_) sum += (times(row, x) - z) * (times(row, x) - z) / 2;
   for (const Quad value : x) sum += problem_.ridge * value * value / 2;
   for (const std::vector<Row>& group : groups_) {
+    const Quad knee = kneeOf(group);
     Quad squares = 0;
     for (const Row& row : group) squares += times(row, x) * times(row, x);
-    sum += problem_.epsilon * squares / 2 +
-           problem_.chi * (squares <= mu * mu ? squares / (2 * mu) : rootOf(squares) - mu / 2);
+    sum +=
+        problem_.epsilon * squares / 2 +
+        problem_.chi * (squares < knee * knee ? squares / (2 * knee) : rootOf(squares) - knee / 2);
   }
   return sum;
 }
@@ -125,8 +140,8 @@ Quads Objective::gradient(const Quads& x) const {
   for (const std::vector<Row>& group : groups_) {
     std::array<Quad, 2> d{};
     for (std::size_t k = 0; k < group.size(); ++k) d.at(k) = times(group[k], x);
-    const Quad weight =
-        problem_.epsilon + problem_.chi / std::max(mu, rootOf(d[0] * d[0] + d[1] * d[1]));
+    const Quad weight = problem_.epsilon +
+                        problem_.chi / std::max(kneeOf(group), rootOf(d[0] * d[0] + d[1] * d[1]));
     for (std::size_t k = 0; k < group.size(); ++k) add(group[k], weight * d.at(k));
   }
   return sum;
@@ -148,10 +163,10 @@ std::vector<long double> Objective::hessian(const Quads& x) const {
     std::array<Long, 2> d{};
     for (std::size_t k = 0; k < group.size(); ++k) d.at(k) = static_cast<Long>(times(group[k], x));
     const Long length = std::hypot(d[0], d[1]);
-    const Long curvature = problem_.chi / std::max(static_cast<Long>(mu), length);
+    const Long curvature = problem_.chi / std::max(static_cast<Long>(kneeOf(group)), length);
     for (std::size_t p = 0; p < group.size(); ++p) {
       for (std::size_t q = 0; q < group.size(); ++q) {
-        const Long along = length > mu ? d.at(p) * d.at(q) / (length * length) : 0;
+        const Long along = length > kneeOf(group) ? d.at(p) * d.at(q) / (length * length) : 0;
         add(group[p], group[q],
             curvature * ((p == q ? 1 : 0) - along) + (p == q ? problem_.epsilon : 0));
       }

@@ -26,6 +26,7 @@ class Objective {
   using Row = std::vector<Entry>;
 
   static Quad times(const Row& row, const Quads& x);
+  [[nodiscard]] Quad kneeOf(const std::vector<Row>& group) const;
   void addVariation();
   void addWavelet();
 
@@ -33,6 +34,8 @@ class Objective {
   std::vector<std::pair<Row, Quad>> observations_;
   /// The penalty takes the length of each group's coefficients.
   std::vector<std::vector<Row>> groups_;
+  /// For each group, the factor on μ.
+  Quads lengths_;
 };
 
 }  // namespace campaign

@@ -105,7 +105,7 @@ bool descend(const Objective& objective, Quads& x, Quad accuracy, int steps) {
 }  // namespace
 
 // The answer serves as a start only: what counts is where Newton's steps come to rest.
-Truth judge(const Case& problem, const Values& answer) {
+Truth judge(const Case& problem, const Values& answer, bool observedOnly) {
   if (problem.kind == Kind::equation) return judgeEquation(problem, answer);
   Objective objective(problem);
   const Quads y(answer.begin(), answer.end());
@@ -113,15 +113,19 @@ Truth judge(const Case& problem, const Values& answer) {
   for (const Quad value : y) largest = std::max(largest, magnitude(value));
   const Quad accuracy = Quad{1e-20} * largest;
   Quads x = y;
-  Truth truth{.settled = descend(objective, x, accuracy, 12)};
+  Truth truth{.settled = problem.mu > 0 && descend(objective, x, accuracy, 12)};
   if (!truth.settled) {
-    for (objective.mu = 10 * problem.unit; objective.mu > problem.mu; objective.mu /= 10)
+    // At μ = 0 it ends near the solution, at a point whose objective is at least the minimum.
+    const Quad least = problem.mu > 0 ? problem.mu : 1e-11 * problem.unit;
+    for (objective.mu = 10 * problem.unit; objective.mu > least; objective.mu /= 10)
       descend(objective, x, objective.mu / 100, 12);
     objective.mu = problem.mu;
-    truth.settled = descend(objective, x, accuracy, 100);
+    truth.settled = problem.mu > 0 && descend(objective, x, accuracy, 100);
   }
   Quad squares = 0;
-  for (std::size_t i = 0; i < x.size(); ++i) squares += (x[i] - y[i]) * (x[i] - y[i]);
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    if (!observedOnly || !std::isnan(problem.data[i])) squares += (x[i] - y[i]) * (x[i] - y[i]);
+  }
   truth.error = static_cast<double>(rootOf(squares));
   const Quad minimum = objective.value(x);
   truth.excess = static_cast<double>(objective.value(y) - minimum);

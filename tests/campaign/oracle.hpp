@@ -14,6 +14,7 @@ struct Truth {
   double minimum = 0;
 };
 
-Truth judge(const Case& problem, const Values& answer);
+/// With `observedOnly`, for a denoising, the error leaves the gaps out.
+Truth judge(const Case& problem, const Values& answer, bool observedOnly = false);
 
 }  // namespace campaign

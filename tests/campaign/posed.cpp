@@ -32,6 +32,8 @@ Posed::Posed(const Case& problem) {
                             : shapeOf(problem.rows, problem.columns, problem.channels);
   spec.grid = {{problem.chi}, {problem.mu}};
   spec.fit.masksGaps = problem.hasGaps();
+  if (!problem.weights.empty()) spec.weights.values = hold(problem.weights);
+  if (!problem.positions.empty()) spec.positions.values = hold(problem.positions);
   spec.prior.epsilon = problem.epsilon;
   spec.prior.primalDual = problem.primalDual;
   if (problem.kind == Kind::identity && problem.wavelet.empty() && problem.ridge == 0) return;

@@ -69,6 +69,13 @@ def load(path):
         }
 
 
+def solved(line, z, **options):
+    np.save("z.npy", z)
+    done = cosplit(f"solve -input z.npy -output r.h5 -overwrite {line}", **options)
+    point = {name: value[0, 0, 0] for name, value in load("r.h5").items() if value.ndim >= 3}
+    return point, done
+
+
 def assert_same_results(path, expected_path, rounding=0.0):
     """Equal, timings aside. Other group sizes sum in another order, so `rounding` allows for it."""
     found, expected = load(path), load(expected_path)

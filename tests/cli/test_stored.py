@@ -76,3 +76,15 @@ def test_a_point_that_passed_only_by_its_offset_is_named():
     solve = "solve -input far.csv -chi 0.04 -mu 1e-5 -output far.h5"
     assert "add -overwrite to compute it again" in cosplit(solve).stdout
     assert "Warning" not in cosplit(f"{solve} -overwrite").stdout
+
+
+def test_a_stored_job_keeps_its_grid_its_noise_and_its_iterations():
+    unpack("format_1_automatic")
+    before = load("grid.h5")
+    cosplit("sweep -input z.csv -save_solution false -output grid.h5")
+    after, done = load("grid.h5"), before["reason"] == 1
+    assert 0 < done.sum() < done.size and (after["solver_used"] == "lprs").all()
+    for name in ("chi", "mu"):
+        np.testing.assert_array_equal(after[name], before[name])
+    whole = load("whole.h5")
+    np.testing.assert_allclose(after["sure"], whole["sure"], rtol=1e-4)

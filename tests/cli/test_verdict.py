@@ -7,16 +7,9 @@ import pytest
 import pywt
 
 from newton import minimiser, objective
-from support import cosplit, load, noisy_steps, refusal
+from support import cosplit, load, noisy_steps, refusal, solved
 
 EPSILON = np.finfo(float).eps
-
-
-def solved(line, z, **options):
-    np.save("z.npy", z)
-    done = cosplit(f"solve -input z.npy -output r.h5 -overwrite {line}", **options)
-    point = {name: value[0, 0, 0] for name, value in load("r.h5").items() if value.ndim >= 3}
-    return point, done
 
 
 def blocks(gaps=0.0):

@@ -1,0 +1,104 @@
+"""Automatic grids, the noise, warnings and change points."""
+import io
+import shutil
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pandas
+import pytest
+
+from support import assert_same_results, cosplit, load
+
+CASES = Path(__file__).with_name("cases")
+LEVELS = np.array([0, 4, 1, 5])
+
+
+def white_steps(seed):
+    return np.repeat(LEVELS, 100) + np.random.default_rng(seed).normal(0, 0.5, 400)
+
+
+def swept(z, more="", **options):
+    np.save("z.npy", z)
+    return cosplit(f"sweep -input z.npy -output r.h5 -overwrite {more}", **options)
+
+
+def noise():
+    with h5py.File("r.h5") as file:
+        return float(file.attrs["noise"].split()[0])
+
+
+def changes(more="-best"):
+    return pandas.read_csv(io.StringIO(cosplit(f"export r.h5 -changes {more}").stdout))
+
+
+def count_surprises(seeds):
+    """How many sweeps warn, and how many get the jumps wrong."""
+    warned = wrong = 0
+    for seed in seeds:
+        warned += "Warning" in swept(white_steps(seed)).stdout
+        sizes = changes()["size"].values
+        wrong += len(sizes) != 3 or (abs(sizes / np.diff(LEVELS) - 1) > 0.15).any()
+    return warned, wrong
+
+
+def test_steps_in_white_noise_bring_no_surprise():
+    assert count_surprises(range(12)) == (0, 0)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_white_noise_alone_has_no_warning_and_no_jump(seed):
+    assert "Warning" not in swept(np.random.default_rng(seed).normal(3, 1, 1000)).stdout
+    assert changes().empty and load("r.h5")["mu"][0] == 0
+
+
+def test_a_constant_stretch_does_not_spoil_the_noise():
+    z = np.loadtxt(CASES / "idle_then_noisy.txt")
+    swept(z[350:], "-chi 1")
+    alone = noise()
+    swept(z, "-chi 1", ranks=3)
+    assert noise() == pytest.approx(alone, 0.01) and alone == pytest.approx(0.5, 0.15)
+
+
+def test_the_sizes_of_white_steps_are_those_of_the_data():
+    swept(np.loadtxt(CASES / "white_steps.txt"))
+    found = changes("-best -min_jump 1")
+    assert list(found.position) == [100, 200, 300]
+    np.testing.assert_allclose(found["size"], [4, -3, 4], atol=0.2)
+
+
+def test_weights_scale_the_noise():
+    weights = np.random.default_rng(1).uniform(0.1, 10, 4000)
+    np.save("w.npy", weights)
+    swept(
+        np.random.default_rng(2).normal(0, 2 / np.sqrt(weights)), "-weights w.npy -chi 1e-9 -mu 0"
+    )
+    # Nothing is smoothed, so the weighted error is that of the noise.
+    assert noise() == pytest.approx(2, 0.05)
+    assert load("r.h5")["sure"].item() == pytest.approx(4000 * noise() ** 2, 1e-4)
+
+
+def test_a_grid_that_cosplit_chose_widens_and_is_kept():
+    clean = np.repeat([0.0, 1, 0, 1], 25000)
+    np.save("x.npy", clean)
+    z = clean + np.random.default_rng(3).normal(0, 1, len(clean))
+    options = "-truth x.npy -save_solution false"
+    done = swept(z, options, ranks=2)
+    assert "the grid now spans" in done.stderr and "Warning" not in done.stdout
+    result = load("r.h5")
+    best = np.unravel_index(result["psnr"].argmax(), result["psnr"].shape)
+    assert 64 * noise() < result["chi"][best[1]] and (np.diff(result["chi"]) > 0).all()
+    shutil.copy("r.h5", "before.h5")
+    assert "nothing to compute" in cosplit(f"sweep -input z.npy -output r.h5 {options}").stderr
+    assert_same_results("r.h5", "before.h5")
+    assert "at the largest chi" in swept(z, f"{options} -chi 1,2,4").stdout
+    cosplit("report r.h5")
+    assert "at the largest χ" in Path("r.html").read_text()
+
+
+def test_stairs_join_and_sizes_are_not_shrunk():
+    z = np.concatenate([np.zeros(100), np.repeat([2.0, 4, 6], 3), np.full(100, 8.0), np.zeros(60)])
+    swept(z + np.random.default_rng(4).normal(0, 0.05, len(z)), "-chi 40 -mu 0")
+    found = changes("")
+    np.testing.assert_allclose(found["size"], [8, -8], atol=0.05)
+    assert 100 <= found.position[0] <= 109 and found.position[1] == 209
