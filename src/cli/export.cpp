@@ -49,6 +49,8 @@ std::vector<std::size_t> chosenPoints(const Ledger& ledger, const Arguments& arg
         "SURE out); sweep "
         "with -truth, or choose one with "
         "-chi and -mu");
+  if (best->misleading)
+    remark("SURE misleads on this data, so this point may be far from the best");
   return {best->point};
 }
 

@@ -151,7 +151,7 @@ void noteTheory(Assignment& job, const JobSpec& spec, Split& split, Vec observed
         "rho > 0 and a function to minimise, or total variation without an operator");
   }
   job.spread = split.problem().spread;
-  if (!split.problem().direct) return;
+  if (!split.problem().direct || spec.split.step) return;
   // Here μ > 0, since at 0 it takes `direct` even where it otherwise iterates.
   split.setProblem(job.model->at({job.header.axes.chi[0], std::max(1.0, job.header.axes.chi[0])}));
   split.setType("auto");

@@ -10,7 +10,7 @@ namespace cosplit {
 struct Jump {
   /// Of the first sample after it.
   std::int64_t index = 0;
-  /// The weighted means of the data on either side.
+  /// The levels of the data on either side.
   double before = 0;
   double after = 0;
 };
@@ -20,8 +20,9 @@ struct DenoisedSignal {
   std::span<const double> data;
   std::span<const double> weights;
   std::span<const double> solution;
-  /// For each sample but the last, how far the next may differ within the quadratic zone.
-  std::span<const double> knees;
+  /// They rise, and count in median steps.
+  std::span<const double> places;
+  double mu = 0;
 };
 
 /// `sigma` is the deviation of the noise at weight 1. docs/command-line.md has the rules.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 
 #include "arrays/neighbours.hpp"
@@ -22,9 +23,12 @@ class Roughness {
     return *measured_;
   }
 
-  /// As in Problem: about the objective at the data itself, less its outliers.
+  /// As in Problem: about the objective at the data itself, less its outliers. However much of the
+  /// data is rough, the default tolerance must also resolve the few χ by which the penalty moves
+  /// it.
   double objectiveScale(Penalty penalty) {
-    const double scale = penalty.chi * at(penalty) * static_cast<double>(data_.shape.size());
+    const double step = std::clamp(penalty.chi / (gain_ * gain_), 1e-8 * at(penalty), at(penalty));
+    const double scale = penalty.chi * step * static_cast<double>(data_.shape.size());
     return scale > 0 ? scale : unbounded;
   }
 

@@ -22,7 +22,7 @@ Differences sampleDifferences(const Array& data, Vec weights) {
   // That many pairs, evenly spread, give the median to a few parts in a thousand.
   constexpr std::int64_t mostPairs = 1 << 18;
   // So many equal values are a stretch, and so wide a gap may lie between a pair.
-  constexpr std::int64_t stretch = 8;
+  constexpr std::int64_t stretch = 32;
   const std::int64_t apart = data.shape.channels;
   const Neighbourhood z(data.values, 2 * stretch * apart);
   const Neighbourhood w(weights != nullptr ? weights : Vec{data.values}, stretch * apart);
@@ -77,10 +77,18 @@ double estimateNoise(const Array& data, Vec weights) {
   if (sizes.empty()) return 0;
   std::ranges::sort(sizes);
   const double median = (sizes[(sizes.size() - 1) / 2] + sizes[sizes.size() / 2]) / 2;
-  if (median > 0) return median / (0.6745 * std::numbers::sqrt2);
-  // Coarsely rounded data has mostly equal neighbours, and the mean has to do.
-  return std::reduce(sizes.begin(), sizes.end()) / static_cast<double>(sizes.size()) /
-         (2 * std::numbers::inv_sqrtpi);
+  const auto firstStep = std::ranges::upper_bound(sizes, 0.0);
+  const auto count = static_cast<double>(sizes.size());
+  const double equal = static_cast<double>(firstStep - sizes.begin()) / count;
+  if (equal < 0.1) return median / (0.6745 * std::numbers::sqrt2);
+  // These are more likely steps than noise.
+  if (equal > 0.95)
+    return std::reduce(sizes.begin(), sizes.end()) / count / (2 * std::numbers::inv_sqrtpi);
+  // The median of coarsely rounded data leaps from one unit to the next, but the mean square does
+  // not.
+  const auto end = std::ranges::upper_bound(sizes, std::max(2.5 * *firstStep, 5 * median));
+  return std::sqrt(std::inner_product(sizes.begin(), end, sizes.begin(), 0.0) /
+                   (2 * static_cast<double>(end - sizes.begin())));
 }
 
 double sureOf(Vec solution, Vec data, double sigma, double degreesOfFreedom, Vec weights) {

@@ -11,6 +11,17 @@ MOST_SAMPLES = 6000
 MOST_PIXELS_ACROSS = 1024
 
 
+class Observed:
+    """The input of a signal, with NaN where its weight is 0."""
+
+    def __init__(self, result: Result) -> None:
+        self.file = result.file
+        self.shape, self.ndim = self.file["input"].shape, 1
+
+    def __getitem__(self, index: Any) -> Array:
+        return np.where(self.file["weights"][index] > 0, self.file["input"][index], np.nan)
+
+
 def read_signal(dataset: Any, index: tuple[int, ...]) -> tuple[Array, Array]:
     """Places and values. Of a long signal, the extremes of each stretch, so that peaks show."""
     length = dataset.shape[-1]
@@ -64,7 +75,7 @@ def show_image(axes: Any, image: Array, limits: tuple[float, float], extents: An
 
 
 def draw(result: Result, index: Optional[Index]) -> Drawing:
-    data = result.file["input"]
+    data = Observed(result) if "weights" in result.file else result.file["input"]
     panels: list[tuple[str, Any, tuple[int, ...]]] = [("input", data, ())]
     caption = "The input. This result has no solution to show."
     if index is not None and "solution" in result.file and result.values["iterations"][index] >= 0:

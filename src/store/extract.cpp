@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "arrays/spacing.hpp"
 #include "io/hdf5/file.hpp"
@@ -22,15 +23,19 @@ void addColumn(Sheet& sheet, std::string name, const Items& items, Get get) {
   sheet.columns.push_back({std::move(name), std::move(values)});
 }
 
-// For each sample but the last, 2μ times the step to the next over the median step.
-std::vector<double> kneesOf(const std::vector<double>& positions, std::size_t size, double mu) {
-  std::vector<double> knees(size, 2 * mu);
-  if (positions.size() < 2) return knees;
-  const Vector places = createVector(PETSC_COMM_SELF, std::ssize(positions));
-  setFromWhole(places, positions);
-  knees = whole(Spacing::of(places).steps);
-  for (double& knee : knees) knee *= 2 * mu;
-  return knees;
+// In median steps from the first sample. The positions rise, or there are none.
+std::vector<double> placesOf(std::vector<double> positions, std::size_t size) {
+  if (positions.empty()) {
+    positions.resize(size);
+    std::iota(positions.begin(), positions.end(), 0);
+    return positions;
+  }
+  const Vector given = createVector(PETSC_COMM_SELF, std::ssize(positions));
+  setFromWhole(given, positions);
+  const double median = Spacing::of(given).median;
+  for (const double first = positions.front(); double& place : positions)
+    place = (place - first) / median;
+  return positions;
 }
 
 double noiseIn(const std::vector<double>& data, const std::vector<double>& weights) {
@@ -154,7 +159,7 @@ Sheet Extractor::changes(std::size_t point, double least) const {
     for (auto* values : {&y, &data, &weights, &positions}) std::ranges::reverse(*values);
   }
   std::vector<Jump> jumps =
-      findJumps({data, weights, y, kneesOf(positions, y.size(), header.axes.at(point).mu)}, sigma);
+      findJumps({data, weights, y, placesOf(positions, y.size()), header.axes.at(point).mu}, sigma);
   std::erase_if(jumps,
                 [&](const Jump& jump) { return std::abs(jump.after - jump.before) < least; });
   Sheet sheet;

@@ -82,7 +82,9 @@ def assert_same_results(path, expected_path, rounding=0.0):
     assert found.keys() == expected.keys()
     for name in expected.keys() - {"seconds"}:
         if rounding and expected[name].dtype == float and name != "solution":
-            np.testing.assert_allclose(found[name], expected[name], rtol=rounding, err_msg=name)
+            # A reference from the direct solver differs in its last digit.
+            digit = np.spacing(np.linalg.norm(found["input"])) if name == "history_error" else 0
+            np.testing.assert_allclose(found[name], expected[name], rounding, digit, err_msg=name)
         else:
             np.testing.assert_array_equal(found[name], expected[name], err_msg=name)
 

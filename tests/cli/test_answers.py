@@ -143,9 +143,11 @@ SOLUTION, CONVERGENCE, REGIONS = "Input and solution", "Convergence", "Efficienc
             [SOLUTION, CONVERGENCE, REGIONS],
         ),
         (
-            "sweep -input z.csv -chi 0,1,2,3,4,5 -mu 1 -save_solution false -task 0/2",
+            "sweep -input z.csv -chi 0,1,2,3,4,5 -mu 1 -solver lprs -save_solution false -task 0/2",
             [SOLUTION, CONVERGENCE, "Score", "Iterations", REGIONS],
         ),
+        ("sweep -input z.csv -chi 1 -mu 0,0.001,0.1", [SOLUTION, "Score"]),
+        ("solve -input colour.npy -missing mask -chi 1 -mu 0", [SOLUTION, CONVERGENCE]),
         ("solve -input colour.npy -missing mask -chi 1 -mu 1", [SOLUTION, CONVERGENCE]),
         (
             "solve -problem restore -truth phantom:8x8 -degrade -sigma 1 "

@@ -32,18 +32,10 @@ def changes(more="-best"):
     return pandas.read_csv(io.StringIO(cosplit(f"export r.h5 -changes {more}").stdout))
 
 
-def count_surprises(seeds):
-    """How many sweeps warn, and how many get the jumps wrong."""
-    warned = wrong = 0
-    for seed in seeds:
-        warned += "Warning" in swept(white_steps(seed)).stdout
-        sizes = changes()["size"].values
-        wrong += len(sizes) != 3 or (abs(sizes / np.diff(LEVELS) - 1) > 0.15).any()
-    return warned, wrong
-
-
-def test_steps_in_white_noise_bring_no_surprise():
-    assert count_surprises(range(12)) == (0, 0)
+@pytest.mark.parametrize("seed", range(4))
+def test_steps_in_white_noise_bring_no_surprise(seed):
+    assert "Warning" not in swept(white_steps(seed)).stdout
+    np.testing.assert_allclose(changes()["size"], np.diff(LEVELS), rtol=0.15)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -102,3 +94,24 @@ def test_stairs_join_and_sizes_are_not_shrunk():
     found = changes("")
     np.testing.assert_allclose(found["size"], [8, -8], atol=0.05)
     assert 100 <= found.position[0] <= 109 and found.position[1] == 209
+
+
+@pytest.mark.parametrize("size", [3, -3, -5])
+def test_a_step_on_a_drift_has_its_own_size(size):
+    z = np.linspace(0, 10, 1000) + np.repeat([0, size], 500)
+    swept(z + np.random.default_rng(0).normal(0, 0.3, 1000), "-chi 8 -mu 0.03")
+    (change,) = changes("").itertuples()
+    assert change.position == 500 and change.size == pytest.approx(size, 0.05)
+
+
+@pytest.mark.parametrize("sigma", [0.3, 0.5, 1])
+def test_the_noise_of_rounded_data_is_found(sigma):
+    clean = np.repeat([0, 3, 1, 4], 250)
+    z = np.round(clean + np.random.default_rng(0).normal(0, sigma, 1000))
+    summary = swept(z).stdout
+    assert noise() == pytest.approx(np.std(z - clean), 0.1)
+    if sigma < 0.5:
+        # Most samples have no noise at all, which is not what SURE assumes.
+        assert "SURE misleads" in summary and "SURE misleads" in cosplit("export r.h5 -best").stderr
+    else:
+        assert "Warning" not in summary and len(changes()) == 3

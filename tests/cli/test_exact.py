@@ -154,3 +154,19 @@ def test_the_noisy_cameraman_at_mu_0():
     point, _ = solved("-chi 30 -mu 0", clean + np.random.default_rng(0).normal(0, 20, clean.shape))
     assert point["reason"] == 3 and point["fused"] == 1
     assert np.std(point["solution"] - clean) < 10
+
+
+def test_a_rough_majority_does_not_hide_the_rest_at_mu_0():
+    z = np.hstack([blocks(), 1e7 * np.random.default_rng(1).uniform(size=(24, 40))])
+    point, _ = solved("-chi 1 -mu 0", z)
+    alone = denoise_tv_chambolle(blocks(), 0.5, eps=0, max_num_iter=5000)
+    assert point["reason"] > 0 and np.std((point["solution"][:, :24] - alone)[:, :12]) < 0.03
+
+
+def test_weights_over_six_decades_are_certified_under_a_large_chi():
+    weights = 10 ** np.random.default_rng(3).uniform(-3, 3, 200)
+    np.save("w.npy", weights)
+    z = noisy_steps(200, seed=5)
+    point, _ = solved("-weights w.npy -chi 1e4 -mu 1e-3", z)
+    assert point["reason"] == 1
+    np.testing.assert_allclose(point["solution"], by_the_dual(z, 1e4, 1e-3, weights), atol=1e-7)

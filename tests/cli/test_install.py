@@ -79,7 +79,7 @@ def test_a_program_denoises_and_sweeps_its_own_model_in_parts(prefix):
     flags = run("pkg-config", "--cflags", "--libs", next(prefix.rglob("cosplit.pc"))).split()
     run("c++", prefix / "share/cosplit/jobs/examples/own_sweep.cpp", *flags)
     first = run("mpirun", "-n", "2", "./a.out", "-half", "0")
-    assert "by lprs on the tuned path" in first and "computed 3 of 3 points" in first
+    assert "by direct on the tuned path" in first and "computed 3 of 3 points" in first
     assert list(Path("own_sweep.h5.parts").glob("part-*")) and not Path("own_sweep.h5").exists()
     assert "computed 3 of 6 points" in run("mpirun", "-n", "3", "./a.out")
     assert "computed 0 of 6 points" in run("./a.out")

@@ -211,7 +211,7 @@ def test_gaps_are_an_error_unless_masked():
     )
     cosplit(f"{solve} -missing mask", ranks=2)
     result = load("r.h5")
-    assert result["reason"].item() == 2 and np.isnan(result["input"]).sum() == 2
+    assert result["reason"].item() == 1 and np.isnan(result["input"]).sum() == 2
     np.testing.assert_allclose(result["solution"].ravel(), [1, 1, 1, 1, 5, 5, 5], atol=0.05)
 
 

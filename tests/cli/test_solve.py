@@ -71,7 +71,9 @@ def test_one_two_and_three_ranks_agree(length):
     cosplit(f"generate steps -n {length} -seed 3 -output z3.h5", ranks=3)
     assert_same_results("z1.h5", "z3.h5")
     for ranks in (1, 2, 3):
-        cosplit(f"solve -input z1.h5 -chi 0.7 -mu 2e-3 -output r{ranks}.h5", ranks=ranks)
+        cosplit(
+            f"solve -input z1.h5 -chi 0.7 -mu 2e-3 -solver lprs -output r{ranks}.h5", ranks=ranks
+        )
         assert_same_results(f"r{ranks}.h5", "r1.h5", rounding=1e-12)
 
 
@@ -143,7 +145,7 @@ BAD_USAGE = [
     ("-input missing.csv", "missing.csv: No such file"),
     ("-input nan.csv", "on line 2"),
     ("-chi -1", "chi must lie between 0"),
-    ("-mu 0", "mu must lie between"),
+    ("-mu 1e-200", "mu must be 0 or lie between"),
     ("-chi 1,2", "use cosplit sweep"),
     ("-chi", "-chi needs a value"),
     ("-split_rtoll 1", "did you mean -split_rtol?"),

@@ -23,10 +23,10 @@ def spread(z):
     return np.sqrt(z.size) * np.median(deviations[deviations > 0])
 
 
-@pytest.mark.parametrize("ranks", [1, 2, 3])
-def test_a_counter_near_ten_million_is_denoised(ranks):
+@pytest.mark.parametrize("solver, ranks", [("lprs", 1), ("lprs", 2), ("lprs", 3), ("direct", 2)])
+def test_a_counter_near_ten_million_is_denoised(solver, ranks):
     z = np.loadtxt(Path(__file__).with_name("cases") / "counter_10MHz.txt")
-    point, _ = solved("-chi 0.04 -mu 1e-5", z, ranks=ranks)
+    point, _ = solved(f"-chi 0.04 -mu 1e-5 -solver {solver}", z, ranks=ranks)
     expected = minimiser(z - 1e7, 0.04, 1e-5)
     assert point["reason"] == 1 and point["fused"] == 1
     assert np.linalg.norm(point["solution"] - 1e7 - expected) <= point["error_bound"]
@@ -40,7 +40,7 @@ def test_a_sweep_picks_the_same_point_under_an_offset():
     for name, offset in [("low", 0), ("high", 5e6)]:
         np.save("z.npy", data["input"] + offset)
         np.save("x.npy", data["truth"] + offset)
-        cosplit(f"sweep -input z.npy -truth x.npy -output {name}.h5", ranks=2)
+        cosplit(f"sweep -input z.npy -truth x.npy -solver lprs -output {name}.h5", ranks=2)
     low, high = load("low.h5"), load("high.h5")
     np.testing.assert_allclose(high["psnr"], low["psnr"], atol=1e-5)
     assert high["sure"].argmin() == low["sure"].argmin()
@@ -69,15 +69,16 @@ def narrow_peak():
 
 @pytest.mark.parametrize("make", [huge_step, steep_trend, narrow_peak])
 def test_data_of_a_wide_range_is_solved_in_its_detail(make):
-    point, _ = solved("-chi 0.7 -mu 1e-3", make(), ranks=2)
-    assert point["reason"] == 1
-    assert abs(point["solution"] - minimiser(make(), 0.7, 1e-3)).max() <= 1e-4
+    expected = minimiser(make(), 0.7, 1e-3)
+    for solver in ("lprs", "direct"):
+        point, _ = solved(f"-chi 0.7 -mu 1e-3 -solver {solver}", make(), ranks=2)
+        assert point["reason"] == 1 and abs(point["solution"] - expected).max() <= 1e-4
 
 
 def test_the_scale_of_the_tolerance_can_be_the_solution():
     z = noisy_steps(400, seed=2) + 1000
-    by_spread, _ = solved("-chi 0.7 -mu 1e-3", z)
-    by_solution, _ = solved("-chi 0.7 -mu 1e-3 -split_scale solution", z)
+    by_spread, _ = solved("-chi 0.7 -mu 1e-3 -solver lprs", z)
+    by_solution, _ = solved("-chi 0.7 -mu 1e-3 -solver lprs -split_scale solution", z)
     assert by_spread["error_bound"] <= 1e-8 * spread(z) < by_solution["error_bound"]
     assert by_solution["error_bound"] <= 1e-8 * np.linalg.norm(z)
     assert "-split_scale was solution" in refusal(

@@ -197,7 +197,7 @@ std::string Layout::list(const std::vector<std::size_t>& columns) const {
   return fmt::format("{}", fmt::join(items, ", "));
 }
 
-std::size_t Layout::find(const std::string& wanted) const {
+std::size_t Layout::find(const std::string& wanted, std::string_view option) const {
   const std::optional<double> number = toReal(trimmed(wanted));
   if (number && *number >= 1 && *number <= static_cast<double>(width()) &&
       wanted.find_first_not_of("0123456789") == std::string::npos) {
@@ -225,19 +225,20 @@ std::size_t Layout::find(const std::string& wanted) const {
                                  inQuotes(wanted), list(numericColumns()),
                                  others.empty() ? "" : ", and its others " + list(others)));
   }
-  throw InputError(
-      fmt::format("{} names the columns {}; give its number", inQuotes(wanted), list(similar)));
+  throw InputError(fmt::format("{} names the columns {}; give {} a number", inQuotes(wanted),
+                               list(similar), option));
 }
 
 std::vector<std::size_t> Layout::choose(const Options& options) const {
   std::vector<std::size_t> columns = numericColumns();
   if (options.column) {
-    const std::size_t column = find(*options.column);
+    const std::size_t column = find(*options.column, options.columnOption);
     if (numeric_[column] || options.positions) return {column};
     throw InputError(fmt::format("column {} holds no numbers; the numeric columns are {}",
                                  describe(column), list(columns)));
   }
-  for (const std::string& taken : options.takenColumns) std::erase(columns, find(taken));
+  for (const std::string& taken : options.takenColumns)
+    std::erase(columns, find(taken, "its option"));
   if (columns.empty()) throw InputError("it has no further column of numbers for the data");
   if (options.whole) {
     // A gap would be a column of pixels that is missing, not one to leave out.

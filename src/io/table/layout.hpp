@@ -45,7 +45,7 @@ class Layout {
   [[nodiscard]] bool startsData(const Row& row) const;
   [[nodiscard]] std::vector<std::size_t> numericColumns() const;
   [[nodiscard]] std::string list(const std::vector<std::size_t>& columns) const;
-  [[nodiscard]] std::size_t find(const std::string& wanted) const;
+  [[nodiscard]] std::size_t find(const std::string& wanted, std::string_view option) const;
 
   std::vector<bool> numeric_;
   bool firstCellIsDigits_ = false;  // as in a column of numbers or dates

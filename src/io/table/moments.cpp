@@ -19,9 +19,15 @@ constexpr std::string_view digits = "0123456789";
 struct Form {
   std::string_view order;  // empty where it has none to choose
   const char* format;
+  std::size_t length = 0;  // if it has only one
+  bool onRequest = false;
 };
 
-constexpr Form compact{"ymd", "%Y%m%d"};
+// Those that could be numbers as well.
+constexpr Form compactDay{"ymd", "%Y%m%d", 8};
+constexpr Form compactMonth{"ymd", "%Y%m", 6};
+constexpr std::array numeric{compactDay, compactMonth, Form{"", "%Y/%m", 7}, Form{"", "%m/%Y"}};
+
 constexpr std::array forms{Form{"ymd", "%Y/%m/%d"},
                            Form{"ymd", "%y/%m/%d"},
                            Form{"ymd", "%Y/%b/%d"},
@@ -38,7 +44,9 @@ constexpr std::array forms{Form{"ymd", "%Y/%m/%d"},
                            Form{"", "%m/%Y"},
                            Form{"", "%Y/%b"},
                            Form{"", "%b/%Y"},
-                           compact,
+                           compactDay,
+                           compactMonth,
+                           Form{"mdy", "%b/%y", 0, true},
                            Form{"", ""}};
 
 // The fields of the date with a slash between them, and the time.
@@ -63,7 +71,7 @@ double secondsOfDate(const std::string& text, const Form& form) {
   std::tm fields{};
   fields.tm_mday = 1;
   const char* end = strptime(text.c_str(), form.format, &fields);
-  if (end != text.c_str() + text.size() || (form.format == compact.format && text.size() != 8))
+  if (end != text.c_str() + text.size() || (form.length > 0 && text.size() != form.length))
     return NAN;
   const std::chrono::year_month_day day =
       std::chrono::year(fields.tm_year + 1900) / (fields.tm_mon + 1) / fields.tm_mday;
@@ -116,17 +124,18 @@ std::vector<double> datesIn(std::span<const PlacedCell> cells, const Form& form)
 }
 
 [[noreturn]] void refuse(const PlacedCell& cell, const std::optional<std::string>& order) {
-  throw InputError(fmt::format(
-      "{} on line {} is no number, date or time like the positions before it{}; correct it, as in "
-      "2020-01-31 or 2020-01-31 13:05:00",
-      inQuotes(cell.text), cell.line, order ? " in the order " + *order : ""));
+  throw InputError(
+      fmt::format("{} on line {} is no number, date or time of one form with the rest{}; write it "
+                  "as 2020-01-31 "
+                  "or 2020-01-31 13:05:00, or for months like Jan-20 add -date_order mdy",
+                  inQuotes(cell.text), cell.line, order ? " in the order " + *order : ""));
 }
 
 Positions readDates(std::span<const PlacedCell> cells, const std::optional<std::string>& order) {
   Positions best;
   std::string_view bestOrder;
   for (const Form& form : forms) {
-    if (order && !form.order.empty() && form.order != *order) continue;
+    if (order ? !form.order.empty() && form.order != *order : form.onRequest) continue;
     std::vector<double> dates = datesIn(cells, form);
     if (dates.size() == cells.size() && best.values.size() == cells.size()) {
       const auto [one, other] = std::ranges::mismatch(best.values, dates);
@@ -147,10 +156,13 @@ Positions readDates(std::span<const PlacedCell> cells, const std::optional<std::
 
 }  // namespace
 
-bool areCompactDates(std::span<const PlacedCell> cells) {
-  return std::ranges::all_of(cells, [](const PlacedCell& cell) {
-    return (cell.text.starts_with('1') || cell.text.starts_with('2')) &&
-           !std::isnan(secondsOfDate(std::string(cell.text), compact));
+bool couldBeDates(std::span<const PlacedCell> cells) {
+  return std::ranges::any_of(numeric, [&](const Form& form) {
+    return std::ranges::all_of(cells, [&](const PlacedCell& cell) {
+      // From 1800 to 2200, and with no digit of a year left out.
+      const double date = secondsOfDate(takeApart(cell.text).first, form);
+      return cell.text.size() >= 6 && date > -5.4e9 && date < 7.3e9;
+    });
   });
 }
 

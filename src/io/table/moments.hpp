@@ -23,7 +23,7 @@ struct Positions {
 /// settle it.
 Positions readMoments(std::span<const PlacedCell> cells, const std::optional<std::string>& order);
 
-/// Whether all cells are dates like 20190826, which could as well be numbers.
-bool areCompactDates(std::span<const PlacedCell> cells);
+/// Whether all cells are numbers like 20190826, 201908 or 08.2019.
+bool couldBeDates(std::span<const PlacedCell> cells);
 
 }  // namespace cosplit::table

@@ -29,7 +29,7 @@ Positions readNumbers(std::span<const PlacedCell> cells, char decimal) {
 
 Positions readPositions(std::span<const PlacedCell> cells, const Options& options, char decimal) {
   const std::optional<std::string>& order = options.dateOrder;
-  if (!order && areCompactDates(cells)) {
+  if (!order && isNumber(cells.front().text) && couldBeDates(cells)) {
     throw InputError(fmt::format(
         "{} on line {} may be a date or a number; add -date_order ymd or -date_order none",
         inQuotes(cells.front().text), cells.front().line));
@@ -41,7 +41,7 @@ Positions readPositions(std::span<const PlacedCell> cells, const Options& option
     if (x[1] > x[0] ? x[i] > x[i - 1] : x[i] < x[i - 1]) continue;
     throw InputError(fmt::format(
         "the positions must rise throughout or fall throughout, but {} on line {} follows {}; sort "
-        "the rows, and merge those that share a position",
+        "the rows, and merge those that share a position; a date and its time need one column",
         inQuotes(cells[i].text), cells[i].line, inQuotes(cells[i - 1].text)));
   }
   return positions;

@@ -116,15 +116,22 @@ void solveInGeneral(const String& string, Index begin, Stretch s, Anchor from, A
   }
   Values<rigid> values;
   double force = to.force;
-  for (Index k = s.size - 1; k > 0; --k) {
+  for (Index k = s.size - 1; k >= 0; --k) {
+    // Where centre and force cancel, as at a small weight, the edge knows the value better.
+    const bool joined = k + 1 < s.size && s.marks[k + 1] == 0;
+    const double byEdge =
+        joined ? s.centres[k + 1] - string.complianceAt(begin + k + 1) * force : 0;
+    const bool cancels =
+        joined && std::abs(s.centres[k]) > 8 * (std::abs(byEdge) + std::abs(s.centres[k + 1]));
     values.set(s, k, force);
+    if (cancels && !rigid) s.centres[k] = byEdge;
+    if (k == 0) break;
     force =
         s.marks[k] != 0
             ? s.marks[k] * string.bound
             : s.forces[k] * (force + string.weightAt(begin + k) * (s.data[k] - s.centres[k - 1]));
     s.forces[k] = force;
   }
-  values.set(s, 0, force);
 }
 
 template <bool rigid>
