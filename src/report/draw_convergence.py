@@ -54,11 +54,10 @@ def draw(result: Result, index: Optional[Index]) -> Optional[Drawing]:
     if not plot_histories(axes, result, index[1], index[2]):
         return None
     legend_beside(axes)
-    theory = (
-        "Dashed lines are what the theory guarantees."
-        if result.values["rate"][index] < 1 or result.values["gap"][index] > 0
-        else f"With {'μ' if result.values['rho'][index] > 0 else 'ρ'} = 0 the theory guarantees no rate."
-    )
+    theory = "Dashed lines are what the theory guarantees."
+    if not result.values["gap"][index] > 0:
+        lacking = "μ" if result.values["rho"][index] > 0 else "ρ"
+        theory = f"With {lacking} = 0 the theory guarantees no rate."
     if result.note("constants") == "estimated":
         theory = "Dashed lines are what the theory predicts from estimated constants."
     return Drawing(

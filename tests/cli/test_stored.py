@@ -88,3 +88,12 @@ def test_a_stored_job_keeps_its_grid_its_noise_and_its_iterations():
         np.testing.assert_array_equal(after[name], before[name])
     whole = load("whole.h5")
     np.testing.assert_allclose(after["sure"], whole["sure"], rtol=1e-4)
+
+
+def test_dates_and_weights_are_kept():
+    unpack("format_1_with_dates")
+    sweep = "sweep -input t.csv -x_column day -weights_column weight -chi 1,2 -mu 0 -output grid.h5"
+    assert "computing 1 point (1 done before)" in cosplit(sweep).stderr
+    assert (
+        cosplit("export grid.h5 -best -changes").stdout.splitlines()[1].startswith("2020-01-21,10,")
+    )

@@ -21,6 +21,7 @@ void feedTable(std::string_view bytes) {
   const unsigned choice = bytes.empty() ? 0 : static_cast<unsigned char>(bytes[0]);
   table::Options options{.whole = choice % 4 == 3};
   if (choice % 4 == 1 || choice % 4 == 2) options.column = choice % 4 == 1 ? "2" : "z";
+  options.positions = choice % 4 == 2 && choice / 8 % 2 == 1;
   if (choice / 4 % 2 == 1) options.blankIsMissing = true;
   if (choice >= 128) options.delimiter = ",;\t| \n,;"[choice / 8 % 8];
   if (choice >= 192) options.decimal = ',';

@@ -28,6 +28,7 @@ Positions readNumbers(std::span<const PlacedCell> cells, char decimal) {
 }  // namespace
 
 Positions readPositions(std::span<const PlacedCell> cells, const Options& options, char decimal) {
+  if (cells.empty()) throw InputError("it holds no positions");
   const std::optional<std::string>& order = options.dateOrder;
   if (!order && isNumber(cells.front().text) && couldBeDates(cells)) {
     throw InputError(fmt::format(

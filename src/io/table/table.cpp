@@ -75,7 +75,7 @@ class BodyReader {
       table_.values = std::move(positions.values);
       table_.positionKind = positions.kind;
     }
-    settleBlankLines();
+    if (!options_.positions) settleBlankLines();
     const auto rows = std::ssize(table_.values) / std::ssize(columns_);
     table_.columns = std::ssize(columns_);
     table_.description =
