@@ -34,8 +34,8 @@ bool canDoWithoutSmoothing(const Assignment& job) {
       const Choice& choice = split.choice();
       const bool direct = split.problem().direct != nullptr;
       return choice.step.rate.contracts() ||
-             (objectiveShare(split.tolerances(), true) > 0 && !(solver == "auto" && direct) &&
-              (direct || !job.header.contents.reference));
+             (objectiveShare(split.tolerances(), true) > 0 && split.boundsObjective() &&
+              !(solver == "auto" && direct) && (direct || !job.header.contents.reference));
     });
   } catch (const InputError&) {
     return false;

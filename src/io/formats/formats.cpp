@@ -45,7 +45,8 @@ std::unique_ptr<ArraySource> openSource(const Format& format, const ArrayLocatio
     throw InputError(fmt::format("it has no named arrays; leave out \":{}\"", location.dataset));
   }
   if (location.table.column && &format != &formats::text) {
-    throw InputError("it is not a text table, so -column does not apply");
+    throw InputError(
+        fmt::format("it is not a text table, so {} does not apply", location.table.columnOption));
   }
   return format.open(location);
 }

@@ -46,7 +46,8 @@ bool hasDenseFactor(Mat matrix, int rows) {
   std::vector<double> entries(size * size);
   forEachRow(matrix, [&](PetscInt row, auto columns, auto values) {
     for (std::size_t i = 0; i < columns.size(); ++i)
-      entries[static_cast<std::size_t>(row * rows + columns[i])] = values[i];
+      entries[static_cast<std::size_t>(row) * size + static_cast<std::size_t>(columns[i])] =
+          values[i];
   });
   int failure = 0;
   lapack::dpotrf_("L", &rows, entries.data(), &rows, &failure, 1);
