@@ -38,7 +38,7 @@ def tables():
     yield Figure("time of 10 million lines / that of 1 million", many / few, at_most=12)
     none, few, many = (
         cosplit_peak_bytes(
-            f"solve -input {lines}.csv -column value -chi 0 -mu 1 " f"-output {lines}.h5"
+            f"solve -input {lines}.csv -column value -chi 0 -mu 1 -solver lprs -output {lines}.h5"
         )[0]
         for lines in (10, 10**6, 10**7)
     )
