@@ -1,13 +1,12 @@
 #include "problems/degrees_of_freedom.hpp"
 
-#include <petscksp.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "arrays/neighbours.hpp"
 #include "operators/random.hpp"
 #include "petsc/comm.hpp"
+#include "petsc/conjugate_gradients.hpp"
 #include "petsc/shell.hpp"
 #include "petsc/vectors.hpp"
 
@@ -102,13 +101,7 @@ double variationDegreesOfFreedom(Vec solution, Gradient& gradient, Penalty penal
     }
     check(MatMultTransposeAdd(gradient.matrix(), gradient.field(), x, out));
   });
-  Handle<KSP, KSPDestroy> solver;
-  PC preconditioner = nullptr;
-  check(KSPCreate(commOf(solution), solver.receive()));
-  check(KSPSetOperators(solver, hessian, hessian));
-  check(KSPSetType(solver, KSPCG));
-  check(KSPGetPC(solver, &preconditioner));
-  check(PCSetType(preconditioner, PCNONE));
+  const auto solver = createConjugateGradients(hessian, PCNONE);
   // The error of ⟨b, H⁻¹b⟩ is at most the square of the residual.
   check(KSPSetTolerances(solver, 3e-3, 0, PETSC_DEFAULT, 100'000));
 

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "cosplit/method.hpp"
+#include "operators/spectrum/threshold.hpp"
 #include "petsc/vectors.hpp"
 
 namespace cosplit {
@@ -15,13 +16,6 @@ constexpr double genericSeconds = 1e-9;
 constexpr double fusedSeconds = 0.1e-9;
 constexpr double setUpLoops = 100;
 constexpr double secondsPerPoint = 1e-4;
-
-// Array tasks must arrive at the same plan, although their nodes may round differently.
-double toEightBits(double value) {
-  int exponent = 0;
-  const double fraction = std::frexp(value, &exponent);
-  return std::ldexp(std::round(fraction * 256), exponent - 8);
-}
 
 double secondsPerValue(Split& split) {
   if (split.choice().type->needs.directSolver) return split.predictedCost() * genericSeconds;
@@ -43,8 +37,9 @@ void predictCosts(Assignment& job) {
     for (std::size_t point = cell; point < axes.size(); point += axes.cells()) {
       split.setType(axes.at(point).solver);
       try {
+        // Array tasks must arrive at the same plan, although their nodes may round differently.
         job.header.predictedCost[point] =
-            toEightBits(secondsPerValue(split) * values + secondsPerPoint);
+            toBits(secondsPerValue(split) * values + secondsPerPoint, 8, std::round);
       } catch (const InputError& error) {
         if (axes.cells() == 1) throw;
         throw InputError(fmt::format("at chi {}, mu {}: {}", first.chi, first.mu, error.what()));

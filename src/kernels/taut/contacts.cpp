@@ -92,8 +92,6 @@ class Walk {
     candidates.appendLinks(share_, hulls_.anchor(), share_.size(), links);
   }
 
-  [[nodiscard]] Anchor anchor() const { return hulls_.anchor(); }
-
  private:
   void record(Anchor contact) {
     if (settled_ + 1 < contact.edge) std::fill(marks_ + settled_ + 1, marks_ + contact.edge, 0);

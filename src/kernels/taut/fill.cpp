@@ -18,8 +18,6 @@ HWY_BEFORE_NAMESPACE();
 namespace cosplit::kernels::taut::HWY_NAMESPACE {
 namespace {
 
-namespace hn = hwy::HWY_NAMESPACE;
-
 // All arrays begin at the first sample, or at the edge before it.
 struct Stretch {
   Index size;

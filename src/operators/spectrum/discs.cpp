@@ -1,12 +1,11 @@
 #include "operators/spectrum/discs.hpp"
 
-#include <petscksp.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "operators/spectrum/threshold.hpp"
 #include "petsc/comm.hpp"
+#include "petsc/conjugate_gradients.hpp"
 #include "petsc/matrices.hpp"
 #include "petsc/shell.hpp"
 #include "petsc/vectors.hpp"
@@ -68,13 +67,7 @@ Spectrum discsOf(Mat symmetric) {
 // bound, however badly the solves go.
 double lowestOfScaledDiscs(Mat symmetric) {
   const Matrix comparison = comparisonMatrix(symmetric);
-  Handle<KSP, KSPDestroy> solver;
-  PC preconditioner = nullptr;
-  check(KSPCreate(commOf(symmetric), solver.receive()));
-  check(KSPSetOperators(solver, comparison, comparison));
-  check(KSPSetType(solver, KSPCG));
-  check(KSPGetPC(solver, &preconditioner));
-  check(PCSetType(preconditioner, PCJACOBI));
+  const auto solver = createConjugateGradients(comparison, PCJACOBI);
   check(KSPSetTolerances(solver, 1e-7, 0, 1e10, 5000));
   const Vector scaling = createImage(comparison);
   const Vector side = duplicate(scaling);
