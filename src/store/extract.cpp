@@ -146,7 +146,9 @@ Sheet Extractor::changes(std::size_t point, double least) const {
   const Header& header = ledger_.header;
   std::vector<double> y = solution(point).values;
   // With an operator the data has no levels of its own, and the solution's have to do.
-  const bool denoised = !header.notes.contains("operator_description") &&
+  const auto forward = header.settings.find("operator");
+  const bool denoised = (forward == header.settings.end() || forward->second == "identity") &&
+                        !header.notes.contains("operator_description") &&
                         header.inputShape == header.contents.solutionShape;
   std::vector<double> data = denoised ? beside("input") : y;
   std::vector<double> weights = beside("weights");

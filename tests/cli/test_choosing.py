@@ -59,6 +59,22 @@ def test_the_sizes_of_white_steps_are_those_of_the_data():
     np.testing.assert_allclose(found["size"], [4, -3, 4], atol=0.2)
 
 
+@pytest.mark.parametrize("operator", ["blur:gaussian:2", "gaussian:40"])
+def test_with_a_built_in_operator_the_levels_are_those_of_the_solution(operator):
+    z = np.repeat(LEVELS, 10) + np.random.default_rng(0).normal(0, 0.01, 40)
+    swept(z, f"-problem restore -operator {operator} -shape 40 -chi 0.3 -mu 0.01")
+    cosplit("export r.h5 -solution -output y.npy")
+    y = np.load("y.npy")
+    found = changes("")
+    # Every jump is kept, so each rise or fall of the solution above 2 mu has its row.
+    signs = np.sign(np.diff(y)) * (np.abs(np.diff(y)) > 0.02)
+    assert set(np.sign(found["size"])) == set(signs) - {0}
+    assert not np.allclose(y, z, atol=0.05)
+    with h5py.File("r.h5", "r+") as file:
+        file["input"][...] = 0
+    pandas.testing.assert_frame_equal(changes(""), found)
+
+
 def test_weights_scale_the_noise():
     weights = np.random.default_rng(1).uniform(0.1, 10, 4000)
     np.save("w.npy", weights)
