@@ -15,7 +15,7 @@ namespace cosplit {
 struct Kink {
   double slope = 0;
   double curvature = 0;
-  /// That of the smoothing which changes the objective by about 1e-4, to choose steps by.
+  /// That of a smoothing which stands in for the kink when steps are chosen.
   double typicalCocoercivity = 0;
 };
 

@@ -88,8 +88,8 @@ class ExactSummands {
   double quantum_;
 };
 
-/// A = diag(`mask`), whose entries are 0 or 1. Without a mask, the identity on vectors like
-/// `model`.
+/// A = diag(`mask`): the roots of the weights, and 0 in gaps. Without a mask, the identity on
+/// vectors like `model`.
 std::shared_ptr<Forward> createMask(Vec model, Vec mask);
 
 }  // namespace cosplit

@@ -7,7 +7,7 @@
 
 namespace cosplit {
 
-/// Exact, since H is tridiagonal. `differences` is D on all pairs.
+/// Exact, since H is tridiagonal.
 double signalDegreesOfFreedom(MPI_Comm comm, const kernels::taut::String& share,
                               std::span<const double> x);
 

@@ -27,7 +27,7 @@ struct Inventory {
   std::vector<StoredHeader> headers;
   /// The result file first, if there is one, then the parts. A result lists its pending points too.
   std::vector<StoredPoints> sources;
-  /// Assignment files and parts that cannot be read.
+  /// Job files and parts that cannot be read.
   std::vector<Damage> damaged;
   /// Why the file at the result's path is no result; empty if it is one or there is none.
   std::string resultFault;

@@ -36,7 +36,7 @@ Traits traitsOf(const Gradient& gradient, Penalty penalty, double epsilon, doubl
                 .applyCost = 4,
                 .provenance = Provenance::proven};
   if (penalty.mu > 0) return traits;
-  // By trials on photographs, within a factor of two of the fastest for χ from 0.1 to 40
+  // By trials on one noisy photograph, within a factor of two of the fastest for χ from 0.1 to 40
   // differences.
   const double difference = roughness > 0 ? roughness : penalty.chi;
   const double smoothing = 7e-3 * difference * std::min(1.0, std::sqrt(difference / penalty.chi));
