@@ -82,17 +82,20 @@ void OperatorSetup::requireFit(const Shape& unknown, const Shape& data) const {
 }
 
 Kernel OperatorSetup::kernelFor(const Shape& unknown) const {
-  if (blurSigma_) return gaussianKernel(*blurSigma_, unknown);
+  const Shape image = lying(unknown);
+  if (blurSigma_) {
+    return gaussianKernel({*blurSigma_, (image.rows - 1) / 2},
+                          {*blurSigma_, (image.columns - 1) / 2});
+  }
   Kernel kernel = *kernel_;
-  if (unknown.isSignal() && kernel.rows == 1) std::swap(kernel.rows, kernel.columns);
+  if (unknown.isSignal() && kernel.columns == 1) std::swap(kernel.rows, kernel.columns);
   return kernel;
 }
 
 std::shared_ptr<Forward> OperatorSetup::create(const Shape& unknown, const Shape& data,
                                                const DenseOptions& options) {
   if (isIdentity()) return nullptr;
-  if (!rows())
-    return perChannel(createBlur(comm_, greyOf(unknown), kernelFor(unknown)), unknown.channels);
+  if (!rows()) return createBlur(periodicConvolution(comm_, unknown, kernelFor(unknown)), unknown);
   const auto localSize = [&](const Shape& shape) {
     return shareOf(shape.rows, rankIn(comm_), sizeOf(comm_)).size() * shape.columns;
   };

@@ -1,23 +1,15 @@
 #pragma once
 
-#include <vector>
-
-#include "cosplit/shape.hpp"
-#include "operators/forward.hpp"
+#include "operators/canvas/convolution.hpp"
 
 namespace cosplit {
 
-/// Whole on every rank, row by row. Its centre is at (rows/2, columns/2), rounded down, from 0.
-struct Kernel {
-  std::int64_t rows = 1;
-  std::int64_t columns = 1;
-  std::vector<double> values;
-};
+/// That of arrays of `shape`, on a canvas of just their size. Throws InputError if the kernel is
+/// larger.
+std::shared_ptr<Convolution> periodicConvolution(MPI_Comm comm, const Shape& shape,
+                                                 const Kernel& kernel);
 
-/// Of deviation `sigma`, cut at four deviations or at the size of `image`, and summing to 1.
-Kernel gaussianKernel(double sigma, const Shape& image);
-
-/// Periodic convolution of grey arrays of `shape`. Throws InputError if the kernel is larger.
-std::shared_ptr<Forward> createBlur(MPI_Comm comm, const Shape& shape, const Kernel& kernel);
+/// The same as an operator on those arrays.
+std::shared_ptr<Forward> createBlur(std::shared_ptr<Convolution> convolution, const Shape& shape);
 
 }  // namespace cosplit

@@ -26,6 +26,11 @@ double normOfPairs(Vec first, Vec second, Join join) {
 
 }  // namespace
 
+Range overlapOf(Range first, Range second) {
+  const std::int64_t begin = std::clamp(second.begin, first.begin, first.end);
+  return {begin, std::clamp(second.end, begin, first.end)};
+}
+
 Range shareOf(std::int64_t count, int part, int parts) {
   const auto start = [&](std::int64_t index) {
     return count / parts * index + std::min(index, count % parts);

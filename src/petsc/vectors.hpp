@@ -14,7 +14,16 @@ struct Range {
   std::int64_t end = 0;
 
   [[nodiscard]] std::int64_t size() const { return end - begin; }
+  [[nodiscard]] bool contains(std::int64_t index) const { return index >= begin && index < end; }
+  bool operator==(const Range&) const = default;
 };
+
+inline std::size_t count(Range range) {
+  return static_cast<std::size_t>(range.size());
+}
+
+/// The part of `first` that `second` covers. If it is empty, it still lies within `first`.
+Range overlapOf(Range first, Range second);
 
 /// The even share of `count` items that falls to `part` of `parts`.
 Range shareOf(std::int64_t count, int part, int parts);

@@ -115,8 +115,9 @@ TEST_CASE("blur is direct periodic convolution, and its solve inverts it", "[par
          {std::pair<std::int64_t, std::int64_t>{3, 3}, {4, 2}, {5, 6}}) {
       Kernel kernel{std::min(rows, shape.rows), std::min(columns, shape.columns), {}};
       kernel.values = randomValues(count(kernel.rows * kernel.columns), random);
-      const auto blur = perChannel(
-          createBlur(PETSC_COMM_WORLD, {shape.rows, shape.columns}, kernel), shape.channels);
+      Kernel turned = kernel;
+      if (shape.isSignal()) std::swap(turned.rows, turned.columns);
+      const auto blur = createBlur(periodicConvolution(PETSC_COMM_WORLD, shape, turned), shape);
       const Values image = randomValues(count(shape.size()), random);
       CAPTURE(toString(shape), rows, columns);
       CHECK(largestDifference(multiply(blur->matrix, image), convolved(image, shape, kernel)) <=
@@ -124,7 +125,7 @@ TEST_CASE("blur is direct periodic convolution, and its solve inverts it", "[par
       checkForward(*blur);
     }
   }
-  CHECK_THROWS_WITH(createBlur(PETSC_COMM_WORLD, {3, 9}, {4, 1, Values(4)}),
+  CHECK_THROWS_WITH(periodicConvolution(PETSC_COMM_WORLD, {3, 9}, {4, 1, Values(4)}),
                     ContainsSubstring("4x1 does not fit into the data of 3x9"));
 }
 

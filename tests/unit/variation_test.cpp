@@ -122,9 +122,11 @@ TEST_CASE("both forms agree on a deblurring with a ridge", "[parallel]") {
   const Array data{shape, distribute(noisySteps(static_cast<std::size_t>(shape.size()), random),
                                      PETSC_COMM_WORLD, shape.rowSize())};
   const auto model = [&](bool primalDual, double ridge) {
+    const Kernel kernel =
+        gaussianKernel({2, (lying(shape).rows - 1) / 2}, {2, (lying(shape).columns - 1) / 2});
     return TotalVariation(
-        fitTo(data, createBlur(PETSC_COMM_WORLD, shape, gaussianKernel(2, shape)), ridge), shape,
-        {0.1, primalDual});
+        fitTo(data, createBlur(periodicConvolution(PETSC_COMM_WORLD, shape, kernel), shape), ridge),
+        shape, {0.1, primalDual});
   };
   const Solved expected = solve(model(false, 0.1).at({0.3, 0.1}), {"ea"});
   for (const bool primalDual : {false, true}) {

@@ -1,0 +1,75 @@
+#include "operators/canvas/convolution.hpp"
+
+#include <algorithm>
+
+#include "petsc/comm.hpp"
+
+namespace cosplit {
+namespace {
+
+// The kernel in the first channel, with its centre moved to the origin.
+Vector wrapped(const Canvas& canvas, const Kernel& kernel) {
+  const Shape& shape = canvas.shape();
+  Vector image = canvas.create();
+  const Writing pixels(image);
+  auto value = kernel.values.begin();
+  for (std::int64_t i = 0; i < kernel.rows; ++i) {
+    const std::int64_t row = (i - kernel.rows / 2 + shape.rows) % shape.rows;
+    for (std::int64_t j = 0; j < kernel.columns; ++j, ++value) {
+      if (!canvas.rows().contains(row)) continue;
+      const std::int64_t column = (j - kernel.columns / 2 + shape.columns) % shape.columns;
+      pixels[static_cast<std::size_t>((row - canvas.rows().begin) * shape.rowSize() + column)] =
+          *value;
+    }
+  }
+  return image;
+}
+
+}  // namespace
+
+Convolution::Convolution(MPI_Comm comm, const Shape& shape, const Kernel& kernel)
+    : canvas_(comm, shape),
+      transform_(canvas_, canvas_.all(), Transform::Kind::fourier),
+      identity_(kernel.values == std::vector{1.0}),
+      gain_(kernel.sum()),
+      transfer_((identity_ ? 1 : transform_.strips()) * transform_.stripSize()) {
+  if (!identity_) {
+    transformKernel(kernel);
+    return;
+  }
+  for (std::size_t i = 0; i < transfer_.size(); i += 2) transfer_[i] = 1;
+}
+
+void Convolution::transformKernel(const Kernel& kernel) {
+  // What is left of an exact zero would be divided by.
+  const double negligible = std::pow(4 * PETSC_MACHINE_EPSILON * kernel.sumOfSizes(), 2);
+  Spectrum own{INFINITY, 0};
+  transform_.filter(wrapped(canvas_, kernel), nullptr,
+                    [&](std::size_t strip, std::size_t channel, double* h) {
+                      for (std::size_t column = 0;
+                           channel == 0 && column < transform_.columnsOf(strip); ++column) {
+                        const std::size_t first = column * transform_.pitch();
+                        for (std::size_t i = first; i < first + 2 * transform_.height(); i += 2) {
+                          const double size = power({h[i], h[i + 1]});
+                          own = {std::min(own.lowest, size), std::max(own.highest, size)};
+                          if (size > negligible)
+                            std::copy_n(h + i, 2, &transfer_[strip * transform_.stripSize() + i]);
+                        }
+                      }
+                    });
+  const double lowest = minOver(canvas_.comm(), own.lowest);
+  const double highest = maxOver(canvas_.comm(), own.highest);
+  spectrum_ = usable({lowest - 1e-13 * highest, highest * (1 + 1e-13)});
+}
+
+void Convolution::multiply(Vec x, Vec out) {
+  if (identity_) return check(VecCopy(x, out));
+  filter(x, out, [](Complex h) { return h; });
+}
+
+void Convolution::multiplyTransposed(Vec x, Vec out) {
+  if (identity_) return check(VecCopy(x, out));
+  filter(x, out, [](Complex h) { return std::conj(h); });
+}
+
+}  // namespace cosplit

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <complex>
+
+#include "operators/canvas/transform.hpp"
+#include "operators/forward.hpp"
+#include "operators/kernel.hpp"
+
+namespace cosplit {
+
+/// A canvas with its Fourier transform, and the periodic convolution of each channel with a kernel.
+/// Calls are collective, and `out` may be `x`.
+class Convolution {
+ public:
+  using Complex = std::complex<double>;
+
+  /// The kernel must fit into `shape`.
+  Convolution(MPI_Comm comm, const Shape& shape, const Kernel& kernel);
+  Convolution(const Convolution&) = delete;
+  Convolution& operator=(const Convolution&) = delete;
+
+  [[nodiscard]] const Canvas& canvas() const { return canvas_; }
+  [[nodiscard]] Transform& transform() { return transform_; }
+
+  [[nodiscard]] bool isIdentity() const { return identity_; }
+  /// The kernel's sum.
+  [[nodiscard]] long double gain() const { return gain_; }
+  /// Proven, of AᵀA.
+  [[nodiscard]] Spectrum spectrum() const { return spectrum_; }
+  /// The kernel's transform, laid out as that strip.
+  [[nodiscard]] const double* transfer(std::size_t strip) const {
+    return &transfer_[identity_ ? 0 : strip * transform_.stripSize()];
+  }
+
+  void multiply(Vec x, Vec out);
+  void multiplyTransposed(Vec x, Vec out);
+
+  /// Multiplies each frequency of x by gain(the kernel's).
+  template <class Gain>
+  void filter(Vec x, Vec out, Gain gain) {
+    const double scale = transform_.normalisation();
+    transform_.filter(x, out, [&](std::size_t strip, std::size_t, double* columns) {
+      const double* kernel = transfer(strip);
+      for (std::size_t column = 0; column < transform_.columnsOf(strip); ++column) {
+        const std::size_t first = column * transform_.pitch();
+        for (std::size_t i = first; i < first + 2 * transform_.height(); i += 2) {
+          // Without the library's product, which looks for infinities.
+          const Complex g = scale * Complex(gain(Complex(kernel[i], kernel[i + 1])));
+          const double real = g.real() * columns[i] - g.imag() * columns[i + 1];
+          columns[i + 1] = g.real() * columns[i + 1] + g.imag() * columns[i];
+          columns[i] = real;
+        }
+      }
+    });
+  }
+
+  static double power(Complex h) { return h.real() * h.real() + h.imag() * h.imag(); }
+
+ private:
+  void transformKernel(const Kernel& kernel);
+
+  Canvas canvas_;
+  Transform transform_;
+  bool identity_;
+  long double gain_;
+  Spectrum spectrum_{1, 1};
+  std::vector<double> transfer_;
+};
+
+}  // namespace cosplit

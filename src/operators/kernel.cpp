@@ -1,0 +1,43 @@
+#include "operators/kernel.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace cosplit {
+namespace {
+
+std::int64_t radiusOf(GaussianAxis axis) {
+  return std::min(axis.largestRadius,
+                  static_cast<std::int64_t>(std::min(std::ceil(4 * axis.deviation), 1e9)));
+}
+
+double inDeviations(std::int64_t distance, GaussianAxis axis) {
+  return distance == 0 ? 0 : static_cast<double>(distance) / axis.deviation;
+}
+
+}  // namespace
+
+long double Kernel::sum() const {
+  return std::accumulate(values.begin(), values.end(), 0.0L);
+}
+
+double Kernel::sumOfSizes() const {
+  return std::accumulate(values.begin(), values.end(), 0.0,
+                         [](double sum, double value) { return sum + std::abs(value); });
+}
+
+Kernel gaussianKernel(GaussianAxis down, GaussianAxis across) {
+  Kernel kernel{2 * radiusOf(down) + 1, 2 * radiusOf(across) + 1, {}};
+  for (std::int64_t row = -radiusOf(down); row <= radiusOf(down); ++row) {
+    for (std::int64_t column = -radiusOf(across); column <= radiusOf(across); ++column) {
+      const double distance = std::hypot(inDeviations(row, down), inDeviations(column, across));
+      kernel.values.push_back(std::exp(-distance * distance / 2));
+    }
+  }
+  const auto sum = static_cast<double>(kernel.sum());
+  for (double& value : kernel.values) value /= sum;
+  return kernel;
+}
+
+}  // namespace cosplit

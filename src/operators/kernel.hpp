@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+namespace cosplit {
+
+/// Whole on every rank, row by row. Its centre is at (rows/2, columns/2), rounded down, from 0.
+/// That of a signal is one row.
+struct Kernel {
+  std::int64_t rows = 1;
+  std::int64_t columns = 1;
+  std::vector<double> values{1.0};
+
+  [[nodiscard]] long double sum() const;
+  [[nodiscard]] double sumOfSizes() const;
+};
+
+struct GaussianAxis {
+  double deviation = 0;
+  std::int64_t largestRadius = 0;
+};
+
+/// Cut at four deviations or at the largest radius, and summing to 1.
+Kernel gaussianKernel(GaussianAxis down, GaussianAxis across);
+
+}  // namespace cosplit
