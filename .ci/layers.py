@@ -14,6 +14,7 @@ PUBLIC = {
     "shape": "arrays",
     "term": "terms",
     "certificate": "terms",
+    "summation": "terms",
     "engine": "terms",
     "model": "terms",
     "method": "solver",

@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "cosplit/engine.hpp"
+#include "cosplit/handle.hpp"
 #include "cosplit/theory.hpp"
 
 namespace cosplit {
@@ -20,6 +21,14 @@ struct Estimate {
   Vec primal = nullptr;
   /// Where B is a Composite with a kink, the method's dual variable; otherwise null.
   Vec dual = nullptr;
+  /// Where the splitting has an embedding and summands: the estimate in that space.
+  Vec whole = nullptr;
+  /// From `admm` and `dys`: one for each summand, to be changed at will. Null stands for the
+  /// summand's gradient.
+  std::span<Vector> duals{};
+  /// The bound on the objective that would settle the matter; NaN if none would. A certificate may
+  /// spare itself work that cannot reach it.
+  double goal = unbounded;
 };
 
 /// One way to prove how good an estimate is. A solve takes the best bounds of all that it has:
@@ -34,6 +43,8 @@ class Certificate {
     bool needsEstimate = true;
     /// Of the constants that it rests on.
     Provenance provenance = Provenance::given;
+    /// Whether its bound on the objective also covers the rounding of adding the problem's origin.
+    bool coversOrigin = false;
   };
 
   explicit Certificate(const Scope& scope) : scope_(scope) {}

@@ -33,6 +33,21 @@ class Method {
   /// Where B is a Composite with a kink: the dual variable in x, valid until the next call.
   virtual Vec dual(Vec /*x*/) { return nullptr; }
 
+  /// After `estimate` of x: that estimate in the space of an embedding, and what Estimate::duals
+  /// asks for.
+  virtual Vec whole() { return nullptr; }
+  virtual std::vector<Vector> duals(Vec /*x*/) { return {}; }
+
+  /// For a state whose order depends on the ranks: it in one that does not, and the way back.
+  virtual Vector portable(Vec x) { return Vector::share(x); }
+  virtual void adopt(Vec /*portable*/, Vec /*x*/) {}
+
+  /// For a method whose step may adapt at ρ = 0: a better one within `allowed`. It changes x into
+  /// the state with the same estimate under that step.
+  virtual double rebalance(Vec /*x*/, std::pair<double, double> /*allowed*/) { return tau; }
+
+  /// The size by which the rounding of the last step goes; by default ‖x‖.
+  virtual double stateNorm(Vec x);
   /// ‖next − x‖. Called right after the `step` with the same arguments.
   virtual double residual(Vec x, Vec y, Vec next);
   /// The C of ‖y_k − x̂‖ ≤ C·r^k from the start x: ‖x − x*‖. `scratch` is laid out as `reference`.
@@ -82,6 +97,32 @@ struct Needs {
   bool directSolver = false;
 };
 
+/// What a built-in method does, so that a fused engine can do the same.
+enum class Iteration : std::uint8_t {
+  other,
+  explicitStep,
+  explicitOnB,
+  explicitOnA,
+  peaceman,
+  douglas,
+  leveraged,
+  momentum,
+  primalDual,
+  multipliers,
+  threeTerms
+};
+
+/// How a method fares on a sum of terms, where no theory gives it a rate.
+struct PlanForSum {
+  /// Why it does not apply; empty if it does.
+  std::string_view obstacle{};
+  double tau = 0;
+  StepRange allowed{};
+  /// Guesses: the iterations for eight digits, and the time of each.
+  double iterations = 0;
+  double cost = 0;
+};
+
 struct MethodType {
   std::string name;
   std::string summary;
@@ -97,6 +138,9 @@ struct MethodType {
   /// Whether it and its theory can do with β = 0. It then does not apply B. Unless it is
   /// contractive, its `residual` must be α times what `theory::forceOfGap` makes of its gap.
   bool takesKinks = false;
+  Iteration iteration = Iteration::other;
+  /// For a method that works on the summands, and not on A and B. It replaces `needs`.
+  PlanForSum (*planForSum)(const Summation&) = nullptr;
 };
 
 /// For MethodType::create.

@@ -8,6 +8,7 @@
 #include "cosplit/certificate.hpp"
 #include "cosplit/engine.hpp"
 #include "cosplit/handle.hpp"
+#include "cosplit/summation.hpp"
 #include "cosplit/term.hpp"
 #include "cosplit/theory.hpp"
 
@@ -37,6 +38,8 @@ struct Splitting {
   /// Optional: A + B with a resolvent. Without it `ppa` uses Newton's method, and only on request.
   std::shared_ptr<Term> sum{};
   std::shared_ptr<Embedding> embedding{};
+  /// Optional: the summands of which A and B are views. Without it, A and B are the summands.
+  std::shared_ptr<const Summation> summation{};
 
   [[nodiscard]] Constants constants() const;
   /// The less trustworthy of the two terms'.
@@ -76,6 +79,8 @@ struct Choice {
   Rate expected{};
   /// `constants` with β as it is.
   Constants declared{};
+  /// Whether the step was asked for. It, and penalties, then do not adapt.
+  bool imposed = false;
 };
 
 struct Problem {
@@ -99,6 +104,9 @@ struct Problem {
   /// The default tolerance on the objective is relative to no more than this, so that outliers
   /// cannot inflate it.
   double objectiveScale = unbounded;
+  /// The solution is clamped to these, which rounding and the origin may have let it pass.
+  double lower = -unbounded;
+  double upper = unbounded;
 };
 
 }  // namespace cosplit

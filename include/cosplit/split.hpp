@@ -160,7 +160,7 @@ class Split {
   [[nodiscard]] const Snapshot& snapshot() const;
 
   /// The methods that can solve the problem, but for those that run only on request. `direct` is
-  /// among them only where B is not smooth.
+  /// among them only where B is not smooth, and `admm` and `dys` only where no other is.
   [[nodiscard]] std::vector<std::string> applicableTypes() const;
   const Choice& choice();
   /// Whether anything can bound F(y) − min F for that choice.
@@ -168,6 +168,9 @@ class Split {
   /// How many iterations theory expects, and their time in units of one simple loop over x.
   std::int64_t predictedIterations();
   double predictedCost();
+  /// How many more the solve under way needs, by how it has fared so far. Nothing where that does
+  /// not tell.
+  [[nodiscard]] std::optional<std::int64_t> iterationsLeft() const;
 
   [[nodiscard]] const Problem& problem() const;
   [[nodiscard]] const Tolerances& tolerances() const;

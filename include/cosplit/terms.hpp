@@ -41,4 +41,12 @@ std::shared_ptr<Term> makeTerm(Mat matrix, Vec side = nullptr, const KnownConsta
 /// B must be cocoercive.
 Problem makeProblem(std::shared_ptr<Term> a, std::shared_ptr<Term> b, Vec start);
 
+/// Ax + Bx + Cx = 0 for `dys`: A and B have resolvents, and C is cocoercive and can be applied.
+/// The estimate is the resolvent of B.
+Problem makeProblem(std::shared_ptr<Term> a, std::shared_ptr<Term> b, std::shared_ptr<Term> c,
+                    Vec start);
+
+/// Σ K_iᵀ·T_i(K_i·x) = 0. For the methods on two terms, A is the first summand and B the rest.
+Problem makeProblem(Summation summation, Vec start);
+
 }  // namespace cosplit

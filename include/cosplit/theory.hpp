@@ -98,6 +98,9 @@ std::span<const Theory* const> all();
 /// Their `rate` bounds the error only up to a constant, and they are not averaged.
 extern const Theory fista, pdhg;
 
+/// For the methods on a sum of terms. They converge, but at no proven rate.
+extern const Theory withoutRate;
+
 /// The weight of the last change in a step of `fista`.
 double momentum(const Constants& constants, double tau);
 

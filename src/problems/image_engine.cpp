@@ -16,17 +16,19 @@ std::unique_ptr<Engine> createImageEngine(const LeastSquares& data, const Gradie
   if (chi == 0 || data.dataSize > 1e15 * (kinked ? chi * tau : mu) || (kinked && epsilon > 0))
     return nullptr;
   const Shape& shape = gradient.shape();
-  const std::string& method = choice.type->name;
-  ImageStencil stencil{.columns = shape.columns,
-                       .channels = shape.channels,
-                       .knee = 2 * mu,
-                       .flux = chi / (4 * mu),
-                       .quadratic = epsilon / 4,
-                       .step = method == "fbs" || method == "pdhg" ? tau / (1 + tau) : tau};
-  if (method == "fista") {
+  using enum Iteration;
+  const Iteration method = choice.type->iteration;
+  ImageStencil stencil{
+      .columns = shape.columns,
+      .channels = shape.channels,
+      .knee = 2 * mu,
+      .flux = chi / (4 * mu),
+      .quadratic = epsilon / 4,
+      .step = method == explicitOnB || method == primalDual ? tau / (1 + tau) : tau};
+  if (method == momentum) {
     stencil.scheme = ImageStencil::Scheme::momentum;
     stencil.momentum = theory::momentum(choice.constants, tau);
-  } else if (method == "pdhg") {
+  } else if (method == primalDual) {
     const double sigma = theory::dualStep(tau, gradient.normSquared());
     stencil.scheme = ImageStencil::Scheme::primalDual;
     stencil.momentum = choice.step.rate.after(2);
@@ -34,7 +36,7 @@ std::unique_ptr<Engine> createImageEngine(const LeastSquares& data, const Gradie
     stencil.dualKnee = chi + mu * (epsilon + sigma);
     stencil.dualFloor = epsilon / (epsilon + sigma);
     stencil.dualShrink = sigma * chi / (stencil.dualKnee * (epsilon + sigma));
-  } else if (method != "ea" && method != "fbs") {
+  } else if (method != explicitStep && method != explicitOnB) {
     return nullptr;
   }
   double residualScale = 1 / lipschitzOfSum(choice.constants);

@@ -1,8 +1,14 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "cosplit/error.hpp"
 #include "cosplit/terms.hpp"
+#include "petsc/comm.hpp"
+#include "petsc/shell.hpp"
+#include "petsc/vectors.hpp"
 #include "terms/matrix_term.hpp"
+#include "terms/views.hpp"
 
 namespace cosplit {
 namespace {
@@ -54,6 +60,27 @@ Problem makeProblem(std::shared_ptr<Term> a, std::shared_ptr<Term> b, Vec start)
   Splitting splitting{"A + B", std::move(a), std::move(b)};
   if (first != nullptr && second != nullptr) splitting.sum = first->plus(*second);
   return {.splittings = {std::move(splitting)}, .start = Vector::share(start)};
+}
+
+Problem makeProblem(std::shared_ptr<Term> a, std::shared_ptr<Term> b, std::shared_ptr<Term> c,
+                    Vec start) {
+  Summation summation;
+  for (std::shared_ptr<Term>* term : {&c, &a, &b}) summation.add({std::move(*term)});
+  return makeProblem(std::move(summation), start);
+}
+
+Problem makeProblem(Summation summation, Vec start) {
+  const std::vector<Summand>& summands = summation.summands();
+  if (summands.size() < 2) throw InputError("a sum needs at least two summands");
+  if (!summation.solve && std::ranges::any_of(summands, &Summand::inSolve))
+    throw InputError("a summand that stays in the solve needs Summation::solve");
+  for (const Summand& summand : summands) {
+    if (summand.map == nullptr || start == nullptr) continue;
+    if (anyOver(commOf(start), localSizeOf(createArgument(summand.map)) != localSizeOf(start)))
+      throw InputError("the map of a summand must take vectors that are laid out as the start");
+  }
+  return {.splittings = {viewsOf(std::make_shared<Summation>(std::move(summation)))},
+          .start = Vector::share(start)};
 }
 
 }  // namespace cosplit

@@ -58,30 +58,33 @@ Stencil reflected(Penalty penalty, double onA, double onB) {
 }
 
 std::optional<Stencil> stencilOfStep(const Choice& choice, Penalty penalty) {
-  const std::string& method = choice.type->name;
+  using enum Iteration;
+  const Iteration method = choice.type->iteration;
+  const bool oddAndEven = choice.splitting == 1;
   const double tau = choice.step.tau;
   const double share = tau / (1 + tau);
   const Pull explicitPull = gradientPull(penalty, tau);
   const Pull dampedPull = gradientPull(penalty, share);
-  if (method == "ea") return forward(Shape::parallel, tau, explicitPull, explicitPull);
-  if (method == "fbs") return forward(Shape::parallel, share, dampedPull, dampedPull);
-  if (method == "fbs2") {
+  if (method == explicitStep) return forward(Shape::parallel, tau, explicitPull, explicitPull);
+  if (method == explicitOnB && !oddAndEven)
+    return forward(Shape::parallel, share, dampedPull, dampedPull);
+  if (method == explicitOnA) {
     Stencil stencil = forward(Shape::serial, tau, explicitPull, resolventPull(penalty, tau));
     stencil.firstParity = 1;
     return stencil;
   }
-  if (method == "fbs3") {
+  if (method == explicitOnB) {
     return forward(Shape::serial, share, dampedPull, resolventPull(penalty, share));
   }
-  if (method == "drs") {
+  if (method == douglas) {
     const Pull even = resolventPull(penalty, tau);
     Stencil stencil =
         forward(Shape::averaged, share, times(2 / (1 + tau), even), resolventPull(penalty, share));
     stencil.estimateGain = even.gain;
     return stencil;
   }
-  if (method == "prs") return reflected(penalty, tau, tau);
-  if (method == "lprs")
+  if (method == peaceman) return reflected(penalty, tau, tau);
+  if (method == leveraged)
     return reflected(penalty, theory::leveragedStep(choice.constants, tau), tau);
   return std::nullopt;
 }

@@ -87,11 +87,16 @@ class TwoStepCertificate final : public Certificate {
 }  // namespace
 
 Certificates certificatesOf(const Splitting& splitting, const Guarantee& guarantee) {
-  if (!(guarantee.gap > 0)) return {};
-  Certificates certificates{std::make_shared<ResidualCertificate>(guarantee)};
+  Certificates certificates;
+  if (guarantee.gap > 0) certificates.push_back(std::make_shared<ResidualCertificate>(guarantee));
+  if (guarantee.onSum && splitting.summation && splitting.summation->certificate)
+    certificates.push_back(splitting.summation->certificate);
+  const Constants& constants = guarantee.constants;
   const bool applicable = splitting.a->traits().hasApply && splitting.b->traits().hasApply &&
-                          guarantee.constants.alpha > 0 && !splitting.embedding;
-  if (guarantee.contractive && applicable)
+                          constants.alpha > 0 && !splitting.embedding;
+  const bool monotone =
+      guarantee.gap > 0 || (guarantee.onSum && constants.rho > 0 && constants.beta > 0);
+  if (guarantee.contractive && applicable && monotone)
     certificates.push_back(std::make_shared<GradientCertificate>(splitting, guarantee));
   return certificates;
 }
@@ -106,8 +111,9 @@ Kink regularityOf(const Splitting& splitting) {
   const Constants constants = splitting.constants();
   if (constants.setting != Setting::gradient) return {0, unbounded};
   if (constants.beta > 0) return {0, lipschitzOfSum(constants)};
-  const Kink& kink = *splitting.b->traits().kink;
-  return {kink.slope, 1 / constants.alpha + kink.curvature};
+  const std::optional<Kink>& kink = splitting.b->traits().kink;
+  if (!kink) return {0, unbounded};
+  return {kink->slope, 1 / constants.alpha + kink->curvature};
 }
 
 }  // namespace cosplit

@@ -9,6 +9,7 @@
 
 #include "cosplit/error.hpp"
 #include "solver/target.hpp"
+#include "terms/views.hpp"
 
 namespace cosplit {
 namespace {
@@ -28,6 +29,8 @@ std::string_view obstacleOn(const Splitting& splitting, const MethodType& type) 
   const Traits& a = splitting.a->traits();
   const Traits& b = splitting.b->traits();
   const bool kinked = b.cocoercivity == 0;
+  if (splitting.summation && (splitting.embedding || (kinked && !b.kink)))
+    return "it takes two terms, least squares or a smooth one first, and this problem has others";
   if (kinked && (!type.takesKinks || (type.needs.resolventB && !b.hasResolvent)))
     return "it needs a smooth penalty, with mu > 0";
   if (type.needs.applyA && !a.hasApply) return "it needs to apply A";
@@ -54,6 +57,7 @@ Constants typical(Constants constants, const Splitting& splitting) {
 
 void takeStep(Choice& choice, const Splitting& splitting, Step step) {
   choice.step = step;
+  if (choice.type->planForSum != nullptr) return;
   choice.expected = step.rate;
   if (choice.constants.rho == 0 || choice.constants.beta == 0) {
     choice.expected = choice.type->theory->rate(typical(choice.constants, splitting), step.tau);
@@ -76,9 +80,42 @@ Step defaultStep(const Theory& theory, const Constants& constants, const Splitti
 
 bool runsOnRequest(const Problem& problem, const Choice& choice) {
   if (choice.type->needs.directSolver) return choice.declared.beta > 0;
+  if (choice.type->planForSum != nullptr)
+    return !problem.splittings[choice.splitting].summation ||
+           std::ranges::count(problem.onRequest, choice.type->name) > 0;
   const bool needsNewton =
       choice.type->needs.resolventOfSum && !problem.splittings[choice.splitting].sum;
   return needsNewton || std::ranges::count(problem.onRequest, choice.type->name) > 0;
+}
+
+PlanForSum planOn(const Splitting& splitting, const MethodType& type) {
+  return type.planForSum(*summationOf(splitting));
+}
+
+// It prefers the splittings that were made as sums.
+std::variant<Choice, std::string_view> tryOnSum(const Problem& problem, const MethodType& type) {
+  std::string_view obstacle;
+  for (const bool made : {true, false}) {
+    for (std::size_t index = 0; index < problem.splittings.size(); ++index) {
+      const Splitting& splitting = problem.splittings[index];
+      if ((splitting.summation != nullptr) != made) continue;
+      const PlanForSum plan = planOn(splitting, type);
+      if (obstacle.empty()) obstacle = plan.obstacle;
+      if (!plan.obstacle.empty()) continue;
+      Constants constants = splitting.constants();
+      if (made && !splitting.summation->smooth()) constants.beta = 0;
+      const double logarithm = std::log(1e-8) / plan.iterations;
+      return Choice{
+          &type,    index, constants, {plan.tau, {}}, {std::exp(logarithm), -std::expm1(logarithm)},
+          constants};
+    }
+  }
+  return obstacle;
+}
+
+StepRange allowedSteps(const Choice& choice, const Splitting& splitting) {
+  return choice.type->planForSum != nullptr ? planOn(splitting, *choice.type).allowed
+                                            : choice.type->theory->allowedSteps(choice.constants);
 }
 
 // The method at its best step, or what stands in its way.
@@ -89,12 +126,13 @@ std::variant<Choice, std::string_view> tryMethod(const Problem& problem, const M
     const Step step = type.theory->optimum(constants);
     return Choice{&type, 0, constants, step, step.rate, constants};
   }
+  if (type.planForSum != nullptr) return tryOnSum(problem, type);
   std::string_view obstacle = "it needs a problem with a further splitting";
   int toSkip = type.skippedSplittings;
   for (std::size_t index = 0; index < problem.splittings.size(); ++index) {
     const Splitting& splitting = problem.splittings[index];
     if (const std::string_view found = obstacleOn(splitting, type); !found.empty()) {
-      obstacle = found;
+      if (index == 0 || !splitting.summation) obstacle = found;
     } else if (toSkip-- == 0) {
       const Constants constants = withFiniteBeta(splitting.constants());
       Choice choice{&type, index, constants, {}, {}, splitting.constants()};
@@ -105,12 +143,12 @@ std::variant<Choice, std::string_view> tryMethod(const Problem& problem, const M
   return obstacle;
 }
 
-Choice chooseFastest(const Problem& problem, const Tolerances& tolerances) {
+Choice chooseFastest(const Problem& problem, const Tolerances& tolerances, bool withSums) {
   std::optional<Choice> fastest;
-  std::pair<double, double> least;
+  std::tuple<bool, double, double> least;
   std::vector<std::string> obstacles;
   for (const MethodType* type : registeredMethods()) {
-    if (type->needs.directSolver) continue;
+    if (type->needs.directSolver || (type->planForSum != nullptr && !withSums)) continue;
     const auto attempt = tryMethod(problem, *type);
     const Choice* choice = std::get_if<Choice>(&attempt);
     if (choice == nullptr) {
@@ -122,7 +160,15 @@ Choice chooseFastest(const Problem& problem, const Tolerances& tolerances) {
     if (undamped || runsOnRequest(problem, *choice)) continue;
     const auto iterations =
         static_cast<double>(iterationsToTolerance(choice->expected, tolerances));
-    const std::pair time(iterations * iterationCost(problem, *choice), -choice->expected.gap);
+    // Without a rate the count is a guess, and far too low for a blur. admm adapts instead.
+    const bool guessed =
+        !choice->step.rate.contracts() && type->iteration != Iteration::multipliers;
+    const bool hasSum =
+        withSums && std::ranges::any_of(problem.splittings, [](const Splitting& one) {
+          return one.summation != nullptr;
+        });
+    const std::tuple time(guessed && hasSum, iterations * iterationCost(problem, *choice),
+                          -choice->expected.gap);
     if (!fastest || time < least) {
       fastest = *choice;
       least = time;
@@ -144,11 +190,15 @@ Choice chooseNamed(const Problem& problem, const MethodType& type) {
                      : fmt::format("these would work: {}", fmt::join(others, ", "))));
 }
 
+bool hasTwoTerms(const Problem& problem) {
+  return !problem.splittings.front().summation;
+}
+
 void imposeStep(Choice& choice, const Splitting& splitting, double tau) {
   if (choice.type->needs.directSolver)
     throw InputError("direct takes no step; leave out -split_tau");
   const Theory& theory = *choice.type->theory;
-  const StepRange allowed = theory.allowedSteps(choice.constants);
+  const StepRange allowed = allowedSteps(choice, splitting);
   if (!allowed.contains(tau)) {
     throw InputError(fmt::format(
         "the step {} is outside the range (0, {}{} that {} allows; without -split_tau it takes {}",
@@ -161,9 +211,19 @@ void imposeStep(Choice& choice, const Splitting& splitting, double tau) {
 
 Choice choose(const Problem& problem, std::string_view type, std::optional<double> tau,
               const Tolerances& tolerances) {
-  Choice choice =
-      type == "auto" ? chooseFastest(problem, tolerances) : chooseNamed(problem, findMethod(type));
-  if (tau) imposeStep(choice, problem.splittings[choice.splitting], *tau);
+  Choice choice = type == "auto" ? chooseFastest(problem, tolerances, !tau || !hasTwoTerms(problem))
+                                 : chooseNamed(problem, findMethod(type));
+  return tau ? withStep(problem, choice, *tau) : choice;
+}
+
+Choice chooseOnTwoTerms(const Problem& problem, std::optional<double> tau,
+                        const Tolerances& tolerances) {
+  const Choice choice = chooseFastest(problem, tolerances, !hasTwoTerms(problem));
+  return tau ? withStep(problem, choice, *tau) : choice;
+}
+
+Choice withStep(const Problem& problem, Choice choice, double tau) {
+  imposeStep(choice, problem.splittings[choice.splitting], tau);
   return choice;
 }
 
@@ -185,25 +245,28 @@ Choice follow(const Problem& problem, const Recipe& recipe) {
   const bool weaker =
       stored.alpha < constants.alpha || stored.beta < constants.beta || stored.rho < constants.rho;
   const Theory& theory = *choice.type->theory;
-  if (weaker && (stored.rho > 0 || constants.rho == 0) && theory.appliesTo(stored)) {
+  if (weaker && choice.type->planForSum == nullptr && (stored.rho > 0 || constants.rho == 0) &&
+      theory.appliesTo(stored)) {
     constants = {std::min(constants.alpha, stored.alpha), std::min(constants.beta, stored.beta),
                  std::min(constants.rho, stored.rho), constants.setting};
     choice.constants = withFiniteBeta(constants);
     takeStep(choice, splitting, defaultStep(theory, choice.constants, splitting));
   }
-  if (recipe.tau != choice.step.tau && theory.allowedSteps(choice.constants).contains(recipe.tau))
+  if (recipe.tau != choice.step.tau && allowedSteps(choice, splitting).contains(recipe.tau))
     imposeStep(choice, splitting, recipe.tau);
   return choice;
 }
 
 std::vector<std::string> applicableMethods(const Problem& problem) {
   std::vector<std::string> names;
+  std::vector<std::string> onSums;
   for (const MethodType* type : registeredMethods()) {
     const auto attempt = tryMethod(problem, *type);
     const Choice* choice = std::get_if<Choice>(&attempt);
-    if (choice != nullptr && !runsOnRequest(problem, *choice)) names.push_back(type->name);
+    if (choice != nullptr && !runsOnRequest(problem, *choice))
+      (type->planForSum != nullptr ? onSums : names).push_back(type->name);
   }
-  return names;
+  return names.empty() ? onSums : names;
 }
 
 double iterationCost(const Problem& problem, const Choice& choice) {
@@ -213,6 +276,7 @@ double iterationCost(const Problem& problem, const Choice& choice) {
   const Splitting& splitting = problem.splittings[choice.splitting];
   const Needs& needs = choice.type->needs;
   if (needs.directSolver) return 10;
+  if (choice.type->planForSum != nullptr) return planOn(splitting, *choice.type).cost;
   if (needs.resolventOfSum) {
     // A long step leaves the whole problem to the inner solver.
     const double conditioning =

@@ -10,9 +10,16 @@
 namespace cosplit {
 
 /// `type` is a method, or "auto" for the fastest iteration. Throws InputError if it cannot solve
-/// the problem, or if `tau` is outside its range.
+/// the problem, or if `tau` is outside its range. A step is meant for a method on two terms, where
+/// the problem has one.
 Choice choose(const Problem& problem, std::string_view type, std::optional<double> tau,
               const Tolerances& tolerances);
+
+/// "auto" without the methods on sums, where the problem has another.
+Choice chooseOnTwoTerms(const Problem& problem, std::optional<double> tau,
+                        const Tolerances& tolerances);
+
+Choice withStep(const Problem& problem, Choice choice, double tau);
 
 Recipe recipeOf(const Problem& problem, const Choice& choice);
 

@@ -9,6 +9,7 @@
 #include "petsc/comm.hpp"
 #include "petsc/log.hpp"
 #include "petsc/vectors.hpp"
+#include "solver/balance.hpp"
 #include "solver/choice.hpp"
 #include "solver/embedded.hpp"
 #include "solver/generic_engine.hpp"
@@ -76,6 +77,12 @@ void Split::Data::prepareRun(Vec solution) {
     term->forget();
     term->setOptionsPrefix({prefix, side});
   }
+  choice->imposed = settings.step.has_value();
+  createRun(solution, {});
+}
+
+void Split::Data::createRun(Vec solution, Vector state) {
+  const Splitting& chosen = splitting();
   double offsets = offsetOf(*chosen.a, solution);
   offsets += offsetOf(*chosen.b, solution);
   std::unique_ptr<Method> method = createMethod(chosen, *choice);
@@ -85,7 +92,7 @@ void Split::Data::prepareRun(Vec solution) {
   if (settings.fused && problem.fusedEngine) engine = problem.fusedEngine(*choice);
   ranFused = engine != nullptr || (settings.fused && chosen.a->traits().batched);
   if (!engine) engine = createGenericEngine(chosen, *method, solution, problem.origin);
-  Vector state = method->createState(solution);
+  if (state == nullptr) state = method->createState(solution);
   run = std::make_unique<Run>(Run{.solution = Vector::share(solution),
                                   .state = std::move(state),
                                   .method = std::move(method),
@@ -94,10 +101,37 @@ void Split::Data::prepareRun(Vec solution) {
                                   .reference = lessOrigin(reference, problem)});
 }
 
+// The new step and the state that goes with it are all that a checkpoint needs of this.
+void Split::Data::adaptStep() {
+  const Constants& constants = choice->constants;
+  Trail& trail = snapshot.trail;
+  if (choice->imposed || constants.rho > 0 || constants.alpha == 0 ||
+      run->engine->blockLength() > 1 || !adaptsAt(trail.last.iteration))
+    return;
+  run->engine->storeState();
+  const double before = choice->step.tau;
+  // A longer step would lift the floor of rounding to the default tolerance.
+  const double tau =
+      run->method->rebalance(run->state, {1e-9 * constants.alpha, 1e4 * constants.alpha});
+  if (tau == before) return;
+  choice = withStep(problem, *choice, tau);
+  adapted = true;
+  const std::unique_ptr<Run> old = std::move(run);
+  createRun(old->solution, Vector::share(old->state));
+  run->measuredStart = run->resumed = true;
+  run->forecast = std::move(old->forecast);
+  snapshot.recipe = recipeOf(problem, *choice);
+  trail.firstResidual *= tau / before;
+  if (run->reference != nullptr)
+    snapshot.startDistance = run->method->initialBound(run->state, run->reference, run->solution);
+  run->engine->load(run->state, trail.last.iteration, run->reference);
+}
+
 void Split::start(Vec solution) {
   static const PetscLogEvent event = logEvent("SplitSetUp");
   const Logged logged(event);
   const Problem& problem = data_->problem;
+  if (std::exchange(data_->adapted, false)) data_->choice.reset();
   const Choice& chosen = choice();
   if (chosen.type->needs.directSolver) {
     data_->beginSolve(solution);
@@ -122,12 +156,15 @@ void Split::resume(Vec solution, Snapshot snapshot, const std::function<void(Vec
   if (recipe && (data_->type == "auto" || data_->type == recipe->method) &&
       data_->settings.step.value_or(recipe->tau) == recipe->tau) {
     data_->choice = follow(problem, *recipe);
-  } else if (data_->choice->type->needs.directSolver) {
-    data_->choice = choose(problem, "auto", data_->settings.step, data_->settings.tolerances);
+    data_->adapted = true;
+  } else if (data_->type == "auto") {
+    data_->choice = chooseOnTwoTerms(problem, data_->settings.step, data_->settings.tolerances);
   }
   data_->prepareRun(solution);
   Run& run = data_->running();
-  fillState(run.state);
+  const Vector stored = run.method->portable(run.state);
+  fillState(stored);
+  run.method->adopt(stored, run.state);
   if (!recipe && problem.origin != nullptr)
     takeOriginOffState(*run.method, problem.origin, run.state);
   run.engine->load(run.state, snapshot.trail.last.iteration, run.reference);
@@ -177,26 +214,38 @@ void Split::Data::report(const Measurement& measurement, double errorBound, bool
 
 void Split::Data::measureEstimate(Measurement& now) const {
   run->method->estimate(run->state, run->solution);
-  if (std::isnan(now.objective)) now.objective = splitting().objective(run->solution);
+  if (std::isnan(now.objective))
+    now.objective = objectiveAt(splitting(), *run->method, run->solution);
+}
+
+Bounds Split::Data::proveEstimate(const Measurement& now, double goal) const {
+  Method& method = *run->method;
+  std::vector<Vector> duals = method.duals(run->state);
+  return run->stopping.prover().prove(
+      now, {run->solution, method.dual(run->state),
+            splitting().summation ? method.whole() : nullptr, duals, goal});
 }
 
 void Split::Data::finish(Bounds proven, bool heardAll) {
   run->engine->storeState();
   run->engine.reset();
   Measurement last = run->block.back();
+  // A certificate that could not reach the goal may have given up early.
+  if (outcome.reason != Reason::objectiveCertified && problem.splittings.back().summation) heardAll = false;
   if (!heardAll) measureEstimate(last);
   if (reference != nullptr && std::isnan(last.error))
     last.error = distance(run->solution, run->reference);
 
   Stopping& stopping = run->stopping;
-  if (outcome.reason == Reason::stagnated && choice->type->contractive && last.inexact == 0) {
+  if (outcome.reason == Reason::stagnated && choice->type->contractive &&
+      choice->type->planForSum == nullptr && last.inexact == 0) {
     stopping.prover().add(createTwoStepCertificate(stopping.guarantee(), *run->method, run->state));
     heardAll = false;
   }
   if (outcome.reason == Reason::diverged) {
     proven = {};
   } else if (!heardAll && stopping.wantsLastWord(outcome.reason)) {
-    proven = stopping.prover().prove(last, {run->solution, run->method->dual(run->state)});
+    proven = proveEstimate(last, unbounded);
   }
   const Bounds bounds = stopping.ofOutput(last, proven);
   outcome.reason = stopping.conclude(outcome.reason, last, proven);
@@ -204,6 +253,10 @@ void Split::Data::finish(Bounds proven, bool heardAll) {
   outcome.errorBound = bounds.error;
   outcome.objectiveBound = bounds.objective;
   if (problem.origin != nullptr) combine(run->solution, 1, run->solution, 1, problem.origin);
+  if (problem.lower > -unbounded || problem.upper < unbounded) {
+    for (double& value : Writing(run->solution))
+      value = std::clamp(value, problem.lower, problem.upper);
+  }
   report(last, bounds.error, true);
   run.reset();
 }
@@ -225,6 +278,7 @@ bool Split::iterate() {
   }
   Run& run = data_->running();
   Trail& trail = data_->snapshot.trail;
+  run.portable = {};
   data_->planBlock();
   {
     const Logged logged(event);
@@ -242,8 +296,8 @@ bool Split::iterate() {
     run.engine->storeState();
     data_->measureEstimate(now);
   }
-  const Bounds proven = stopping.prover().prove(
-      now, hearsAll ? Estimate{run.solution, run.method->dual(run.state)} : Estimate{});
+  const Bounds proven = hearsAll ? data_->proveEstimate(now, stopping.objectiveGoal(now))
+                                 : stopping.prover().prove(now);
   // The objective counts only where it is known whoever watches.
   Measurement judged = now;
   if (!hearsAll) judged.objective = notMeasured;
@@ -263,6 +317,8 @@ bool Split::iterate() {
                   false);
   if (verdict == Reason::pending) {
     data_->report(now, bounds.error, false);
+    run.forecast.note(now.iteration, stopping.shortfall(judged, proven, trail));
+    data_->adaptStep();
     return true;
   }
   data_->finish(proven, hearsAll);
@@ -282,9 +338,20 @@ void Split::solve(Vec solution) {
 
 Vec Split::state() {
   if (data_->awaited != nullptr) return data_->awaited;
-  const Run& run = data_->running();
+  Run& run = data_->running();
   run.engine->storeState();
-  return run.state;
+  run.portable = run.method->portable(run.state);
+  return run.portable;
+}
+
+std::optional<std::int64_t> Split::iterationsLeft() const {
+  if (!data_->run) return std::nullopt;
+  const Run& run = *data_->run;
+  const auto cap = static_cast<double>(run.stopping.cap());
+  std::optional<double> end = runsToCap(tolerances()) ? cap : run.forecast.end();
+  if (!end) return std::nullopt;
+  const auto left = static_cast<std::int64_t>(std::min(*end, cap)) - outcome().iterations;
+  return left > 0 ? std::optional(left) : std::nullopt;
 }
 
 }  // namespace cosplit

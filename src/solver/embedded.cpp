@@ -28,6 +28,13 @@ class Embedded final : public Method {
     return inner_->residual(state, estimate_, next);
   }
 
+  double stateNorm(Vec state) override { return inner_->stateNorm(state); }
+
+  Vec whole() override { return estimate_; }
+  std::vector<Vector> duals(Vec state) override { return inner_->duals(state); }
+  Vector portable(Vec state) override { return inner_->portable(state); }
+  void adopt(Vec portable, Vec state) override { inner_->adopt(portable, state); }
+
   double initialBound(Vec state, Vec reference, Vec /*scratch*/) override {
     space_.embed(reference, estimate_);
     return inner_->initialBound(state, estimate_, work(estimate_));
@@ -45,6 +52,11 @@ class Embedded final : public Method {
 };
 
 }  // namespace
+
+double objectiveAt(const Splitting& splitting, Method& method, Vec y) {
+  return splitting.summation && splitting.embedding ? splitting.summation->value(method.whole())
+                                                    : splitting.objective(y);
+}
 
 std::unique_ptr<Method> createMethod(const Splitting& splitting, const Choice& choice) {
   if (splitting.embedding) return std::make_unique<Embedded>(splitting, choice);

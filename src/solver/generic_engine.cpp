@@ -1,6 +1,7 @@
 #include "solver/generic_engine.hpp"
 
 #include "petsc/vectors.hpp"
+#include "solver/embedded.hpp"
 
 namespace cosplit {
 namespace {
@@ -58,12 +59,12 @@ class GenericEngine final : public Engine {
 
   void measure(Measurement& measurement) const {
     measurement.residual = method_.residual(x_, y_, next_);
-    measurement.stateNorm = norm(x_);
+    measurement.stateNorm = method_.stateNorm(x_);
     measurement.estimateNorm = norm(y_);
     if (origin_ != nullptr) measurement.solutionNorm = normOfSum(y_, origin_);
     measurement.inexact = method_.inexactness();
     if (!measurement.detailed) return;
-    measurement.objective = splitting_.objective(y_);
+    measurement.objective = objectiveAt(splitting_, method_, y_);
     if (reference_ != nullptr) measurement.error = distance(y_, reference_);
   }
 

@@ -29,6 +29,10 @@ struct Guarantee {
   /// The error is at most the residual over this; 0 at ρ = 0.
   double gap;
   double dataSize;
+  /// Whether the method works on summands. Its residual may then rise.
+  bool onSum;
+  /// As in Summation.
+  double force;
 
  private:
   double roundoffA_;

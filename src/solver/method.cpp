@@ -22,6 +22,10 @@ double Method::residual(Vec x, Vec /*y*/, Vec next) {
   return distance(next, x);
 }
 
+double Method::stateNorm(Vec x) {
+  return norm(x);
+}
+
 double Method::initialBound(Vec x, Vec reference, Vec scratch) {
   lift(reference, scratch);
   return distance(x, scratch);

@@ -12,7 +12,8 @@ Prover::Prover(const Problem& problem, const Splitting& splitting, const Guarant
 }
 
 void Prover::add(std::shared_ptr<Certificate> certificate) {
-  if (certificate->scope().provenance != Provenance::estimated)
+  if (certificate->scope().provenance != Provenance::estimated &&
+      std::ranges::count(certificates_, certificate) == 0)
     certificates_.push_back(std::move(certificate));
 }
 
@@ -41,9 +42,13 @@ Bounds Prover::prove(const Measurement& now, Estimate estimate) const {
 }
 
 Bounds Prover::widened(const Bounds& bounds, double rounding, double objective) const {
+  const bool covered =
+      std::isinf(regularity_.curvature) &&
+      std::ranges::all_of(certificates_, [](auto& one) { return one->scope().coversOrigin; });
   // ‖∇F‖² ≤ 2L·(F − min F), so the root of the excess has the Lipschitz constant √(L/2).
-  const double root = std::sqrt(bounds.objective) +
-                      (rounding > 0 ? std::sqrt(regularity_.curvature / 2) * rounding : 0);
+  const double root =
+      std::sqrt(bounds.objective) +
+      (rounding > 0 && !covered ? std::sqrt(regularity_.curvature / 2) * rounding : 0);
   // So that the objective as it was summed, less the bound, still lies under the minimum.
   const double ofSum = std::isnan(objective) ? 0 : 16 * epsilon * std::abs(objective);
   return {bounds.error + rounding, root * root + 2 * regularity_.slope * rounding + ofSum};

@@ -24,6 +24,8 @@ std::deque<MethodType>& registry() {
       methods::fista(),
       methods::pdhg(),
       methods::direct(),
+      methods::admm(),
+      methods::dys(),
   };
   // clang-format on
   return types;
@@ -38,6 +40,8 @@ void registerMethod(MethodType type) {
   if (type.name.empty() || type.theory == nullptr || !type.create) {
     throw InputError("a method needs a name, a theory and a way to create it");
   }
+  // A copy of a built-in type may have been given another step, which no fused engine would take.
+  type.iteration = Iteration::other;
   registry().push_back(std::move(type));
 }
 

@@ -25,7 +25,8 @@ void Split::setProblem(Problem problem) {
     if (!splitting.a || !splitting.b) throw InputError("a splitting needs both of its terms");
     Constants constants = splitting.constants();
     if (splitting.b->traits().kink && constants.beta == 0) constants.beta = 1;
-    validate(constants);
+    // Each summand stands for itself, and the methods on two terms check what they need.
+    if (!splitting.summation) validate(constants);
   }
   data_->invalidate();
   data_->problem = std::move(problem);

@@ -19,6 +19,9 @@ struct Run {
   /// Until the first block after `resume` is judged.
   bool resumed = false;
   std::vector<Measurement> block{};
+  Forecast forecast{};
+  /// What `state` last gave out.
+  Vector portable{};
 };
 
 struct Split::Data {
@@ -33,6 +36,8 @@ struct Split::Data {
   Vector reference;
 
   std::optional<Choice> choice;
+  /// Whether its step has adapted, which the next solve must not inherit.
+  bool adapted = false;
   std::unique_ptr<Run> run;
   /// Instead of a run: the solution of a direct solve that has been started.
   Vector awaited;
@@ -57,10 +62,16 @@ struct Split::Data {
   [[nodiscard]] const Splitting& splitting() const { return problem.splittings[choice->splitting]; }
   void beginSolve(Vec solution);
   void prepareRun(Vec solution);
+  /// `state` may be empty.
+  void createRun(Vec solution, Vector state);
+  /// Between two iterations of a method whose step adapts at ρ = 0.
+  void adaptStep();
   void solveDirectly();
   void planBlock();
   /// Puts y_k into the solution vector, and adds what the engine has left out of `now`.
   void measureEstimate(Measurement& now) const;
+  /// Asks all certificates about that estimate. `goal` is as in Estimate.
+  [[nodiscard]] Bounds proveEstimate(const Measurement& now, double goal) const;
   void report(const Measurement& measurement, double errorBound, bool last);
   void finish(Bounds proven, bool heardAll);
 };

@@ -1,6 +1,7 @@
 #include "solver/stopping.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "petsc/vectors.hpp"
@@ -33,7 +34,7 @@ Stopping::Stopping(const Problem& problem, const Splitting& splitting, const Gua
                    const Tolerances& tolerances)
     : guarantee_(guarantee),
       prover_(problem, splitting, guarantee),
-      target_(tolerances, problem, guarantee.constants.beta == 0),
+      target_(tolerances, problem, guarantee.constants.beta == 0, splitting.summation.get()),
       cap_(iterationCap(guarantee.rate, tolerances)),
       startNorm_(guarantee.rate.contracts() ? 0 : norm(problem.start)) {}
 
@@ -42,8 +43,15 @@ Bounds Stopping::ofOutput(const Measurement& now, const Bounds& proven) const {
 }
 
 // Eight times for each doubling of the count, so that they cost little and waste an eighth at most.
+// The gap of a sum takes as long as twenty iterations, so it is asked less often.
 bool Stopping::wantsEstimate(std::int64_t first, std::int64_t last) const {
-  if (runsToCap(target_.tolerances()) || Schedule::thinning().next(first) > last) return false;
+  const auto doubling =
+      static_cast<std::int64_t>(std::bit_floor(static_cast<std::uint64_t>(first)));
+  const Schedule schedule =
+      guarantee_.onSum
+          ? Schedule::every(first <= 64 ? 16 : std::max<std::int64_t>(64, doubling / 4))
+          : Schedule::thinning();
+  if (runsToCap(target_.tolerances()) || schedule.next(first) > last) return false;
   return (target_.watchesObjective() && (prover_.boundsObjective() || guessesGap())) ||
          (!guarantee_.rate.contracts() && prover_.boundsError());
 }
@@ -55,7 +63,7 @@ bool Stopping::wantsLastWord(Reason reason) const {
 
 // Residuals obey res_{k+1} ≤ r·res_k + the errors of both steps.
 bool Stopping::contradictsRate(const Measurement& now, const Measurement& before) const {
-  if (!guarantee_.contractive || now.iteration == 0) return false;
+  if (!guarantee_.contractive || guarantee_.onSum || now.iteration == 0) return false;
   const std::int64_t steps = now.iteration - before.iteration;
   const double noise =
       guarantee_.rounding(now) + now.inexact + guarantee_.rounding(before) + before.inexact;
@@ -69,7 +77,12 @@ bool Stopping::meetsObjective(const Measurement& now, const Bounds& proven) cons
 }
 
 bool Stopping::guessesGap() const {
-  return guarantee_.constants.beta == 0 && !guarantee_.contractive && !prover_.boundsObjective();
+  return guarantee_.constants.beta == 0 && (!guarantee_.contractive || guarantee_.onSum) &&
+         !prover_.boundsObjective();
+}
+
+double Stopping::objectiveGoal(const Measurement& now) const {
+  return target_.objectiveTolerance(now);
 }
 
 Reason Stopping::verdictWithRate(const Measurement& now, double floor, const Trail& trail) const {
@@ -85,27 +98,37 @@ Reason Stopping::verdictWithRate(const Measurement& now, double floor, const Tra
   return stuck ? Reason::stagnated : Reason::pending;
 }
 
-// A short step makes any residual small, and a long one any residual over the step. So it has to be
-// small both as a length and as a force.
-Reason Stopping::verdictWithoutRate(const Measurement& now, double floor,
-                                    const Trail& trail) const {
-  const Constants& constants = guarantee_.constants;
-  const Tolerances& limits = target_.tolerances();
+Stopping::ResidualGoals Stopping::residualGoals(const Measurement& now, const Trail& trail) const {
+  const double relative = target_.tolerances().relative;
   const double spread = target_.spread();
-  const auto isUnder = [&](double residual, double length, double force) {
-    return residual <= std::max(limits.absolute, length) &&
-           residual / guarantee_.step <= std::max(limits.absolute, force);
-  };
-  const double length =
-      limits.relative * std::max(target_.scale(now), std::min(startNorm_, spread));
   // An outlier inflates the first force, but not the one that the spread stands for.
   const double first = (now.iteration == 0 ? now.residual : trail.firstResidual) / guarantee_.step;
-  const double force = limits.relative * std::min(first, spread / constants.alpha);
-  if (isUnder(now.residual + floor, length, force) && !prover_.boundsError())
+  return {relative * std::max(target_.scale(now), std::min(startNorm_, spread)),
+          relative * std::min(std::isnan(guarantee_.force) ? first : guarantee_.force,
+                              spread / guarantee_.constants.alpha)};
+}
+
+// A short step makes any residual small, and a long one any residual over the step. So it has to be
+// small both as a length and as a force.
+double Stopping::largestResidual(ResidualGoals goals) const {
+  const double absolute = target_.tolerances().absolute;
+  return std::min(std::max(absolute, goals.length),
+                  guarantee_.step * std::max(absolute, goals.force));
+}
+
+Reason Stopping::verdictWithoutRate(const Measurement& now, const Bounds& proven, double floor,
+                                    const Trail& trail) const {
+  const Constants& constants = guarantee_.constants;
+  const ResidualGoals goals = residualGoals(now, trail);
+  if (now.residual + floor <= largestResidual(goals) && !prover_.boundsError())
     return Reason::smallResidual;
   const double guessedGap = (now.residual + floor) / guarantee_.step * now.estimateNorm;
-  if (guessesGap() && now.estimateNorm > 0 && guessedGap <= target_.objectiveTolerance(now))
+  const bool unproven = guessesGap() || (guarantee_.onSum && std::isinf(proven.objective));
+  if (unproven && now.estimateNorm > 0 && guessedGap <= target_.objectiveTolerance(now))
     return Reason::smallResidual;
+  // The solve for x magnifies rounding by as much as the penalties lie apart.
+  if (guarantee_.onSum && now.residual <= 1e4 * floor && now.iteration > 2 * trail.halvedAt + 1000)
+    return Reason::stagnated;
   if (now.residual > floor) return Reason::pending;
 
   // A start that was right already has no first residual to improve on. The floor then has to be
@@ -113,8 +136,10 @@ Reason Stopping::verdictWithoutRate(const Measurement& now, double floor,
   const double balanced = guarantee_.dataSize > 0
                               ? guarantee_.dataSize
                               : now.estimateNorm / std::max(constants.alpha, constants.beta);
-  const double share = std::min(limits.relative, target_.resolution() / now.estimateNorm);
-  return isUnder(floor, std::max(length, share * now.estimateNorm), share * balanced)
+  const double share =
+      std::min(target_.tolerances().relative, target_.resolution() / now.estimateNorm);
+  return floor <= largestResidual(
+                      {std::max(goals.length, share * now.estimateNorm), share * balanced})
              ? Reason::smallResidual
              : Reason::stagnated;
 }
@@ -128,7 +153,7 @@ Reason Stopping::verdictOnAccuracy(const Measurement& now, const Bounds& proven,
   const double floor =
       guarantee_.rounding(now) + (now.inexact > innerAccuracy(trail) ? now.inexact : 0);
   return guarantee_.rate.contracts() ? verdictWithRate(now, floor, trail)
-                                     : verdictWithoutRate(now, floor, trail);
+                                     : verdictWithoutRate(now, proven, floor, trail);
 }
 
 Reason Stopping::judge(const Measurement& now, const Bounds& proven, Trail& trail) const {
@@ -168,6 +193,14 @@ std::int64_t Stopping::iterationsToGo(const Trail& trail) const {
   const double room = target_.goal(last) * guarantee_.gap - guarantee_.rounding(last);
   const double goal = room > 0 ? room : guarantee_.rounding(last);
   return std::clamp<std::int64_t>(guarantee_.rate.iterationsFor(goal / last.residual), 1, untilCap);
+}
+
+Shortfall Stopping::shortfall(const Measurement& now, const Bounds& proven,
+                              const Trail& trail) const {
+  if (runsToCap(target_.tolerances())) return {};
+  return {guarantee_.rate.contracts() ? guarantee_.errorBound(now) / target_.goal(now)
+                                      : now.residual / largestResidual(residualGoals(now, trail)),
+          proven.objective / target_.objectiveTolerance(now)};
 }
 
 double Stopping::innerAccuracy(const Trail& trail) const {

@@ -1,6 +1,7 @@
 // Every reason to stop.
 #pragma once
 
+#include "solver/forecast.hpp"
 #include "solver/prover.hpp"
 #include "solver/target.hpp"
 
@@ -36,10 +37,23 @@ class Stopping {
   /// At least 1: the iterations after the trail's last by which a verdict is due.
   [[nodiscard]] std::int64_t iterationsToGo(const Trail& trail) const;
 
+  /// As in Estimate.
+  [[nodiscard]] double objectiveGoal(const Measurement& now) const;
+  [[nodiscard]] Shortfall shortfall(const Measurement& now, const Bounds& proven,
+                                    const Trail& trail) const;
+  [[nodiscard]] std::int64_t cap() const { return cap_; }
+
   /// What inner solves may add to the next steps without slowing the iteration.
   [[nodiscard]] double innerAccuracy(const Trail& trail) const;
 
  private:
+  struct ResidualGoals {
+    double length = 0;
+    double force = 0;
+  };
+
+  [[nodiscard]] ResidualGoals residualGoals(const Measurement& now, const Trail& trail) const;
+  [[nodiscard]] double largestResidual(ResidualGoals goals) const;
   [[nodiscard]] bool meetsObjective(const Measurement& now, const Bounds& proven) const;
   /// Whether the residual stands for a gap that nothing proves: see theory::forceOfGap.
   [[nodiscard]] bool guessesGap() const;
@@ -47,8 +61,8 @@ class Stopping {
                                          const Trail& trail) const;
   [[nodiscard]] Reason verdictWithRate(const Measurement& now, double floor,
                                        const Trail& trail) const;
-  [[nodiscard]] Reason verdictWithoutRate(const Measurement& now, double floor,
-                                          const Trail& trail) const;
+  [[nodiscard]] Reason verdictWithoutRate(const Measurement& now, const Bounds& proven,
+                                          double floor, const Trail& trail) const;
 
   Guarantee guarantee_;
   Prover prover_;

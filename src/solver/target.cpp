@@ -15,12 +15,15 @@ constexpr std::int64_t capWithoutRate = 1'000'000;
 
 }  // namespace
 
-Target::Target(const Tolerances& tolerances, const Problem& problem, bool kinked)
+Target::Target(const Tolerances& tolerances, const Problem& problem, bool kinked, const Summation* summation)
     : tolerances_(tolerances),
       spread_(tolerances.scale == Scale::spread ? problem.spread : unbounded),
       originNorm_(problem.origin != nullptr ? norm(problem.origin) : 0),
       objectiveShare_(objectiveShare(tolerances, kinked)),
-      objectiveScale_(tolerances.objective ? unbounded : problem.objectiveScale) {}
+      objectiveScale_(tolerances.objective ? unbounded : problem.objectiveScale) {
+  if (!tolerances.objective && summation != nullptr && !std::isnan(summation->objectiveScale))
+    objectiveScale_ = summation->objectiveScale;
+}
 
 // Where the engine has not measured it, this errs downwards.
 double Target::solutionNorm(const Measurement& now) const {
@@ -57,7 +60,7 @@ double Target::admissibleAtFloor(const Measurement& now) const {
 }
 
 double Target::objectiveTolerance(const Measurement& now) const {
-  return watchesObjective() ? objectiveShare_ * std::min(std::abs(now.objective), objectiveScale_)
+  return watchesObjective() && std::isfinite(now.objective) ? objectiveShare_ * std::min(std::abs(now.objective), objectiveScale_)
                             : notMeasured;
 }
 

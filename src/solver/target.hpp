@@ -8,7 +8,8 @@ namespace cosplit {
 class Target {
  public:
   /// Collective. `kinked` is for an iteration on an objective that is not smooth.
-  Target(const Tolerances& tolerances, const Problem& problem, bool kinked = false);
+  Target(const Tolerances& tolerances, const Problem& problem, bool kinked = false,
+ const Summation* summation = nullptr);
 
   [[nodiscard]] const Tolerances& tolerances() const { return tolerances_; }
   [[nodiscard]] double spread() const { return spread_; }

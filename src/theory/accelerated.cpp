@@ -1,5 +1,5 @@
-// Iterations with momentum: fista and pdhg. They do not contract at each step. Their rate bounds
-// the error up to a constant, and their certificate comes from the gradient.
+// Iterations that do not contract at each step. The rate of fista and pdhg bounds the error up to a
+// constant, and their certificate comes from the gradient.
 // Nesterov's constant-step scheme; Chambolle and Pock 2011, algorithm 3.
 #include <algorithm>
 #include <cmath>
@@ -55,6 +55,18 @@ constinit const Theory pdhg{
         },
     .averaging = notAveraged,
     .safeStep = [](const Constants& c) { return std::sqrt(c.alpha * c.beta); }};
+
+constinit const Theory withoutRate{
+    .name = "none",
+    .obstacle = [](const Constants&) { return std::string_view{}; },
+    .allowedSteps = [](const Constants&) { return StepRange{INFINITY}; },
+    .rate = [](const Constants&, double) { return Rate{}; },
+    .optimum =
+        [](const Constants&) {
+          return Step{1, {}};
+        },
+    .averaging = notAveraged,
+    .safeStep = [](const Constants&) { return 1.0; }};
 
 double momentum(const Constants& constants, double tau) {
   const double q = std::sqrt(tau * constants.rho);

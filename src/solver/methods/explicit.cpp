@@ -19,7 +19,8 @@ MethodType ea() {
           .summary = "explicit steps on the sum",
           .theory = &theory::ea,
           .needs = {.applyA = true, .applyB = true},
-          .create = construct<Explicit>};
+          .create = construct<Explicit>,
+          .iteration = Iteration::explicitStep};
 }
 
 }  // namespace cosplit::methods

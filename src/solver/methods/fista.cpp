@@ -80,7 +80,8 @@ MethodType fista() {
           .needs = {.applyA = true, .applyB = true, .compositeB = true},
           .create = construct<Fista>,
           .contractive = false,
-          .speedOverBound = 2};
+          .speedOverBound = 2,
+          .iteration = Iteration::momentum};
 }
 
 }  // namespace cosplit::methods

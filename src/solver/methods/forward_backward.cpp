@@ -25,7 +25,8 @@ MethodType fbs() {
           .summary = "forward-backward, explicit on B",
           .theory = &theory::fbs,
           .needs = {.applyB = true, .resolventA = true},
-          .create = construct<ForwardBackward<false>>};
+          .create = construct<ForwardBackward<false>>,
+          .iteration = Iteration::explicitOnB};
 }
 
 MethodType fbs2() {
@@ -34,7 +35,8 @@ MethodType fbs2() {
           .theory = &theory::fbs2,
           .needs = {.applyA = true, .resolventB = true},
           .create = construct<ForwardBackward<true>>,
-          .takesKinks = true};
+          .takesKinks = true,
+          .iteration = Iteration::explicitOnA};
 }
 
 MethodType fbs3() {

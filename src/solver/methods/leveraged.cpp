@@ -54,7 +54,8 @@ MethodType lprs() {
           .theory = &theory::lprs,
           .needs = Rachford::needs,
           .create = construct<Leveraged>,
-          .takesKinks = true};
+          .takesKinks = true,
+          .iteration = Iteration::leveraged};
 }
 
 }  // namespace cosplit::methods

@@ -16,5 +16,7 @@ MethodType ppa();
 MethodType fista();
 MethodType pdhg();
 MethodType direct();
+MethodType admm();
+MethodType dys();
 
 }  // namespace cosplit::methods

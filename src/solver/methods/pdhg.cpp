@@ -92,7 +92,8 @@ MethodType pdhg() {
           .needs = {.applyA = true, .applyB = true, .resolventA = true, .compositeB = true},
           .create = construct<Pdhg>,
           .contractive = false,
-          .takesKinks = true};
+          .takesKinks = true,
+          .iteration = Iteration::primalDual};
 }
 
 }  // namespace cosplit::methods

@@ -1,4 +1,5 @@
 // Peaceman-Rachford splitting, and Douglas-Rachford, which moves half as far.
+#include "solver/balance.hpp"
 #include "solver/methods/methods.hpp"
 #include "solver/methods/rachford.hpp"
 
@@ -17,6 +18,19 @@ class Relaxed final : public Rachford {
     combine(next, 1, x, relaxation, next);
   }
 
+  double rebalance(Vec x, std::pair<double, double> allowed) override {
+    const Vector y = duplicate(x);
+    const Vector next = duplicate(x);
+    const Vector nextY = duplicate(x);
+    estimate(x, y);
+    step(x, y, next);
+    estimate(next, nextY);
+    const double factor = factorFor(surveyOf(x, y, next, nextY), 0, 1);
+    if (tau / factor < allowed.first || tau / factor > allowed.second) return tau;
+    combine(x, 1 / factor, x, 1 - 1 / factor, y);
+    return tau / factor;
+  }
+
   [[nodiscard]] double amplification() const override { return 2; }
 };
 
@@ -28,7 +42,8 @@ MethodType prs() {
           .theory = &theory::prs,
           .needs = Rachford::needs,
           .create = construct<Relaxed<2>>,
-          .takesKinks = true};
+          .takesKinks = true,
+          .iteration = Iteration::peaceman};
 }
 
 MethodType drs() {
@@ -37,7 +52,8 @@ MethodType drs() {
           .theory = &theory::drs,
           .needs = Rachford::needs,
           .create = construct<Relaxed<1>>,
-          .takesKinks = true};
+          .takesKinks = true,
+          .iteration = Iteration::douglas};
 }
 
 }  // namespace cosplit::methods

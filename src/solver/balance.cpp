@@ -1,0 +1,57 @@
+#include "solver/balance.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+
+#include "petsc/comm.hpp"
+#include "petsc/vectors.hpp"
+
+namespace cosplit {
+
+Survey surveyOf(Vec state, Vec point, Vec nextState, Vec nextPoint) {
+  const Reading s(state);
+  const Reading v(point);
+  const Reading nextS(nextState);
+  const Reading nextV(nextPoint);
+  std::array<double, 4> sums{};
+  for (std::size_t i = 0; i < s.size(); ++i) {
+    const double change = nextS[i] - s[i];
+    const double ofPoint = nextV[i] - v[i];
+    sums[0] += s[i] * s[i];
+    sums[1] += change * change;
+    sums[2] += ofPoint * ofPoint;
+    sums[3] += (change - ofPoint) * (change - ofPoint);
+  }
+  sumInPlace(commOf(state), sums);
+  return {sums[0], sums[1], sums[2], sums[3]};
+}
+
+bool adaptsAt(std::int64_t iteration) {
+  const auto k = static_cast<std::uint64_t>(iteration);
+  return k > 0 && k <= (1U << 15) && k % std::max<std::uint64_t>(16, std::bit_floor(k) / 4) == 0;
+}
+
+double factorFor(const Survey& survey, std::int64_t iteration, double drift) {
+  const double size = std::sqrt(survey.state);
+  const double change = std::sqrt(survey.change);
+  if (!(change > 1e-9 * size)) return 1;
+  const double ofPoint = std::sqrt(survey.ofPoint);
+  const double ofForce = std::sqrt(survey.ofForce);
+  const double ratio = ofForce / ofPoint;
+  double factor = std::clamp(std::sqrt(ratio), 0.5, 2.0);
+  double reach = 1e9;
+  // One part stands still, as at a bound that nothing touches. Only while the other is still on its
+  // way is that a reason to go far.
+  if (std::min(ofPoint, ofForce) < 1e-3 * change) {
+    const bool travels = 4 * static_cast<double>(iteration) * change > size;
+    if (travels) factor = std::pow(factor, 3);
+    if (!travels) reach = 60;
+  }
+  factor = std::exp2(std::round(4 * std::log2(factor)) / 4);
+  const bool within = factor > 1 ? drift * factor < reach : drift * factor > 1 / reach;
+  return within ? factor : 1;
+}
+
+}  // namespace cosplit
