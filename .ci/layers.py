@@ -12,6 +12,7 @@ PUBLIC = {
     "handle": "petsc",
     "inner_prefix": "petsc",
     "shape": "arrays",
+    "boundary": "arrays",
     "term": "terms",
     "certificate": "terms",
     "summation": "terms",

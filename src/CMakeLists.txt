@@ -28,6 +28,9 @@ target_link_libraries(cosplit PUBLIC PkgConfig::PETSC MPI::MPI_CXX
 file(GLOB job_sources job/*.cpp)
 set_source_files_properties(${job_sources} solver/split_options.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
+# Without this, a choice between two numbers keeps the compiler from vectorising a loop.
+set_source_files_properties(kernels/multipliers.cpp PROPERTIES COMPILE_FLAGS -fno-trapping-math)
+
 # No parser runs the kernels, and tracing them for the fuzzer slows the sanitized tests severalfold.
 if(COSPLIT_SANITIZE MATCHES fuzzer)
   file(GLOB kernel_sources kernels/*.cpp)

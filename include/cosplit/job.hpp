@@ -50,6 +50,7 @@ struct PointResult {
   Outcome outcome;
   double psnr = notMeasured;
   double sure = notMeasured;
+  double whiteness = notMeasured;
 };
 
 struct SweepResult {

@@ -11,6 +11,7 @@
 #include <variant>
 #include <vector>
 
+#include "cosplit/boundary.hpp"
 #include "cosplit/model.hpp"
 #include "cosplit/shape.hpp"
 #include "cosplit/split.hpp"
@@ -57,19 +58,24 @@ struct RandomMatrix {
 struct Blur {
   ArraySpec kernel{};
 };
-/// blur:gaussian:S
+/// blur:gaussian:S, or blur:gaussian:S1,S2 for the widths down and across an image
 struct GaussianBlur {
   double width = 0;
+  std::optional<double> across{};
 };
 
 using OperatorSpec = std::variant<Identity, MatrixSpec, RandomMatrix, Blur, GaussianBlur>;
 
 /// The term that ties the unknown to the data.
 struct FitSpec {
-  OperatorSpec forward{};        ///< -operator
-  std::optional<Shape> shape{};  ///< -shape, that of the unknown
-  double ridge = 0;              ///< -ridge
-  bool masksGaps = false;        ///< -missing
+  OperatorSpec forward{};                  ///< -operator
+  std::optional<Shape> shape{};            ///< -shape, that of the unknown
+  double ridge = 0;                        ///< -ridge
+  bool masksGaps = false;                  ///< -missing
+  Boundary boundary = Boundary::periodic;  ///< -boundary
+  bool normalize = false;                  ///< -normalize
+  std::string loss = "squares";            ///< -loss
+  std::optional<double> lossScale{};       ///< -loss_scale
 };
 
 enum class Prior : std::uint8_t { wavelet, totalVariation };
@@ -82,6 +88,12 @@ struct PriorSpec {
   std::vector<double> levelWeights{};    ///< -level_weights
   double epsilon = 0;                    ///< -epsilon
   bool primalDual = false;               ///< -form
+};
+
+/// On every value of the solution.
+struct BoundsSpec {
+  std::optional<double> lower{};  ///< -lower
+  std::optional<double> upper{};  ///< -upper
 };
 
 /// (A + B)x = z
@@ -102,7 +114,7 @@ struct OwnModel {
 };
 
 struct Grid {
-  /// -chi and -mu. A sweep of a denoising chooses those that are empty.
+  /// -chi and -mu. A sweep chooses those that are empty.
   std::vector<double> chi{};
   std::vector<double> mu{};
   std::vector<std::string> solvers{"auto"};  ///< -solver
@@ -127,7 +139,7 @@ enum class ProblemKind : std::uint8_t { denoise, restore, equation };
 struct JobSpec {
   ArraySpec input{};  ///< -input, -column
   ArraySpec truth{};  ///< -truth, -truth_column
-  /// Of a signal: -weights and -weights_column; -x_column. A column without a file is the input's.
+  /// -weights and -weights_column; of a signal, -x_column. A column without a file is the input's.
   ArraySpec weights{};
   ArraySpec positions{};
   TableSpec table{};
@@ -146,6 +158,7 @@ struct JobSpec {
   /// PETSc's options under resolvent_, ppa_ and constants_, by their names without the dash.
   std::map<std::string, std::string> innerOptions{};
   OutputSpec output{};
+  BoundsSpec bounds{};
 
   /// Sets a member as the command line would: set("chi", "0.1:10:log:5"). Throws InputError.
   void set(const std::string& option, const std::string& text);

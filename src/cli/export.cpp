@@ -45,10 +45,8 @@ std::vector<std::size_t> chosenPoints(const Ledger& ledger, const Arguments& arg
   const std::optional<Best> best = bestOf(ledger, points);
   if (!best)
     throw InputError(
-        "no converged point has a score, so none is best (operators, and gaps in an image, rule "
-        "SURE out); sweep "
-        "with -truth, or choose one with "
-        "-chi and -mu");
+        "no converged point has a score, so none is best (gaps in an image rule SURE out); sweep "
+        "with -truth, or choose one with -chi and -mu");
   if (best->misleading)
     remark("SURE misleads on this data, so this point may be far from the best");
   return {best->point};
@@ -130,29 +128,30 @@ Exit run(const Arguments& arguments) {
 }  // namespace
 
 Command exportCommand() {
-  return {.name = "export",
-          .summary = "write the table of points, a history, a solution or its change points",
-          .usage = "RESULT [options]",
-          .example = "grid.h5 -best -output x.csv",
-          .groups = {{"Which point",
-                      {{"best", "", "the highest psnr, or without a truth the lowest sure"},
-                       {"chi", "VALUE", "one of the grid's, to three digits or more"},
-                       {"mu", "VALUE", "the same"},
-                       {"solver", "NAME", "(for a solution, the most accurate)"}}},
-                     {"What",
-                      {{"table", "", "one row for each point (the default with no point chosen)"},
-                       {"solution", "", "(the default with one)"},
-                       {"history", "", "its convergence history"},
-                       {"changes", "", "position and size of each jump of a signal"},
-                       {"min_jump", "SIZE", "leave out smaller jumps (0)"},
-                       {"data", "", "the input, as it was read or made"}}},
-                     {"Where",
-                      {{"output", "FILE", ".csv, .npy, .png or .tiff (CSV on standard output)",
-                        wholePath},
-                       {"range", "BLACK:WHITE", "scale a PNG (values as they are, rounded)"},
-                       {"overwrite", "", "replace that file"}}}},
-          .run = run,
-          .operand = "a result file"};
+  return {
+      .name = "export",
+      .summary = "write the table of points, a history, a solution or its change points",
+      .usage = "RESULT [options]",
+      .example = "grid.h5 -best -output x.csv",
+      .groups =
+          {{"Which point",
+            {{"best", "", "the highest psnr, or without a truth the lowest sure or whiteness"},
+             {"chi", "VALUE", "one of the grid's, to three digits or more"},
+             {"mu", "VALUE", "the same"},
+             {"solver", "NAME", "(for a solution, the most accurate)"}}},
+           {"What",
+            {{"table", "", "one row for each point (the default with no point chosen)"},
+             {"solution", "", "(the default with one)"},
+             {"history", "", "its convergence history"},
+             {"changes", "", "position and size of each jump of a signal"},
+             {"min_jump", "SIZE", "leave out smaller jumps (0)"},
+             {"data", "", "the input, as it was read or made"}}},
+           {"Where",
+            {{"output", "FILE", ".csv, .npy, .png or .tiff (CSV on standard output)", wholePath},
+             {"range", "BLACK:WHITE", "scale a PNG (values as they are, rounded)"},
+             {"overwrite", "", "replace that file"}}}},
+      .run = run,
+      .operand = "a result file"};
 }
 
 }  // namespace cosplit::cli

@@ -37,9 +37,12 @@ ProgressDisplay::~ProgressDisplay() {
 void ProgressDisplay::update(double share) {
   const double elapsed = secondsSince(start_);
   if (elapsed < nextAt_) return;
-  share = std::clamp(share, 0.0, 1.0);
-  const std::string left = share > 0 ? formatDuration(elapsed * (1 - share) / share) : "?";
-  const std::string text = fmt::format("{:3.0f}% done, about {} left", 100 * share, left);
+  const bool known = share > 0;
+  share = known ? std::min(share, 1.0) : 0;
+  const std::string text =
+      known ? fmt::format("{:3.0f}% done, about {} left", 100 * share,
+                          formatDuration(elapsed * (1 - share) / share))
+            : fmt::format("{} so far; the time left is unknown", formatDuration(elapsed));
   if (!onTerminal_) {
     remark(text);
     nextAt_ = elapsed + std::min(elapsed, longestLogPause);

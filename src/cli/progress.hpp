@@ -12,7 +12,7 @@ class ProgressDisplay {
   ProgressDisplay& operator=(const ProgressDisplay&) = delete;
   ~ProgressDisplay();
 
-  /// Cheap enough to call for every block of iterations.
+  /// Cheap enough to call for every block of iterations. NaN is a share that is not known.
   void update(double share);
 
  private:

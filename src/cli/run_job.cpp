@@ -36,7 +36,10 @@ void introduce(const Header& header) {
     if (notes.contains(what + "_description")) remark("read " + notes.at(what + "_description"));
   }
   if (notes.contains("noise")) remark("the deviation of the noise is " + notes.at("noise"));
+  if (notes.contains("loss_scale")) remark("the loss turns linear at " + notes.at("loss_scale"));
   if (notes.contains("caution")) remark(notes.at("caution"));
+  for (const std::string_view warning : warningsOf(header))
+    remark(fmt::format("warning: {}", warning));
 }
 
 Exit runJob(const Arguments& arguments, Purpose purpose, const Spreading& spreading) {

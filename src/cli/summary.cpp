@@ -18,13 +18,15 @@ constexpr std::size_t mostUnconvergedRows = 20;
 
 std::string pointTable(const Ledger& ledger, std::span<const std::size_t> points) {
   const Contents& contents = ledger.header.contents;
-  const auto scores = [&](const auto& psnr, const auto& sure) {
+  const auto scores = [&](const auto& psnr, const auto& sure, const auto& whiteness) {
     return (contents.psnr ? fmt::format(" {:>8}", psnr) : "") +
-           (contents.sure ? fmt::format(" {:>11}", sure) : "");
+           (contents.sure ? fmt::format(" {:>11}", sure) : "") +
+           (contents.whiteness ? fmt::format(" {:>10}", whiteness) : "");
   };
-  std::string text = fmt::format("{:10} {:>11} {:>11} {:>10} {:>18} {:>11} {:>9}{} {:>15}  {}\n",
-                                 "solver", "chi", "mu", "iterations", "objective", "error_bound",
-                                 "seconds", scores("psnr", "sure"), "objective_bound", "reason");
+  std::string text =
+      fmt::format("{:10} {:>11} {:>11} {:>10} {:>18} {:>11} {:>9}{} {:>15}  {}\n", "solver", "chi",
+                  "mu", "iterations", "objective", "error_bound", "seconds",
+                  scores("psnr", "sure", "whiteness"), "objective_bound", "reason");
   for (const std::size_t index : points) {
     const Point point = ledger.header.axes.at(index);
     const Record& record = ledger.records[index];
@@ -33,7 +35,8 @@ std::string pointTable(const Ledger& ledger, std::span<const std::size_t> points
         "{:10} {:>11.5g} {:>11.5g} {:>10} {:>18.12g} {:>11.2e} {:>9.3g}{} {:>15.2e}  {}\n",
         renamed ? point.solver + ":" + record.solverUsed : point.solver, point.chi, point.mu,
         record.iterations, record.objective, record.errorBound, record.seconds,
-        scores(fmt::format("{:.2f}", record.psnr), fmt::format("{:.5g}", record.sure)),
+        scores(fmt::format("{:.2f}", record.psnr), fmt::format("{:.5g}", record.sure),
+               fmt::format("{:.5g}", record.whiteness)),
         record.objectiveBound, toString(record.reason));
   }
   return text;
@@ -42,7 +45,8 @@ std::string pointTable(const Ledger& ledger, std::span<const std::size_t> points
 void printBest(const Ledger& ledger, std::span<const std::size_t> points) {
   const std::optional<Best> best = bestOf(ledger, points);
   if (ledger.header.axes.cells() == 1 || points.size() < ledger.records.size()) return;
-  if (!ledger.header.contents.psnr && !ledger.header.contents.sure) {
+  if (!ledger.header.contents.psnr && !ledger.header.contents.sure &&
+      !ledger.header.contents.whiteness) {
     printResult(
         "No point is named best: that takes -truth, or -sure on denoising (an image without "
         "gaps)\n");
@@ -181,6 +185,8 @@ Exit summarise(const Ledger& ledger, std::span<const std::size_t> points) {
   }
   printVerdicts(ledger, points);
   printBest(ledger, points);
+  for (const std::string_view warning : warningsOf(ledger.header))
+    printResult(fmt::format("Warning: {}\n", warning));
   if (done.size() < points.size()) return Exit::interrupted;
   return unconverged.empty() ? Exit::success : Exit::unconverged;
 }

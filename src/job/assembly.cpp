@@ -9,13 +9,15 @@
 #include "job/grid_setup.hpp"
 #include "job/iterating.hpp"
 #include "job/options.hpp"
+#include "job/problem_setup.hpp"
 #include "operators/spectrum/eigenvalue.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/options.hpp"
 #include "petsc/vectors.hpp"
 #include "problems/gaps.hpp"
 #include "problems/scores.hpp"
-#include "problems/weights.hpp"
+#include "problems/whiteness.hpp"
+#include "solver/target.hpp"
 #include "store/admission.hpp"
 
 namespace cosplit {
@@ -67,13 +69,26 @@ double degreesOfFreedom(const Model& model, Penalty penalty, Vec solution, const
   return model.degreesOfFreedom(penalty, exact);
 }
 
-void addScores(Assignment& job, ProblemSetup& setup, double sigma) {
+// It stands in for SURE, but for the gaps of an image's plain denoising.
+std::shared_ptr<const Whiteness> whitenessFor(const JobSpec& spec, const ProblemSetup& setup,
+                                              const Model& model) {
+  const std::optional<Regularised>& problem = setup.regularised();
+  if (!problem || model.hasDegreesOfFreedom() ||
+      (spec.problem == ProblemKind::denoise && hasTwoTerms(*problem)))
+    return nullptr;
+  auto whiteness = std::make_shared<Whiteness>(*problem);
+  return whiteness->exists() ? whiteness : nullptr;
+}
+
+void addScores(Assignment& job, ProblemSetup& setup, double sigma,
+               const std::shared_ptr<const Whiteness>& whiteness) {
   const auto truth =
       std::make_shared<Vector>(setup.truth ? std::move(setup.truth->values) : Vector());
-  job.score = [truth, sigma, sure = job.header.contents.sure, model = job.model,
+  job.score = [truth, sigma, whiteness, sure = job.header.contents.sure, model = job.model,
                data = std::make_shared<Vector>(Vector::share(setup.observed().values)),
                weights = Vec{job.weights}](Penalty penalty, Vec solution, Record& record) {
     if (*truth != nullptr) record.psnr = psnrOf(solution, *truth);
+    if (whiteness) record.whiteness = whiteness->of(solution);
     if (!sure) return;
     record.sure = sureOf(solution, *data, sigma,
                          degreesOfFreedom(*model, penalty, solution, record), weights);
@@ -117,6 +132,15 @@ std::string cautionFor(const JobSpec& spec, const Splitting& splitting, Split& s
                : "";
   }
   if (splitting.constants().rho > 0) return "";
+  if (splitting.summation && hasPrior(spec)) {
+    return std::string(
+               "rho = 0 (the loss or the operator leaves some direction flat, or nearly so), so no "
+               "error can be certified, but objective_bound is proven where it is finite; ") +
+           (objectiveShare(split.tolerances(), split.choice().declared.beta == 0) > 0
+                ? "solves stop on it"
+                : "solves stop on a small residual, or sooner with -split_ftol") +
+           (spec.problem == ProblemKind::restore ? "; -ridge brings the certificate back" : "");
+  }
   std::string caution =
       fmt::format("rho = 0 ({}), so no error can be certified, and solves stop on a small residual",
                   hasPrior(spec) ? "the data has gaps, or the operator is singular or nearly so"
@@ -131,6 +155,11 @@ std::string cautionFor(const JobSpec& spec, const Splitting& splitting, Split& s
 
 // At μ = 0 no iteration on total variation comes near enough to the solution to measure errors by.
 void requireReference(const Assignment& job, const JobSpec& spec, const Problem& problem) {
+  const auto& summation = problem.splittings.front().summation;
+  if (spec.output.reference && summation &&
+      (!summation->smooth() || std::ranges::count(job.header.axes.mu, 0.0) > 0))
+    throw InputError(
+        "-reference needs a smooth objective here: mu > 0, no bounds, and -loss squares or huber");
   if (spec.output.reference && priorOf(spec) == Prior::totalVariation && !problem.direct &&
       std::ranges::count(job.header.axes.mu, 0.0) > 0)
     throw InputError("-reference needs mu > 0 here; at mu 0 only signals and wavelets have one");
@@ -148,7 +177,8 @@ void noteTheory(Assignment& job, const JobSpec& spec, Split& split, Vec observed
   if (spec.split.tolerances.objective.value_or(0) > 0 && !split.boundsObjective()) {
     throw InputError(
         "-split_ftol needs a bound on the objective, and this problem has none: that takes proven "
-        "rho > 0 and a function to minimise, or total variation without an operator");
+        "rho > 0 and a function to minimise, total variation without an operator, or the solver "
+        "admm on a blur");
   }
   job.spread = split.problem().spread;
   if (!split.problem().direct || spec.split.step) return;
@@ -168,7 +198,7 @@ Assignment assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions
   ProblemSetup setup(sources, spec);
   header.settings = std::move(setup.settings);
   header.settings.merge(settingsOf(spec));
-  header.axes = askedGrid(spec, setup, options.purpose);
+  header.axes = askedGrid(spec, options.purpose);
   Precedent precedent;
   if (options.store != nullptr && !output.overwrite) {
     onRoot(group, [&] { requireSameJob(*options.store, header.settings); });
@@ -210,9 +240,16 @@ Assignment assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions
     sigma = noiseFor(spec, setup, precedent);
     header.notes["noise"] = fmt::format("{:.6g} ({})", sigma, spec.sigma ? "given" : "estimated");
   }
-  const bool pixels = priorOf(spec) == Prior::totalVariation && !setup.unknown.isSignal();
-  completeGrid(job, {sigma, typicalWeight(setup.weights), pixels}, precedent);
-  addScores(job, setup, sigma);
+  if (header.axes.cells() == 0) completeGrid(job, {*setup.regularised(), sigma}, precedent);
+  completeSolvers(job);
+  // Points that were stored without that score must not be outranked by those added.
+  std::shared_ptr<const Whiteness> whiteness;
+  if (options.purpose != Purpose::inMemory && (!precedent.exists || precedent.whiteness))
+    whiteness = whitenessFor(spec, setup, *job.model);
+  header.contents.whiteness = whiteness != nullptr;
+  if (setup.regularised() && setup.regularised()->blur)
+    header.kernel = setup.regularised()->blur->kernel;
+  addScores(job, setup, sigma, whiteness);
 
   Split split(group);
   job.configure(split);

@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/losses/loss.hpp"
+#include "problems/gaps.hpp"
+#include "problems/weights.hpp"
 #include "sweep/grid.hpp"
 #include "text/text.hpp"
 
@@ -20,28 +23,56 @@ std::vector<double> scaled(double unit, std::vector<double> values) {
   return values;
 }
 
+// The force with which the loss pulls on a value that is off by `deviation`.
+double forceAt(const Regularised& problem, double deviation) {
+  const kernels::Loss& loss = kernels::lossNamed(problem.loss.name);
+  double level = 0;
+  if (loss.facts.counts) {
+    check(VecNorm(Gaps(problem.data).zeroed, NORM_1, &level));
+    level /= static_cast<double>(problem.data.shape.size());
+  }
+  const double value = level + deviation;
+  double force = 0;
+  loss.slope({&level, nullptr, 1, problem.loss.scale}, &value, &force);
+  return force;
+}
+
+double gainOf(const Regularised& problem) {
+  if (problem.forward) return std::sqrt(problem.forward->spectrum.highest);
+  return problem.blur ? problem.blur->kernel.sumOfSizes() : 1;
+}
+
 }  // namespace
 
-AutomaticGrid::AutomaticGrid(double sigma, double weight, bool pixels)
-    : chiUnit_(toDigits(sigma > 0 ? sigma * std::sqrt(weight) : weight, 2)),
-      muUnit_(sigma > 0 ? toDigits(sigma / std::sqrt(weight), 2) : 1),
-      pixels_(pixels) {}
+// A pixel has twice the neighbours of a sample, and its stretches are shorter. An operator has
+// smoothed the noise already.
+AutomaticGrid::Plan AutomaticGrid::planFor(const Regularised& problem) {
+  if (problem.forward || problem.blur) return {1.0 / 64, 1, 13, {0.1}, 1.0 / 65536, 1024, 1e-2};
+  if (std::holds_alternative<VariationOptions>(problem.prior) && !problem.unknown.isSignal())
+    return {0.125, 8, 13, {0.01, 0.1, 1}, 1.0 / 64, 128, 1e-3};
+  return {0.25, 64, 17, {0.001, 0.01, 0.1, 1}, 1.0 / 64, 65536, 1e-5};
+}
 
-// A pixel has twice the neighbours of a sample, and its stretches are shorter.
+AutomaticGrid::AutomaticGrid(const Regularised& problem, double sigma) : plan_(planFor(problem)) {
+  const double weight = typicalWeight(problem.weights);
+  const double deviation = sigma > 0 ? sigma / std::sqrt(weight) : 1;
+  chiUnit_ = toDigits(weight * forceAt(problem, deviation) * gainOf(problem), 2);
+  muUnit_ = toDigits(deviation / gainOf(problem), 2);
+}
+
 std::vector<double> AutomaticGrid::chi() const {
-  return scaled(chiUnit_, pixels_ ? logarithmicAxis(0.125, 8, 13) : logarithmicAxis(0.25, 64, 17));
+  return scaled(chiUnit_, logarithmicAxis(plan_.firstChi, plan_.lastChi, plan_.chis));
 }
 
 std::vector<double> AutomaticGrid::mu() const {
-  return scaled(muUnit_,
-                pixels_ ? std::vector{0.01, 0.1, 1.0} : std::vector{0.001, 0.01, 0.1, 1.0});
+  return scaled(muUnit_, plan_.mu);
 }
 
 // The limits are fixed, so that running a job again cannot widen it for ever.
 void AutomaticGrid::widen(std::vector<double>& axis, Edge edge) const {
   const double unit = edge.ofChi ? chiUnit_ : muUnit_;
-  const double least = edge.ofChi ? 1.0 / 64 : pixels_ ? 1e-3 : 1e-5;
-  const double most = edge.ofChi ? (pixels_ ? 128 : 65536) : 100;
+  const double least = edge.ofChi ? plan_.leastChi : plan_.leastMu;
+  const double most = edge.ofChi ? plan_.mostChi : 100;
   const double ratio = edge.ofChi ? std::sqrt(2.0) : 10;
   const double end = (edge.largest ? axis.back() : axis.front()) / unit;
   const double steps = std::round(std::log(end) / std::log(ratio));

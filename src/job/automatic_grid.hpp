@@ -1,14 +1,15 @@
 // The values of χ and μ that cosplit chooses, in proportion to the noise.
 #pragma once
 
+#include "problems/regularised.hpp"
 #include "store/best.hpp"
 
 namespace cosplit {
 
 class AutomaticGrid {
  public:
-  /// `weight` is that of a typical sample. `pixels` is for total variation on an image.
-  AutomaticGrid(double sigma, double weight, bool pixels);
+  /// Collective. `sigma` is the deviation of the noise at weight 1.
+  AutomaticGrid(const Regularised& problem, double sigma);
 
   [[nodiscard]] std::vector<double> chi() const;
   /// Without 0.
@@ -18,9 +19,23 @@ class AutomaticGrid {
   void widen(std::vector<double>& axis, Edge edge) const;
 
  private:
-  double chiUnit_;
-  double muUnit_;
-  bool pixels_;
+  /// In units.
+  struct Plan {
+    double firstChi = 0;
+    double lastChi = 0;
+    std::int64_t chis = 0;
+    std::vector<double> mu;
+    /// How far they may widen.
+    double leastChi = 0;
+    double mostChi = 0;
+    double leastMu = 0;
+  };
+
+  static Plan planFor(const Regularised& problem);
+
+  Plan plan_;
+  double chiUnit_ = 1;
+  double muUnit_ = 1;
 };
 
 }  // namespace cosplit

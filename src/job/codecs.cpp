@@ -24,16 +24,26 @@ std::string showMatrix(const MatrixSpec& matrix) {
   return matrix.values != nullptr ? inMemory : matrix.file;
 }
 
+GaussianBlur parseWidths(std::string_view text) {
+  constexpr std::string_view name = "the S of -operator blur:gaussian:S";
+  const std::vector<std::string_view> widths = split(text, ',');
+  if (widths.size() == 1) return {parsePositive(text, name)};
+  if (widths.size() > 2) {
+    throw InputError(fmt::format(
+        "-operator blur:gaussian takes one width, or those down and across an image, not {}",
+        inQuotes(text)));
+  }
+  return {parseNonNegative(widths[0], name), parseNonNegative(widths[1], name)};
+}
+
 OperatorSpec parseOperator(std::string_view text, std::string_view /*option*/) {
   if (text.empty() || text == "identity") return Identity{};
   if (text.starts_with(gaussianPrefix)) {
     return RandomMatrix{
         parseCount(text.substr(gaussianPrefix.size()), "the ROWS of -operator gaussian:ROWS", 1)};
   }
-  if (text.starts_with(gaussianBlurPrefix)) {
-    return GaussianBlur{parsePositive(text.substr(gaussianBlurPrefix.size()),
-                                      "the S of -operator blur:gaussian:S")};
-  }
+  if (text.starts_with(gaussianBlurPrefix))
+    return parseWidths(text.substr(gaussianBlurPrefix.size()));
   if (text.starts_with(blurPrefix)) return Blur{{std::string(text.substr(blurPrefix.size()))}};
   return MatrixSpec{std::string(text)};
 }
@@ -43,7 +53,8 @@ std::string showOperator(const OperatorSpec& forward) {
   if (const auto* random = std::get_if<RandomMatrix>(&forward))
     return fmt::format("{}{}", gaussianPrefix, random->rows);
   if (const auto* blur = std::get_if<GaussianBlur>(&forward))
-    return fmt::format("{}{}", gaussianBlurPrefix, blur->width);
+    return fmt::format("{}{}{}", gaussianBlurPrefix, blur->width,
+                       blur->across ? fmt::format(",{}", *blur->across) : "");
   if (const auto* blur = std::get_if<Blur>(&forward))
     return fmt::format("{}{}", blurPrefix,
                        blur->kernel.values != nullptr ? inMemory : blur->kernel.file);

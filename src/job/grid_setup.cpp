@@ -69,7 +69,7 @@ Axes widenedAround(const Ledger& ledger, const AutomaticGrid& automatic, Axes ax
 
 }  // namespace
 
-Axes askedGrid(const JobSpec& spec, const ProblemSetup& setup, Purpose purpose) {
+Axes askedGrid(const JobSpec& spec, Purpose purpose) {
   Axes axes;
   axes.include({spec.grid.solvers, spec.grid.chi, spec.grid.mu});
   requireWithinLimit(axes);
@@ -78,12 +78,17 @@ Axes askedGrid(const JobSpec& spec, const ProblemSetup& setup, Purpose purpose) 
       if (axis->empty()) *axis = {0};
     }
   }
-  if (axes.cells() > 0 || (purpose != Purpose::solve && setup.denoises())) return axes;
+  if (axes.cells() > 0 || purpose != Purpose::solve) return axes;
   throw InputError(fmt::format(
-      "{}{}",
-      axes.chi.empty() ? "-chi is missing; give the weight of the penalty"
-                       : "-mu is missing; give the size up to which the penalty is quadratic, or 0",
-      setup.denoises() ? ", or let cosplit sweep choose it" : ""));
+      "{}, or let cosplit sweep choose it",
+      axes.chi.empty()
+          ? "-chi is missing; give the weight of the penalty"
+          : "-mu is missing; give the size up to which the penalty is quadratic, or 0"));
+}
+
+void completeSolvers(Assignment& job) {
+  expandSolvers(job);
+  requireWithinLimit(job.header.axes);
 }
 
 void completeGrid(Assignment& job, const AutomaticGrid& automatic, const Precedent& precedent) {
@@ -95,10 +100,8 @@ void completeGrid(Assignment& job, const AutomaticGrid& automatic, const Precede
     axes.mu = precedent.mu.empty() ? automatic.mu() : precedent.mu;
     if (precedent.mu.empty() && canDoWithoutSmoothing(job)) axes.mu.insert(axes.mu.begin(), 0);
   }
-  expandSolvers(job);
-  requireWithinLimit(axes);
   const bool kept = (ofChi && !precedent.chi.empty()) || (ofMu && !precedent.mu.empty());
-  if (!(ofChi || ofMu) || (kept && !precedent.widens)) return;
+  if (kept && !precedent.widens) return;
   job.header.notes["grid"] = "widens";
   job.widened = [=](const Axes& now, const Ledger& ledger) {
     return widenedAround(ledger, automatic, now, ofChi, ofMu);

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "cosplit/error.hpp"
@@ -9,6 +11,7 @@
 #include "operators/channels.hpp"
 #include "operators/iterative_forward.hpp"
 #include "petsc/comm.hpp"
+#include "petsc/matrices.hpp"
 #include "petsc/vectors.hpp"
 
 namespace cosplit {
@@ -18,12 +21,28 @@ Shape greyOf(const Shape& shape) {
   return {shape.rows, shape.columns};
 }
 
+bool sumsToNothing(const Kernel& kernel) {
+  return std::abs(kernel.sum()) <= 1e-6 * kernel.sumOfSizes();
+}
+
+void normalise(Kernel& kernel) {
+  if (sumsToNothing(kernel))
+    throw InputError("-normalize divides the kernel by its sum, but that is 0; leave it out");
+  const auto sum = static_cast<double>(kernel.sum());
+  for (double& value : kernel.values) value /= sum;
+}
+
+bool isNegative(double value) {
+  return value < 0;
+}
+
 }  // namespace
 
-OperatorSetup::OperatorSetup(Sources& sources, const OperatorSpec& spec, std::uint64_t seed)
-    : comm_(sources.comm()), seed_(seed) {
+OperatorSetup::OperatorSetup(Sources& sources, const FitSpec& fit, std::uint64_t seed)
+    : comm_(sources.comm()), boundary_(fit.boundary), seed_(seed) {
+  const OperatorSpec& spec = fit.forward;
   if (const auto* random = std::get_if<RandomMatrix>(&spec)) gaussianRows_ = random->rows;
-  if (const auto* blur = std::get_if<GaussianBlur>(&spec)) blurSigma_ = blur->width;
+  if (const auto* blur = std::get_if<GaussianBlur>(&spec)) gaussian_ = *blur;
   if (const auto* matrix = std::get_if<MatrixSpec>(&spec))
     matrix_ = sources.matrix(*matrix, "-operator");
   if (const auto* blur = std::get_if<Blur>(&spec)) {
@@ -33,12 +52,24 @@ OperatorSetup::OperatorSetup(Sources& sources, const OperatorSpec& spec, std::ui
     kernel_ = {rows, input.array.shape.size() / rows, whole(input.array.values)};
     kernelDescription_ = fmt::format("{}, which sum to {:g}", input.description,
                                      std::reduce(kernel_->values.begin(), kernel_->values.end()));
+    if (fit.normalize) normalise(*kernel_);
   }
+}
+
+std::string OperatorSetup::warning() const {
+  if (!kernel_ || std::abs(kernel_->sum() - 1) < 0.05 || sumsToNothing(*kernel_)) return "";
+  return fmt::format(
+      "the kernel sums to {0:g}, so the solution will be the scene divided by {0:g}, and chi means "
+      "something else; add -normalize unless that is meant",
+      static_cast<double>(kernel_->sum()));
 }
 
 std::string OperatorSetup::setting() const {
   if (gaussianRows_) return fmt::format("gaussian:{} with -seed {}", *gaussianRows_, seed_);
-  if (blurSigma_) return fmt::format("blur:gaussian:{}", *blurSigma_);
+  if (gaussian_) {
+    return fmt::format("blur:gaussian:{}{}", gaussian_->width,
+                       gaussian_->across ? fmt::format(",{}", *gaussian_->across) : "");
+  }
   if (kernel_)
     return "data of a blur " +
            hashOf(fmt::format("{} {}", kernel_->rows, fmt::join(kernel_->values, " ")));
@@ -83,26 +114,50 @@ void OperatorSetup::requireFit(const Shape& unknown, const Shape& data) const {
 
 Kernel OperatorSetup::kernelFor(const Shape& unknown) const {
   const Shape image = lying(unknown);
-  if (blurSigma_) {
-    return gaussianKernel({*blurSigma_, (image.rows - 1) / 2},
-                          {*blurSigma_, (image.columns - 1) / 2});
+  if (gaussian_) {
+    if (gaussian_->across && unknown.isSignal())
+      throw InputError("-operator blur:gaussian has two widths, but the data is a signal");
+    const auto reach = [&](std::int64_t length) {
+      return boundary_ == Boundary::periodic ? (length - 1) / 2 : 2 * (length - 1);
+    };
+    return gaussianKernel({gaussian_->width, reach(image.rows)},
+                          {gaussian_->across.value_or(gaussian_->width), reach(image.columns)});
   }
   Kernel kernel = *kernel_;
   if (unknown.isSignal() && kernel.columns == 1) std::swap(kernel.rows, kernel.columns);
+  if (unknown.isSignal() && kernel.rows > 1) {
+    throw InputError(fmt::format("the blur kernel of {}x{} does not fit into the data of {}x1",
+                                 kernel.rows, kernel.columns, unknown.rows));
+  }
   return kernel;
 }
 
-std::shared_ptr<Forward> OperatorSetup::create(const Shape& unknown, const Shape& data,
-                                               const DenseOptions& options) {
-  if (isIdentity()) return nullptr;
-  if (!rows()) return createBlur(periodicConvolution(comm_, unknown, kernelFor(unknown)), unknown);
+void OperatorSetup::create(Regularised& problem, const Shape& data, const DenseOptions& options) {
+  if (rows()) problem.forward = createMatrix(problem.unknown, data, options);
+  if (rows() || isIdentity()) return;
+  problem.blur = {kernelFor(problem.unknown), boundary_};
+  if (boundary_ != Boundary::periodic) return;
+  problem.blur->periodic = periodicConvolution(comm_, problem.unknown, problem.blur->kernel);
+  problem.forward = createBlur(problem.blur->periodic, problem.unknown);
+}
+
+std::shared_ptr<Forward> OperatorSetup::createMatrix(const Shape& unknown, const Shape& data,
+                                                     const DenseOptions& options) {
+  bool negative = false;
+  const auto finished = [&](std::shared_ptr<Forward> grey) {
+    std::shared_ptr<Forward> forward = perChannel(std::move(grey), unknown.channels);
+    forward->nonNegative = !anyOver(comm_, negative);
+    return forward;
+  };
   const auto localSize = [&](const Shape& shape) {
     return shareOf(shape.rows, rankIn(comm_), sizeOf(comm_)).size() * shape.columns;
   };
   if (matrix_ && matrix_->sparse()) {
-    return perChannel(
-        createIterativeForward(matrix_->assemble(localSize(data), localSize(unknown))),
-        unknown.channels);
+    const Matrix sparse = matrix_->assemble(localSize(data), localSize(unknown));
+    forEachRow(sparse, [&](PetscInt, auto, std::span<const double> values) {
+      negative = negative || std::ranges::any_of(values, isNegative);
+    });
+    return finished(createIterativeForward(sparse));
   }
   CyclicMatrix transposed = allocateTransposed(comm_, *rows(), greyOf(unknown).size(), options);
   if (matrix_) {
@@ -110,9 +165,10 @@ std::shared_ptr<Forward> OperatorSetup::create(const Shape& unknown, const Shape
   } else {
     fillGaussian(transposed, seed_);
   }
-  return perChannel(
-      createDenseForward(std::move(transposed), localSize(data), localSize(unknown), options),
-      unknown.channels);
+  for (std::size_t column = 0; column < transposed.ownColumns().size() && !negative; ++column)
+    negative = std::ranges::any_of(transposed.ownColumn(column), isNegative);
+  return finished(
+      createDenseForward(std::move(transposed), localSize(data), localSize(unknown), options));
 }
 
 }  // namespace cosplit

@@ -6,15 +6,16 @@
 #include "job/sources.hpp"
 #include "operators/blur.hpp"
 #include "operators/dense/dense_forward.hpp"
+#include "problems/regularised.hpp"
 
 namespace cosplit {
 
 /// Calls are collective. Reading it is cheap; `create` is where the work is.
 class OperatorSetup {
  public:
-  OperatorSetup(Sources& sources, const OperatorSpec& spec, std::uint64_t seed);
+  OperatorSetup(Sources& sources, const FitSpec& fit, std::uint64_t seed);
 
-  [[nodiscard]] bool isIdentity() const { return !rows() && !blurSigma_ && !kernel_; }
+  [[nodiscard]] bool isIdentity() const { return !rows() && !gaussian_ && !kernel_; }
   /// What was read from a file, or nothing.
   [[nodiscard]] std::string description() const {
     return matrix_ ? matrix_->description() : kernelDescription_;
@@ -28,20 +29,25 @@ class OperatorSetup {
   /// Throws InputError, naming both shapes, unless it takes `unknown` to `data`.
   void requireFit(const Shape& unknown, const Shape& data) const;
 
-  /// Null for the identity.
-  std::shared_ptr<Forward> create(const Shape& unknown, const Shape& data,
-                                  const DenseOptions& options);
+  /// What is amiss with a kernel, or nothing.
+  [[nodiscard]] std::string warning() const;
+
+  /// Gives the problem its `forward` and its `blur`.
+  void create(Regularised& problem, const Shape& data, const DenseOptions& options);
 
  private:
   [[nodiscard]] std::optional<std::int64_t> rows() const;
   [[nodiscard]] Kernel kernelFor(const Shape& unknown) const;
+  std::shared_ptr<Forward> createMatrix(const Shape& unknown, const Shape& data,
+                                        const DenseOptions& options);
 
   MPI_Comm comm_;
+  Boundary boundary_;
   std::uint64_t seed_;
   std::string kernelDescription_;
   // At most one of these is set.
   std::optional<std::int64_t> gaussianRows_;
-  std::optional<double> blurSigma_;
+  std::optional<GaussianBlur> gaussian_;
   std::optional<Kernel> kernel_;
   std::optional<MatrixInput> matrix_;
 };

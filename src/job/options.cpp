@@ -5,6 +5,7 @@
 #include "cosplit/error.hpp"
 #include "io/table/rows.hpp"
 #include "job/codecs.hpp"
+#include "kernels/losses/loss.hpp"
 #include "operators/wavelet/families.hpp"
 #include "petsc/options.hpp"
 #include "solver/split_options.hpp"
@@ -28,6 +29,13 @@ constexpr Domain penalised{[](const J& spec) { return spec.problem != ProblemKin
 constexpr Domain denoising{
     [](const J& spec) { return !spec.model.create && spec.problem == ProblemKind::denoise; },
     "-problem denoise"};
+constexpr Domain regularised{hasPrior, "-problem denoise or restore"};
+constexpr Domain blurred{[](const J& spec) {
+                           return std::holds_alternative<Blur>(spec.fit.forward) ||
+                                  std::holds_alternative<GaussianBlur>(spec.fit.forward);
+                         },
+                         "-operator blur:FILE or blur:gaussian:S"};
+constexpr Domain scaledLoss{[](const J& spec) { return spec.fit.loss == "huber"; }, "-loss huber"};
 constexpr Domain positioned{[](const J& spec) { return spec.positions.column.has_value(); },
                             "-x_column"};
 constexpr Domain wavelets{[](const J& spec) { return priorOf(spec) == Prior::wavelet; },
@@ -61,12 +69,12 @@ JobOptionGroup dataOptions() {
         positioned},
        {declare<J, &J::weights, &ArraySpec::file>(
             "weights", "FILE[:/dataset]", codec::text(), never,
-            "a weight of 0 or more for each sample of a signal"),
-        denoising, wholePath},
+            "a weight of 0 or more for each value of the data"),
+        regularised, wholePath},
        {declare<J, &J::weights, &ArraySpec::column>("weights_column", "NAME|N", codec::text(),
                                                     never,
                                                     "their column, in that file or else in -input"),
-        denoising},
+        regularised},
        {declare<J, &J::fit, &FitSpec::masksGaps>(
             "missing", "mask|error", codec::choice<bool>({{"error", false}, {"mask", true}}), never,
             "mask: NaN and empty cells drop out, and are filled in"),
@@ -95,6 +103,9 @@ JobOptionGroup problemOptions() {
   const auto kinds = codec::choice<ProblemKind>({{"denoise", ProblemKind::denoise},
                                                  {"restore", ProblemKind::restore},
                                                  {"equation", ProblemKind::equation}});
+  std::vector<std::pair<std::string, std::string>> losses;
+  for (const kernels::Loss* loss : kernels::losses())
+    losses.emplace_back(loss->facts.name, loss->facts.name);
   return {
       "Problem",
       {{declare<J, &J::problem>("problem", "NAME", kinds, always, "denoise, restore or equation"),
@@ -105,8 +116,22 @@ JobOptionGroup problemOptions() {
         penalised},
        {declare<J, &J::grid, &Grid::mu>(
             "mu", "VALUES", codec::axis(), never,
-            "size up to which it is quadratic, or 0 (a denoising sweep picks both)"),
+            "size up to which it is quadratic, or 0 (a sweep picks both)"),
         penalised},
+       {declare<J, &J::fit, &FitSpec::loss>(
+            "loss", "NAME", codec::choice(losses), unlessDefault,
+            "squares; huber or l1 against outliers; poisson for counts"),
+        regularised},
+       {declare<J, &J::fit, &FitSpec::lossScale>(
+            "loss_scale", "D", codec::positive(), unlessDefault,
+            "where huber turns linear (1.345 times the noise)"),
+        scaledLoss},
+       {declare<J, &J::bounds, &BoundsSpec::lower>("lower", "L", codec::real(), unlessDefault,
+                                                   "no value of the solution lies under it"),
+        regularised},
+       {declare<J, &J::bounds, &BoundsSpec::upper>("upper", "U", codec::real(), unlessDefault,
+                                                   "nor above this"),
+        regularised},
        {declare<J, &J::prior, &PriorSpec::primalDual>(
             "form", "NAME", codec::choice<bool>({{"primal", false}, {"primal_dual", true}}),
             unlessDefault, "of total variation: primal or primal_dual"),
@@ -135,8 +160,18 @@ JobOptionGroup restorationOptions() {
   return {"Restoration",
           {{declare<J, &J::fit, &FitSpec::forward>(
                 "operator", "A", codec::forward(), never,
-                "a matrix FILE, gaussian:ROWS, blur:FILE or blur:gaussian:S"),
+                "a matrix FILE, gaussian:ROWS, blur:FILE or blur:gaussian:S[,S2]"),
             restoration, pathInOperator},
+           {declare<J, &J::fit, &FitSpec::boundary>(
+                "boundary", "NAME",
+                codec::choice<Boundary>({{"periodic", Boundary::periodic},
+                                         {"reflect", Boundary::reflect},
+                                         {"unknown", Boundary::unknown}}),
+                unlessDefault, "of a blur: unknown for real data, reflect or periodic"),
+            blurred},
+           {declare<J, &J::fit, &FitSpec::normalize>("normalize", "", codec::flag(), unlessDefault,
+                                                     "divide the blur's kernel by its sum"),
+            blurred},
            {declare<J, &J::fit, &FitSpec::shape>("shape", "RxC", codec::shape(), never,
                                                  "of the unknown (that of -truth or of the data)"),
             shaped},
@@ -181,10 +216,11 @@ JobOptionGroup equationOptions() {
 }
 
 JobOptionGroup solverOptions() {
-  JobOptionGroup group{"Solver",
-                       {{declare<J, &J::grid, &Grid::solvers>(
-                           "solver", "LIST", codec::nameList(), never,
-                           "ea, fbs, fbs2, fbs3, prs, drs, lprs, ppa, fista, pdhg, direct, all")}}};
+  JobOptionGroup group{
+      "Solver",
+      {{declare<J, &J::grid, &Grid::solvers>(
+          "solver", "LIST", codec::nameList(), never,
+          "ea, fbs, fbs2, fbs3, prs, drs, lprs, ppa, fista, pdhg, direct, admm, dys, all")}}};
   for (const Option<SplitSettings>& own : splitOptions()) {
     group.options.push_back({{own.name, own.value, own.meaning, own.recorded,
                               [&own](J& spec, std::string_view text, std::string_view name) {

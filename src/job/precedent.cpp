@@ -23,13 +23,14 @@ Precedent precedentIn(MPI_Comm group, const Store& store, const Settings& settin
              .mu = unlessGiven("-mu", header->axes.mu),
              .noise = noiseOf(*header),
              .sure = header->contents.sure,
+             .whiteness = header->contents.whiteness,
              .direct = header->notes.contains("auto"),
              .widens = header->notes.contains("grid")};
   });
   broadcast(group, found.chi);
   broadcast(group, found.mu);
   broadcast(group, found.noise);
-  for (bool* flag : {&found.exists, &found.sure, &found.direct, &found.widens})
+  for (bool* flag : {&found.exists, &found.sure, &found.whiteness, &found.direct, &found.widens})
     broadcast(group, *flag);
   return found;
 }

@@ -15,6 +15,7 @@ struct Precedent {
   std::vector<double> mu{};
   std::optional<double> noise{};
   bool sure = false;
+  bool whiteness = false;
   /// Whether `auto` took `direct`, and whether the grid was free to widen.
   bool direct = false;
   bool widens = false;

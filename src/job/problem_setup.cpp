@@ -5,10 +5,13 @@
 #include "cosplit/error.hpp"
 #include "io/system/hash.hpp"
 #include "job/options.hpp"
+#include "kernels/losses/loss.hpp"
 #include "operators/random.hpp"
 #include "petsc/vectors.hpp"
 #include "problems/equation.hpp"
 #include "problems/regularised.hpp"
+#include "problems/scores.hpp"
+#include "problems/seam.hpp"
 #include "problems/weights.hpp"
 
 namespace cosplit {
@@ -44,7 +47,7 @@ std::string describePositions(const Input& positions, double medianStep) {
 ProblemSetup::ProblemSetup(Sources& sources, const JobSpec& spec)
     : comm_(sources.comm()),
       spec_(spec),
-      operator_(sources, spec.fit.forward, static_cast<std::uint64_t>(spec.seed)) {
+      operator_(sources, spec.fit, static_cast<std::uint64_t>(spec.seed)) {
   if (!operator_.description().empty()) notes["operator_description"] = operator_.description();
   readData(sources);
   if (spec.problem == ProblemKind::equation) readMatrices(sources);
@@ -59,8 +62,10 @@ ProblemSetup::ProblemSetup(Sources& sources, const JobSpec& spec)
   }
 }
 
-bool ProblemSetup::denoises() const {
-  return hasPrior(spec_) && operator_.isIdentity();
+void ProblemSetup::warn(const std::string& text) {
+  if (text.empty()) return;
+  std::string& all = notes["warning"];
+  all += (all.empty() ? "" : "\n") + text;
 }
 
 void ProblemSetup::readData(Sources& sources) {
@@ -99,7 +104,9 @@ void ProblemSetup::readTruthAndShape(Sources& sources) {
 
 void ProblemSetup::readSampling(Sources& sources) {
   const auto accept = [&](const Input& input, const std::string& name) {
-    if (!data.shape.isSignal() || spec_.model.create || spec_.problem != ProblemKind::denoise) {
+    if (!hasPrior(spec_))
+      throw InputError(fmt::format("-{} applies only to -problem denoise or restore", name));
+    if (name == "x_column" && (!data.shape.isSignal() || spec_.problem != ProblemKind::denoise)) {
       throw InputError(fmt::format("-{} applies only to the denoising of a signal; the data is {}",
                                    name, toString(data.shape)));
     }
@@ -138,10 +145,15 @@ void ProblemSetup::readMatrices(Sources& sources) {
   }
 }
 
-void ProblemSetup::degrade(const Forward* forward) {
+void ProblemSetup::degrade(const Regularised& problem) {
   data = createArray(comm_, data.shape);
-  check(forward != nullptr ? MatMult(forward->matrix, truth->values, data.values)
-                           : VecCopy(truth->values, data.values));
+  if (problem.forward) {
+    check(MatMult(problem.forward->matrix, truth->values, data.values));
+  } else if (problem.blur) {
+    blurReflected(*truth, problem.blur->kernel, data.values);
+  } else {
+    check(VecCopy(truth->values, data.values));
+  }
   Random(static_cast<std::uint64_t>(spec_.seed), Random::Stream::noise)
       .addNormal(data.values, *spec_.sigma);
   notes["input_description"] =
@@ -164,22 +176,53 @@ std::shared_ptr<const Model> ProblemSetup::buildOwn() const {
   return model;
 }
 
-std::shared_ptr<const Model> ProblemSetup::build(const DenseOptions& options) {
-  if (spec_.problem == ProblemKind::equation) return buildEquation();
-  std::shared_ptr<Forward> forward = operator_.create(unknown, data.shape, options);
-  if (spec_.degrade) degrade(forward.get());
-  if (spec_.model.create) return buildOwn();
+void ProblemSetup::completeFit(Regularised& problem) {
+  const FitSpec& fit = spec_.fit;
+  const kernels::LossFacts& facts = kernels::lossNamed(fit.loss).facts;
+  problem.loss = {fit.loss, fit.lossScale.value_or(0)};
+  if (facts.scaled && !fit.lossScale) {
+    // Huber's choice, which costs a twentieth of the efficiency on normal noise.
+    const double noise = spec_.sigma ? *spec_.sigma : estimateNoise(observed_, weights);
+    problem.loss.scale = 1.345 * noise / std::sqrt(typicalWeight(weights));
+    if (!(noise > 0))
+      throw InputError("-loss_scale is missing, and the data has no noise to choose it by");
+    notes["loss_scale"] = fmt::format("{:.6g}", problem.loss.scale);
+  }
+  problem.lower = std::max(spec_.bounds.lower.value_or(-unbounded), facts.counts ? 0 : -unbounded);
+  problem.upper = spec_.bounds.upper.value_or(unbounded);
+  if (!problem.blur) return;
+  notes["boundary"] = fit.boundary == Boundary::periodic  ? "periodic"
+                      : fit.boundary == Boundary::reflect ? "reflect"
+                                                          : "unknown";
+  warn(operator_.warning());
+  if (problem.blur->periodic && !spec_.degrade && hasSeam(observed_, problem.blur->kernel)) {
+    warn(
+        "the data's opposite edges do not match, but the blur is taken to be periodic, which can "
+        "ruin the whole solution; add -boundary unknown");
+  }
+}
 
+std::shared_ptr<const Model> ProblemSetup::build(const DenseOptions& options) {
+  observed_ = {data.shape, Vector::share(data.values)};
+  if (spec_.problem == ProblemKind::equation) return buildEquation();
   const PriorSpec& prior = spec_.prior;
-  if (weights != nullptr) weighed_ = withoutWeightless(data, weights);
-  Regularised problem{.data = observed(),
-                      .mayHaveGaps = spec_.fit.masksGaps || weights != nullptr,
-                      .forward = std::move(forward),
-                      .ridge = spec_.fit.ridge,
-                      .unknown = unknown,
-                      .prior = VariationOptions{prior.epsilon, prior.primalDual},
-                      .weights = weights,
-                      .spacing = spacing.share()};
+  Regularised& problem =
+      regularised_.emplace(Regularised{.data = observed_,
+                                       .mayHaveGaps = spec_.fit.masksGaps || weights != nullptr,
+                                       .ridge = spec_.fit.ridge,
+                                       .unknown = unknown,
+                                       .prior = VariationOptions{prior.epsilon, prior.primalDual},
+                                       .weights = weights,
+                                       .spacing = spacing.share()});
+  operator_.create(problem, data.shape, options);
+  if (spec_.degrade) degrade(problem);
+  observed_ = weights != nullptr ? withoutWeightless(data, weights)
+                                 : Array{data.shape, Vector::share(data.values)};
+  if (spec_.model.create) {
+    regularised_.reset();
+    return buildOwn();
+  }
+  completeFit(problem);
   if (prior.kind == Prior::wavelet)
     problem.prior = WaveletOptions{*prior.wavelet, prior.levelWeights};
   const Tolerances& tolerances = spec_.split.tolerances;

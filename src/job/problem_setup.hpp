@@ -17,10 +17,10 @@ class ProblemSetup {
   /// It also completes `data`, where that is made from the truth.
   std::shared_ptr<const Model> build(const DenseOptions& options);
 
-  /// Whether the data is the unknown plus noise.
-  [[nodiscard]] bool denoises() const;
+  /// After `build`: the built-in problem, if it is one with a prior.
+  [[nodiscard]] const std::optional<Regularised>& regularised() const { return regularised_; }
   /// After `build`: the data, with NaN also where the weight is 0.
-  [[nodiscard]] const Array& observed() const { return weights != nullptr ? weighed_ : data; }
+  [[nodiscard]] const Array& observed() const { return observed_; }
 
   Array data;
   /// Null for all 1.
@@ -37,14 +37,17 @@ class ProblemSetup {
   void readTruthAndShape(Sources& sources);
   void readSampling(Sources& sources);
   void readMatrices(Sources& sources);
-  void degrade(const Forward* forward);
+  void degrade(const Regularised& problem);
+  void completeFit(Regularised& problem);
+  void warn(const std::string& text);
   std::shared_ptr<const Model> buildEquation();
   [[nodiscard]] std::shared_ptr<const Model> buildOwn() const;
 
   MPI_Comm comm_;
   const JobSpec& spec_;
   OperatorSetup operator_;
-  Array weighed_;
+  Array observed_;
+  std::optional<Regularised> regularised_;
   std::vector<MatrixInput> matrices_;
 };
 

@@ -21,7 +21,8 @@ SweepResult resultOf(MPI_Comm comm, const Ledger& ledger, const std::vector<std:
                              {r.reason, r.iterations, r.objective, r.errorBound, r.rateObserved,
                               r.seconds, r.objectiveBound},
                              r.psnr,
-                             r.sure});
+                             r.sure,
+                             r.whiteness});
   }
   result.converged = std::ranges::all_of(
       result.points, [](const PointResult& point) { return converged(point.outcome.reason); });

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "cosplit/error.hpp"
 #include "cosplit/method.hpp"
 #include "io/system/process.hpp"
@@ -59,6 +61,16 @@ void checkGrid(const JobSpec& spec, Purpose purpose) {
   for (const double chi : grid.chi) validate(Penalty{chi, std::max(1.0, chi)});
 }
 
+void checkBounds(const BoundsSpec& bounds) {
+  constexpr double largest = 1e120;
+  if (std::abs(bounds.lower.value_or(0)) > largest || std::abs(bounds.upper.value_or(0)) > largest)
+    throw InputError(
+        fmt::format("a bound must lie within {:g} of 0; leave it out for none", largest));
+  if (bounds.lower && bounds.upper && *bounds.lower > *bounds.upper) {
+    throw InputError(fmt::format("-lower {} lies above -upper {}", *bounds.lower, *bounds.upper));
+  }
+}
+
 void completeWavelet(PriorSpec& prior) {
   constexpr std::int64_t mostLevels = 40;
   const WaveletOptions usual;
@@ -81,6 +93,8 @@ JobSpec validated(JobSpec spec, Purpose purpose) {
   checkOptions(spec);
   checkGrid(spec, purpose);
   checkSources(spec);
+  checkBounds(spec.bounds);
+  spec.fit.loss = lowered(spec.fit.loss);
   if (spec.output.description.empty()) spec.output.description = describe(spec);
   if (spec.problem == ProblemKind::restore) spec.prior.kind = priorOf(spec);
   if (priorOf(spec) == Prior::wavelet) completeWavelet(spec.prior);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "cosplit/error.hpp"
+#include "operators/canvas/mirror.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/shell.hpp"
 
@@ -81,6 +82,21 @@ std::shared_ptr<Convolution> periodicConvolution(MPI_Comm comm, const Shape& sha
 
 std::shared_ptr<Forward> createBlur(std::shared_ptr<Convolution> convolution, const Shape& shape) {
   return std::make_shared<PeriodicBlur>(std::move(convolution), shape);
+}
+
+void blurReflected(const Array& array, const Kernel& kernel, Vec out) {
+  const Shape shape = lying(array.shape);
+  Convolution convolution(commOf(out),
+                          {fastLength(shape.rows + kernel.rows - 1),
+                           fastLength(shape.columns + kernel.columns - 1), shape.channels},
+                          kernel);
+  const Canvas& canvas = convolution.canvas();
+  const Window window = windowUnder(kernel, shape);
+  const Vector pixels = canvas.create();
+  canvas.place(array.values, window, pixels);
+  Mirror(canvas, window, canvas.all()).extend(pixels);
+  convolution.multiply(pixels, pixels);
+  canvas.crop(pixels, window, out);
 }
 
 }  // namespace cosplit

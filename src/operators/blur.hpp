@@ -12,4 +12,7 @@ std::shared_ptr<Convolution> periodicConvolution(MPI_Comm comm, const Shape& sha
 /// The same as an operator on those arrays.
 std::shared_ptr<Forward> createBlur(std::shared_ptr<Convolution> convolution, const Shape& shape);
 
+/// The blur of an array that is mirrored beyond its edges.
+void blurReflected(const Array& array, const Kernel& kernel, Vec out);
+
 }  // namespace cosplit

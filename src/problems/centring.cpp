@@ -5,6 +5,7 @@
 
 #include "arrays/median.hpp"
 #include "arrays/neighbours.hpp"
+#include "petsc/comm.hpp"
 #include "petsc/shell.hpp"
 #include "petsc/vectors.hpp"
 #include "problems/gaps.hpp"
@@ -19,13 +20,6 @@ constexpr double roundingShare = 16 * std::numeric_limits<double>::epsilon();
 
 double largestOf(const Levels& levels) {
   return std::abs(std::ranges::max(levels, {}, [](double level) { return std::abs(level); }));
-}
-
-Vector constantLike(Vec model, const Levels& levels) {
-  Vector constant = duplicate(model);
-  std::size_t place = 0;
-  for (double& value : Writing(constant)) value = levels[place++ % levels.size()];
-  return constant;
 }
 
 Levels mediansOf(const Array& data, const std::function<double(std::size_t)>& valueAt) {
@@ -67,9 +61,8 @@ double spreadOf(double deviation, Vec layout, double gain) {
 }
 
 // Here the problem in x − c for the data z − m is the same problem, but for a constant.
-Centred centreUniformly(const Array& data, const Forward* forward, double ridge) {
-  const long double gain = forward != nullptr ? *forward->uniformGain : 1;
-  const double size = forward != nullptr ? std::sqrt(forward->spectrum.highest) : 1;
+Centred centreUniformly(const Array& data, bool identity, long double gain, double size,
+                        double ridge) {
   Levels levels;
   {
     const Reading z(data.values);
@@ -80,7 +73,7 @@ Centred centreUniformly(const Array& data, const Forward* forward, double ridge)
                   .spread = spreadOf(deviation, data.values, size + ridge / size)};
   // Denoising starts from the data in either case, and a small offset is not worth two more
   // vectors.
-  const bool small = forward == nullptr && ridge == 0 && largestOf(levels) <= 8 * deviation;
+  const bool small = identity && ridge == 0 && largestOf(levels) <= 8 * deviation;
   if (small || std::abs(gain) < 1e-3 * size) return centred;
 
   centred.data.values = constantLike(data.values, levels);
@@ -185,10 +178,32 @@ Centred centreByRowSums(const Array& data, Forward* forward, double ridge) {
 
 }  // namespace
 
+Vector constantLike(Vec model, const Levels& levels) {
+  Vector constant = duplicate(model);
+  std::size_t place = 0;
+  for (double& value : Writing(constant)) value = levels[place++ % levels.size()];
+  return constant;
+}
+
+Levels levelsOf(Vec constant, std::int64_t channels) {
+  Levels levels(static_cast<std::size_t>(channels));
+  if (constant == nullptr) return levels;
+  if (ownedRange(constant).contains(0))
+    std::copy_n(Reading(constant).begin(), channels, levels.begin());
+  sumInPlace(commOf(constant), levels);
+  return levels;
+}
+
 Centred centre(const Array& data, Forward* forward, double ridge) {
-  const bool uniform = forward == nullptr || forward->uniformGain;
-  return uniform && !(ridge > 0 && hasGaps(data.values)) ? centreUniformly(data, forward, ridge)
-                                                         : centreByRowSums(data, forward, ridge);
+  if ((forward != nullptr && !forward->uniformGain) || (ridge > 0 && hasGaps(data.values)))
+    return centreByRowSums(data, forward, ridge);
+  if (forward == nullptr) return centreUniformly(data, true, 1, 1, ridge);
+  return centreUniformly(data, false, *forward->uniformGain, std::sqrt(forward->spectrum.highest),
+                         ridge);
+}
+
+Centred centre(const Array& data, long double gain, double norm) {
+  return centreUniformly(data, false, gain, norm, 0);
 }
 
 }  // namespace cosplit

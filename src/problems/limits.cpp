@@ -39,8 +39,8 @@ void validateMagnitude(Vec data) {
   }
 }
 
-void validateMagnitude(const Forward& forward) {
-  if (!(forward.spectrum.highest >= 1e-60 && forward.spectrum.highest <= 1e60))
+void validateMagnitude(Spectrum spectrum) {
+  if (!(spectrum.highest >= 1e-60 && spectrum.highest <= 1e60))
     throw InputError("the operator is zero, or its norm lies outside 1e-30 to 1e30; rescale it");
 }
 

@@ -13,6 +13,6 @@ void validate(Penalty penalty);
 void validateMagnitude(Vec data);
 
 /// The same for an operator.
-void validateMagnitude(const Forward& forward);
+void validateMagnitude(Spectrum spectrum);
 
 }  // namespace cosplit

@@ -9,6 +9,7 @@
 #include "problems/framed.hpp"
 #include "problems/gaps.hpp"
 #include "problems/signal_denoising.hpp"
+#include "problems/summed/model.hpp"
 #include "problems/weights.hpp"
 
 namespace cosplit {
@@ -21,15 +22,29 @@ bool isPlainDenoising(const Regularised& problem) {
          !problem.forward && problem.ridge == 0;
 }
 
+bool needsSum(const Regularised& problem) {
+  const auto* variation = std::get_if<VariationOptions>(&problem.prior);
+  if (!hasTwoTerms(problem) && variation != nullptr && variation->primalDual) {
+    throw InputError(
+        "-form primal_dual takes only least squares, without -boundary, bounds, weights or "
+        "positions; leave it out");
+  }
+  return !hasTwoTerms(problem);
+}
+
+// A periodic blur is far faster as a sum.
+std::shared_ptr<const Model> withAnySum(std::shared_ptr<const Model> model,
+                                        const Regularised& problem, Vec origin) {
+  const auto* variation = std::get_if<VariationOptions>(&problem.prior);
+  if (!problem.blur || (variation != nullptr && variation->primalDual)) return model;
+  return withSummedSplitting(std::move(model), problem, origin);
+}
+
 std::shared_ptr<const Model> createModel(const Regularised& problem, const Array& data, bool gaps,
                                          FitOptions options, double level = 0) {
   if (problem.unknown.isSignal() && isPlainDenoising(problem)) {
     const Sampling sampling{Vector::share(problem.weights), problem.spacing.share(), level};
     return std::make_shared<SignalDenoising>(data.values, options.anchor, sampling, gaps);
-  }
-  if (problem.weights != nullptr || problem.spacing.steps != nullptr) {
-    throw InputError(
-        "weights and positions apply only to the denoising of a signal, without -epsilon or -form");
   }
   DataFit fit = fitTo(data, problem.forward, problem.ridge, std::move(options));
   if (const auto* wavelet = std::get_if<WaveletOptions>(&problem.prior)) {
@@ -85,14 +100,23 @@ Frame frameOfData(const Regularised& problem, const Centred& centred, bool gaps)
 
 }  // namespace
 
+bool hasTwoTerms(const Regularised& problem) {
+  const bool sampled = problem.weights != nullptr || problem.spacing.steps != nullptr;
+  return problem.loss.name == LossOptions{}.name && std::isinf(problem.lower) &&
+         std::isinf(problem.upper) && (!problem.blur || problem.blur->periodic) &&
+         (!sampled || (problem.unknown.isSignal() && isPlainDenoising(problem)));
+}
+
 std::shared_ptr<const Model> createPlainModel(const Regularised& problem) {
-  return createModel(problem, problem.data, problem.mayHaveGaps && hasGaps(problem.data.values),
-                     {});
+  if (needsSum(problem)) return createSummedModel(problem, false);
+  const bool gaps = problem.mayHaveGaps && hasGaps(problem.data.values);
+  return withAnySum(createModel(problem, problem.data, gaps, {}), problem, nullptr);
 }
 
 std::shared_ptr<const Model> createCentredModel(const Regularised& problem, double tolerance) {
+  if (needsSum(problem)) return createSummedModel(problem, true);
   const bool gaps = problem.mayHaveGaps && hasGaps(problem.data.values);
-  if (problem.forward) validateMagnitude(*problem.forward);
+  if (problem.forward) validateMagnitude(problem.forward->spectrum);
   Centred centred = centre(problem.data, problem.forward.get(), problem.ridge);
   if (centred.origin != nullptr) validateMagnitude(centred.origin);
   const double size = gaps ? norm(Gaps(centred.data).zeroed) : norm(centred.data.values);
@@ -102,7 +126,8 @@ std::shared_ptr<const Model> createCentredModel(const Regularised& problem, doub
   double level = 0;
   if (centred.origin != nullptr) check(VecMax(centred.origin, nullptr, &level));
   auto model = std::make_shared<Framed>(
-      Frame{createModel(problem, centred.data, gaps, std::move(options), level),
+      Frame{withAnySum(createModel(problem, centred.data, gaps, std::move(options), level), problem,
+                       centred.origin),
             Vector::share(centred.origin)},
       spread);
   if (!isPlainDenoising(problem) || size <= 30 * centred.spread) return model;

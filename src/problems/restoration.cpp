@@ -46,7 +46,7 @@ DataFit fitTo(const Array& data, std::shared_ptr<Forward> forward, double ridge,
               FitOptions options) {
   const bool identity = forward == nullptr;
   if (identity) forward = createMask(data.values, nullptr);
-  validateMagnitude(*forward);
+  validateMagnitude(forward->spectrum);
   const Spectrum spectrum = forward->spectrum;
   DataFit fit;
   DualityGap::Fit entrywise{.term = nullptr, .ridge = ridge};

@@ -27,7 +27,7 @@ def plot_histories(axes: Any, result: Result, row: int, column: int) -> bool:
             look["markevery"] = None
         axes.plot(steps, np.where(history[measure] > 0, history[measure], np.nan), **look)
         bound = history.get("bound", history["residual"][0] * result.values["rate"][index] ** steps)
-        if result.values["rho"][index] > 0 and ("bound" in history or used not in WITH_MOMENTUM):
+        if result.values["gap"][index] > 0 and ("bound" in history or used not in WITH_MOMENTUM):
             axes.plot(steps, bound, color=look["color"], linestyle="--", linewidth=0.9)
         counts.append(max(steps[-1], 1))
         extremes += [positive.min(), positive.max()]
@@ -54,12 +54,13 @@ def draw(result: Result, index: Optional[Index]) -> Optional[Drawing]:
     if not plot_histories(axes, result, index[1], index[2]):
         return None
     legend_beside(axes)
-    theory = "Dashed lines are what the theory guarantees."
-    if not result.values["gap"][index] > 0:
-        lacking = "μ" if result.values["rho"][index] > 0 else "ρ"
-        theory = f"With {lacking} = 0 the theory guarantees no rate."
-    if result.note("constants") == "estimated":
-        theory = "Dashed lines are what the theory predicts from estimated constants."
+    theory = ""
+    if any(line.get_linestyle() == "--" for line in axes.lines):
+        estimated = result.note("constants") == "estimated"
+        claim = "predicts from estimated constants" if estimated else "guarantees"
+        theory = f" Dashed lines are what the theory {claim}."
+    elif not result.values["gap"][index] > 0:
+        theory = " The theory guarantees no rate here."
     return Drawing(
-        "convergence", "Convergence", f"Each solver{result.place_of(index)}. {theory}", figure
+        "convergence", "Convergence", f"Each solver{result.place_of(index)}.{theory}", figure
     )

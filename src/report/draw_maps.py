@@ -72,7 +72,7 @@ def draw_score(result: Result, score: str, row: int, column: int) -> Drawing:
     higher_is_better = score == "psnr"
     scores = result.converged(score)
     values = np.fmax.reduce(scores) if higher_is_better else np.fmin.reduce(scores)
-    label = "PSNR in dB" if higher_is_better else "SURE"
+    label = "PSNR in dB" if higher_is_better else result.score_label
     caption = f"{'Higher' if higher_is_better else 'Lower'} is better; the star is the best point."
     star = {"marker": "*", "markersize": 15, "color": "white", "markeredgecolor": "black"}
     figure, (axes,) = canvas(3.4)

@@ -10,6 +10,7 @@ from style import Drawing, canvas, colour, legend_beside
 
 # ea and fbs2 are never better than prs.
 CONTENDERS = ("fbs", "prs", "drs")
+NOT_CLASSICAL = ("direct", "fista", "pdhg", "admm", "dys")
 MOST_DOTS = 1500
 
 
@@ -45,7 +46,7 @@ def plot_regions(axes: Any, setting: str, betas: tuple[float, float], least_rho:
 def draw(result: Result) -> Optional[Drawing]:
     alpha, beta, rho = (result.values[name].ravel() for name in ("alpha", "beta", "rho"))
     usable = (alpha > 0) & (rho > 0) & (beta > 0) & np.isfinite(beta)
-    usable &= ~result.solved_directly().ravel()
+    usable &= ~result.used_any(NOT_CLASSICAL).ravel()
     if not usable.any():
         return None
     dots = np.unique(np.stack([beta[usable] / alpha[usable], alpha[usable] * rho[usable]]), axis=1)

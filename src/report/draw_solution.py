@@ -1,9 +1,10 @@
-"""The input beside the solution."""
+"""The input beside the solution and the residual."""
 from typing import Any, Optional
 
 import numpy as np
 from matplotlib.dates import ConciseDateFormatter
 
+from residual import residual_of
 from result import Array, Index, Result
 from style import DATA, Drawing, canvas, colour, legend_beside, plain
 
@@ -12,11 +13,11 @@ MOST_PIXELS_ACROSS = 1024
 
 
 class Observed:
-    """The input of a signal, with NaN where its weight is 0."""
+    """The input, with NaN where its weight is 0."""
 
     def __init__(self, result: Result) -> None:
         self.file = result.file
-        self.shape, self.ndim = self.file["input"].shape, 1
+        self.shape, self.ndim = self.file["input"].shape, self.file["input"].ndim
 
     def __getitem__(self, index: Any) -> Array:
         return np.where(self.file["weights"][index] > 0, self.file["input"][index], np.nan)
@@ -110,3 +111,23 @@ def draw(result: Result, index: Optional[Index]) -> Drawing:
     if shown and all(image.ndim == 2 for image in images.values()):
         figure.colorbar(shown[-1], ax=axes[-1], label="value", shrink=0.8)
     return Drawing("solution", "Input and solution", caption, figure)
+
+
+def draw_residual(result: Result, index: Optional[Index]) -> Optional[Drawing]:
+    if index is None or "solution" not in result.file or result.values["iterations"][index] < 0:
+        return None
+    residual = residual_of(result, index)
+    if residual is None:
+        return None
+    figure, (axes,) = canvas(2.6 if residual.ndim == 1 else 4.2)
+    caption = "What the solution leaves of the input. It should look like noise, with no structure."
+    if residual.ndim == 1:
+        plot_signal(axes, result, residual, (), color=DATA, linewidth=0.8)
+    else:
+        reach = float(np.nanpercentile(abs(residual), 99.8))
+        shown = show_image(axes, read_image(residual, ()), (-reach, reach), residual.shape)
+        if residual.ndim == 2:
+            figure.colorbar(shown, ax=axes, label="residual", shrink=0.8)
+    if result.note("boundary") == "unknown":
+        caption += " At the edge it depends on what lies outside the picture, and is left out."
+    return Drawing("residual", "Residual", caption, figure)

@@ -58,6 +58,7 @@ def point_table(result: Result, indices: Iterable[Index]) -> str:
         "seconds": ".3g",
         "psnr": ".2f",
         "sure": ".5g",
+        "whiteness": ".5g",
     }
     names = [
         name
@@ -96,6 +97,7 @@ def overview(result: Result) -> str:
     verdicts = (verdict_on(result, reason) for reason in np.unique(result.reason)[::-1])
     parts = [
         table([f"{size} point{'s' if size > 1 else ''}", "what is proven of each"], verdicts),
+        *(paragraph(line, "warning") for line in result.note("warning").splitlines()),
         paragraph(result.note("caution"), "warning"),
     ]
     if not result.reason.all():
@@ -114,7 +116,7 @@ def chosen_point(result: Result, index: Optional[Index]) -> str:
         title = f"One point, shown{result.place_of(index)}"
         warning = "No converged point has a score, so none is best. -truth gives one."
     else:
-        title = f"Best point by {str(result.score).upper()}{result.place_of(index)}"
+        title = f"Best point by {result.score_label}{result.place_of(index)}"
         edges = " and ".join(result.edges_of(index))
         warning = edges and (
             f"It lies on the edge of the grid, at {edges}; " "a wider grid may hold a better one."
@@ -155,6 +157,8 @@ def provenance(result: Result) -> str:
         "position_description",
         "weights_description",
         "operator_description",
+        "boundary",
+        "loss_scale",
         "noise",
         "options",
         "cosplit_version",

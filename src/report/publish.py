@@ -45,6 +45,7 @@ def publish(source: Path, output: Optional[Path], figures: Optional[Path], overw
         drawing
         for drawing in (
             draw_solution.draw(result, index),
+            draw_solution.draw_residual(result, index),
             draw_convergence.draw(result, index),
             *draw_maps.draw(result),
             draw_regions.draw(result),

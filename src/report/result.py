@@ -53,7 +53,11 @@ class Result:
 
     @property
     def score(self) -> Optional[str]:
-        return next((name for name in ("psnr", "sure") if name in self.values), None)
+        return next((name for name in ("psnr", "sure", "whiteness") if name in self.values), None)
+
+    @property
+    def score_label(self) -> str:
+        return "whiteness" if self.score == "whiteness" else str(self.score).upper()
 
     def converged(self, name: str) -> Array:
         """A dataset, with NaN where the solve did not converge."""
@@ -87,7 +91,11 @@ class Result:
         """The ends on which the best point lies, and towards which the score still improves."""
         loss = self.converged(str(self.score)) * (-1 if self.score == "psnr" else 1)
         sigma = float((self.note("noise") or "0").split()[0])
-        negligible = 0.05 if self.score == "psnr" else max(sigma**2 / 2, loss[index] / 100)
+        negligible = {
+            "psnr": 0.05,
+            "sure": max(sigma**2 / 2, loss[index] / 100),
+            "whiteness": loss[index] / 1000,
+        }[str(self.score)]
         as_good = np.nonzero(loss <= loss[index] + negligible)
         edges = []
         for name, axis, along in (("χ", self.chi, 1), ("μ", self.mu, 2)):
@@ -119,6 +127,9 @@ class Result:
 
     def solved_directly(self) -> Array:
         return np.isinf(self.values["tau"])
+
+    def used_any(self, solvers: tuple[str, ...]) -> Array:
+        return np.isin(self.file["solver_used"].asstr()[...], solvers)
 
     def history(self, index: Index) -> dict[str, Array]:
         series = {

@@ -43,7 +43,7 @@ const std::vector<Option<SplitSettings>>& splitOptions() {
           "or when error_bound <= A; with all tolerances 0, run to the cap"),
       declare<S, &S::tolerances, &T::objective>(
           "split_ftol", "F", codec::nonNegative(), unlessDefault,
-          "or when objective_bound <= F * objective (1e-4 for iterations at mu 0, else off)"),
+          "or when objective_bound <= F * objective (1e-4 if that is not smooth, else off)"),
       declare<S, &S::tolerances, &T::scale>(
           "split_scale", "NAME",
           codec::choice<Scale>({{"spread", Scale::spread}, {"solution", Scale::solution}}),

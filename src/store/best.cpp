@@ -12,11 +12,13 @@ namespace {
 double lossOf(const Ledger& ledger, std::size_t point) {
   const Record& record = ledger.records[point];
   if (!converged(record.reason)) return notMeasured;
-  return ledger.header.contents.psnr ? -record.psnr : record.sure;
+  const Contents& contents = ledger.header.contents;
+  if (contents.psnr) return -record.psnr;
+  return contents.whiteness ? record.whiteness : record.sure;
 }
 
 // Whether a point a factor of 2 or more inside the edge is as good, but for a negligible part. That
-// is half a degree of freedom, a hundredth of the error, or 0.05 dB.
+// is half a degree of freedom, a hundredth of the error, 0.05 dB, or a thousandth of the whiteness.
 bool levelsOff(const Ledger& ledger, std::span<const std::size_t> points, const Best& best,
                Edge edge) {
   const auto placeOf = [&](std::size_t index) {
@@ -24,8 +26,8 @@ bool levelsOff(const Ledger& ledger, std::span<const std::size_t> points, const 
     return edge.ofChi ? point.chi : point.mu;
   };
   const double sigma = noiseOf(ledger.header).value_or(0);
-  const double negligible =
-      ledger.header.contents.psnr ? 0.05 : std::max(sigma * sigma / 2, best.value / 100);
+  double negligible = std::max(sigma * sigma / 2, best.value / 100);
+  if (best.score != "sure") negligible = best.score == "psnr" ? 0.05 : best.value / 1000;
   const double end = placeOf(best.point);
   return std::ranges::any_of(points, [&](std::size_t point) {
     return lossOf(ledger, point) <= lossOf(ledger, best.point) + negligible &&
@@ -47,13 +49,13 @@ std::optional<Best> bestOf(const Ledger& ledger, std::span<const std::size_t> po
   }
   if (!found) return std::nullopt;
   const Header& header = ledger.header;
-  const bool byPsnr = header.contents.psnr;
-  const Record& record = ledger.records[*found];
-  Best best{*found, byPsnr ? "psnr" : "sure", byPsnr ? record.psnr : record.sure, {}};
+  const double loss = lossOf(ledger, *found);
+  Best best{*found, header.contents.whiteness ? "whiteness" : "sure", loss, {}};
+  if (header.contents.psnr) best = {*found, "psnr", -loss, {}};
   // With an estimated σ, SURE scatters by about 2σ²√N.
   const double sigma = noiseOf(header).value_or(0);
   best.misleading =
-      !byPsnr &&
+      best.score == "sure" &&
       best.value < -6 * sigma * sigma * std::sqrt(static_cast<double>(header.inputShape.size()));
   const Point place = header.axes.at(*found);
   for (const bool ofChi : {true, false}) {

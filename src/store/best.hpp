@@ -17,7 +17,7 @@ std::string toString(Edge edge);
 
 struct Best {
   std::size_t point = 0;
-  /// "psnr" or "sure", and its value there.
+  /// "psnr", "sure" or "whiteness", and its value there.
   std::string score;
   double value = 0;
   /// The ends on which it lies, and towards which the score still improves. 0 is none.
@@ -26,7 +26,8 @@ struct Best {
   bool misleading = false;
 };
 
-/// Of `points`, the converged one with the highest PSNR, or without a truth the lowest SURE.
+/// Of `points`, the converged one with the highest PSNR, or without a truth the lowest SURE or
+/// whiteness.
 std::optional<Best> bestOf(const Ledger& ledger, std::span<const std::size_t> points);
 
 }  // namespace cosplit

@@ -49,6 +49,7 @@ Header commonHeader(const Inventory& inventory) {
   for (const StoredHeader& stored : inventory.headers) {
     header.axes.include(stored.header.axes);
     header.contents.sure = header.contents.sure || stored.header.contents.sure;
+    header.contents.whiteness = header.contents.whiteness || stored.header.contents.whiteness;
   }
   for (const StoredPoints& source : inventory.sources)
     header.axes.include(axesOf(source.index.points));

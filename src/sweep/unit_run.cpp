@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "cosplit/method.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/vectors.hpp"
 #include "store/checkpoint.hpp"
@@ -29,6 +30,9 @@ void aimAtRoundingLevel(Split& split) {
 bool reachedSolution(Split& split, Vec reference, Vec scratch) {
   if (converged(split.reason())) return true;
   if (split.reason() == Reason::diverged) return false;
+  // A point alone is not enough of its state to start from.
+  if (split.choice().type->iteration == Iteration::multipliers)
+    return split.reason() == Reason::stagnated;
   const Outcome outcome = split.outcome();
   if (outcome.errorBound <= 1e-6 * std::min(norm(reference), split.problem().spread)) return true;
   check(VecCopy(reference, scratch));
@@ -81,6 +85,7 @@ void UnitRun::startOrResume() {
   }
   if (!saved) split.start(target);
   seconds_ = saved.value_or(0);
+  resumedAt_ = split.outcome().iterations;
   solving_ = true;
   iterated_ = false;
 }
@@ -161,13 +166,15 @@ void UnitRun::checkpoint(double worthwhile) {
   checkpoints_.insert(path);
 }
 
-double UnitRun::partialCost() {
-  if (!solving_ || needsReference_) return 0;
-  // A solve that outlasts its prediction is taken to need a quarter more.
-  const auto taken = static_cast<double>(split_.outcome().iterations);
-  const double needed =
-      std::max({1.0, static_cast<double>(split_.predictedIterations()), 1.25 * taken});
-  return taken / needed * job_.header.predictedCost[unit_.back()];
+UnitRun::Effort UnitRun::effort() {
+  if (!solving_) return {};
+  if (needsReference_) return {.known = false};
+  const double predicted = std::max(1.0, static_cast<double>(split_.predictedIterations()));
+  const double each = job_.header.predictedCost[unit_.back()] / predicted;
+  const auto taken = static_cast<double>(split_.outcome().iterations - resumedAt_);
+  const std::optional<std::int64_t> left = split_.iterationsLeft();
+  const double all = left ? taken + static_cast<double>(*left) : std::max(taken, predicted);
+  return {taken * each, (all - predicted) * each, left.has_value(), taken > 2 * predicted};
 }
 
 }  // namespace cosplit

@@ -37,8 +37,17 @@ class UnitRun {
   /// Saves the solve under way, if it has run for at least `worthwhile` seconds.
   void checkpoint(double worthwhile);
 
-  /// The predicted cost of what it has done on the point under way.
-  [[nodiscard]] double partialCost();
+  /// Of the point under way, in the units of the predicted costs.
+  struct Effort {
+    /// In this run.
+    double spent = 0;
+    /// With what is left, less what was predicted.
+    double excess = 0;
+    /// Whether it has shown how it converges; and whether it has far outlasted its prediction.
+    bool known = true;
+    bool overdue = false;
+  };
+  [[nodiscard]] Effort effort();
 
  private:
   [[nodiscard]] Split& active() { return needsReference_ ? referenceSplit_ : split_; }
@@ -58,7 +67,8 @@ class UnitRun {
   bool needsReference_ = false;
   bool solving_ = false;
   bool iterated_ = false;  // since it started or resumed
-  double seconds_ = 0;     // of the solve under way
+  std::int64_t resumedAt_ = 0;
+  double seconds_ = 0;  // of the solve under way
 };
 
 }  // namespace cosplit

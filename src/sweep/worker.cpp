@@ -56,7 +56,7 @@ class Worker {
       if (due.stop || due.checkpoint)
         checkpoint(due.stop ? 0 : options_.intervals.checkpoints / 10);
       if (due.stop) return !refill();
-      if (options_.progress) options_.progress(costSoFar() / totalCost_);
+      if (options_.progress) options_.progress(shareDone());
     }
     flush();
     return true;
@@ -93,10 +93,18 @@ class Worker {
     return any;
   }
 
-  double costSoFar() {
-    double cost = doneCost_;
-    for (UnitRun& run : runs_) cost += run.partialCost();
-    return cost;
+  // A point that does not tell counts as predicted, as long as others outweigh it.
+  double shareDone() {
+    double done = doneCost_;
+    double total = totalCost_;
+    for (UnitRun& run : runs_) {
+      const UnitRun::Effort effort = run.effort();
+      const bool alone = queue_.empty() && runs_.size() == 1;
+      if (!effort.known && (alone || effort.overdue)) return notMeasured;
+      done += effort.spent;
+      total += effort.excess;
+    }
+    return done / total;
   }
 
   void keep(UnitRun::Finished finished) {

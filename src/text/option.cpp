@@ -12,6 +12,10 @@ std::string spelt(const Value& value) {
 
 }  // namespace
 
+Codec<double> real() {
+  return {parseReal, spelt<double>};
+}
+
 Codec<double> nonNegative() {
   return {parseNonNegative, spelt<double>};
 }

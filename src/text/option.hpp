@@ -76,6 +76,7 @@ Option<Target> declare(std::string_view name, std::string_view value, const Code
 
 namespace codec {
 
+Codec<double> real();
 Codec<double> nonNegative();
 Codec<double> positive();
 Codec<std::int64_t> count(std::int64_t least = 0);

@@ -21,7 +21,7 @@ struct Column {
   }
 };
 
-inline constexpr std::array<Column<Record>, 13> recordColumns{{
+inline constexpr std::array<Column<Record>, 14> recordColumns{{
     {"objective", "objective at the solution", &Record::objective},
     {"error_bound", "certified bound on the Euclidean error of the solution", &Record::errorBound},
     {"seconds", "wall time of the solve", &Record::seconds},
@@ -35,6 +35,8 @@ inline constexpr std::array<Column<Record>, 13> recordColumns{{
     {"psnr", "peak signal-to-noise ratio in dB", &Record::psnr, &Contents::psnr},
     {"sure", "unbiased estimate of the squared error", &Record::sure, &Contents::sure},
     {"objective_bound", "proven bound on the objective less its minimum", &Record::objectiveBound},
+    {"whiteness", "of the residual: about 2 for white noise, and lower is better",
+     &Record::whiteness, &Contents::whiteness},
 }};
 
 inline constexpr std::array<Column<Progress>, 4> historyColumns{{

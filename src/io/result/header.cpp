@@ -6,6 +6,7 @@
 #include <array>
 
 #include "io/hdf5/attribute.hpp"
+#include "io/hdf5/file.hpp"
 #include "io/result/versions.hpp"
 #include "io/table/encoding.hpp"
 #include "text/positions.hpp"
@@ -18,7 +19,7 @@ constexpr std::array optionalContents{
     std::pair{"solution", &Contents::solution},   std::pair{"history", &Contents::history},
     std::pair{"reference", &Contents::reference}, std::pair{"psnr", &Contents::psnr},
     std::pair{"sure", &Contents::sure},           std::pair{"position", &Contents::position},
-    std::pair{"weights", &Contents::weights}};
+    std::pair{"weights", &Contents::weights},     std::pair{"whiteness", &Contents::whiteness}};
 
 constexpr std::array noteNames{"options",
                                "problem",
@@ -30,6 +31,9 @@ constexpr std::array noteNames{"options",
                                "operator_description",
                                "noise",
                                "caution",
+                               "warning",
+                               "boundary",
+                               "loss_scale",
                                "position_name",
                                "position_kind",
                                "position_description",
@@ -74,6 +78,11 @@ std::optional<double> noiseOf(const Header& header) {
   return note != header.notes.end() ? toReal(split(note->second, ' ').front()) : std::nullopt;
 }
 
+std::vector<std::string_view> warningsOf(const Header& header) {
+  const auto note = header.notes.find("warning");
+  return note != header.notes.end() ? split(note->second, '\n') : std::vector<std::string_view>();
+}
+
 h5::Extents extentsOf(const Axes& axes) {
   return {std::ssize(axes.solvers), std::ssize(axes.chi), std::ssize(axes.mu)};
 }
@@ -103,6 +112,11 @@ void writeHeader(hid_t file, const std::string& kind, const Header& header,
   dimensions.attach(
       h5::writeDataset(file, "predicted_cost", extentsOf(header.axes), header.predictedCost),
       gridAxisNames);
+  if (const std::optional<Kernel>& kernel = header.kernel) {
+    dimensions.attach(
+        h5::writeDataset(file, "kernel", {kernel->rows, kernel->columns}, kernel->values),
+        {"kernel_row", "kernel_column"});
+  }
   const Shape& shape = header.inputShape;
   for (const std::string& name : inputNamesOf(header.contents)) {
     const h5::Dataset dataset(file, name, H5T_NATIVE_DOUBLE, shape.extents());
@@ -133,6 +147,11 @@ Header readHeader(hid_t file, const std::string& kind) {
   header.predictedCost = h5::Dataset(file, "predicted_cost").readAll<double>();
   if (header.predictedCost.size() != header.axes.size()) throw h5::Failure("its axes do not fit");
   header.inputShape = Shape::ofExtents(h5::Dataset(file, "input").extents());
+  if (h5::hasLink(file, "kernel")) {
+    const h5::Dataset kernel(file, "kernel");
+    if (kernel.extents().size() != 2) throw h5::Failure("its kernel is no matrix");
+    header.kernel = {kernel.extents()[0], kernel.extents()[1], kernel.readAll<double>()};
+  }
   return header;
 }
 

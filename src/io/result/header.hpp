@@ -5,6 +5,7 @@
 #include "io/hdf5/dimensions.hpp"
 #include "io/result/axes.hpp"
 #include "io/result/settings.hpp"
+#include "operators/kernel.hpp"
 
 namespace cosplit {
 
@@ -19,6 +20,7 @@ struct Contents {
   /// Beside `input`, and of its shape.
   bool position = false;
   bool weights = false;
+  bool whiteness = false;
 };
 
 struct Header {
@@ -33,12 +35,17 @@ struct Header {
   /// How the latest run was spread: array tasks, and groups of ranks in each.
   std::int64_t tasks = 1;
   std::int64_t groups = 1;
+  /// Of a blur, as it is used.
+  std::optional<Kernel> kernel{};
 };
 
 inline const h5::AxisNames gridAxisNames{"solver", "chi", "mu"};
 
 /// The deviation of the noise that the scores go by, to six digits.
 std::optional<double> noiseOf(const Header& header);
+
+/// What may make the solutions useless, a sentence each.
+std::vector<std::string_view> warningsOf(const Header& header);
 
 h5::Extents extentsOf(const Axes& axes);
 

@@ -25,6 +25,7 @@ struct Record {
   double psnr = notMeasured;
   double sure = notMeasured;
   double objectiveBound = notMeasured;
+  double whiteness = notMeasured;
 
   [[nodiscard]] bool done() const { return reason != Reason::pending; }
 };

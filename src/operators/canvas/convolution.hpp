@@ -67,4 +67,12 @@ class Convolution {
   std::vector<double> transfer_;
 };
 
+/// Where an image of that shape must lie, for the kernel to reach just up to the first row and
+/// column.
+inline Window windowUnder(const Kernel& kernel, const Shape& shape) {
+  const std::int64_t top = (kernel.rows - 1) / 2;
+  const std::int64_t left = (kernel.columns - 1) / 2;
+  return {{top, top + shape.rows}, {left, left + shape.columns}};
+}
+
 }  // namespace cosplit

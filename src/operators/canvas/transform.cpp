@@ -98,8 +98,8 @@ Transform::Tiles Transform::createTiles() const {
           kernels::allocate(othersSize_)};
 }
 
-Transform::Tiles& Transform::takeTiles() {
-  if (timesTaken_++ == 0) tiles_ = createTiles();
+Transform::Tiles& Transform::sharedTiles() {
+  if (!tiles_.ofLines) tiles_ = createTiles();
   return tiles_;
 }
 
@@ -173,8 +173,7 @@ double* Transform::partOf(Tiles& tiles, const Peer& peer, std::size_t strip,
 }
 
 std::size_t Transform::columnsOf(std::size_t strip) const {
-  return std::min(columns(),
-                  frequencies_ - (static_cast<std::size_t>(strips_.begin) + strip) * columns());
+  return std::min(columns(), frequencies_ - frequencyOf(strip, 0));
 }
 
 // FFTW reads and writes a strip out of order, so it gets a copy that is in the cache.
@@ -205,8 +204,7 @@ void Transform::backwardStrip(double* columns, std::size_t strip, std::size_t ch
 }
 
 double Transform::laplacianAcross(std::size_t strip, std::size_t column) const {
-  return squaredSine((static_cast<std::size_t>(strips_.begin) + strip) * columns() + column,
-                     2 * count(window_.columns) / parts_);
+  return squaredSine(frequencyOf(strip, column), 2 * count(window_.columns) / parts_);
 }
 
 double Transform::normalisation() const {
@@ -214,7 +212,7 @@ double Transform::normalisation() const {
 }
 
 void Transform::filter(Vec in, Vec out, const StripWork& work) {
-  Tiles& tiles = takeTiles();
+  Tiles& tiles = sharedTiles();
   const Range lines = canvas_.linesOf(window_);
   const std::size_t width = count(window_.columns);
   const auto startOf = [&](std::size_t index) {

@@ -31,9 +31,8 @@ class Transform {
   Transform(const Canvas& canvas, const Window& window, Kind kind);
 
   [[nodiscard]] Tiles createTiles() const;
-  /// Those that `filter` works in, and how often they have been taken.
-  Tiles& takeTiles();
-  [[nodiscard]] std::uint64_t timesTaken() const { return timesTaken_; }
+  /// Those that `filter` works in, for anyone to use between its calls.
+  Tiles& sharedTiles();
 
   /// Room for one line. Lines count from this rank's first in the window.
   [[nodiscard]] double* line() const { return line_.get(); }
@@ -54,6 +53,9 @@ class Transform {
   [[nodiscard]] std::size_t height() const { return height_; }
   /// How many of a strip's columns are not padding.
   [[nodiscard]] std::size_t columnsOf(std::size_t strip) const;
+  [[nodiscard]] std::size_t frequencyOf(std::size_t strip, std::size_t column) const {
+    return (static_cast<std::size_t>(strips_.begin) + strip) * columns() + column;
+  }
   void forwardStrip(Tiles& tiles, std::size_t strip, std::size_t channel, double* columns);
   /// It destroys `columns`.
   void backwardStrip(double* columns, std::size_t strip, std::size_t channel, Tiles& tiles);
@@ -101,7 +103,6 @@ class Transform {
   kernels::Buffer columns_;
   std::vector<Plan> plans_;  // lines there and back, strips there and back
   Tiles tiles_;
-  std::uint64_t timesTaken_ = 0;
 };
 
 /// The least length from `least` on at which FFTW is fast.

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "kernels/losses/loss.hpp"
+
+namespace cosplit::kernels {
+
+/// t − z + z·log(z/t), for counts z.
+struct PoissonLoss {
+  static constexpr LossFacts facts{.name = "poisson", .mostCurvature = INFINITY, .counts = true};
+  double scale;
+
+  static double typicalCurvature(double /*deviation*/, double level) { return 4 / level; }
+  // A transform can round a t of 0 to just under it.
+  static double value(double t, double z) {
+    if (z == 0) return std::max(t, 0.0);
+    if (!(t > 0)) return INFINITY;
+    return t - z - z * (t < z / 2 ? std::log(t / z) : std::log1p((t - z) / z));
+  }
+  static double slope(double t, double z) { return z == 0 ? 1 : 1 - z / t; }
+  // The positive root of a quadratic, in the form that does not cancel.
+  static double resolvent(double step, double s, double z) {
+    const double b = s - step;
+    const double far = (std::abs(b) + std::sqrt(b * b + 4 * step * z)) / 2;
+    const double near = step * z / std::max(far, std::numeric_limits<double>::min());
+    return step > 0 ? (b > 0 ? far : near) : s;
+  }
+  static double reach(double force) { return force; }
+  static double gap(double t, double z, double force) { return value(t * (1 - force), z); }
+};
+
+}  // namespace cosplit::kernels

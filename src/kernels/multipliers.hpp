@@ -1,0 +1,76 @@
+// All that admm does to one line of a summand's state s, in one loop. With the resolvent J:
+//   s += relaxation·(Kx − Js),  v = Js,  then the penalty changes,  out = γ·(2v − s)
+#pragma once
+
+#include <array>
+
+#include "kernels/losses/loss.hpp"
+
+namespace cosplit::kernels {
+
+struct Move {
+  double relaxation = 0;
+  double penalty = 1;
+  /// The penalty is then that many times as high.
+  double factor = 1;
+};
+
+/// The weights must not be null.
+void advanceLoss(const Loss& loss, const Samples& samples, Move move, const double* image,
+                 double* state, double* out);
+
+/// A ridge about `centre` and bounds, where the mask is 1.
+struct BoxLine {
+  const double* mask = nullptr;
+  std::size_t count = 0;
+  double ridge = 0;
+  double centre = 0;
+  double lower = 0;
+  double upper = 0;
+};
+
+void advanceBox(const BoxLine& line, Move move, const double* image, double* state, double* out);
+
+struct VariationLine {
+  /// 1 for the differences that count, else 0.
+  const double* maskDown = nullptr;
+  const double* maskAcross = nullptr;
+  /// The factor of the resolvent within the knee, for each pixel.
+  const double* least = nullptr;
+  std::size_t count = 0;
+  double chi = 0;
+  double epsilon = 0;
+};
+
+/// `state` and `out` are the differences down, then those across.
+void advanceVariation(const VariationLine& line, Move move, const double* x, const double* below,
+                      double* state, double* out);
+
+/// side += Dᵀ·field, where `above` has the differences down of the line above.
+void addDivergence(std::size_t count, const double* above, const double* field, double* side);
+
+/// out += a·x + b·y
+void addCombination(std::size_t count, double a, const double* x, double b, const double* y,
+                    double* out);
+
+/// The squared norms of `state`, and of its change to `next`.
+std::array<double, 2> squaresOfChange(std::size_t count, const double* state, const double* next);
+
+/// One column of the solve for x, in complex numbers:
+///   x = scale·(side + conj(h)·data)/(shift + onDifferences·laplacian + onOperator·|h|²)
+struct SolveColumn {
+  std::size_t count = 0;
+  const double* transfer = nullptr;
+  const double* laplacian = nullptr;
+  double shift = 0;
+  double onDifferences = 0;
+  double onOperator = 0;
+  double scale = 1;
+};
+
+/// `side` becomes x. `data` may be null for 0.
+void solveColumn(const SolveColumn& column, const double* data, double* side);
+/// The same, and `data` becomes h·x.
+void solveAndBlurColumn(const SolveColumn& column, double* data, double* side);
+
+}  // namespace cosplit::kernels

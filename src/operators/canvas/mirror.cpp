@@ -1,0 +1,58 @@
+#include "operators/canvas/mirror.hpp"
+
+namespace cosplit {
+namespace {
+
+std::int64_t reflected(std::int64_t index, Range inner) {
+  const std::int64_t period = 2 * inner.size();
+  const std::int64_t phase = ((index - inner.begin) % period + period) % period;
+  return inner.begin + std::min(phase, period - 1 - phase);
+}
+
+std::vector<double> copiesAlong(std::int64_t length, Range inner, Range outer) {
+  std::vector<double> copies(static_cast<std::size_t>(length));
+  for (std::int64_t index = outer.begin; index < outer.end; ++index)
+    copies[static_cast<std::size_t>(reflected(index, inner))] += 1;
+  return copies;
+}
+
+}  // namespace
+
+Mirror::Mirror(const Canvas& canvas, const Window& inner, const Window& outer)
+    : ofRows_(copiesAlong(canvas.shape().rows, inner.rows, outer.rows)),
+      ofColumns_(copiesAlong(canvas.shape().columns, inner.columns, outer.columns)),
+      gather_(canvas.comm(), canvas.rows().size() * canvas.shape().rowSize(),
+              sourcesOf(canvas, inner, outer)) {}
+
+std::vector<PetscInt> Mirror::sourcesOf(const Canvas& canvas, const Window& inner,
+                                        const Window& outer) {
+  const Shape& shape = canvas.shape();
+  std::vector<PetscInt> sources;
+  canvas.forEachPixel(outer, [&](std::size_t place, std::size_t line, std::size_t across) {
+    const std::int64_t row = canvas.rowOf(line);
+    const auto column = static_cast<std::int64_t>(across);
+    if (inner.rows.contains(row) && inner.columns.contains(column)) return;
+    const auto channel = static_cast<std::int64_t>(line % canvas.channels());
+    margin_.push_back(place);
+    sources.push_back(static_cast<PetscInt>(reflected(row, inner.rows) * shape.rowSize() +
+                                            channel * shape.columns +
+                                            reflected(column, inner.columns)));
+  });
+  return sources;
+}
+
+void Mirror::extend(Vec pixels) const {
+  const Writing values(pixels);
+  std::vector<double> fetched(margin_.size());
+  gather_.fetch(values.data(), fetched.data());
+  for (std::size_t i = 0; i < margin_.size(); ++i) values[margin_[i]] = fetched[i];
+}
+
+void Mirror::fold(Vec pixels) const {
+  const Writing values(pixels);
+  std::vector<double> taken(margin_.size());
+  for (std::size_t i = 0; i < margin_.size(); ++i) taken[i] = std::exchange(values[margin_[i]], 0);
+  gather_.addBack(taken.data(), values.data());
+}
+
+}  // namespace cosplit

@@ -1,0 +1,82 @@
+#include "problems/summed/repair.hpp"
+
+#include "petsc/comm.hpp"
+#include "petsc/conjugate_gradients.hpp"
+#include "petsc/shell.hpp"
+
+namespace cosplit {
+
+Vector forcesAgainstPrior(const Scene& scene, const Duals& duals) {
+  Vector forces = scene.backProjected(duals.r);
+  if (duals.b != nullptr) combine(forces, 1, forces, 1, duals.b);
+  return forces;
+}
+
+void cancelSums(const Scene& scene, Duals& duals) {
+  const Canvas& canvas = scene.canvas();
+  std::vector<double> ofBox(canvas.channels());
+  if (duals.b != nullptr) {
+    const Reading b(duals.b);
+    canvas.forEachPixel(scene.domain, [&](std::size_t i, std::size_t line, std::size_t) {
+      ofBox[line % ofBox.size()] += b[i];
+    });
+    sumInPlace(canvas.comm(), ofBox);
+  }
+  for (std::size_t channel = 0; channel < ofBox.size(); ++channel) {
+    Scene::Levels unit(ofBox.size());
+    unit[channel] = 1;
+    const Vector seen = scene.imageOfLevels(unit);
+    const Vector direction = copyOf(seen);
+    scene.loss->weigh(direction);
+    if (const double effect = dot(direction, seen); effect > 0)
+      combine(duals.r, 1, duals.r, -(dot(duals.r, seen) + ofBox[channel]) / effect, direction);
+  }
+}
+
+void cancelByDifferences(const Scene& scene, Transform& cosines, Vec forces, Vec u) {
+  const Differences& differences = *scene.differences;
+  const Vector potential = copyOf(forces);
+  differences.addTransposed(u, potential);
+  const std::vector<double>& down = cosines.laplacianDown();
+  const double scale = cosines.normalisation();
+  cosines.filter(potential, potential, [&](std::size_t strip, std::size_t, double* columns) {
+    for (std::size_t index = 0; index < cosines.columnsOf(strip); ++index) {
+      const double across = cosines.laplacianAcross(strip, index);
+      double* column = columns + index * cosines.pitch();
+      column[0] *= across > 0 ? scale / across : 0;
+      for (std::size_t i = 1; i < down.size(); ++i) column[i] *= scale / (down[i] + across);
+    }
+  });
+  const std::size_t width = scene.canvas().width();
+  const Writing all(u);
+  differences.forEachLine(potential, [&](std::size_t line, const double* field) {
+    double* own = &all[2 * line * width];
+    const double* maskDown = differences.maskDown(line);
+    const double* maskAcross = differences.maskAcross(line);
+    for (std::size_t i = 0; i < width; ++i) own[i] -= maskDown[i] * field[i];
+    for (std::size_t i = 0; i < width; ++i) own[width + i] -= maskAcross[i] * field[width + i];
+  });
+}
+
+void cancelFreeCoefficients(const Scene& scene, const CanvasWavelet& prior, double negligible,
+                            Duals& duals) {
+  constexpr PetscInt mostIterations = 500;
+  const auto changeOf = [&](Vec coefficients) {
+    const Vector pixels = prior.synthesised(coefficients);
+    if (scene.mirror) scene.mirror->extend(pixels);
+    Vector change = scene.imageOf(pixels);
+    scene.loss->weigh(change);
+    return change;
+  };
+  const Vector left = prior.freeCoefficients(forcesAgainstPrior(scene, duals));
+  const Matrix normal = createSquareShell(left, [&](Vec coefficients, Vec out) {
+    check(VecCopy(prior.freeCoefficients(scene.backProjected(changeOf(coefficients))), out));
+  });
+  const auto solver = createConjugateGradients(normal, PCNONE);
+  check(KSPSetTolerances(solver, 0, negligible, 1e12, mostIterations));
+  const Vector amounts = duplicate(left);
+  check(KSPSolve(solver, left, amounts));
+  combine(duals.r, 1, duals.r, -1, changeOf(amounts));
+}
+
+}  // namespace cosplit

@@ -1,0 +1,219 @@
+#include "problems/summed/scene.hpp"
+
+#include <cmath>
+
+#include "operators/blur.hpp"
+#include "petsc/comm.hpp"
+#include "petsc/memory.hpp"
+#include "petsc/shell.hpp"
+#include "problems/gaps.hpp"
+
+namespace cosplit {
+namespace {
+
+class BlurMap final : public LinearMap {
+ public:
+  explicit BlurMap(std::shared_ptr<Convolution> convolution)
+      : convolution_(std::move(convolution)) {}
+
+  void multiply(Vec x, Vec out) override { convolution_->multiply(x, out); }
+  void multiplyTransposed(Vec y, Vec out) override { convolution_->multiplyTransposed(y, out); }
+
+ private:
+  std::shared_ptr<Convolution> convolution_;
+};
+
+// A matrix, on a canvas of just the size of its argument.
+class FromCanvas final : public LinearMap {
+ public:
+  FromCanvas(const Canvas& canvas, Mat matrix)
+      : canvas_(canvas), matrix_(matrix), array_(createArgument(matrix)) {}
+
+  void multiply(Vec x, Vec out) override {
+    canvas_.crop(x, canvas_.all(), array_);
+    check(MatMult(matrix_, array_, out));
+  }
+  void multiplyTransposed(Vec y, Vec out) override {
+    check(MatMultTranspose(matrix_, y, array_));
+    canvas_.place(array_, canvas_.all(), out);
+  }
+
+ private:
+  const Canvas& canvas_;
+  Mat matrix_;
+  Vector array_;
+};
+
+// FFTW takes several times as long at a length with a large prime factor.
+std::int64_t unlessSlow(std::int64_t length) {
+  std::int64_t rest = length;
+  for (std::int64_t factor = 2; factor <= 13; ++factor) {
+    while (rest % factor == 0) rest /= factor;
+  }
+  return rest == 1 ? length : fastLength(length);
+}
+
+// Moved outwards where it has to round, so that adding the level back does not fall short of it.
+double lessLevel(double bound, double level, double outwards) {
+  double moved = bound - level;
+  while ((moved + level - bound) * outwards < 0) moved = std::nextafter(moved, outwards * INFINITY);
+  return moved;
+}
+
+}  // namespace
+
+Scene::Scene(const Regularised& problem) : general(problem.blur ? nullptr : problem.forward) {
+  layOut(problem);
+  const auto pixels = static_cast<std::int64_t>(canvas().lines() * canvas().width());
+  if (general) {
+    spectrum = general->spectrum;
+    forward = createShell(canvas().comm(), ownedRange(problem.data.values).size(), pixels,
+                          std::make_unique<FromCanvas>(canvas(), general->matrix));
+  } else {
+    spectrum = convolution->spectrum();
+    if (domain != canvas().all() || solution != domain) spectrum.lowest = 0;
+    if (convolution->isIdentity()) {
+      spectrum = {1, 1};
+    } else {
+      forward =
+          createShell(canvas().comm(), pixels, pixels, std::make_unique<BlurMap>(convolution));
+    }
+  }
+  setPrior(problem);
+}
+
+void Scene::layOut(const Regularised& problem) {
+  MPI_Comm comm = commOf(problem.data.values);
+  Shape shape = lying(problem.unknown);
+  solution = domain = {{0, shape.rows}, {0, shape.columns}};
+  if (problem.blur && problem.blur->periodic) {
+    convolution = problem.blur->periodic;
+    return;
+  }
+  const Kernel kernel = problem.blur ? problem.blur->kernel : Kernel{};
+  const Window extended{{0, shape.rows + kernel.rows - 1}, {0, shape.columns + kernel.columns - 1}};
+  solution = windowUnder(kernel, shape);
+  if (!general) {
+    const auto padded = problem.blur ? fastLength : unlessSlow;
+    shape = {padded(extended.rows.size()), padded(extended.columns.size()), shape.channels};
+  }
+  requireRoomFor(3 * shape.size(), sizeOf(comm));
+  convolution = std::make_shared<Convolution>(comm, shape, kernel);
+  const bool reflects = problem.blur && problem.blur->boundary == Boundary::reflect;
+  domain = reflects ? solution : extended;
+  if (domain != extended) mirror = std::make_unique<Mirror>(canvas(), solution, extended);
+}
+
+void Scene::setPrior(const Regularised& problem) {
+  differences = std::make_unique<Differences>(canvas(), domain);
+  if (const auto* options = std::get_if<WaveletOptions>(&problem.prior)) {
+    const Shape shape =
+        problem.unknown.isSignal()
+            ? Shape{domain.columns.size()}
+            : Shape{domain.rows.size(), domain.columns.size(), problem.unknown.channels};
+    wavelet = std::make_shared<Analysis>(createWavelet(canvas().comm(), shape, *options));
+    return;
+  }
+  differenceMatrix = differences->matrix();
+  if (problem.spacing.steps == nullptr) {
+    lengths.assign(canvas().lines() > 0 ? canvas().width() : 0, 1.0);
+    return;
+  }
+  const Vector steps = canvas().create();
+  check(VecSet(steps, 1));
+  canvas().place(problem.spacing.steps, solution, steps);
+  const Reading own(steps);
+  lengths.assign(own.begin(), own.end());
+  shortest = problem.spacing.shortest;
+}
+
+void Scene::setBox(const Regularised& problem) {
+  if (!mirror && problem.ridge == 0 && std::isinf(problem.lower) && std::isinf(problem.upper))
+    return;
+  std::vector<ChannelBox> channels;
+  for (const double level : levels) {
+    channels.push_back(
+        {lessLevel(problem.lower, level, -1), lessLevel(problem.upper, level, 1), -level});
+  }
+  box = std::make_shared<CanvasBox>(canvas(), domain, std::move(channels), problem.ridge,
+                                    mirror.get());
+}
+
+Vector Scene::asLoss(Vec array) const {
+  if (general) return copyOf(array);
+  Vector pixels = canvas().create();
+  canvas().place(array, solution, pixels);
+  return pixels;
+}
+
+void Scene::setData(const Regularised& problem, const Array& data, const Levels& taken,
+                    Levels wanted) {
+  levels = std::move(wanted);
+  const Vector z = asLoss(data.values);
+  if (levels != taken) {
+    Levels change = taken;
+    for (std::size_t channel = 0; channel < change.size(); ++channel)
+      change[channel] -= levels[channel];
+    combine(z, 1, z, 1, imageOfLevels(change));
+  }
+  Vector weights;
+  if (problem.weights != nullptr) check(VecMin(problem.weights, nullptr, &leastWeight));
+  if (hasGaps(z)) leastWeight = 0;
+  if (problem.weights != nullptr || leastWeight == 0 || solution != canvas().all()) {
+    const Vector ones = duplicate(data.values);
+    check(VecSet(ones, 1));
+    weights = asLoss(problem.weights != nullptr ? problem.weights : Vec{ones});
+    const Writing values(z);
+    const Writing w(weights);
+    for (std::size_t i = 0; i < w.size(); ++i) {
+      if (std::isnan(values[i]) || !(w[i] > 0)) values[i] = w[i] = 0;
+    }
+  }
+  const kernels::Loss& kind = kernels::lossNamed(problem.loss.name);
+  loss = std::make_shared<LossTerm>(kind, problem.loss.scale, z, weights);
+  lossInSolve =
+      !general && weights == nullptr && kind.facts.leastCurvature == kind.facts.mostCurvature;
+  setBox(problem);
+}
+
+Vector Scene::imageOf(Vec x) const {
+  if (forward == nullptr) return Vector::share(x);
+  Vector image = createImage(forward);
+  check(MatMult(forward, x, image));
+  return image;
+}
+
+Vector Scene::backProjected(Vec force) const {
+  if (forward == nullptr) return copyOf(force);
+  Vector back = canvas().create();
+  check(MatMultTranspose(forward, force, back));
+  if (mirror) mirror->fold(back);
+  return back;
+}
+
+Vector Scene::imageOfLevels(const Levels& values) const {
+  Vector pixels = canvas().create();
+  {
+    const Writing all(pixels);
+    const long double gain = convolution->gain();
+    for (std::size_t line = 0; line < canvas().lines(); ++line) {
+      std::fill_n(&all[line * canvas().width()], canvas().width(),
+                  static_cast<double>(gain * values[line % values.size()]));
+    }
+  }
+  return general ? imageOf(pixels) : std::move(pixels);
+}
+
+double Scene::normInDomain(Vec pixels) const {
+  const Reading values(pixels);
+  double sum = 0;
+  canvas().forEachPixel(domain, [&](std::size_t i, auto, auto) { sum += values[i] * values[i]; });
+  return std::sqrt(sumOver(canvas().comm(), sum));
+}
+
+void Scene::embed(Vec point, Vec pixels) const {
+  canvas().place(point, solution, pixels);
+  if (solution != canvas().all()) Mirror(canvas(), solution, canvas().all()).extend(pixels);
+}
+
+}  // namespace cosplit

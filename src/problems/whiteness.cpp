@@ -1,0 +1,104 @@
+#include "problems/whiteness.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "arrays/median.hpp"
+#include "kernels/losses/loss.hpp"
+#include "operators/blur.hpp"
+#include "petsc/comm.hpp"
+
+namespace cosplit {
+namespace {
+
+Window withinReach(const Shape& shape, const Kernel& kernel) {
+  return windowUnder(kernel, {shape.rows - kernel.rows + 1, shape.columns - kernel.columns + 1});
+}
+
+// Outliers are white whatever the solution, and would drown the rest.
+void clipOutliers(Vec residual) {
+  const Writing r(residual);
+  const auto size = [&](std::size_t i) { return r[i] != 0 ? std::abs(r[i]) : NAN; };
+  const double limit = 4 * medianOf(residual, size).value_or(0);
+  for (double& value : r) value = std::isnan(value) ? value : std::clamp(value, -limit, limit);
+}
+
+}  // namespace
+
+Whiteness::Whiteness(const Regularised& problem)
+    : data_{problem.data.shape, Vector::share(problem.data.values)},
+      weights_(Vector::share(problem.weights)),
+      forward_(problem.forward),
+      loss_(problem.loss) {
+  if (problem.blur && !problem.blur->periodic) kernel_ = problem.blur->kernel;
+}
+
+bool Whiteness::exists() const {
+  const Window known = withinReach(lying(data_.shape), kernel_.value_or(Kernel{}));
+  return known.rows.size() > 0 && known.size() >= 8;
+}
+
+Vector Whiteness::residualOf(Vec solution) const {
+  const Shape& shape = data_.shape;
+  Vector residual = duplicate(data_.values);
+  const std::shared_ptr<Forward> forward =
+      kernel_ ? createBlur(periodicConvolution(commOf(solution), shape, *kernel_), shape)
+              : forward_;
+  check(forward ? MatMult(forward->matrix, solution, residual) : VecCopy(solution, residual));
+  const bool counts = kernels::lossNamed(loss_.name).facts.counts;
+  const Window known = withinReach(lying(shape), kernel_.value_or(Kernel{}));
+  const std::int64_t width = lying(shape).columns;
+  const Reading z(data_.values);
+  const Reading w(weights_ != nullptr ? weights_ : data_.values);
+  const Writing r(residual);
+  const std::int64_t begin = ownedRange(residual).begin;
+  for (std::size_t i = 0; i < r.size(); ++i) {
+    const std::int64_t pixel = (begin + static_cast<std::int64_t>(i)) / shape.channels;
+    const double precision =
+        (weights_ != nullptr ? w[i] : 1) / (counts ? std::max(r[i], 0.0) + 1 : 1);
+    r[i] = known.rows.contains(pixel / width) && known.columns.contains(pixel % width)
+               ? (r[i] - z[i]) * std::sqrt(precision)
+               : NAN;
+  }
+  return residual;
+}
+
+double Whiteness::of(Vec solution) const {
+  const Vector residual = residualOf(solution);
+  if (kernels::lossNamed(loss_.name).facts.robust) clipOutliers(residual);
+  for (double& value : Writing(residual)) value = std::isnan(value) ? 0 : value;
+  const double size = norm(residual);
+  if (!(size > 0)) return notMeasured;
+  check(VecScale(residual, 1 / size));
+
+  const Canvas canvas(commOf(solution), lying(data_.shape));
+  Transform transform(canvas, canvas.all(), Transform::Kind::fourier);
+  const Vector pixels = canvas.create();
+  canvas.place(residual, canvas.all(), pixels);
+  // ΣP and ΣP² of each channel, whose noise may differ.
+  std::vector<double> sums(2 * canvas.channels());
+  transform.filter(pixels, nullptr, [&](std::size_t strip, std::size_t channel, double* columns) {
+    for (std::size_t index = 0; index < transform.columnsOf(strip); ++index) {
+      const std::size_t frequency = transform.frequencyOf(strip, index);
+      const double twins = frequency == 0 || 2 * frequency == canvas.width() ? 1 : 2;
+      const double* column = columns + index * transform.pitch();
+      for (std::size_t i = 0; i < transform.height(); ++i) {
+        const double power = Convolution::power({column[2 * i], column[2 * i + 1]});
+        sums[2 * channel] += twins * power;
+        sums[2 * channel + 1] += twins * power * power;
+      }
+    }
+  });
+  sumInPlace(canvas.comm(), sums);
+  double total = 0;
+  double channels = 0;
+  for (std::size_t i = 0; i < sums.size(); i += 2) {
+    if (!(sums[i] > 0)) continue;
+    total += sums[i + 1] / (sums[i] * sums[i]);
+    channels += 1;
+  }
+  return static_cast<double>(canvas.all().size()) * total / channels;
+}
+
+}  // namespace cosplit

@@ -1,0 +1,112 @@
+#include "terms/canvas/box.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "petsc/comm.hpp"
+
+namespace cosplit {
+namespace {
+
+Traits traitsOf(const std::vector<ChannelBox>& channels, double ridge, double pixels,
+                bool mirrored) {
+  const bool bounded = std::isfinite(channels[0].lower) || std::isfinite(channels[0].upper);
+  double offset = 0;
+  for (const ChannelBox& box : channels) offset = std::hypot(offset, ridge * box.centre);
+  return {.cocoercivity = bounded ? 0 : 1 / ridge,
+          .gradient = true,
+          .hasApply = !bounded && !mirrored,
+          .hasResolvent = true,
+          .hasValue = true,
+          .offset = offset * std::sqrt(pixels),
+          .provenance = Provenance::proven};
+}
+
+}  // namespace
+
+CanvasBox::CanvasBox(const Canvas& canvas, const Window& window, std::vector<ChannelBox> channels,
+                     double ridge, const Mirror* mirror)
+    : Term(traitsOf(channels, ridge, static_cast<double>(window.size()), mirror != nullptr)),
+      canvas_(canvas),
+      window_(window),
+      channels_(std::move(channels)),
+      ridge_(ridge),
+      mirror_(mirror) {}
+
+void CanvasBox::apply(Vec x, Vec out) {
+  check(VecZeroEntries(out));
+  const Reading values(x);
+  const Writing forces(out);
+  canvas_.forEachPixel(window_, [&](std::size_t i, std::size_t line, std::size_t) {
+    forces[i] = ridge_ * (values[i] - of(line).centre);
+  });
+}
+
+void CanvasBox::resolvent(double tau, Vec x, Vec out) {
+  check(VecCopy(x, out));
+  if (mirror_ != nullptr) mirror_->fold(out);
+  {
+    const Writing values(out);
+    const Range lines = canvas_.linesOf(window_);
+    const double pull = tau * ridge_;
+    for (auto line = static_cast<std::size_t>(lines.begin); std::cmp_less(line, lines.end);
+         ++line) {
+      const ChannelBox box = of(line);
+      const std::int64_t row = canvas_.rowOf(line);
+      double* own = &values[line * canvas_.width()];
+      for (auto i = static_cast<std::size_t>(window_.columns.begin);
+           std::cmp_less(i, window_.columns.end); ++i) {
+        const double copies = mirror_ != nullptr ? mirror_->copiesOf(row, i) : 1;
+        own[i] = std::min(std::max((own[i] + pull * box.centre) / (copies + pull), box.lower),
+                          box.upper);
+      }
+    }
+  }
+  if (mirror_ != nullptr) mirror_->extend(out);
+}
+
+double CanvasBox::value(Vec x) {
+  if (ridge_ == 0) return 0;
+  const Reading values(x);
+  long double sum = 0;
+  canvas_.forEachPixel(window_, [&](std::size_t i, std::size_t line, std::size_t) {
+    sum += std::pow(values[i] - of(line).centre, 2);
+  });
+  return ridge_ / 2 * sumOver(canvas_.comm(), static_cast<double>(sum));
+}
+
+void CanvasBox::confine(Vec dual) const {
+  if (mirror_ != nullptr) mirror_->fold(dual);
+  if (ridge_ > 0) return;
+  const double least = std::isfinite(channels_[0].lower) ? -INFINITY : 0;
+  const double most = std::isfinite(channels_[0].upper) ? INFINITY : 0;
+  for (double& force : Writing(dual)) force = std::min(std::max(force, least), most);
+}
+
+bool CanvasBox::takesAnyForce() const {
+  return ridge_ > 0 || std::isfinite(channels_[0].upper - channels_[0].lower);
+}
+
+double CanvasBox::gap(Vec x, Vec dual, double share) const {
+  const Reading values(x);
+  const Reading forces(dual);
+  double sum = 0;
+  canvas_.forEachPixel(window_, [&](std::size_t i, std::size_t line, std::size_t) {
+    const ChannelBox& box = of(line);
+    const double excess = share * forces[i] - ridge_ * (values[i] - box.centre);
+    if (excess == 0) return;
+    const double move = std::clamp(excess / ridge_, box.lower - values[i], box.upper - values[i]);
+    sum += move * (excess - (ridge_ > 0 ? ridge_ * move / 2 : 0));
+  });
+  return sumOver(canvas_.comm(), sum);
+}
+
+void CanvasBox::keepUnopposed(Vec x, Vec gradient) const {
+  const Reading values(x);
+  const Writing slopes(gradient);
+  canvas_.forEachPixel(window_, [&](std::size_t i, std::size_t line, std::size_t) {
+    if (values[i] == (slopes[i] > 0 ? of(line).lower : of(line).upper)) slopes[i] = 0;
+  });
+}
+
+}  // namespace cosplit

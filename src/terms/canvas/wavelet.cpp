@@ -1,0 +1,105 @@
+#include "terms/canvas/wavelet.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "petsc/comm.hpp"
+#include "petsc/shell.hpp"
+
+namespace cosplit {
+
+CanvasWavelet::CanvasWavelet(const Canvas& canvas, const Window& window,
+                             std::shared_ptr<Analysis> analysis, Penalty penalty)
+    : CanvasPrior(HuberTerm(analysis, penalty).traits()),
+      canvas_(canvas),
+      window_(window),
+      alike_(window == canvas.all() && canvas.channels() == 1 && canvas.shape().rows > 1),
+      analysis_(std::move(analysis)),
+      penalty_(penalty),
+      inner_(analysis_, penalty) {}
+
+Vector CanvasWavelet::cropped(Vec pixels) const {
+  if (alike_) return Vector::share(pixels);
+  Vector array = createArgument(analysis_->matrix);
+  canvas_.crop(pixels, window_, array);
+  return array;
+}
+
+Vector CanvasWavelet::analysed(Vec pixels) const {
+  Vector coefficients = createImage(analysis_->matrix);
+  check(MatMult(analysis_->matrix, cropped(pixels), coefficients));
+  return coefficients;
+}
+
+Vector CanvasWavelet::synthesised(Vec coefficients) const {
+  Vector array = createArgument(analysis_->matrix);
+  check(MatMultTranspose(analysis_->matrix, coefficients, array));
+  if (alike_) return array;
+  Vector pixels = canvas_.create();
+  canvas_.place(array, window_, pixels);
+  return pixels;
+}
+
+Vector CanvasWavelet::freeCoefficients(Vec pixels) const {
+  Vector coefficients = analysed(pixels);
+  const Reading weights(analysis_->weights);
+  const Writing values(coefficients);
+  for (std::size_t j = 0; j < values.size(); ++j) values[j] = weights[j] > 0 ? 0 : values[j];
+  return coefficients;
+}
+
+void CanvasWavelet::apply(Vec x, Vec out) {
+  if (alike_) return inner_.apply(x, out);
+  const Vector result = createArgument(analysis_->matrix);
+  inner_.apply(cropped(x), result);
+  check(VecZeroEntries(out));
+  canvas_.place(result, window_, out);
+}
+
+void CanvasWavelet::resolvent(double tau, Vec x, Vec out) {
+  if (alike_) return inner_.resolvent(tau, x, out);
+  const Vector result = createArgument(analysis_->matrix);
+  inner_.resolvent(tau, cropped(x), result);
+  check(VecCopy(x, out));
+  canvas_.place(result, window_, out);
+}
+
+double CanvasWavelet::slope() const {
+  return penalty_.chi * std::max(analysis_->largestWeight, 1.0) *
+         std::sqrt(static_cast<double>(sizeOf(analysis_->weights)));
+}
+
+Vector CanvasWavelet::gradientAt(Vec x) {
+  Vector gradient = duplicate(x);
+  apply(x, gradient);
+  return gradient;
+}
+
+double CanvasWavelet::reach(Vec dual) {
+  const Vector coefficients = analysed(dual);
+  const Reading u(coefficients);
+  const Reading weights(analysis_->weights);
+  double most = 0;
+  for (std::size_t j = 0; j < u.size(); ++j) {
+    if (weights[j] > 0) most = std::max(most, std::abs(u[j]) / weights[j]);
+  }
+  most = maxOver(commOf(dual), most);
+  return most > 0 ? most / penalty_.chi : 0;
+}
+
+double CanvasWavelet::gap(Vec x, Vec dual, double share) {
+  const Vector ofX = analysed(x);
+  const Vector ofDual = analysed(dual);
+  const Reading c(ofX);
+  const Reading u(ofDual);
+  const Reading weights(analysis_->weights);
+  double sum = 0;
+  for (std::size_t j = 0; j < c.size(); ++j) {
+    if (weights[j] == 0) continue;
+    sum += gapOfHuber(penalty_, 0, weights[j] * std::abs(c[j]), share * std::abs(u[j]) / weights[j],
+                      share * u[j] * c[j]);
+  }
+  return sumOver(commOf(x), sum);
+}
+
+}  // namespace cosplit

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "operators/canvas/canvas.hpp"
+#include "terms/canvas/prior.hpp"
+#include "terms/huber.hpp"
+
+namespace cosplit {
+
+/// χ·Σ φ_μ(w_j·(Wx)_j) for an orthonormal transform W of a window. It acts on the canvas itself,
+/// whose order, unlike that of the coefficients, is the same on any number of ranks.
+class CanvasWavelet final : public CanvasPrior {
+ public:
+  /// The canvas must outlive it.
+  CanvasWavelet(const Canvas& canvas, const Window& window, std::shared_ptr<Analysis> analysis,
+                Penalty penalty);
+
+  void apply(Vec x, Vec out) override;
+  void resolvent(double tau, Vec x, Vec out) override;
+  double value(Vec x) override { return inner_.value(cropped(x)); }
+
+  [[nodiscard]] double slope() const override;
+  Vector gradientAt(Vec x) override;
+  void confine(Vec /*dual*/) override {}
+  void addForce(Vec dual, Vec out) override { combine(out, 1, out, 1, dual); }
+  double reach(Vec dual) override;
+  double gap(Vec x, Vec dual, double share) override;
+
+  /// The coefficients of the window that have no weight, and 0 for the others.
+  [[nodiscard]] Vector freeCoefficients(Vec pixels) const;
+  /// Wᵀ·coefficients in the window, and 0 outside.
+  [[nodiscard]] Vector synthesised(Vec coefficients) const;
+
+ private:
+  [[nodiscard]] Vector cropped(Vec pixels) const;
+  [[nodiscard]] Vector analysed(Vec pixels) const;
+
+  const Canvas& canvas_;
+  Window window_;
+  /// Whether the canvas is laid out as the transform's argument.
+  bool alike_;
+  std::shared_ptr<Analysis> analysis_;
+  Penalty penalty_;
+  HuberTerm inner_;
+};
+
+}  // namespace cosplit
