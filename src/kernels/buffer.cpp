@@ -36,6 +36,14 @@ Buffer allocate(std::size_t count) {
   return {static_cast<double*>(memory), Release{bytes}};
 }
 
+Buffer allocateFromHeap(std::size_t count) {
+  const std::size_t bytes = (count * sizeof(double) / 64 + 1) * 64;
+  void* memory = std::aligned_alloc(64, bytes);
+  if (memory == nullptr) throw std::bad_alloc();
+  preferHugePages(memory, bytes);
+  return {static_cast<double*>(memory), Release{}};
+}
+
 void preferHugePages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
   if (std::align(hugePage, hugePage, memory, bytes) != nullptr) {

@@ -1,4 +1,4 @@
-// The compiler vectorises these loops for each target, and they round alike on all.
+// The compiler vectorises the plain loops for each target.
 #include "kernels/multipliers.hpp"
 
 #include <algorithm>
@@ -13,6 +13,8 @@
 #include <hwy/foreach_target.h>
 
 #include <hwy/highway.h>
+
+#include "kernels/shrink.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace cosplit::kernels::HWY_NAMESPACE {
@@ -59,6 +61,16 @@ void advanceLossAt(std::size_t index, Samples samples, Move move, const double* 
   }
 }
 
+// The values, and those up to the end of the last vector, are positive and within the range of
+// single precision. In a loop of their own many roots are under way at once.
+HWY_INLINE void invertRoots(double* values, std::size_t count) {
+  using pixels::Shrink;
+  for (pixels::Index j = 0; j * pixels::lanes < static_cast<pixels::Index>(count); ++j) {
+    const auto value = pixels::load(values, j);
+    pixels::store(Shrink::corrected(Shrink::roughInverseRoot(value), value), values, j);
+  }
+}
+
 template <bool withData, bool blurs, class Data>
 HWY_INLINE void solve(SolveColumn column, Data* HWY_RESTRICT data, double* HWY_RESTRICT side) {
   const double* HWY_RESTRICT h = column.transfer;
@@ -67,8 +79,7 @@ HWY_INLINE void solve(SolveColumn column, Data* HWY_RESTRICT data, double* HWY_R
     const double hi = h[2 * i + 1];
     const double divisor = column.shift + column.onDifferences * column.laplacian[i] +
                            column.onOperator * (hr * hr + hi * hi);
-    const double inverse = column.scale / std::max(divisor, tiny);
-    const double gain = divisor > 0 ? inverse : 0;
+    const double gain = (divisor > 0 ? column.scale : 0) / (divisor + tiny);
     double real = side[2 * i];
     double imaginary = side[2 * i + 1];
     if constexpr (withData) {
@@ -109,25 +120,44 @@ void advanceVariationOfTarget(VariationLine line, Move move, const double* HWY_R
   const Finish finish(move);
   const double most = move.penalty / (move.penalty + line.epsilon);
   const double knee = line.chi / (move.penalty + line.epsilon);
-  const auto pixel = [&](std::size_t i, double right) HWY_ATTR {
-    const double maskDown = line.maskDown[i];
-    const double maskAcross = line.maskAcross[i];
-    const double least = line.least[i];
-    const auto taken = [&](double d, double a) HWY_ATTR {
-      const double outer = most - knee / std::sqrt(maskDown * d * d + maskAcross * a * a + tiny);
-      return 1 - (outer > least ? outer : least);
-    };
-    double d = down[i];
-    double a = across[i];
-    const double before = taken(d, a);
-    d += move.relaxation * ((below[i] - x[i]) / 2 - d + before * maskDown * d);
-    a += move.relaxation * ((right - x[i]) / 2 - a + before * maskAcross * a);
-    const double after = taken(d, a);
-    finish(d, after * maskDown * d, down[i], outDown[i]);
-    finish(a, after * maskAcross * a, across[i], outAcross[i]);
+  const double perKneeSquared = 1 / std::max(knee * knee, tiny);
+  const auto excess = [&](std::size_t i, double d, double a) HWY_ATTR {
+    const double squared = (line.maskDown[i] * d * d + line.maskAcross[i] * a * a) * perKneeSquared;
+    const double above = squared > 1 ? squared : 1;
+    return above < 1e36 ? above : 1e36;
   };
-  for (std::size_t i = 0; i + 1 < line.count; ++i) pixel(i, x[i + 1]);
-  pixel(line.count - 1, x[0]);
+  const double shrinks = knee > 0 ? 1 : 0;
+  const auto taken = [&](std::size_t i, double inverseRoot) HWY_ATTR {
+    const double outer = most - shrinks * inverseRoot;
+    const double least = line.least[i];
+    return 1 - (outer > least ? outer : least);
+  };
+  constexpr std::size_t chunk = 128;
+  HWY_ALIGN double roots[chunk];
+  double right[chunk];
+  std::fill_n(roots, chunk, 1.0);
+  for (std::size_t first = 0; first < line.count; first += chunk) {
+    const std::size_t count = std::min(chunk, line.count - first);
+    for (std::size_t j = 0, i = first; j + 1 < count; ++j, ++i) right[j] = x[i + 1] - x[i];
+    right[count - 1] = x[(first + count) % line.count] - x[first + count - 1];
+    for (std::size_t j = 0, i = first; j < count; ++j, ++i)
+      roots[j] = excess(i, down[i], across[i]);
+    invertRoots(roots, count);
+    for (std::size_t j = 0, i = first; j < count; ++j, ++i) {
+      const double share = taken(i, roots[j]);
+      down[i] +=
+          move.relaxation * ((below[i] - x[i]) / 2 - down[i] + share * line.maskDown[i] * down[i]);
+      across[i] +=
+          move.relaxation * (right[j] / 2 - across[i] + share * line.maskAcross[i] * across[i]);
+      roots[j] = excess(i, down[i], across[i]);
+    }
+    invertRoots(roots, count);
+    for (std::size_t j = 0, i = first; j < count; ++j, ++i) {
+      const double share = taken(i, roots[j]);
+      finish(down[i], share * line.maskDown[i] * down[i], down[i], outDown[i]);
+      finish(across[i], share * line.maskAcross[i] * across[i], across[i], outAcross[i]);
+    }
+  }
 }
 
 void addDivergenceOfTarget(std::size_t count, const double* HWY_RESTRICT above,

@@ -20,9 +20,7 @@ class ArrayConvolution final : public LinearMap {
   template <class Gain>
   void filter(Vec x, Vec out, Gain gain) {
     const Canvas& canvas = convolution_->canvas();
-    // A grey image lies as it does on the canvas.
-    if (canvas.shape().rows > 1 && canvas.channels() == 1)
-      return convolution_->filter(x, out, gain);
+    if (canvas.holdsAsArray(canvas.all())) return convolution_->filter(x, out, gain);
     const Vector pixels = canvas.create();
     canvas.place(x, canvas.all(), pixels);
     convolution_->filter(pixels, pixels, gain);

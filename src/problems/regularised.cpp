@@ -34,10 +34,11 @@ bool needsSum(const Regularised& problem) {
 
 // A periodic blur is far faster as a sum.
 std::shared_ptr<const Model> withAnySum(std::shared_ptr<const Model> model,
-                                        const Regularised& problem, Vec origin) {
+                                        const Regularised& problem, const Array& centred,
+                                        Vec origin) {
   const auto* variation = std::get_if<VariationOptions>(&problem.prior);
   if (!problem.blur || (variation != nullptr && variation->primalDual)) return model;
-  return withSummedSplitting(std::move(model), problem, origin);
+  return withSummedSplitting(std::move(model), problem, centred, origin);
 }
 
 std::shared_ptr<const Model> createModel(const Regularised& problem, const Array& data, bool gaps,
@@ -110,7 +111,7 @@ bool hasTwoTerms(const Regularised& problem) {
 std::shared_ptr<const Model> createPlainModel(const Regularised& problem) {
   if (needsSum(problem)) return createSummedModel(problem, false);
   const bool gaps = problem.mayHaveGaps && hasGaps(problem.data.values);
-  return withAnySum(createModel(problem, problem.data, gaps, {}), problem, nullptr);
+  return withAnySum(createModel(problem, problem.data, gaps, {}), problem, problem.data, nullptr);
 }
 
 std::shared_ptr<const Model> createCentredModel(const Regularised& problem, double tolerance) {
@@ -127,7 +128,7 @@ std::shared_ptr<const Model> createCentredModel(const Regularised& problem, doub
   if (centred.origin != nullptr) check(VecMax(centred.origin, nullptr, &level));
   auto model = std::make_shared<Framed>(
       Frame{withAnySum(createModel(problem, centred.data, gaps, std::move(options), level), problem,
-                       centred.origin),
+                       centred.data, centred.origin),
             Vector::share(centred.origin)},
       spread);
   if (!isPlainDenoising(problem) || size <= 30 * centred.spread) return model;

@@ -9,27 +9,38 @@
 namespace cosplit {
 namespace {
 
-// The sizes of the differences across the seam, and of the few on either side of it.
-struct Steps {
-  double across = 0;
-  double acrossCount = 0;
-  double beside = 0;
-  double besideCount = 0;
-
+// The sizes of the differences along one axis: across the seam, next to it, and everywhere.
+class Steps {
+ public:
   void add(std::int64_t index, std::int64_t length, double difference) {
-    constexpr std::int64_t near = 4;
-    if (std::isnan(difference) || (index >= near && index < length - 1 - near)) return;
-    (index == length - 1 ? across : beside) += std::abs(difference);
-    (index == length - 1 ? acrossCount : besideCount) += 1;
+    if (std::isnan(difference)) return;
+    const std::size_t kind = index == length - 1 ? 0 : index == 0 || index == length - 2 ? 1 : 2;
+    sums_[2 * kind] += std::abs(difference);
+    sums_[2 * kind + 1] += 1;
   }
 
   // The fewer the pairs, the more of a difference is chance.
-  [[nodiscard]] bool standsOut(MPI_Comm comm) const {
-    std::array sums{across, acrossCount, beside, besideCount};
-    sumInPlace(comm, sums);
-    return sums[0] / sums[1] > (1.5 + 4 / std::sqrt(sums[1])) * sums[2] / sums[3];
+  [[nodiscard]] bool standOut(MPI_Comm comm, double sharpness) {
+    sumInPlace(comm, sums_);
+    const double usual = std::fmax(sharpness * sums_[2] / sums_[3], sums_[4] / sums_[5]);
+    return sums_[0] / sums_[1] > (1.3 + 4 / std::sqrt(sums_[1])) * usual;
   }
+
+ private:
+  std::array<double, 6> sums_{};
 };
+
+// How much steeper than at the pixels beside it a blurred edge can be. A sharp seam is the only
+// sign there is, so for the narrowest kernels a factor of 3 counts as one.
+double sharpnessOf(const Kernel& kernel, bool down) {
+  std::vector<double> profile(static_cast<std::size_t>(down ? kernel.rows : kernel.columns) + 2);
+  const auto width = static_cast<std::size_t>(kernel.columns);
+  for (std::size_t i = 0; i < kernel.values.size(); ++i)
+    profile[1 + (down ? i / width : i % width)] += std::abs(kernel.values[i]);
+  const std::size_t centre = profile.size() / 2;
+  return std::fmin(3,
+                   std::fmax(1, 2 * profile[centre] / (profile[centre - 1] + profile[centre + 1])));
+}
 
 }  // namespace
 
@@ -46,8 +57,9 @@ bool hasSeam(const Array& data, const Kernel& kernel) {
       across.add(column, shape.columns, field[shape.columns + column]);
     }
   });
-  const bool atTop = kernel.rows > 1 && down.standsOut(canvas.comm());
-  return atTop || (kernel.columns > 1 && across.standsOut(canvas.comm()));
+  const bool atTop = kernel.rows > 1 && down.standOut(canvas.comm(), sharpnessOf(kernel, true));
+  return atTop ||
+         (kernel.columns > 1 && across.standOut(canvas.comm(), sharpnessOf(kernel, false)));
 }
 
 }  // namespace cosplit

@@ -35,6 +35,11 @@ class Canvas {
   /// Those of this rank's lines that pass through the window.
   [[nodiscard]] Range linesOf(const Window& window) const;
 
+  /// Whether the pixels lie just as an array of the window's size does.
+  [[nodiscard]] bool holdsAsArray(const Window& window) const {
+    return window == all() && shape_.channels == 1 && shape_.rows > 1 && shape_.columns > 1;
+  }
+
   /// Zeros, with that many lines in place of each.
   [[nodiscard]] Vector create(std::int64_t components = 1) const;
 

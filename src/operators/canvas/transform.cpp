@@ -94,8 +94,9 @@ void Transform::plan() {
 }
 
 Transform::Tiles Transform::createTiles() const {
-  return {kernels::allocate(allStrips_ * canvas_.channels() * slotsFor(peers_[rank_].rows) * tile),
-          kernels::allocate(othersSize_)};
+  return {kernels::allocateFromHeap(allStrips_ * canvas_.channels() * slotsFor(peers_[rank_].rows) *
+                                    tile),
+          kernels::allocateFromHeap(othersSize_)};
 }
 
 Transform::Tiles& Transform::sharedTiles() {

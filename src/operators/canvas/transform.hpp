@@ -33,6 +33,7 @@ class Transform {
   [[nodiscard]] Tiles createTiles() const;
   /// Those that `filter` works in, for anyone to use between its calls.
   Tiles& sharedTiles();
+  void releaseTiles() { tiles_ = {}; }
 
   /// Room for one line. Lines count from this rank's first in the window.
   [[nodiscard]] double* line() const { return line_.get(); }

@@ -49,19 +49,23 @@ class GapsOfPoint {
 
   double byDifferences(CanvasVariation& prior, double goal) {
     if (prior.chi() == 0 && prior.epsilon() == 0) return unbounded;
+    image_ = {};
     cancelSums(scene_, duals_);
     const Vector forces = forcesAgainstPrior(scene_, duals_);
     const auto after = [&](int reflections) {
       {
+        // These make room for the cosines.
+        image_ = {};
+        scene_.convolution->transform().releaseTiles();
         Transform cosines(scene_.canvas(), scene_.domain, Transform::Kind::cosine);
         for (int round = 0; round < std::max(1, reflections); ++round) {
           if (reflections > 0) prior.reflectIntoDomain(duals_.u);
           cancelByDifferences(scene_, cosines, forces, duals_.u);
         }
       }
-      const Vector left = copyOf(forces);
-      prior.addForce(duals_.u, left);
-      return of(duals_.r, duals_.u, duals_.b, scene_.normInDomain(left));
+      const double left = imbalance(forces);
+      image_ = scene_.imageOf(x_);
+      return of(duals_.r, duals_.u, duals_.b, left);
     };
     // The one u_i that lies farthest outside decides, and a few reflections gain a factor of 3.
     const double first = after(0);
@@ -72,12 +76,15 @@ class GapsOfPoint {
   double byWavelets(CanvasWavelet& prior, double goal, double objective) {
     if (prior.slope() == 0) return unbounded;
     const auto takeForces = [&] {
+      duals_.u = {};
       duals_.u = forcesAgainstPrior(scene_, duals_);
       check(VecScale(duals_.u, -1));
     };
     takeForces();
     if (of(duals_.r, duals_.u, duals_.b, 0) > goal) return objective;
-    cancelFreeCoefficients(scene_, prior, cancelled / 100 * forces(duals_.r, duals_.u), duals_);
+    const double negligible = cancelled / 10 * forces(duals_.r, duals_.u);
+    duals_.u = {};
+    cancelFreeCoefficients(scene_, prior, negligible, duals_);
     takeForces();
     return of(duals_.r, duals_.u, duals_.b, norm(prior.freeCoefficients(duals_.u)));
   }
@@ -106,6 +113,12 @@ class GapsOfPoint {
   [[nodiscard]] double rounding() const { return rounding(duals_.r, duals_.u); }
 
  private:
+  double imbalance(Vec againstPrior) {
+    const Vector left = copyOf(againstPrior);
+    prior_.addForce(duals_.u, left);
+    return scene_.normInDomain(left);
+  }
+
   [[nodiscard]] double operatorNorm() const {
     return std::sqrt(scene_.spectrum.highest) * (scene_.mirror ? 4 : 1);
   }

@@ -271,10 +271,13 @@ std::shared_ptr<const Model> createSummedModel(const Regularised& problem, bool 
 }
 
 std::shared_ptr<const Model> withSummedSplitting(std::shared_ptr<const Model> model,
-                                                 const Regularised& problem, Vec origin) {
+                                                 const Regularised& problem, const Array& centred,
+                                                 Vec origin) {
   auto scene = std::make_shared<Scene>(problem);
-  const Centred frame =
-      origin != nullptr ? centreOn(*scene, problem) : asItIs(problem.data, unbounded);
+  Centred frame{.data = {centred.shape, Vector::share(centred.values)},
+                .origin = Vector::share(origin)};
+  // Under a ridge, that data is not just less the image of the origin.
+  if (problem.ridge > 0 && origin != nullptr) frame = centreOn(*scene, problem);
   return std::make_shared<WithSum>(
       std::move(model), std::make_shared<SummedModel>(std::move(scene), problem, frame,
                                                       levelsOf(origin, problem.unknown.channels)));

@@ -9,9 +9,10 @@ namespace cosplit {
 /// take.
 std::shared_ptr<const Model> createSummedModel(const Regularised& problem, bool centred);
 
-/// A model of the same problem as two terms, with that sum as a further splitting. Its origin must
-/// be `origin`, which is null or constant in each channel.
+/// A model of the same problem as two terms, with that sum as a further splitting. It works on the
+/// data `centred` and the unknown less `origin`, which is null or constant in each channel.
 std::shared_ptr<const Model> withSummedSplitting(std::shared_ptr<const Model> model,
-                                                 const Regularised& problem, Vec origin);
+                                                 const Regularised& problem, const Array& centred,
+                                                 Vec origin);
 
 }  // namespace cosplit

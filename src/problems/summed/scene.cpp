@@ -149,7 +149,9 @@ Vector Scene::asLoss(Vec array) const {
 void Scene::setData(const Regularised& problem, const Array& data, const Levels& taken,
                     Levels wanted) {
   levels = std::move(wanted);
-  const Vector z = asLoss(data.values);
+  const bool asItIs = canvas().holdsAsArray(solution) && levels == taken && !hasGaps(data.values) &&
+                      problem.weights == nullptr && !general;
+  const Vector z = asItIs ? Vector::share(data.values) : asLoss(data.values);
   if (levels != taken) {
     Levels change = taken;
     for (std::size_t channel = 0; channel < change.size(); ++channel)

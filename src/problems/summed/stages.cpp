@@ -16,6 +16,12 @@ Survey summedOver(MPI_Comm comm, Survey own) {
   return {sums[0], sums[1], sums[2], sums[3]};
 }
 
+// The transform of this line then hides the wait for the next.
+void prefetch(const double* values, std::size_t count) {
+  constexpr std::size_t cacheLine = 8;
+  for (std::size_t i = 0; i < count; i += cacheLine) __builtin_prefetch(values + i, 0, 2);
+}
+
 // One whose kernel moves a line. A survey moves copies.
 class LineStage : public Stage {
  public:
@@ -90,6 +96,10 @@ class LossStage final : public LineStage {
     if (!image_) return LineStage::addLine(line, x, state, side);
     advance(line, move_, x, state + line * size_, out_.data());
     std::ranges::copy(out_, side);
+    if (line + 1 == canvas_.lines()) return;
+    prefetch(state + (line + 1) * size_, size_);
+    prefetch(&data_[(line + 1) * width_], width_);
+    if (weights_) prefetch(&(*weights_)[(line + 1) * width_], width_);
   }
 
  private:
@@ -156,6 +166,9 @@ class VariationStage final : public LineStage {
     if (!moved) advance(line, move_, x, state + line * size_, out);
     kernels::addDivergence(width_, &above_[channel * width_], out, side);
     std::copy_n(out, width_, &above_[channel * width_]);
+    if (moved) return;
+    prefetch(state + (line + 1) * size_, size_);
+    prefetch(differences_.below(x, beyond_.data(), line + 1), width_);
   }
 
  private:

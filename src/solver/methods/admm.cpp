@@ -84,9 +84,15 @@ class Admm final : public Method {
       Term& term = *summands_[i].term;
       Vec v = ensureLike(points_[i], s[i]);
       term.resolvent(1 / penalties[i], s[i], v);
-      const Vector reflected = duplicate(v);
-      combine(reflected, 2, v, -1, s[i]);
-      addTransposed(summands_[i], penalties[i], reflected, side);
+      if (summands_[i].map == nullptr) {
+        combine(side, 1, side, 2 * penalties[i], v);
+        combine(side, 1, side, -penalties[i], s[i]);
+        continue;
+      }
+      // There and back in place, which saves the largest vector there is.
+      combine(v, 2, v, -1, s[i]);
+      addTransposed(summands_[i], penalties[i], v, side);
+      combine(v, 0.5, v, 0.5, s[i]);
     }
     x_ = endsOnResolvent_ ? duplicate(y) : Vector::share(y);
     normal_ ? normal_->solve(penalties, side, x_) : summation_->solve(penalties, side, x_);

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <algorithm>
+#include <limits>
+
 #include "cosplit/model.hpp"
 
 namespace cosplit {
@@ -25,17 +28,22 @@ class CanvasPrior : public Term {
   virtual double gap(Vec x, Vec dual, double share) = 0;
 };
 
-/// That gap for one value of χ·φ_μ(|d|) + (ε/2)·|d|², from |d|, |u| and ⟨u, d⟩.
+/// χ·φ_μ(|d|) + (ε/2)·|d|². It has no branch, which the pixels of an image would defeat.
+inline double valueOfHuber(Penalty penalty, double epsilon, double length) {
+  const double within = std::min(length, penalty.mu);
+  const double rounded = within * within / (2 * penalty.mu + std::numeric_limits<double>::min());
+  return penalty.chi * (rounded + (length - within)) + epsilon / 2 * length * length;
+}
+
+/// The gap for one such value, from |d|, |u| and ⟨u, d⟩.
 inline double gapOfHuber(Penalty penalty, double epsilon, double length, double force,
                          double product) {
   const auto [chi, mu] = penalty;
   const double knee = chi + epsilon * mu;
-  const double value = chi * (length < mu ? length * length / (2 * mu) : length - mu / 2) +
-                       epsilon / 2 * length * length;
   double conjugate = knee > 0 ? mu * force * (force / (2 * knee)) : 0;
   if (force > knee && epsilon > 0)
     conjugate = (force - chi) * (force - chi) / (2 * epsilon) + chi * mu / 2;
-  return value + conjugate - product;
+  return valueOfHuber(penalty, epsilon, length) + conjugate - product;
 }
 
 }  // namespace cosplit

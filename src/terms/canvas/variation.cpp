@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "petsc/comm.hpp"
-#include "terms/huber.hpp"
 
 namespace cosplit {
 namespace {
@@ -83,12 +82,12 @@ double CanvasVariation::value(Vec field) {
   long double sum = 0;
   for (std::size_t line = 0; line < differences_.canvas().lines(); ++line) {
     double ofLine = 0;
-    forEachPixel(line, &values[2 * line * differences_.canvas().width()],
-                 [&](std::size_t i, double down, double across) {
-                   const double length = lengthOf(down, across);
-                   ofLine += penalty_.chi * huber(length, penalty_.mu * lengths_[i]) +
-                             epsilon_ / 2 * length * length;
-                 });
+    forEachPixel(
+        line, &values[2 * line * differences_.canvas().width()],
+        [&](std::size_t i, double down, double across) {
+          const double length = lengthOf(down, across);
+          ofLine += valueOfHuber({penalty_.chi, penalty_.mu * lengths_[i]}, epsilon_, length);
+        });
     sum += ofLine;
   }
   return sumOver(commOf(field), static_cast<double>(sum));

@@ -13,7 +13,7 @@ CanvasWavelet::CanvasWavelet(const Canvas& canvas, const Window& window,
     : CanvasPrior(HuberTerm(analysis, penalty).traits()),
       canvas_(canvas),
       window_(window),
-      alike_(window == canvas.all() && canvas.channels() == 1 && canvas.shape().rows > 1),
+      alike_(canvas.holdsAsArray(window)),
       analysis_(std::move(analysis)),
       penalty_(penalty),
       inner_(analysis_, penalty) {}
@@ -25,13 +25,19 @@ Vector CanvasWavelet::cropped(Vec pixels) const {
   return array;
 }
 
-Vector CanvasWavelet::analysed(Vec pixels) const {
-  Vector coefficients = createImage(analysis_->matrix);
-  check(MatMult(analysis_->matrix, cropped(pixels), coefficients));
-  return coefficients;
+Vec CanvasWavelet::room() const {
+  return ensureLike(analysis_->coefficients, analysis_->weights);
 }
 
-Vector CanvasWavelet::synthesised(Vec coefficients) const {
+Vector CanvasWavelet::synthesised(Vec free) const {
+  Vec coefficients = room();
+  {
+    const Reading weights(analysis_->weights);
+    const Reading given(free);
+    const Writing values(coefficients);
+    for (std::size_t j = 0, next = 0; j < values.size(); ++j)
+      values[j] = weights[j] > 0 ? 0 : given[next++];
+  }
   Vector array = createArgument(analysis_->matrix);
   check(MatMultTranspose(analysis_->matrix, coefficients, array));
   if (alike_) return array;
@@ -41,11 +47,15 @@ Vector CanvasWavelet::synthesised(Vec coefficients) const {
 }
 
 Vector CanvasWavelet::freeCoefficients(Vec pixels) const {
-  Vector coefficients = analysed(pixels);
+  check(MatMult(analysis_->matrix, cropped(pixels), room()));
   const Reading weights(analysis_->weights);
-  const Writing values(coefficients);
-  for (std::size_t j = 0; j < values.size(); ++j) values[j] = weights[j] > 0 ? 0 : values[j];
-  return coefficients;
+  const Reading values(room());
+  Vector free = createVector(canvas_.comm(), std::ranges::count(weights, 0.0));
+  const Writing kept(free);
+  for (std::size_t j = 0, next = 0; j < values.size(); ++j) {
+    if (weights[j] == 0) kept[next++] = values[j];
+  }
+  return free;
 }
 
 void CanvasWavelet::apply(Vec x, Vec out) {
@@ -58,9 +68,10 @@ void CanvasWavelet::apply(Vec x, Vec out) {
 
 void CanvasWavelet::resolvent(double tau, Vec x, Vec out) {
   if (alike_) return inner_.resolvent(tau, x, out);
-  const Vector result = createArgument(analysis_->matrix);
-  inner_.resolvent(tau, cropped(x), result);
-  check(VecCopy(x, out));
+  const Vector array = cropped(x);
+  const Vector result = duplicate(array);
+  inner_.resolvent(tau, array, result);
+  if (window_ != canvas_.all()) check(VecCopy(x, out));
   canvas_.place(result, window_, out);
 }
 
@@ -76,8 +87,8 @@ Vector CanvasWavelet::gradientAt(Vec x) {
 }
 
 double CanvasWavelet::reach(Vec dual) {
-  const Vector coefficients = analysed(dual);
-  const Reading u(coefficients);
+  check(MatMult(analysis_->matrix, cropped(dual), room()));
+  const Reading u(room());
   const Reading weights(analysis_->weights);
   double most = 0;
   for (std::size_t j = 0; j < u.size(); ++j) {
@@ -88,10 +99,11 @@ double CanvasWavelet::reach(Vec dual) {
 }
 
 double CanvasWavelet::gap(Vec x, Vec dual, double share) {
-  const Vector ofX = analysed(x);
-  const Vector ofDual = analysed(dual);
+  check(MatMult(analysis_->matrix, cropped(dual), room()));
+  const Vector ofX = duplicate(room());
+  check(MatMult(analysis_->matrix, cropped(x), ofX));
   const Reading c(ofX);
-  const Reading u(ofDual);
+  const Reading u(room());
   const Reading weights(analysis_->weights);
   double sum = 0;
   for (std::size_t j = 0; j < c.size(); ++j) {

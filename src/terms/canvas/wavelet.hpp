@@ -25,14 +25,15 @@ class CanvasWavelet final : public CanvasPrior {
   double reach(Vec dual) override;
   double gap(Vec x, Vec dual, double share) override;
 
-  /// The coefficients of the window that have no weight, and 0 for the others.
+  /// The coefficients of the window that have no weight.
   [[nodiscard]] Vector freeCoefficients(Vec pixels) const;
-  /// Wᵀ·coefficients in the window, and 0 outside.
-  [[nodiscard]] Vector synthesised(Vec coefficients) const;
+  /// Its adjoint.
+  [[nodiscard]] Vector synthesised(Vec free) const;
 
  private:
   [[nodiscard]] Vector cropped(Vec pixels) const;
-  [[nodiscard]] Vector analysed(Vec pixels) const;
+  /// For coefficients.
+  [[nodiscard]] Vec room() const;
 
   const Canvas& canvas_;
   Window window_;
