@@ -54,6 +54,14 @@ foreach(trial bounds invariance)
   endforeach()
 endforeach()
 
+add_test(NAME sums COMMAND ${on_this_host} $<TARGET_FILE:cosplit_campaign> sums 0 1000)
+foreach(ranks 2 3)
+  add_test(NAME sums_on_${ranks}_ranks
+           COMMAND ${on_this_host} ${MPIEXEC_EXECUTABLE} -n ${ranks}
+                   $<TARGET_FILE:cosplit_campaign> sums ${ranks}000 60)
+  set_tests_properties(sums_on_${ranks}_ranks PROPERTIES PROCESSORS ${ranks})
+endforeach()
+
 # Its probe of an eigendecomposition all but misses the largest eigenvalue.
 add_test(NAME bounds_with_a_weak_probe COMMAND ${on_this_host} $<TARGET_FILE:cosplit_campaign> bounds 97618 1)
 

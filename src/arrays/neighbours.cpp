@@ -58,7 +58,7 @@ TypicalStep typicalStep(const Array& data, std::int64_t channel, double least) {
   return typical;
 }
 
-double roughnessOf(const Array& data) {
+double meanStepOf(const Array& data) {
   const std::int64_t channels = data.shape.channels;
   const std::int64_t down = data.shape.rowSize();
   const Neighbourhood z(data.values, down);
@@ -76,9 +76,8 @@ double roughnessOf(const Array& data) {
     sum = sumOver(commOf(data.values), sum);
     if (sum > 0) least = std::min(least, sum);
   }
-  // Rounded, so that the steps that go by it are the same on any rank count.
   const double mean = least / static_cast<double>(data.shape.rows * data.shape.columns);
-  return std::isfinite(mean) ? std::exp2(std::round(8 * std::log2(mean)) / 8) : 0;
+  return std::isfinite(mean) ? mean : 0;
 }
 
 }  // namespace cosplit

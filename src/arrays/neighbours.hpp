@@ -1,6 +1,7 @@
 // Values beside their neighbours, across the borders of ranks. Calls are collective.
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <vector>
 
@@ -41,6 +42,11 @@ TypicalStep typicalStep(const Array& data, std::int64_t channel, double least);
 
 /// The mean distance between neighbours, where no outlier counts for much more than a hundred
 /// typical ones.
-double roughnessOf(const Array& data);
+double meanStepOf(const Array& data);
+
+/// To the nearest power of ⁸√2, so that steps which go by it are the same on any rank count.
+inline double coarsened(double size) {
+  return std::exp2(std::round(8 * std::log2(size)) / 8);
+}
 
 }  // namespace cosplit

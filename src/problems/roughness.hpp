@@ -19,7 +19,7 @@ class Roughness {
   /// How far the unknown's neighbours typically lie apart; 0 where μ > 0, and nothing needs it.
   double at(Penalty penalty) {
     if (penalty.mu > 0) return 0;
-    if (!measured_) measured_ = roughnessOf(data_) / gain_;
+    if (!measured_) measured_ = coarsened(meanStepOf(data_)) / gain_;
     return *measured_;
   }
 

@@ -25,12 +25,13 @@ def blurred(image: Array, kernel: Array, boundary: str) -> Array:
 
 
 def residual_of(result: Result, index: Index) -> Optional[Array]:
-    """Nothing where the result does not hold the operator."""
+    """Nothing for plain denoising, or where the result does not hold the operator."""
     data = result.file["input"]
     identity = result.note("problem") == "denoise" or "\noperator identity\n" in result.note(
         "settings"
     )
-    if data.size > MOST_VALUES or not (identity or "kernel" in result.file):
+    known = "kernel" in result.file or (identity and "whiteness" in result.file)
+    if data.size > MOST_VALUES or not known:
         return None
     model = result.file["solution"][index]
     if not identity:

@@ -110,9 +110,9 @@ void Split::Data::adaptStep() {
     return;
   run->engine->storeState();
   const double before = choice->step.tau;
-  // A longer step would lift the floor of rounding to the default tolerance.
+  // A longer step would let rounding move the solution along flat directions.
   const double tau =
-      run->method->rebalance(run->state, {1e-9 * constants.alpha, 1e4 * constants.alpha});
+      run->method->rebalance(run->state, {1e-9 * constants.alpha, 1e3 * constants.alpha});
   if (tau == before) return;
   choice = withStep(problem, *choice, tau);
   adapted = true;
@@ -231,7 +231,8 @@ void Split::Data::finish(Bounds proven, bool heardAll) {
   run->engine.reset();
   Measurement last = run->block.back();
   // A certificate that could not reach the goal may have given up early.
-  if (outcome.reason != Reason::objectiveCertified && problem.splittings.back().summation) heardAll = false;
+  if (outcome.reason != Reason::objectiveCertified && problem.splittings.back().summation)
+    heardAll = false;
   if (!heardAll) measureEstimate(last);
   if (reference != nullptr && std::isnan(last.error))
     last.error = distance(run->solution, run->reference);

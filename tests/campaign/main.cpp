@@ -1,4 +1,4 @@
-// Usage: cosplit_campaign bounds|invariance FIRST COUNT
+// Usage: cosplit_campaign bounds|invariance|sums FIRST COUNT
 // Tries the cases with those seeds, each on all ranks. The status is 1 if any shows a fault.
 #include <algorithm>
 #include <cosplit/cosplit.hpp>
@@ -75,9 +75,12 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
   int rank = 0;
   MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
   std::ostream nowhere(nullptr);
-  const bool passed = campaign::run(
-      words.at(0) == "bounds" ? campaign::tryBounds : campaign::tryInvariance,
-      std::stoull(words.at(1)), std::stoull(words.at(2)), rank == 0 ? std::cout : nowhere);
+  const std::map<std::string, campaign::Finding (*)(campaign::Dice&)> trials{
+      {"bounds", campaign::tryBounds},
+      {"invariance", campaign::tryInvariance},
+      {"sums", campaign::trySum}};
+  const bool passed = campaign::run(trials.at(words.at(0)), std::stoull(words.at(1)),
+                                    std::stoull(words.at(2)), rank == 0 ? std::cout : nowhere);
   PetscCall(PetscFinalize());
   return passed ? 0 : 1;
 }

@@ -94,9 +94,12 @@ void Objective::addWavelet() {
         next.push_back(function);
         continue;
       }
-      Row& row = groups_.emplace_back(1).front();
-      for (std::size_t i = 0; i < function.size(); ++i) {
-        if (function[i] != 0) row.push_back({i, weight * function[i]});
+      for (std::size_t channel = 0; channel < problem_.channels; ++channel) {
+        Row& row = groups_.emplace_back(1).front();
+        for (std::size_t i = 0; i < function.size(); ++i) {
+          if (function[i] != 0)
+            row.push_back({i * problem_.channels + channel, weight * function[i]});
+        }
       }
     }
     approximation = next;

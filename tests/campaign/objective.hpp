@@ -18,13 +18,17 @@ class Objective {
 
   Quad mu;
 
- private:
   struct Entry {
     std::size_t place;
     Quad value;
   };
   using Row = std::vector<Entry>;
 
+  /// The rows of the operator for the values that are not missing, and those values.
+  [[nodiscard]] const auto& observations() const { return observations_; }
+  [[nodiscard]] const auto& groups() const { return groups_; }
+
+ private:
   static Quad times(const Row& row, const Quads& x);
   [[nodiscard]] Quad kneeOf(const std::vector<Row>& group) const;
   void addVariation();

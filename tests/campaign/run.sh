@@ -7,7 +7,11 @@ cd "$(dirname "$0")/../.."
 jobs/install.sh build report test
 jobs/build.sh tests > /dev/null
 cores=$(nproc)
-share=$(((${1:-102000} + cores - 1) / cores))
 first=${2:-0}
-seq "$first" "$share" $((first + share * cores - 1)) |
-  xargs -P "$cores" -I SEED tests/on_this_host.sh build/bin/cosplit_campaign bounds SEED "$share"
+try() {
+  local share=$((($2 + cores - 1) / cores))
+  seq "$first" "$share" $((first + share * cores - 1)) |
+    xargs -P "$cores" -I SEED tests/on_this_host.sh build/bin/cosplit_campaign "$1" SEED "$share"
+}
+try bounds "${1:-102000}"
+try sums $((${1:-102000} / 10))

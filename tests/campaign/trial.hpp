@@ -26,6 +26,10 @@ Finding tryBounds(Dice& dice);
 /// Solves a tame case as it is, shifted and scaled, and compares the answers. Collective.
 Finding tryInvariance(Dice& dice);
 
+/// Solves a case with any loss, boundary and bounds by admm or dys, and holds its bounds against a
+/// barrier method. Collective.
+Finding trySum(Dice& dice);
+
 /// One of those that apply, or that run on request.
 std::string randomSolver(Dice& dice, cosplit::Split& split);
 

@@ -85,8 +85,7 @@ def test_weights_positions_and_gaps_come_from_one_table():
         ([1, -1, 1], "", "index 1 (from 0) is -1"),
         ([1, 1], "", "-weights has 2 values, but the data 3"),
         ([0, 0, 0], "", "no sample has a weight above 0"),
-        ([1, 1, 1], "-epsilon 1", "without -epsilon"),
-        ([1, 1, 1], "-problem restore", "applies only to -problem denoise"),
+        ([1, 1, 1], "-form primal_dual", "takes only least squares"),
     ],
 )
 def test_bad_weights_are_refused(weights, more, message):

@@ -166,7 +166,7 @@ def test_a_blurred_photograph_is_restored():
     )
     assert "rho = 0" in done.stderr and "-ridge" in done.stderr
     result, truth = load("r.h5"), np.asarray(Image.open(camera), dtype=float)
-    assert result["reason"].item() == 2 and result["error_bound"].item() == np.inf
+    assert result["reason"].item() == 3 and result["error_bound"].item() == np.inf
     assert (
         result["psnr"].item()
         > 10 * np.log10(255**2 / np.mean((result["input"] - truth) ** 2)) + 1

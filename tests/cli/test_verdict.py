@@ -124,10 +124,10 @@ def test_the_objective_can_be_certified(gaps, ranks):
 
 
 def test_a_tolerance_that_nothing_can_meet_is_refused():
-    np.save("z.npy", blocks())
+    np.save("z.npy", np.arange(4.0))
+    np.save("wide.npy", np.eye(4, 8))
     assert "-split_ftol needs a bound on the objective" in refusal(
-        "solve -problem restore -operator blur:gaussian:2 -input z.npy -chi 1 -mu 1 "
-        "-split_ftol 1e-3 -output r.h5"
+        "solve -problem restore -operator wide.npy -input z.npy -chi 1 -mu 1 -split_ftol 1e-3 -output r.h5"
     )
 
 

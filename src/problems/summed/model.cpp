@@ -5,7 +5,6 @@
 
 #include "arrays/neighbours.hpp"
 #include "cosplit/method.hpp"
-#include "operators/spectrum/threshold.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/shell.hpp"
 #include "problems/centring.hpp"
@@ -55,8 +54,8 @@ Scales scalesOf(const Scene& scene, const Regularised& problem) {
   const auto values = static_cast<double>(problem.unknown.size());
   double level = 0;
   check(VecNorm(scene.loss->data(), NORM_1, &level));
-  level = toBits(level / static_cast<double>(problem.data.shape.size()), 8, std::round);
-  double deviation = roughnessOf(problem.data);
+  level /= static_cast<double>(problem.data.shape.size());
+  double deviation = meanStepOf(problem.data);
   if (deviation == 0) deviation = level > 0 ? level : 1;
   const double curvature =
       typicalWeight(problem.weights) *
@@ -155,9 +154,9 @@ class SummedModel final : public Model {
   [[nodiscard]] std::shared_ptr<const Summation> summationAt(Penalty penalty, double rho) const {
     const Scene& scene = *scene_;
     const bool denoises = scene.forward == nullptr;
-    const double onLoss = (denoises || scene.general ? 0.3 : 0.03) * scales_.curvature;
+    const double onLoss = coarsened((denoises || scene.general ? 0.3 : 0.03) * scales_.curvature);
     const double likeLoss = onLoss * scene.spectrum.highest;
-    const double ofEdges = penalty.chi / scales_.roughness * (denoises ? 10 : 1);
+    const double ofEdges = coarsened(penalty.chi / scales_.roughness * (denoises ? 10 : 1));
     const double onPrior = std::max(
         std::min((scene.wavelet ? 0.05 : 0.3) * ofEdges, penalty.chi / penalty.mu) + epsilon_,
         1e-8 * likeLoss);

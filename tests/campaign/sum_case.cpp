@@ -1,0 +1,134 @@
+#include "sum_case.hpp"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+
+namespace campaign {
+namespace {
+
+// The place in the unknown that tap `tap` of `taps` sees from sample `i` of `length`.
+std::size_t seenFrom(std::size_t i, std::size_t tap, std::size_t taps, std::size_t length,
+                     const std::string& boundary) {
+  if (boundary == "unknown") return i + taps - 1 - tap;
+  const std::size_t period = boundary == "reflect" ? 2 * length : length;
+  const std::size_t place = (i + taps / 2 + taps * period - tap) % period;
+  return place < length ? place : period - 1 - place;
+}
+
+void chooseShapes(SumCase& all, Dice& dice) {
+  Case& whole = all.whole;
+  const bool signal = dice.chance(0.3);
+  const std::size_t unit = std::size_t{1} << whole.levelWeights.size();
+  whole.channels = !signal && dice.chance(0.12) ? 3 : 1;
+  const std::size_t most = signal ? 40 : whole.channels > 1 ? 4 : 8;
+  const auto length = [&] { return unit * dice.between((unit + 2) / unit, most / unit); };
+  whole.rows = length();
+  whole.columns = signal ? 1 : length();
+  all.given = whole;
+  if (whole.kind != Kind::blur) return;
+  Case& given = all.given;
+  const auto taps = [&](std::size_t& size) {
+    if (size == 1) return size;
+    const std::size_t limit = all.boundary == "reflect"   ? size + 2
+                              : all.boundary == "unknown" ? size - 1
+                                                          : size;
+    const std::size_t count = dice.between(1, std::min<std::size_t>(limit, 5));
+    if (all.boundary == "unknown") size -= count - 1;
+    return count;
+  };
+  given.kernel.rows = taps(given.rows);
+  given.kernel.columns = taps(given.columns);
+}
+
+void addOperator(SumCase& all, Dice& dice) {
+  Case& given = all.given;
+  Dense& matrix = all.whole.forward;
+  const double least = all.fit.loss == "poisson" || dice.chance(0.7) ? 0.1 : -0.3;
+  if (given.kind == Kind::identity) return;
+  matrix = {given.kind == Kind::blur ? given.pixels()
+                                     : dice.between(given.pixels() / 2 + 1, 2 * given.pixels()),
+            all.whole.pixels()};
+  matrix.entries.resize(matrix.rows * matrix.columns);
+  if (given.kind != Kind::blur) {
+    for (std::size_t i = 0; i < matrix.rows; ++i) {
+      matrix.at(i, i % matrix.columns) = 0.6;
+      for (int k = 0; k < 3; ++k)
+        matrix.at(i, dice.between(0, matrix.columns - 1)) += dice.uniform(least, 1) / 4;
+    }
+    given.forward = matrix;
+    return;
+  }
+  Dense& kernel = given.kernel;
+  const auto taps = static_cast<double>(kernel.rows * kernel.columns);
+  for (std::size_t k = 0; k < kernel.rows * kernel.columns; ++k) {
+    kernel.entries.push_back((k == 0 ? 1 : dice.uniform(least, 1)) * 2 / taps);
+    for (std::size_t i = 0; i < matrix.rows; ++i) {
+      const std::size_t row =
+          seenFrom(i / given.columns, k / kernel.columns, kernel.rows, given.rows, all.boundary);
+      const std::size_t column = seenFrom(i % given.columns, k % kernel.columns, kernel.columns,
+                                          given.columns, all.boundary);
+      matrix.at(i, row * all.whole.columns + column) += kernel.entries.back();
+    }
+  }
+}
+
+void addData(SumCase& all, Dice& dice) {
+  Case& given = all.given;
+  const bool matrix = given.kind == Kind::sparse || given.kind == Kind::dense;
+  const std::size_t size = (matrix ? given.forward.rows : given.pixels()) * given.channels;
+  const bool weighted = dice.chance(0.3);
+  const double missing = dice.chance(0.25) ? 0.2 : 0;
+  double level = 2;
+  for (std::size_t i = 0; i < size; ++i) {
+    if (dice.chance(0.15)) level = dice.uniform(0, 5);
+    double value = level + 0.5 * dice.normal() + (dice.chance(0.04) ? 20 : 0);
+    if (all.fit.loss == "poisson") value = std::max(0.0, std::round(value));
+    const double weight = weighted ? dice.logUniform(0.1, 10) : 1;
+    const bool absent = i >= given.channels && dice.chance(missing);
+    given.data.push_back(absent && !weighted ? NAN : value);
+    all.whole.data.push_back(absent ? NAN : value);
+    if (weighted) given.weights.push_back(absent ? 0 : weight);
+    if (!absent) all.fit.weights.push_back(weight);
+  }
+}
+
+}  // namespace
+
+std::string SumCase::family() const {
+  const std::string forward = given.kind == Kind::blur       ? boundary
+                              : given.kind == Kind::identity ? "identity"
+                                                             : "matrix";
+  return fit.loss + " " + forward + (given.wavelet.empty() ? " tv" : " wav");
+}
+
+SumCase randomSumCase(Dice& dice) {
+  SumCase all;
+  Case& whole = all.whole;
+  all.fit.loss = std::array{"squares", "huber", "l1", "poisson"}[dice.between(0, 3)];
+  all.fit.scale = dice.logUniform(0.1, 2);
+  whole.kind =
+      std::array{
+          Kind::identity, Kind::blur, Kind::blur,
+          Kind::blur,     Kind::blur, dice.chance(0.5) ? Kind::sparse : Kind::dense}[dice.between(
+          0, 5)];
+  if (whole.kind == Kind::blur)
+    all.boundary = std::array{"periodic", "reflect", "unknown"}[dice.between(0, 2)];
+  if (dice.chance(0.35)) {
+    whole.wavelet = dice.chance(0.5) ? "haar" : "db2";
+    whole.levelWeights = dice.chance(0.5) ? Values{1} : Values{1, 0.5};
+  } else if (dice.chance(0.15)) {
+    whole.epsilon = dice.logUniform(0.01, 1);
+  }
+  whole.chi = dice.chance(0.03) ? 0 : dice.logUniform(0.02, 5);
+  whole.mu = dice.chance(0.5) ? 0 : dice.logUniform(0.01, 1);
+  if (dice.chance(0.15)) whole.ridge = dice.logUniform(1e-3, 1);
+  if (dice.chance(0.4)) all.fit.lower = dice.uniform(-1, 2);
+  if (dice.chance(0.4)) all.fit.upper = dice.uniform(2.1, 5);
+  chooseShapes(all, dice);
+  addOperator(all, dice);
+  addData(all, dice);
+  return all;
+}
+
+}  // namespace campaign

@@ -1,0 +1,21 @@
+// A random problem with any loss, boundary, weights and bounds.
+#pragma once
+
+#include "barrier.hpp"
+
+namespace campaign {
+
+struct SumCase {
+  /// As it is given to cosplit.
+  Case given;
+  /// Over the whole unknown, margin included, with the operator as a matrix.
+  Case whole;
+  Fit fit;
+  std::string boundary = "periodic";
+
+  [[nodiscard]] std::string family() const;
+};
+
+SumCase randomSumCase(Dice& dice);
+
+}  // namespace campaign
