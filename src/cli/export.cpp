@@ -45,10 +45,12 @@ std::vector<std::size_t> chosenPoints(const Ledger& ledger, const Arguments& arg
   const std::optional<Best> best = bestOf(ledger, points);
   if (!best)
     throw InputError(
-        "no converged point has a score, so none is best (gaps in an image rule SURE out); sweep "
+        "no converged point has a score, so none is best (gaps in an image, or a kernel as large "
+        "as the data, rule one out); sweep "
         "with -truth, or choose one with -chi and -mu");
   if (best->misleading)
-    remark("SURE misleads on this data, so this point may be far from the best");
+    remark(fmt::format("{} misleads on this data, so this point may be far from the best",
+                       best->score == "sure" ? "SURE" : best->score));
   return {best->point};
 }
 

@@ -73,6 +73,7 @@ void Runtime::startPetsc(const Words& options) {
   };
   if (std::ranges::none_of(options, tracksMemory)) useHugePagesInPetsc();
   check(PetscInitialize(&count, &values, nullptr, nullptr));
+  returnLargeBlocks();
   const bool debugging =
       std::ranges::any_of(options, [](auto& word) { return word.starts_with("-on_error"); });
   if (!debugging) capturePetscMessages();

@@ -48,14 +48,19 @@ void printBest(const Ledger& ledger, std::span<const std::size_t> points) {
   if (!ledger.header.contents.psnr && !ledger.header.contents.sure &&
       !ledger.header.contents.whiteness) {
     printResult(
-        "No point is named best: that takes -truth, or -sure on denoising (an image without "
-        "gaps)\n");
+        "No point is named best: that takes -truth, or a score, which -sure false, gaps in an "
+        "image "
+        "and a kernel as large as the data rule out\n");
   }
   if (!best) return;
   const Point point = ledger.header.axes.at(best->point);
   printResult(fmt::format("Best point by {0}: chi {1:.5g}, mu {2:.5g} ({0} {3:.5g})\n", best->score,
                           point.chi, point.mu, best->value));
-  if (best->misleading) {
+  if (best->misleading && best->score == "whiteness") {
+    printResult(
+        "Warning: whiteness differs by no more than chance over the grid, so it tells little here, "
+        "as with any matrix whose rows are in no order\n");
+  } else if (best->misleading) {
     printResult(
         "Warning: no squared error is negative, so SURE misleads here; the noise may not be white "
         "and of that size, or the data may be coarsely rounded\n");

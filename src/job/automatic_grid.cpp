@@ -48,9 +48,11 @@ double gainOf(const Regularised& problem) {
 // smoothed the noise already.
 AutomaticGrid::Plan AutomaticGrid::planFor(const Regularised& problem) {
   if (problem.forward || problem.blur) return {1.0 / 64, 1, 13, {0.1}, 1.0 / 65536, 1024, 1e-2};
+  Plan plan{0.25, 64, 17, {0.001, 0.01, 0.1, 1}, 1.0 / 64, 65536, 1e-5};
   if (std::holds_alternative<VariationOptions>(problem.prior) && !problem.unknown.isSignal())
-    return {0.125, 8, 13, {0.01, 0.1, 1}, 1.0 / 64, 128, 1e-3};
-  return {0.25, 64, 17, {0.001, 0.01, 0.1, 1}, 1.0 / 64, 65536, 1e-5};
+    plan = {0.125, 8, 13, {0.01, 0.1, 1}, 1.0 / 64, 128, 1e-3};
+  if (!hasTwoTerms(problem)) plan.mu = {0.1};
+  return plan;
 }
 
 AutomaticGrid::AutomaticGrid(const Regularised& problem, double sigma) : plan_(planFor(problem)) {

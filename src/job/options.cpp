@@ -188,7 +188,8 @@ JobOptionGroup restorationOptions() {
                                                        unlessDefault,
                                                        "haar, db1 to db10, sym2 to sym10 (sym3)"),
             wavelets},
-           {declare<J, &J::prior, &PriorSpec::levels>("levels", "N", codec::count(1), never, "(3)"),
+           {declare<J, &J::prior, &PriorSpec::levels>("levels", "N", codec::count(1), never,
+                                                      "(3, or as many as span an unknown margin)"),
             wavelets},
            {declare<J, &J::prior, &PriorSpec::levelWeights>(
                 "level_weights", "LIST", codec::nonNegativeList(), unlessDefault,

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <bit>
+
 #include "cosplit/error.hpp"
 #include "io/system/hash.hpp"
 #include "job/options.hpp"
@@ -202,6 +204,24 @@ void ProblemSetup::completeFit(Regularised& problem) {
   }
 }
 
+// The approximation has no penalty, so where it is finer than an unknown margin, nothing holds it.
+WaveletOptions ProblemSetup::waveletFor(const Regularised& problem) {
+  WaveletOptions options{*spec_.prior.wavelet, spec_.prior.levelWeights};
+  if (spec_.fit.boundary != Boundary::unknown) return options;
+  const Kernel& kernel = problem.blur->kernel;
+  const auto margin = static_cast<std::uint64_t>(std::max(kernel.rows, kernel.columns) - 1);
+  const std::int64_t enough = std::countr_zero(std::bit_ceil(margin));
+  if (options.weights.empty())
+    options.weights = halvingWeights(std::max(enough, std::ssize(WaveletOptions{}.weights)));
+  if (std::ssize(options.weights) + 1 < enough) {
+    warn(fmt::format(
+        "with so few levels, wavelets leave the unknown margin all but free, which can ruin the "
+        "whole solution; take -levels {}, or -prior tv",
+        enough));
+  }
+  return options;
+}
+
 std::shared_ptr<const Model> ProblemSetup::build(const DenseOptions& options) {
   observed_ = {data.shape, Vector::share(data.values)};
   if (spec_.problem == ProblemKind::equation) return buildEquation();
@@ -223,8 +243,7 @@ std::shared_ptr<const Model> ProblemSetup::build(const DenseOptions& options) {
     return buildOwn();
   }
   completeFit(problem);
-  if (prior.kind == Prior::wavelet)
-    problem.prior = WaveletOptions{*prior.wavelet, prior.levelWeights};
+  if (prior.kind == Prior::wavelet) problem.prior = waveletFor(problem);
   const Tolerances& tolerances = spec_.split.tolerances;
   return tolerances.scale == Scale::spread ? createCentredModel(problem, tolerances.relative)
                                            : createPlainModel(problem);

@@ -39,6 +39,7 @@ class ProblemSetup {
   void readMatrices(Sources& sources);
   void degrade(const Regularised& problem);
   void completeFit(Regularised& problem);
+  WaveletOptions waveletFor(const Regularised& problem);
   void warn(const std::string& text);
   std::shared_ptr<const Model> buildEquation();
   [[nodiscard]] std::shared_ptr<const Model> buildOwn() const;

@@ -71,10 +71,13 @@ void checkBounds(const BoundsSpec& bounds) {
   }
 }
 
-void completeWavelet(PriorSpec& prior) {
+// At an unknown boundary the kernel decides the levels that are left out.
+void completeWavelet(PriorSpec& prior, Boundary boundary) {
   constexpr std::int64_t mostLevels = 40;
   const WaveletOptions usual;
   std::vector<double>& weights = prior.levelWeights;
+  if (!prior.wavelet) prior.wavelet = usual.name;
+  if (boundary == Boundary::unknown && !prior.levels && weights.empty()) return;
   const std::int64_t levels =
       prior.levels.value_or(std::ssize(weights.empty() ? usual.weights : weights));
   if (levels > mostLevels)
@@ -83,8 +86,7 @@ void completeWavelet(PriorSpec& prior) {
     throw InputError(
         fmt::format("-level_weights has {} values, but -levels is {}", weights.size(), levels));
   }
-  while (std::ssize(weights) < levels) weights.push_back(weights.empty() ? 1 : weights.back() / 2);
-  if (!prior.wavelet) prior.wavelet = usual.name;
+  if (weights.empty()) weights = halvingWeights(levels);
 }
 
 }  // namespace
@@ -97,7 +99,7 @@ JobSpec validated(JobSpec spec, Purpose purpose) {
   spec.fit.loss = lowered(spec.fit.loss);
   if (spec.output.description.empty()) spec.output.description = describe(spec);
   if (spec.problem == ProblemKind::restore) spec.prior.kind = priorOf(spec);
-  if (priorOf(spec) == Prior::wavelet) completeWavelet(spec.prior);
+  if (priorOf(spec) == Prior::wavelet) completeWavelet(spec.prior, spec.fit.boundary);
   // An equation has no spread, so the two scales are the same job.
   if (spec.problem == ProblemKind::equation) spec.split.tolerances.scale = Scale::spread;
   return spec;

@@ -1,5 +1,6 @@
 #include "petsc/allocator.hpp"
 
+#include <malloc.h>
 #include <petscsys.h>
 
 #include <cstddef>
@@ -36,6 +37,13 @@ PetscErrorCode resize(std::size_t bytes, int /*line*/, const char* /*function*/,
 }
 
 }  // namespace
+
+void returnLargeBlocks() {
+#ifdef M_MMAP_MAX
+  mallopt(M_MMAP_MAX, 65536);
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+#endif
+}
 
 void useHugePagesInPetsc() {
   // A PETSc that wants more alignment than malloc gives keeps its own allocator.

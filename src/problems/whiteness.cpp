@@ -32,22 +32,24 @@ Whiteness::Whiteness(const Regularised& problem)
       forward_(problem.forward),
       loss_(problem.loss) {
   if (problem.blur && !problem.blur->periodic) kernel_ = problem.blur->kernel;
+  known_ =
+      withinReach(lying(data_.shape),
+                  kernel_ && problem.blur->boundary == Boundary::unknown ? *kernel_ : Kernel{});
 }
 
 bool Whiteness::exists() const {
-  const Window known = withinReach(lying(data_.shape), kernel_.value_or(Kernel{}));
-  return known.rows.size() > 0 && known.size() >= 8;
+  return known_.rows.size() > 0 && known_.size() >= 8;
 }
 
 Vector Whiteness::residualOf(Vec solution) const {
   const Shape& shape = data_.shape;
   Vector residual = duplicate(data_.values);
-  const std::shared_ptr<Forward> forward =
-      kernel_ ? createBlur(periodicConvolution(commOf(solution), shape, *kernel_), shape)
-              : forward_;
-  check(forward ? MatMult(forward->matrix, solution, residual) : VecCopy(solution, residual));
+  if (kernel_) {
+    blurReflected({shape, Vector::share(solution)}, *kernel_, residual);
+  } else {
+    check(forward_ ? MatMult(forward_->matrix, solution, residual) : VecCopy(solution, residual));
+  }
   const bool counts = kernels::lossNamed(loss_.name).facts.counts;
-  const Window known = withinReach(lying(shape), kernel_.value_or(Kernel{}));
   const std::int64_t width = lying(shape).columns;
   const Reading z(data_.values);
   const Reading w(weights_ != nullptr ? weights_ : data_.values);
@@ -57,7 +59,7 @@ Vector Whiteness::residualOf(Vec solution) const {
     const std::int64_t pixel = (begin + static_cast<std::int64_t>(i)) / shape.channels;
     const double precision =
         (weights_ != nullptr ? w[i] : 1) / (counts ? std::max(r[i], 0.0) + 1 : 1);
-    r[i] = known.rows.contains(pixel / width) && known.columns.contains(pixel % width)
+    r[i] = known_.rows.contains(pixel / width) && known_.columns.contains(pixel % width)
                ? (r[i] - z[i]) * std::sqrt(precision)
                : NAN;
   }

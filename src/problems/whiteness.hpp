@@ -25,6 +25,8 @@ class Whiteness {
   std::shared_ptr<Forward> forward_;
   /// Of a blur that is not periodic.
   std::optional<Kernel> kernel_;
+  /// Where the solution alone gives the residual.
+  Window known_;
   LossOptions loss_;
 };
 

@@ -100,7 +100,7 @@ class Result:
         edges = []
         for name, axis, along in (("χ", self.chi, 1), ("μ", self.mu, 2)):
             end, others = axis[index[along]], axis[as_good[along]]
-            if len(axis) == 1 or end == 0:
+            if len(axis) == 1 or end == 0 or (name == "μ" and self.score == "whiteness"):
                 continue
             if end == axis.max() and 1.99 * others.min() > end:
                 edges.append(f"the largest {name}")

@@ -23,11 +23,18 @@ std::optional<double> Forecast::end() const {
   for (const std::vector<Mark>& marks : series_) {
     if (marks.size() < 3) continue;
     const Mark now = marks.back();
-    const double middle = (marks.front().iteration + now.iteration) / 2;
-    const Mark then = *std::prev(std::ranges::upper_bound(marks, middle, {}, &Mark::iteration));
+    const auto markAt = [&](double share) {
+      const double iteration = std::lerp(marks.front().iteration, now.iteration, share);
+      return *std::prev(std::ranges::upper_bound(marks, iteration, {}, &Mark::iteration));
+    };
+    const Mark then = markAt(0.5);
+    const Mark earlier = markAt(0.25);
     const double fall = then.logarithm - now.logarithm;
-    // It is not trusted for more than twenty times the fall that was seen.
-    if (now.logarithm <= 0 || !(20 * fall > now.logarithm)) continue;
+    // It is not trusted for more than twenty times the fall that was seen, nor while it slows down.
+    const bool slows =
+        fall * (then.iteration - earlier.iteration) <
+        0.6 * (earlier.logarithm - then.logarithm) * (now.iteration - then.iteration);
+    if (now.logarithm <= 0 || !(20 * fall > now.logarithm) || slows) continue;
     const double end = now.iteration + (now.iteration - then.iteration) * now.logarithm / fall;
     first = std::min(first.value_or(end), end);
   }

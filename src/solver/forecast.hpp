@@ -21,7 +21,7 @@ class Forecast {
   void note(std::int64_t iteration, Shortfall shortfall);
 
   /// The iteration at which the first measure meets its goal, if each keeps falling as it did in
-  /// the latter half of those noted. Nothing if none has fallen markedly.
+  /// the latter half of those noted. Nothing if none has fallen markedly and steadily.
   [[nodiscard]] std::optional<double> end() const;
 
  private:

@@ -81,6 +81,11 @@ bool Stopping::guessesGap() const {
          !prover_.boundsObjective();
 }
 
+bool Stopping::awaitsGap() const {
+  return guarantee_.onSum && guarantee_.constants.beta == 0 && target_.watchesObjective() &&
+         prover_.boundsObjective();
+}
+
 double Stopping::objectiveGoal(const Measurement& now) const {
   return target_.objectiveTolerance(now);
 }
@@ -120,16 +125,19 @@ Reason Stopping::verdictWithoutRate(const Measurement& now, const Bounds& proven
                                     const Trail& trail) const {
   const Constants& constants = guarantee_.constants;
   const ResidualGoals goals = residualGoals(now, trail);
-  if (now.residual + floor <= largestResidual(goals) && !prover_.boundsError())
+  if (now.residual + floor <= largestResidual(goals) && !prover_.boundsError() && !awaitsGap())
     return Reason::smallResidual;
   const double guessedGap = (now.residual + floor) / guarantee_.step * now.estimateNorm;
+  // A gap that is infinite now may yet become finite.
   const bool unproven = guessesGap() || (guarantee_.onSum && std::isinf(proven.objective));
-  if (unproven && now.estimateNorm > 0 && guessedGap <= target_.objectiveTolerance(now))
+  if (unproven && now.estimateNorm > 0 &&
+      guessedGap * (guessesGap() ? 1 : 30) <= target_.objectiveTolerance(now))
     return Reason::smallResidual;
   // The solve for x magnifies rounding by as much as the penalties lie apart.
   if (guarantee_.onSum && now.residual <= 1e4 * floor && now.iteration > 2 * trail.halvedAt + 1000)
     return Reason::stagnated;
   if (now.residual > floor) return Reason::pending;
+  if (guarantee_.onSum && prover_.boundsError()) return Reason::stagnated;
 
   // A start that was right already has no first residual to improve on. The floor then has to be
   // small beside the forces that balance in the solution.
@@ -182,6 +190,8 @@ Reason Stopping::conclude(Reason reason, const Measurement& now, const Bounds& p
       (atFloor ? target_.admissibleAtFloor(now) : target_.admissible(now)))
     return Reason::certified;
   if (meetsObjective(now, proven)) return Reason::objectiveCertified;
+  if (reason == Reason::smallResidual && awaitsGap() && std::isfinite(proven.objective))
+    return Reason::stagnated;
   const bool blurred = target_.outputRounding(now) > target_.admissible(now);
   return reason == Reason::smallResidual && blurred ? Reason::stagnated : reason;
 }
@@ -198,6 +208,7 @@ std::int64_t Stopping::iterationsToGo(const Trail& trail) const {
 Shortfall Stopping::shortfall(const Measurement& now, const Bounds& proven,
                               const Trail& trail) const {
   if (runsToCap(target_.tolerances())) return {};
+  if (awaitsGap()) return {.ofObjective = proven.objective / target_.objectiveTolerance(now)};
   return {guarantee_.rate.contracts() ? guarantee_.errorBound(now) / target_.goal(now)
                                       : now.residual / largestResidual(residualGoals(now, trail)),
           proven.objective / target_.objectiveTolerance(now)};

@@ -57,6 +57,8 @@ class Stopping {
   [[nodiscard]] bool meetsObjective(const Measurement& now, const Bounds& proven) const;
   /// Whether the residual stands for a gap that nothing proves: see theory::forceOfGap.
   [[nodiscard]] bool guessesGap() const;
+  /// Whether only the gap may end the solve well: at a kink, a small residual can hide a large one.
+  [[nodiscard]] bool awaitsGap() const;
   [[nodiscard]] Reason verdictOnAccuracy(const Measurement& now, const Bounds& proven,
                                          const Trail& trail) const;
   [[nodiscard]] Reason verdictWithRate(const Measurement& now, double floor,

@@ -35,6 +35,17 @@ bool levelsOff(const Ledger& ledger, std::span<const std::size_t> points, const 
   });
 }
 
+// With an estimated σ, SURE scatters by about 2σ²√N, and whiteness by 3/√N of itself.
+bool misleads(const Ledger& ledger, std::span<const std::size_t> points, const Best& best) {
+  const double root = std::sqrt(static_cast<double>(ledger.header.inputShape.size()));
+  const double sigma = noiseOf(ledger.header).value_or(0);
+  if (best.score == "sure") return best.value < -6 * sigma * sigma * root;
+  return best.score == "whiteness" && ledger.header.axes.chi.size() > 4 &&
+         std::ranges::none_of(points, [&](std::size_t point) {
+           return lossOf(ledger, point) > best.value * (1 + 3 / root);
+         });
+}
+
 }  // namespace
 
 std::string toString(Edge edge) {
@@ -52,13 +63,11 @@ std::optional<Best> bestOf(const Ledger& ledger, std::span<const std::size_t> po
   const double loss = lossOf(ledger, *found);
   Best best{*found, header.contents.whiteness ? "whiteness" : "sure", loss, {}};
   if (header.contents.psnr) best = {*found, "psnr", -loss, {}};
-  // With an estimated σ, SURE scatters by about 2σ²√N.
-  const double sigma = noiseOf(header).value_or(0);
-  best.misleading =
-      best.score == "sure" &&
-      best.value < -6 * sigma * sigma * std::sqrt(static_cast<double>(header.inputShape.size()));
+  best.misleading = misleads(ledger, points, best);
   const Point place = header.axes.at(*found);
   for (const bool ofChi : {true, false}) {
+    // Whiteness favours a large μ, which blurs the edges.
+    if (!ofChi && best.score == "whiteness") continue;
     const auto [least, most] = std::ranges::minmax(ofChi ? header.axes.chi : header.axes.mu);
     const double value = ofChi ? place.chi : place.mu;
     const Edge edge{ofChi, value == most};

@@ -22,7 +22,7 @@ struct Best {
   double value = 0;
   /// The ends on which it lies, and towards which the score still improves. 0 is none.
   std::vector<Edge> edges;
-  /// Whether SURE lies farther below 0 than chance explains.
+  /// Whether SURE lies farther below 0 than chance explains, or whiteness varies by no more.
   bool misleading = false;
 };
 

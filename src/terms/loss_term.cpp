@@ -53,8 +53,13 @@ void LossTerm::resolvent(double tau, Vec s, Vec out) {
 }
 
 double LossTerm::value(Vec t) {
-  return sumOver(commOf(t),
-                 withSamples([&](const auto& all) { return loss_.value(all, Reading(t).data()); }));
+  // What a transform leaves of an exact 0 must not explain a count.
+  double largest = 0;
+  if (loss_.facts.counts) check(VecNorm(t, NORM_INFINITY, &largest));
+  return sumOver(commOf(t), withSamples([&](kernels::Samples all) {
+                   if (loss_.facts.counts) all.scale = 8 * PETSC_MACHINE_EPSILON * largest;
+                   return loss_.value(all, Reading(t).data());
+                 }));
 }
 
 double LossTerm::reach(Vec force) {

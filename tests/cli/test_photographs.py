@@ -11,6 +11,7 @@ import pytest
 import scipy.ndimage
 import scipy.signal
 import scipy.special
+from PIL import Image
 
 from support import ROOT, cosplit, huber, load, real_data, refusal, solved, start, wait_for
 
@@ -125,10 +126,10 @@ def test_l1_beats_squares_on_salt_and_pepper(line):
 
 
 def test_poisson_beats_squares_on_few_counts():
-    y, x = np.mgrid[:64, :64]
-    truth = 0.1 + 9.9 * (np.hypot(x - 20, y - 20) < 12) + 1.0 * (abs(x - 45) + abs(y - 45) < 14)
-    z = np.random.default_rng(3).poisson(scipy.ndimage.gaussian_filter(truth, 1.5)) * 1.0
-    line = f"{BLUR} -boundary unknown -mu 0 -chi 0.125:4:log:6"
+    camera = np.asarray(Image.open(real_data("camera.png")), dtype=float)
+    truth = camera.reshape(128, 4, 128, 4).mean(axis=(1, 3)) * 10 / 255
+    z = np.random.default_rng(3).poisson(truth) * 1.0
+    line = "-mu 0 -chi 0.5:8:log:9 -sure false"
     squares, _ = best_of_sweep(line, z, truth)
     poisson, result = best_of_sweep(f"{line} -loss poisson", z, truth)
     assert poisson > squares and result["solution"].min() >= 0
@@ -142,6 +143,51 @@ def test_an_offset_and_a_hot_pixel_change_nothing_else():
     z[9, 9] = 1e12
     moved, _ = solved(line, z + 1e8)
     assert np.sqrt(np.mean((moved["solution"] - 1e8 - plain["solution"]) ** 2)) < 0.1
+
+
+def test_wavelets_get_the_levels_that_an_unknown_margin_needs():
+    truth = scene(96)
+    z = scipy.ndimage.gaussian_filter(truth, 4) + np.random.default_rng(5).normal(0, 1, truth.shape)
+    line = "-problem restore -operator blur:gaussian:4 -boundary unknown -chi 0.5 -mu 0"
+    point, done = solved(f"{line} -split_ftol 1e-3", z)
+    assert psnr(point["solution"], truth) > psnr(z, truth) and "arning" not in done.stdout
+    assert "take -levels 5" in solved(f"{line} -levels 3 -split_max_it 1", z, status=3)[1].stdout
+
+
+@pytest.mark.parametrize("prior", ["tv", "wavelet"])
+def test_a_huge_chi_still_fits_the_data(prior):
+    z = photographed(scene(32))
+    line = f"-problem restore -prior {prior} -operator blur:gaussian:1 -boundary unknown -loss l1"
+    flat, _ = solved(f"{line} -chi 1e4 -mu 0", z)
+    huge, _ = solved(f"{line} -chi 1e9 -mu 0", z, status=None)
+    assert huge["objective"] < 1.001 * flat["objective"]
+    assert huge["reason"] < 0 or huge["objective_bound"] <= 1e-4 * huge["objective"]
+
+
+def test_admm_proves_what_pdhg_does():
+    z = photographed(scene(16))
+    one, other = (solved(f"-chi 30 -mu 0 -solver {name}", z)[0] for name in ("admm", "pdhg"))
+    distance = np.linalg.norm(one["solution"] - other["solution"])
+    assert one["reason"] == 3 and distance <= one["error_bound"] + other["error_bound"] < np.inf
+
+
+def test_a_tolerance_under_the_floor_is_not_met():
+    line = f"{BLUR} -chi 0.3 -mu 0.1 -ridge 0.01 -split_rtol 1e-14 -solver admm"
+    assert solved(line, photographed(scene(16), "wrap"), status=3)[0]["reason"] == -2
+
+
+def test_whiteness_says_when_it_tells_little():
+    cosplit(
+        "solve -problem restore -truth phantom:16x16 -degrade -sigma 5 -operator gaussian:200 "
+        "-chi 1 -mu 1 -split_max_it 0 -output made.h5",
+        status=3,
+    )
+    np.save("z.npy", load("made.h5")["input"])
+    done = cosplit(
+        f"sweep {RESTORE} -input z.npy -operator gaussian:200 -shape 16x16 -chi 0.5:8:log:5 -mu 1 "
+        "-split_rtol 1e-4 -output r.h5"
+    )
+    assert "tells little" in done.stdout
 
 
 def test_positions_and_a_loss_go_together():
@@ -235,7 +281,7 @@ def test_a_checkpoint_goes_on_on_other_ranks():
         f"solve -input z.npy {BLUR} -boundary reflect -loss l1 -chi 0.5 -mu 0 -upper 200 "
         "-split_rtol 0 -split_max_it 4000"
     )
-    cosplit(f"{line} -output whole.h5")
+    cosplit(f"{line} -output whole.h5", status=3)
     run = start(f"{line} -output r.h5 -checkpoint_every 0")
     wait_for(lambda: list(Path().glob("r.h5.*/*checkpoint*")))
     time.sleep(0.05)
@@ -244,5 +290,5 @@ def test_a_checkpoint_goes_on_on_other_ranks():
     (checkpoint,) = Path().glob("r.h5.*/*checkpoint*")
     with h5py.File(checkpoint) as file:
         assert file.attrs["method"] == "admm" and file.attrs["iteration"] < 4000
-    assert "damaged" not in cosplit(f"{line} -output r.h5", ranks=2).stderr
+    assert "damaged" not in cosplit(f"{line} -output r.h5", ranks=2, status=3).stderr
     np.testing.assert_allclose(load("r.h5")["solution"], load("whole.h5")["solution"], 1e-6)

@@ -117,12 +117,15 @@ TEST_CASE("penalties adapt forty times at most") {
 TEST_CASE("the forecast follows the observed rate, or is silent") {
   Forecast falling;
   Forecast level;
+  Forecast slowing;
   for (int k = 0; k <= 400; ++k) {
     falling.note(k, {std::pow(0.99, k - 1000)});
+    slowing.note(k, {1e4 / (k + 1)});
     level.note(k, {1e6 + 1.0 / (k + 1)});
   }
   CHECK_THAT(falling.end().value_or(0), WithinAbs(1000, 1e-6));
   CHECK_FALSE(level.end());
+  CHECK_FALSE(slowing.end());
 }
 
 }  // namespace cosplit::test

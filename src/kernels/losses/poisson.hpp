@@ -8,16 +8,16 @@
 
 namespace cosplit::kernels {
 
-/// t − z + z·log(z/t), for counts z.
+/// t − z + z·log(z/t), for counts z. A t up to the scale counts as 0.
 struct PoissonLoss {
   static constexpr LossFacts facts{.name = "poisson", .mostCurvature = INFINITY, .counts = true};
   double scale;
 
   static double typicalCurvature(double /*deviation*/, double level) { return 4 / level; }
   // A transform can round a t of 0 to just under it.
-  static double value(double t, double z) {
+  [[nodiscard]] double value(double t, double z) const {
     if (z == 0) return std::max(t, 0.0);
-    if (!(t > 0)) return INFINITY;
+    if (!(t > scale)) return INFINITY;
     return t - z - z * (t < z / 2 ? std::log(t / z) : std::log1p((t - z) / z));
   }
   static double slope(double t, double z) { return z == 0 ? 1 : 1 - z / t; }
@@ -29,7 +29,9 @@ struct PoissonLoss {
     return step > 0 ? (b > 0 ? far : near) : s;
   }
   static double reach(double force) { return force; }
-  static double gap(double t, double z, double force) { return value(t * (1 - force), z); }
+  [[nodiscard]] double gap(double t, double z, double force) const {
+    return value(t * (1 - force), z);
+  }
 };
 
 }  // namespace cosplit::kernels

@@ -83,6 +83,12 @@ class Wavelet final : public LinearMap {
 
 }  // namespace
 
+std::vector<double> halvingWeights(std::int64_t levels) {
+  std::vector<double> weights{1};
+  while (std::ssize(weights) < levels) weights.push_back(weights.back() / 2);
+  return weights;
+}
+
 Analysis createWavelet(MPI_Comm comm, const Shape& shape, const WaveletOptions& options) {
   auto wavelet = std::make_unique<Wavelet>(comm, shape, options);
   const std::vector<std::size_t> starts = wavelet->starts();

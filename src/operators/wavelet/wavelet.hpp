@@ -14,6 +14,9 @@ struct WaveletOptions {
   std::vector<double> weights{1, 0.5, 0.25};
 };
 
+/// 1, ½, ¼ and so on.
+std::vector<double> halvingWeights(std::int64_t levels);
+
 /// The orthonormal periodic transform of arrays of `shape`, each channel on its own.
 /// Coefficients stay with the rank that computes them, so their order depends on the ranks.
 Analysis createWavelet(MPI_Comm comm, const Shape& shape, const WaveletOptions& options);

@@ -33,6 +33,11 @@ class GapsOfPoint {
   double pointwise() {
     double best = unbounded;
     const bool intoLoss = scene_.forward == nullptr && scene_.leastWeight > 0;
+    if (scene_.box && scene_.box->hasBounds()) {
+      const Vector left = forcesAgainstPrior(scene_, duals_);
+      prior_.addForce(duals_.u, left);
+      scene_.box->absorb(x_, left, duals_.b);
+    }
     if (scene_.box && scene_.box->takesAnyForce()) {
       Vector b = scene_.backProjected(duals_.r);
       prior_.addForce(duals_.u, b);

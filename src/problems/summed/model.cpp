@@ -157,9 +157,11 @@ class SummedModel final : public Model {
     const double onLoss = coarsened((denoises || scene.general ? 0.3 : 0.03) * scales_.curvature);
     const double likeLoss = onLoss * scene.spectrum.highest;
     const double ofEdges = coarsened(penalty.chi / scales_.roughness * (denoises ? 10 : 1));
-    const double onPrior = std::max(
-        std::min((scene.wavelet ? 0.05 : 0.3) * ofEdges, penalty.chi / penalty.mu) + epsilon_,
-        1e-8 * likeLoss);
+    // Beyond a χ that flattens everything, a stiffer penalty would only hold back the rest.
+    const double wanted = scene.wavelet ? std::min(0.05 * ofEdges, likeLoss)
+                                        : std::min(0.3 * ofEdges, 300 * likeLoss);
+    const double onPrior =
+        std::max(std::min(wanted, penalty.chi / penalty.mu) + epsilon_, 1e-8 * likeLoss);
 
     auto sum = std::make_shared<Summation>();
     sum->add({scene.loss, scene.forward, scene.spectrum.highest, onLoss, scene.lossInSolve});
@@ -174,7 +176,8 @@ class SummedModel final : public Model {
     if (scene.box)
       sum->add({scene.box, nullptr, 1, ridge_ + (scene.box->traits().hasApply ? 0 : likeLoss / 2)});
     sum->certificate = createSummedCertificate(scene_, prior, rho);
-    if (penalty.chi > 0) sum->force = 10 * prior->slope();
+    const double ofLoss = scales_.stiffness * scales_.roughness * std::sqrt(scales_.values);
+    if (penalty.chi > 0) sum->force = 10 * std::min(prior->slope(), ofLoss);
     sum->objectiveScale = objectiveScale(penalty, denoises);
     setSolve(*sum);
     return sum;

@@ -129,6 +129,15 @@ class Admm final : public Method {
     return penalties_.stateNorm(Reading(state).last(penalties_.controls()), surveys_, norm(x_));
   }
 
+  Vec dual(Vec state) override {
+    if (!isComposite(summation_->summands().back()) || !b.traits().kink) return nullptr;
+    const Pieces::Open s(*pieces_, state);
+    Vec last = s[summands_.size() - 1];
+    combine(ensureLike(dual_, last), s.shared().back(), last, 0, last);
+    b.composite()->dualResolvent(s.shared().back(), dual_);
+    return dual_;
+  }
+
   std::vector<Vector> duals(Vec state) override {
     const Pieces::Open s(*pieces_, state);
     for (const std::size_t i : split_) {
@@ -159,6 +168,7 @@ class Admm final : public Method {
   std::vector<Vector> points_;  // the v_i
   std::vector<Survey> surveys_;
   Vector x_;
+  Vector dual_;
 };
 
 PlanForSum plan(const Summation& summation) {

@@ -1,4 +1,6 @@
 // Peaceman-Rachford splitting, and Douglas-Rachford, which moves half as far.
+#include <cmath>
+
 #include "solver/balance.hpp"
 #include "solver/methods/methods.hpp"
 #include "solver/methods/rachford.hpp"
@@ -25,7 +27,10 @@ class Relaxed final : public Rachford {
     estimate(x, y);
     step(x, y, next);
     estimate(next, nextY);
-    const double factor = factorFor(surveyOf(x, y, next, nextY), 0, 1);
+    Survey survey = surveyOf(x, y, next, nextY);
+    // Unlike ‖x‖, this does not depend on an offset.
+    survey.state = std::pow(distance(x, y), 2);
+    const double factor = factorFor(survey, 0, 1);
     if (tau / factor < allowed.first || tau / factor > allowed.second) return tau;
     combine(x, 1 / factor, x, 1 - 1 / factor, y);
     return tau / factor;

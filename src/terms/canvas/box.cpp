@@ -101,6 +101,20 @@ double CanvasBox::gap(Vec x, Vec dual, double share) const {
   return sumOver(canvas_.comm(), sum);
 }
 
+void CanvasBox::absorb(Vec x, Vec imbalance, Vec dual) const {
+  const Reading values(x);
+  const Reading left(imbalance);
+  const Writing forces(dual);
+  canvas_.forEachPixel(window_, [&](std::size_t i, std::size_t line, std::size_t) {
+    const double ofRidge = ridge_ * (values[i] - of(line).centre);
+    if (values[i] == of(line).lower) {
+      forces[i] = std::min(forces[i] - left[i], ofRidge);
+    } else if (values[i] == of(line).upper) {
+      forces[i] = std::max(forces[i] - left[i], ofRidge);
+    }
+  });
+}
+
 void CanvasBox::keepUnopposed(Vec x, Vec gradient) const {
   const Reading values(x);
   const Writing slopes(gradient);

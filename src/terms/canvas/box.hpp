@@ -35,6 +35,9 @@ class CanvasBox final : public Term {
   [[nodiscard]] bool takesAnyForce() const;
   /// The most that ⟨share·dual, x′ − x⟩ exceeds the rise of the term from x to any x′.
   [[nodiscard]] double gap(Vec x, Vec dual, double share) const;
+  /// Takes `imbalance` off the dual variable, as far as that is free: at pixels on a bound.
+  void absorb(Vec x, Vec imbalance, Vec dual) const;
+  [[nodiscard]] bool hasBounds() const { return traits().cocoercivity == 0; }
   /// Clears the entries of a gradient that a bound holds back.
   void keepUnopposed(Vec x, Vec gradient) const;
 
