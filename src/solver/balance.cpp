@@ -41,14 +41,12 @@ double factorFor(const Survey& survey, std::int64_t iteration, double drift) {
   const double ofForce = std::sqrt(survey.ofForce);
   const double ratio = ofForce / ofPoint;
   double factor = std::clamp(std::sqrt(ratio), 0.5, 2.0);
-  double reach = 1e9;
+  const bool travels = 4 * static_cast<double>(iteration) * change > size;
   // One part stands still, as at a bound that nothing touches. Only while the other is still on its
   // way is that a reason to go far.
-  if (std::min(ofPoint, ofForce) < 1e-3 * change) {
-    const bool travels = 4 * static_cast<double>(iteration) * change > size;
-    if (travels) factor = std::pow(factor, 3);
-    if (!travels) reach = 60;
-  }
+  if (travels && std::min(ofPoint, ofForce) < 1e-3 * change) factor = std::pow(factor, 3);
+  // Late on, a few values at a kink decide the ratio, and would lead it astray.
+  const double reach = travels || iteration <= 64 ? 1e9 : 12;
   factor = std::exp2(std::round(4 * std::log2(factor)) / 4);
   const bool within = factor > 1 ? drift * factor < reach : drift * factor > 1 / reach;
   return within ? factor : 1;

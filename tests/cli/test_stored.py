@@ -97,3 +97,32 @@ def test_dates_and_weights_are_kept():
     assert (
         cosplit("export grid.h5 -best -changes").stdout.splitlines()[1].startswith("2020-01-21,10,")
     )
+
+
+BLUR = "-problem restore -prior tv -operator blur:gaussian:1.5 -input z.npy"
+
+
+@pytest.mark.parametrize(
+    "solver, options",
+    [("fista", "-mu 1e-3"), ("admm", "-mu 0 -boundary unknown -loss l1 -lower 3")],
+)
+def test_a_blur_goes_on_with_the_solver_that_began_it(solver, options):
+    unpack("format_1_with_blur")
+    with h5py.File(next(Path(f"{solver}.h5.parts").glob("checkpoint-*"))) as file:
+        reached = file.attrs["iteration"]
+    solve = f"solve {BLUR} -chi 0.1 {options}"
+    monitored = cosplit(f"{solve} -output {solver}.h5 -split_monitor", ranks=2).stdout
+    cosplit(f"{solve} -output anew.h5")
+    resumed, anew = load(f"{solver}.h5"), load("anew.h5")
+    assert int(monitored.split()[0]) == reached + 1 and resumed["solver_used"].item() == solver
+    bound = max(resumed["objective_bound"].item(), anew["objective_bound"].item())
+    assert abs(resumed["objective"] - anew["objective"]).item() <= bound < 0.01
+
+
+def test_a_kernel_and_whiteness_are_kept():
+    unpack("format_1_with_blur")
+    cosplit("merge grid.h5", status=75)
+    merged = load("grid.h5")
+    assert merged["kernel"].shape == (13, 13) and np.isfinite(merged["whiteness"]).sum() == 1
+    done = cosplit(f"sweep {BLUR} -boundary reflect -chi 0.05,0.2 -mu 0 -output grid.h5")
+    assert "(1 done before)" in done.stderr and "Best point by whiteness" in done.stdout

@@ -134,7 +134,7 @@ class GapsOfPoint {
 
   [[nodiscard]] double rounding(Vec r, Vec u) const {
     const double moved = epsilon * (64 * size_ + 4 * origin_);
-    return moved * (forces(r, u) + prior_.slope()) +
+    return moved * forces(r, u) + epsilon * (8 * size_ + 2 * origin_) * prior_.slope() +
            4 * epsilon * norm(r) * norm(scene_.loss->data()) +
            (scene_.loss->traits().hasApply
                 ? std::pow(moved * operatorNorm(), 2) / scene_.loss->traits().cocoercivity
