@@ -190,8 +190,13 @@ Reason Stopping::conclude(Reason reason, const Measurement& now, const Bounds& p
       (atFloor ? target_.admissibleAtFloor(now) : target_.admissible(now)))
     return Reason::certified;
   if (meetsObjective(now, proven)) return Reason::objectiveCertified;
-  if (reason == Reason::smallResidual && awaitsGap() && std::isfinite(proven.objective))
-    return Reason::stagnated;
+  // Either way it is at the floor.
+  if ((atFloor || reason == Reason::smallResidual) && awaitsGap() &&
+      std::isfinite(proven.objective)) {
+    return ofOutput(now, proven).objective <= target_.objectiveToleranceAtFloor(now)
+               ? Reason::objectiveCertified
+               : Reason::stagnated;
+  }
   const bool blurred = target_.outputRounding(now) > target_.admissible(now);
   return reason == Reason::smallResidual && blurred ? Reason::stagnated : reason;
 }

@@ -15,7 +15,8 @@ constexpr std::int64_t capWithoutRate = 1'000'000;
 
 }  // namespace
 
-Target::Target(const Tolerances& tolerances, const Problem& problem, bool kinked, const Summation* summation)
+Target::Target(const Tolerances& tolerances, const Problem& problem, bool kinked,
+               const Summation* summation)
     : tolerances_(tolerances),
       spread_(tolerances.scale == Scale::spread ? problem.spread : unbounded),
       originNorm_(problem.origin != nullptr ? norm(problem.origin) : 0),
@@ -60,8 +61,13 @@ double Target::admissibleAtFloor(const Measurement& now) const {
 }
 
 double Target::objectiveTolerance(const Measurement& now) const {
-  return watchesObjective() && std::isfinite(now.objective) ? objectiveShare_ * std::min(std::abs(now.objective), objectiveScale_)
-                            : notMeasured;
+  return watchesObjective() && std::isfinite(now.objective)
+             ? objectiveShare_ * std::min(std::abs(now.objective), objectiveScale_)
+             : notMeasured;
+}
+
+double Target::objectiveToleranceAtFloor(const Measurement& now) const {
+  return std::min(100 * objectiveTolerance(now), objectiveShare_ * std::abs(now.objective));
 }
 
 double objectiveShare(const Tolerances& tolerances, bool kinked) {

@@ -9,7 +9,7 @@ class Target {
  public:
   /// Collective. `kinked` is for an iteration on an objective that is not smooth.
   Target(const Tolerances& tolerances, const Problem& problem, bool kinked = false,
- const Summation* summation = nullptr);
+         const Summation* summation = nullptr);
 
   [[nodiscard]] const Tolerances& tolerances() const { return tolerances_; }
   [[nodiscard]] double spread() const { return spread_; }
@@ -34,6 +34,9 @@ class Target {
   [[nodiscard]] bool watchesObjective() const { return objectiveShare_ > 0; }
   /// The excess over the minimum that is within the tolerance. NaN if none is.
   [[nodiscard]] double objectiveTolerance(const Measurement& now) const;
+  /// The same once rounding has stopped the iteration. An outlier's share of the objective rounds
+  /// too, so it may then loosen the default a hundredfold.
+  [[nodiscard]] double objectiveToleranceAtFloor(const Measurement& now) const;
 
  private:
   [[nodiscard]] double solutionNorm(const Measurement& now) const;

@@ -1,5 +1,6 @@
 """Runs the program as its users do, and reads what it wrote."""
 import os
+import re
 import shlex
 import subprocess
 import time
@@ -31,6 +32,8 @@ def cosplit(line, *more, ranks=1, status=0, **options):
         stdin=subprocess.DEVNULL,
         **options,
     )
+    # The event loop of mpirun now and then complains of a pipe that a rank has closed.
+    done.stderr = re.sub(r"^\[warn\] Epoll .*\n", "", done.stderr, flags=re.MULTILINE)
     assert status is None or done.returncode == status, done.stdout + done.stderr
     return done
 
