@@ -18,6 +18,12 @@ Buffer allocate(std::size_t count);
 /// The same from the heap, for room that takes turns with PETSc's vectors and so can share theirs.
 Buffer allocateFromHeap(std::size_t count);
 
+/// Starts to bring them into the second-level cache, so that other work hides the wait.
+inline void prefetch(const double* values, std::size_t count) {
+  constexpr std::size_t cacheLine = 8;
+  for (std::size_t i = 0; i < count; i += cacheLine) __builtin_prefetch(values + i, 0, 2);
+}
+
 /// Asks for huge pages under memory that is still untouched. Faulting in small pages takes as long
 /// as ten iterations.
 void preferHugePages(void* memory, std::size_t bytes);

@@ -8,22 +8,10 @@
 
 #include <hwy/highway.h>
 
+#include "kernels/each_vector.hpp"
+
 HWY_BEFORE_NAMESPACE();
 namespace cosplit::kernels::HWY_NAMESPACE {
-namespace {
-
-namespace hn = hwy::HWY_NAMESPACE;
-
-// Calls body(tag, i) on whole vectors, then on single values, which round the same way.
-template <class Body>
-HWY_INLINE void forEachVector(std::size_t count, const Body& body) {
-  const hn::ScalableTag<double> wide;
-  std::size_t i = 0;
-  for (; i + hn::Lanes(wide) <= count; i += hn::Lanes(wide)) body(wide, i);
-  for (; i < count; ++i) body(hn::CappedTag<double, 1>(), i);
-}
-
-}  // namespace
 
 void filterRowsOfTarget(const FilterPair& filters, const double* const* inputs, std::size_t count,
                         double* HWY_RESTRICT firstOut, double* HWY_RESTRICT secondOut) {

@@ -14,6 +14,7 @@
 
 #include <hwy/highway.h>
 
+#include "kernels/each_vector.hpp"
 #include "kernels/shrink.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -113,50 +114,74 @@ void advanceBoxOfTarget(BoxLine line, Move move, const double* HWY_RESTRICT imag
   });
 }
 
-void advanceVariationOfTarget(VariationLine line, Move move, const double* HWY_RESTRICT x,
-                              const double* HWY_RESTRICT below, double* HWY_RESTRICT down,
-                              double* HWY_RESTRICT across, double* HWY_RESTRICT outDown,
-                              double* HWY_RESTRICT outAcross) {
+void advanceVariationOfTarget(VariationLine line, Move move, const double* x, const double* below,
+                              double* state, double* out) {
   const Finish finish(move);
-  const double most = move.penalty / (move.penalty + line.epsilon);
   const double knee = line.chi / (move.penalty + line.epsilon);
   const double perKneeSquared = 1 / std::max(knee * knee, tiny);
-  const auto excess = [&](std::size_t i, double d, double a) HWY_ATTR {
-    const double squared = (line.maskDown[i] * d * d + line.maskAcross[i] * a * a) * perKneeSquared;
-    const double above = squared > 1 ? squared : 1;
-    return above < 1e36 ? above : 1e36;
-  };
   const double shrinks = knee > 0 ? 1 : 0;
-  const auto taken = [&](std::size_t i, double inverseRoot) HWY_ATTR {
-    const double outer = most - shrinks * inverseRoot;
-    const double least = line.least[i];
-    return 1 - (outer > least ? outer : least);
+  const double most = move.penalty / (move.penalty + line.epsilon);
+  const std::size_t width = line.count;
+  // The squared length in knees, at least 1.
+  const auto excess = [=](auto tag, std::size_t i, auto d, auto a) HWY_ATTR {
+    const auto squared = hn::MulAdd(hn::Mul(hn::LoadU(tag, line.maskDown + i), d), d,
+                                    hn::Mul(hn::Mul(hn::LoadU(tag, line.maskAcross + i), a), a));
+    return hn::Min(hn::Max(hn::Mul(squared, hn::Set(tag, perKneeSquared)), hn::Set(tag, 1)),
+                   hn::Set(tag, 1e36));
   };
-  constexpr std::size_t chunk = 128;
+  // The share of s that the resolvent takes off.
+  const auto taken = [=](auto tag, std::size_t i, auto inverseRoot) HWY_ATTR {
+    const auto outer = hn::NegMulAdd(hn::Set(tag, shrinks), inverseRoot, hn::Set(tag, most));
+    return hn::Sub(hn::Set(tag, 1), hn::Max(outer, hn::LoadU(tag, line.least + i)));
+  };
+  constexpr std::size_t chunk = 256;
   HWY_ALIGN double roots[chunk];
   double right[chunk];
   std::fill_n(roots, chunk, 1.0);
-  for (std::size_t first = 0; first < line.count; first += chunk) {
-    const std::size_t count = std::min(chunk, line.count - first);
-    for (std::size_t j = 0, i = first; j + 1 < count; ++j, ++i) right[j] = x[i + 1] - x[i];
-    right[count - 1] = x[(first + count) % line.count] - x[first + count - 1];
-    for (std::size_t j = 0, i = first; j < count; ++j, ++i)
-      roots[j] = excess(i, down[i], across[i]);
+  for (std::size_t first = 0; first < width; first += chunk) {
+    const std::size_t count = std::min(chunk, width - first);
+    const bool wraps = first + count == width;
+    const double* next = wraps ? right : x + first + 1;
+    if (wraps) *std::copy_n(x + first + 1, count - 1, right) = x[0];
+    forEachVector(count, [&](auto tag, std::size_t j) HWY_ATTR {
+      const std::size_t i = first + j;
+      hn::StoreU(excess(tag, i, hn::LoadU(tag, state + i), hn::LoadU(tag, state + width + i)), tag,
+                 roots + j);
+    });
     invertRoots(roots, count);
-    for (std::size_t j = 0, i = first; j < count; ++j, ++i) {
-      const double share = taken(i, roots[j]);
-      down[i] +=
-          move.relaxation * ((below[i] - x[i]) / 2 - down[i] + share * line.maskDown[i] * down[i]);
-      across[i] +=
-          move.relaxation * (right[j] / 2 - across[i] + share * line.maskAcross[i] * across[i]);
-      roots[j] = excess(i, down[i], across[i]);
-    }
+    forEachVector(count, [&](auto tag, std::size_t j) HWY_ATTR {
+      const std::size_t i = first + j;
+      const auto share = taken(tag, i, hn::LoadU(tag, roots + j));
+      const auto here = hn::LoadU(tag, x + i);
+      const auto moved = [&](const double* s, const double* mask, const double* there) HWY_ATTR {
+        const auto old = hn::LoadU(tag, s);
+        const auto point = hn::NegMulAdd(hn::Mul(share, hn::LoadU(tag, mask)), old, old);
+        const auto miss =
+            hn::MulSub(hn::Sub(hn::LoadU(tag, there), here), hn::Set(tag, 0.5), point);
+        return hn::MulAdd(hn::Set(tag, move.relaxation), miss, old);
+      };
+      const auto d = moved(state + i, line.maskDown + i, below + i);
+      const auto a = moved(state + width + i, line.maskAcross + i, next + j);
+      hn::StoreU(excess(tag, i, d, a), tag, roots + j);
+      hn::StoreU(d, tag, state + i);
+      hn::StoreU(a, tag, state + width + i);
+    });
     invertRoots(roots, count);
-    for (std::size_t j = 0, i = first; j < count; ++j, ++i) {
-      const double share = taken(i, roots[j]);
-      finish(down[i], share * line.maskDown[i] * down[i], down[i], outDown[i]);
-      finish(across[i], share * line.maskAcross[i] * across[i], across[i], outAcross[i]);
-    }
+    forEachVector(count, [&](auto tag, std::size_t j) HWY_ATTR {
+      const std::size_t i = first + j;
+      const auto share = taken(tag, i, hn::LoadU(tag, roots + j));
+      const auto conclude = [&](std::size_t place, const double* mask) HWY_ATTR {
+        const auto s = hn::LoadU(tag, state + place);
+        const auto pull = hn::Mul(hn::Mul(share, hn::LoadU(tag, mask)), s);
+        if (finish.kept != 0)
+          hn::StoreU(hn::MulAdd(hn::Set(tag, finish.kept), pull, s), tag, state + place);
+        hn::StoreU(hn::NegMulAdd(hn::Set(tag, finish.onPoint + finish.onPull), pull,
+                                 hn::Mul(hn::Set(tag, finish.onPoint), s)),
+                   tag, out + place);
+      };
+      conclude(i, line.maskDown + i);
+      conclude(width + i, line.maskAcross + i);
+    });
   }
 }
 
@@ -175,7 +200,6 @@ void addCombinationOfTarget(std::size_t count, double a, const double* HWY_RESTR
 
 std::array<double, 2> squaresOfChangeOfTarget(std::size_t count, const double* state,
                                               const double* next) {
-  namespace hn = hwy::HWY_NAMESPACE;
   const hn::ScalableTag<double> tag;
   auto sizes = hn::Zero(tag);
   auto changes = hn::Zero(tag);
@@ -230,8 +254,7 @@ void advanceBox(const BoxLine& line, Move move, const double* image, double* sta
 
 void advanceVariation(const VariationLine& line, Move move, const double* x, const double* below,
                       double* state, double* out) {
-  const auto kernel = HWY_DYNAMIC_DISPATCH(advanceVariationOfTarget);
-  kernel(line, move, x, below, state, state + line.count, out, out + line.count);
+  HWY_DYNAMIC_DISPATCH(advanceVariationOfTarget)(line, move, x, below, state, out);
 }
 
 void addDivergence(std::size_t count, const double* above, const double* field, double* side) {

@@ -16,7 +16,12 @@ constexpr auto success = static_cast<PetscErrorCode>(0);
 
 PetscErrorCode allocate(std::size_t bytes, PetscBool clear, int /*line*/, const char* /*function*/,
                         const char* /*file*/, void** result) {
-  *result = bytes > 0 ? std::malloc(bytes) : nullptr;
+  // A vector that starts on a cache line spares the kernels loads that straddle two.
+  constexpr std::size_t line = 64;
+  *result = nullptr;
+  if (bytes > 0)
+    *result = bytes < 4096 ? std::malloc(bytes)
+                           : std::aligned_alloc(line, (bytes + line - 1) / line * line);
   if (*result == nullptr) return bytes > 0 ? PETSC_ERR_MEM : success;
   kernels::preferHugePages(*result, bytes);
   if (clear == PETSC_TRUE) std::memset(*result, 0, bytes);

@@ -133,7 +133,7 @@ def test_a_checkpoint_holds_its_method_and_goes_on_elsewhere():
     left, right = (np.linalg.qr(random.normal(size=(rows, 64)))[0] for rows in (90, 64))
     a = left * np.geomspace(1, 1 / 500, 64) @ right
     pose(a, z=a @ noisy_steps(64, seed=1) + random.normal(0, 0.01, 90))
-    solve = f"{RESTORE} -solver prs -chi 0.001"
+    solve = f"{RESTORE} -solver prs -chi 1"
     cosplit(f"{solve} -output serial.h5")
     # It fills the pipe, and so cannot finish before the signal.
     run = start(f"{solve} -output r.h5 -split_monitor")

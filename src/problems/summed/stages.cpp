@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "kernels/buffer.hpp"
 #include "petsc/comm.hpp"
 #include "solver/penalties.hpp"
 
@@ -9,17 +10,12 @@ namespace cosplit {
 namespace {
 
 using kernels::Move;
+using kernels::prefetch;
 
 Survey summedOver(MPI_Comm comm, Survey own) {
   std::array sums{own.state, own.change, own.ofPoint, own.ofForce};
   sumInPlace(comm, sums);
   return {sums[0], sums[1], sums[2], sums[3]};
-}
-
-// The transform of this line then hides the wait for the next.
-void prefetch(const double* values, std::size_t count) {
-  constexpr std::size_t cacheLine = 8;
-  for (std::size_t i = 0; i < count; i += cacheLine) __builtin_prefetch(values + i, 0, 2);
 }
 
 // One whose kernel moves a line. A survey moves copies.

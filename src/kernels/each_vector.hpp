@@ -1,0 +1,30 @@
+// A loop over vectors. Highway includes it once for each target.
+#if defined(COSPLIT_KERNELS_EACH_VECTOR) == defined(HWY_TARGET_TOGGLE)
+#ifdef COSPLIT_KERNELS_EACH_VECTOR
+#undef COSPLIT_KERNELS_EACH_VECTOR
+#else
+#define COSPLIT_KERNELS_EACH_VECTOR
+#endif
+
+#include <hwy/highway.h>
+
+#include <cstddef>
+
+HWY_BEFORE_NAMESPACE();
+namespace cosplit::kernels::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+// Calls body(tag, i) on whole vectors, then on single values, which round the same way.
+template <class Body>
+HWY_INLINE void forEachVector(std::size_t count, const Body& body) {
+  const hn::ScalableTag<double> wide;
+  std::size_t i = 0;
+  for (; i + hn::Lanes(wide) <= count; i += hn::Lanes(wide)) body(wide, i);
+  for (; i < count; ++i) body(hn::CappedTag<double, 1>(), i);
+}
+
+}  // namespace cosplit::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
