@@ -23,7 +23,7 @@ class AutomaticGrid {
   struct Plan {
     double firstChi = 0;
     double lastChi = 0;
-    std::int64_t chis = 0;
+    std::size_t chis = 0;
     std::vector<double> mu;
     /// How far they may widen.
     double leastChi = 0;

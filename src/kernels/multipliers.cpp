@@ -138,11 +138,7 @@ void advanceVariationOfTarget(VariationLine line, Move move, const double* x, co
   HWY_ALIGN double roots[chunk];
   double right[chunk];
   std::fill_n(roots, chunk, 1.0);
-  for (std::size_t first = 0; first < width; first += chunk) {
-    const std::size_t count = std::min(chunk, width - first);
-    const bool wraps = first + count == width;
-    const double* next = wraps ? right : x + first + 1;
-    if (wraps) *std::copy_n(x + first + 1, count - 1, right) = x[0];
+  const auto takeOffPoints = [&](std::size_t first, std::size_t count) HWY_ATTR {
     forEachVector(count, [&](auto tag, std::size_t j) HWY_ATTR {
       const std::size_t i = first + j;
       hn::StoreU(excess(tag, i, hn::LoadU(tag, state + i), hn::LoadU(tag, state + width + i)), tag,
@@ -152,16 +148,29 @@ void advanceVariationOfTarget(VariationLine line, Move move, const double* x, co
     forEachVector(count, [&](auto tag, std::size_t j) HWY_ATTR {
       const std::size_t i = first + j;
       const auto share = taken(tag, i, hn::LoadU(tag, roots + j));
-      const auto here = hn::LoadU(tag, x + i);
-      const auto moved = [&](const double* s, const double* mask, const double* there) HWY_ATTR {
+      for (const auto& [s, mask] : {std::pair(state + i, line.maskDown + i),
+                                    std::pair(state + width + i, line.maskAcross + i)}) {
         const auto old = hn::LoadU(tag, s);
         const auto point = hn::NegMulAdd(hn::Mul(share, hn::LoadU(tag, mask)), old, old);
-        const auto miss =
-            hn::MulSub(hn::Sub(hn::LoadU(tag, there), here), hn::Set(tag, 0.5), point);
-        return hn::MulAdd(hn::Set(tag, move.relaxation), miss, old);
-      };
-      const auto d = moved(state + i, line.maskDown + i, below + i);
-      const auto a = moved(state + width + i, line.maskAcross + i, next + j);
+        hn::StoreU(hn::NegMulAdd(hn::Set(tag, move.relaxation), point, old), tag, s);
+      }
+    });
+  };
+  const double ahead = move.continues ? move.relaxation : 0;
+  for (std::size_t first = 0; first < width; first += chunk) {
+    const std::size_t count = std::min(chunk, width - first);
+    const bool wraps = first + count == width;
+    const double* next = wraps ? right : x + first + 1;
+    if (wraps) *std::copy_n(x + first + 1, count - 1, right) = x[0];
+    if (!move.follows && move.relaxation > 0) takeOffPoints(first, count);
+    forEachVector(count, [&](auto tag, std::size_t j) HWY_ATTR {
+      const std::size_t i = first + j;
+      const auto here = hn::LoadU(tag, x + i);
+      const auto half = hn::Set(tag, move.relaxation / 2);
+      const auto d =
+          hn::MulAdd(half, hn::Sub(hn::LoadU(tag, below + i), here), hn::LoadU(tag, state + i));
+      const auto a = hn::MulAdd(half, hn::Sub(hn::LoadU(tag, next + j), here),
+                                hn::LoadU(tag, state + width + i));
       hn::StoreU(excess(tag, i, d, a), tag, roots + j);
       hn::StoreU(d, tag, state + i);
       hn::StoreU(a, tag, state + width + i);
@@ -173,8 +182,9 @@ void advanceVariationOfTarget(VariationLine line, Move move, const double* x, co
       const auto conclude = [&](std::size_t place, const double* mask) HWY_ATTR {
         const auto s = hn::LoadU(tag, state + place);
         const auto pull = hn::Mul(hn::Mul(share, hn::LoadU(tag, mask)), s);
-        if (finish.kept != 0)
-          hn::StoreU(hn::MulAdd(hn::Set(tag, finish.kept), pull, s), tag, state + place);
+        hn::StoreU(hn::MulAdd(hn::Set(tag, finish.kept + ahead), pull,
+                              hn::Mul(hn::Set(tag, 1 - ahead), s)),
+                   tag, state + place);
         hn::StoreU(hn::NegMulAdd(hn::Set(tag, finish.onPoint + finish.onPull), pull,
                                  hn::Mul(hn::Set(tag, finish.onPoint), s)),
                    tag, out + place);

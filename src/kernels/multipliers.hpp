@@ -13,6 +13,10 @@ struct Move {
   double penalty = 1;
   /// The penalty is then that many times as high.
   double factor = 1;
+  /// Whether a like move came just before, and whether one follows, with nobody looking in between.
+  /// Total variation then keeps s − relaxation·v instead of s, which saves it one resolvent of two.
+  bool follows = false;
+  bool continues = false;
 };
 
 /// The weights must not be null.

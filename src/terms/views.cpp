@@ -74,7 +74,7 @@ class View final : public Term {
 };
 
 template <class Adjust>
-Splitting viewsOf(std::shared_ptr<const Summation> summation, Adjust adjust) {
+Splitting viewsOf(const std::shared_ptr<const Summation>& summation, Adjust adjust) {
   const std::span<const Summand> all = summation->summands();
   const auto viewOf = [&](std::span<const Summand> some) {
     Traits traits = traitsOf(some, summation->provenance());
@@ -84,7 +84,7 @@ Splitting viewsOf(std::shared_ptr<const Summation> summation, Adjust adjust) {
   return {.name = "summands",
           .a = viewOf(all.first(1)),
           .b = viewOf(all.subspan(1)),
-          .summation = std::move(summation)};
+          .summation = summation};
 }
 
 }  // namespace
@@ -117,13 +117,13 @@ std::shared_ptr<Term> termOf(std::vector<Summand> summands, Provenance provenanc
   return std::make_shared<View>(std::move(summands), traits);
 }
 
-Splitting viewsOf(std::shared_ptr<const Summation> summation) {
-  return viewsOf(std::move(summation), [](Traits&, bool) {});
+Splitting viewsOf(const std::shared_ptr<const Summation>& summation) {
+  return viewsOf(summation, [](Traits&, bool) {});
 }
 
-Splitting embeddedViewsOf(std::shared_ptr<const Summation> summation,
+Splitting embeddedViewsOf(const std::shared_ptr<const Summation>& summation,
                           std::shared_ptr<Embedding> embedding, double monotonicity) {
-  Splitting splitting = viewsOf(std::move(summation), [=](Traits& traits, bool first) {
+  Splitting splitting = viewsOf(summation, [=](Traits& traits, bool first) {
     traits.hasApply = traits.hasResolvent = false;
     traits.monotonicity = first ? monotonicity : 0;
   });

@@ -18,11 +18,11 @@ double valueOf(std::span<const Summand> summands, Vec x);
 std::shared_ptr<Term> termOf(std::vector<Summand> summands, Provenance provenance);
 
 /// A is the first summand, and B the rest.
-Splitting viewsOf(std::shared_ptr<const Summation> summation);
+Splitting viewsOf(const std::shared_ptr<const Summation>& summation);
 
 /// For a sum in a space of its own, which only the methods on summands are to work in.
 /// `monotonicity` is that of the whole.
-Splitting embeddedViewsOf(std::shared_ptr<const Summation> summation,
+Splitting embeddedViewsOf(const std::shared_ptr<const Summation>& summation,
                           std::shared_ptr<Embedding> embedding, double monotonicity);
 
 /// The splitting's own, or else that of A and B. It communicates nothing.

@@ -127,7 +127,8 @@ def test_a_tolerance_that_nothing_can_meet_is_refused():
     np.save("z.npy", np.arange(4.0))
     np.save("wide.npy", np.eye(4, 8))
     assert "-split_ftol needs a bound on the objective" in refusal(
-        "solve -problem restore -operator wide.npy -input z.npy -chi 1 -mu 1 -split_ftol 1e-3 -output r.h5"
+        "solve -problem restore -operator wide.npy -input z.npy -chi 1 -mu 1 "
+        "-split_ftol 1e-3 -output r.h5"
     )
 
 

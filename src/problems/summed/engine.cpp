@@ -49,7 +49,8 @@ class SummedEngine final : public Engine {
     const Pieces::Open state(pieces_, state_);
     if (stages_.empty()) takeRoom(state);
     for (Measurement& measurement : wanted) {
-      for (; iteration_ < measurement.iteration; ++iteration_) step(state);
+      for (; iteration_ < measurement.iteration; ++iteration_)
+        step(state, iteration_ + 1 < measurement.iteration);
       measure(state, measurement);
     }
   }
@@ -80,7 +81,7 @@ class SummedEngine final : public Engine {
                           : createVariationStage(scene, dynamic_cast<CanvasVariation&>(prior)));
     if (scene.box)
       stages_.push_back(scene.mirror ? createWholeStage(scene, *scene.box) : createBoxStage(scene));
-    sweep(state, 0, std::vector(stages_.size(), 1.0));
+    sweep(state, {}, std::vector(stages_.size(), 1.0));
   }
 
   std::vector<Survey> survey(const Pieces::Open& state, bool withParts) {
@@ -92,23 +93,28 @@ class SummedEngine final : public Engine {
     return surveys;
   }
 
-  void step(const Pieces::Open& state) {
+  void step(const Pieces::Open& state, bool more) {
     std::vector factors(stages_.size(), 1.0);
     if (penalties_.adapt(state.shared())) {
       const std::vector<Survey> surveys = survey(state, true);
       for (std::size_t i = 0; i < factors.size(); ++i)
         factors[i] = penalties_.factor(state.shared(), i, surveys[i]);
     }
-    sweep(state, admmRelaxation, factors);
     state.shared()[0] += 1;
+    const bool continues = more && !penalties_.adapt(state.shared());
+    sweep(state, {.relaxation = admmRelaxation, .follows = continued_, .continues = continues},
+          factors);
+    continued_ = continues;
   }
 
-  void sweep(const Pieces::Open& state, double relaxation, const std::vector<double>& factors) {
+  void sweep(const Pieces::Open& state, kernels::Move move, const std::vector<double>& factors) {
     const std::span<double> penalties = Penalties::in(state.shared());
     std::vector<double*> states(stages_.size());
     for (std::size_t i = 0; i < stages_.size(); ++i) {
       if (!stages_[i]) continue;
-      stages_[i]->begin({relaxation, penalties[i], factors[i]}, x_, state[i]);
+      move.penalty = penalties[i];
+      move.factor = factors[i];
+      stages_[i]->begin(move, x_, state[i]);
       penalties[i] *= factors[i];
       states[i] = Writing(state[i]).data();
     }
@@ -196,6 +202,7 @@ class SummedEngine final : public Engine {
   Penalties penalties_;
   Pieces pieces_;
   bool blursLoss_;
+  bool continued_ = false;
   kernels::Buffer columns_;
   std::vector<std::unique_ptr<Stage>> stages_;  // null for a loss in the solve
   Vector x_;
