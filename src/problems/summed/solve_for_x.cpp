@@ -32,12 +32,6 @@ void SolveForX::solveStrip(std::span<const double> penalties, std::size_t strip,
         .onDifferences = onDifferences,
         .onOperator = scene_->lossInSolve ? 1 : penalties[0],
         .scale = transform.normalisation()};
-    if (strip + 1 < transform.strips() && channel + 1 == scene_->canvas().channels()) {
-      kernels::prefetch(scene_->convolution->transfer(strip + 1) + first, 2 * transform.height());
-      if (data_)
-        kernels::prefetch(data_.get() + place + transform.stripSize() + first,
-                          2 * transform.height());
-    }
     if (ofLoss != nullptr) {
       kernels::solveAndBlurColumn(column, ofLoss + first, side + first);
     } else {
