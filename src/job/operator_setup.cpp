@@ -8,6 +8,7 @@
 
 #include "cosplit/error.hpp"
 #include "io/system/hash.hpp"
+#include "job/codecs.hpp"
 #include "operators/channels.hpp"
 #include "operators/iterative_forward.hpp"
 #include "petsc/comm.hpp"
@@ -28,8 +29,7 @@ bool sumsToNothing(const Kernel& kernel) {
 void normalise(Kernel& kernel) {
   if (sumsToNothing(kernel))
     throw InputError("-normalize divides the kernel by its sum, but that is 0; leave it out");
-  const auto sum = static_cast<double>(kernel.sum());
-  for (double& value : kernel.values) value /= sum;
+  kernel.normalise();
 }
 
 bool isNegative(double value) {
@@ -66,10 +66,7 @@ std::string OperatorSetup::warning() const {
 
 std::string OperatorSetup::setting() const {
   if (gaussianRows_) return fmt::format("gaussian:{} with -seed {}", *gaussianRows_, seed_);
-  if (gaussian_) {
-    return fmt::format("blur:gaussian:{}{}", gaussian_->width,
-                       gaussian_->across ? fmt::format(",{}", *gaussian_->across) : "");
-  }
+  if (gaussian_) return codec::forward().show(*gaussian_);
   if (kernel_)
     return "data of a blur " +
            hashOf(fmt::format("{} {}", kernel_->rows, fmt::join(kernel_->values, " ")));

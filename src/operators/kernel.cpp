@@ -27,6 +27,11 @@ double Kernel::sumOfSizes() const {
                          [](double sum, double value) { return sum + std::abs(value); });
 }
 
+void Kernel::normalise() {
+  const auto total = static_cast<double>(sum());
+  for (double& value : values) value /= total;
+}
+
 Kernel gaussianKernel(GaussianAxis down, GaussianAxis across) {
   Kernel kernel{2 * radiusOf(down) + 1, 2 * radiusOf(across) + 1, {}};
   for (std::int64_t row = -radiusOf(down); row <= radiusOf(down); ++row) {
@@ -35,8 +40,7 @@ Kernel gaussianKernel(GaussianAxis down, GaussianAxis across) {
       kernel.values.push_back(std::exp(-distance * distance / 2));
     }
   }
-  const auto sum = static_cast<double>(kernel.sum());
-  for (double& value : kernel.values) value /= sum;
+  kernel.normalise();
   return kernel;
 }
 

@@ -14,6 +14,8 @@ struct Kernel {
 
   [[nodiscard]] long double sum() const;
   [[nodiscard]] double sumOfSizes() const;
+  /// Divides it by its sum.
+  void normalise();
 };
 
 struct GaussianAxis {

@@ -1,7 +1,6 @@
 #include "problems/whiteness.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "arrays/median.hpp"

@@ -10,22 +10,27 @@
 
 namespace cosplit {
 
+Survey summedOver(MPI_Comm comm, Survey own) {
+  std::array sums{own.state, own.change, own.ofPoint, own.ofForce};
+  sumInPlace(comm, sums);
+  return {sums[0], sums[1], sums[2], sums[3]};
+}
+
 Survey surveyOf(Vec state, Vec point, Vec nextState, Vec nextPoint) {
   const Reading s(state);
   const Reading v(point);
   const Reading nextS(nextState);
   const Reading nextV(nextPoint);
-  std::array<double, 4> sums{};
+  Survey own;
   for (std::size_t i = 0; i < s.size(); ++i) {
     const double change = nextS[i] - s[i];
     const double ofPoint = nextV[i] - v[i];
-    sums[0] += s[i] * s[i];
-    sums[1] += change * change;
-    sums[2] += ofPoint * ofPoint;
-    sums[3] += (change - ofPoint) * (change - ofPoint);
+    own.state += s[i] * s[i];
+    own.change += change * change;
+    own.ofPoint += ofPoint * ofPoint;
+    own.ofForce += (change - ofPoint) * (change - ofPoint);
   }
-  sumInPlace(commOf(state), sums);
-  return {sums[0], sums[1], sums[2], sums[3]};
+  return summedOver(commOf(state), own);
 }
 
 bool adaptsAt(std::int64_t iteration) {

@@ -17,6 +17,9 @@ struct Survey {
   double ofForce = 0;
 };
 
+/// Of all ranks, from that of each.
+Survey summedOver(MPI_Comm comm, Survey own);
+
 /// From the arguments and the resolvents before and after a step.
 Survey surveyOf(Vec state, Vec point, Vec nextState, Vec nextPoint);
 

@@ -55,6 +55,10 @@ Constants typical(Constants constants, const Splitting& splitting) {
   return constants;
 }
 
+Rate rateOfLogarithm(double logarithm) {
+  return {std::exp(logarithm), -std::expm1(logarithm)};
+}
+
 void takeStep(Choice& choice, const Splitting& splitting, Step step) {
   choice.step = step;
   if (choice.type->planForSum != nullptr) return;
@@ -62,8 +66,7 @@ void takeStep(Choice& choice, const Splitting& splitting, Step step) {
   if (choice.constants.rho == 0 || choice.constants.beta == 0) {
     choice.expected = choice.type->theory->rate(typical(choice.constants, splitting), step.tau);
   }
-  const double logarithm = choice.type->speedOverBound * choice.expected.log();
-  choice.expected = {std::exp(logarithm), -std::expm1(logarithm)};
+  choice.expected = rateOfLogarithm(choice.type->speedOverBound * choice.expected.log());
 }
 
 Step defaultStep(const Theory& theory, const Constants& constants, const Splitting& splitting) {
@@ -104,10 +107,8 @@ std::variant<Choice, std::string_view> tryOnSum(const Problem& problem, const Me
       if (!plan.obstacle.empty()) continue;
       Constants constants = splitting.constants();
       if (made && !splitting.summation->smooth()) constants.beta = 0;
-      const double logarithm = std::log(1e-8) / plan.iterations;
-      return Choice{
-          &type,    index, constants, {plan.tau, {}}, {std::exp(logarithm), -std::expm1(logarithm)},
-          constants};
+      const Rate expected = rateOfLogarithm(std::log(1e-8) / plan.iterations);
+      return Choice{&type, index, constants, {plan.tau, {}}, expected, constants};
     }
   }
   return obstacle;
@@ -147,6 +148,9 @@ Choice chooseFastest(const Problem& problem, const Tolerances& tolerances, bool 
   std::optional<Choice> fastest;
   std::tuple<bool, double, double> least;
   std::vector<std::string> obstacles;
+  const bool hasSum = withSums && std::ranges::any_of(problem.splittings, [](const Splitting& one) {
+                        return one.summation != nullptr;
+                      });
   for (const MethodType* type : registeredMethods()) {
     if (type->needs.directSolver || (type->planForSum != nullptr && !withSums)) continue;
     const auto attempt = tryMethod(problem, *type);
@@ -163,10 +167,6 @@ Choice chooseFastest(const Problem& problem, const Tolerances& tolerances, bool 
     // Without a rate the count is a guess, and far too low for a blur. admm adapts instead.
     const bool guessed =
         !choice->step.rate.contracts() && type->iteration != Iteration::multipliers;
-    const bool hasSum =
-        withSums && std::ranges::any_of(problem.splittings, [](const Splitting& one) {
-          return one.summation != nullptr;
-        });
     const std::tuple time(guessed && hasSum, iterations * iterationCost(problem, *choice),
                           -choice->expected.gap);
     if (!fastest || time < least) {

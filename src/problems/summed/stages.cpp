@@ -12,12 +12,6 @@ namespace {
 using kernels::Move;
 using kernels::prefetch;
 
-Survey summedOver(MPI_Comm comm, Survey own) {
-  std::array sums{own.state, own.change, own.ofPoint, own.ofForce};
-  sumInPlace(comm, sums);
-  return {sums[0], sums[1], sums[2], sums[3]};
-}
-
 // One whose kernel moves a line. A survey moves copies.
 class LineStage : public Stage {
  public:

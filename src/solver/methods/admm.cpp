@@ -1,6 +1,7 @@
 // The alternating direction method of multipliers, as Douglas-Rachford on the dual:
-//   v_i = J_{T_i/γ_i}(s_i),  x = (Σ γ_i K_iᵀK_i)⁻¹ Σ γ_i K_iᵀ(2v_i − s_i),  s_i += 1.9·(K_i x −
-//   v_i)
+//   v_i = J_{T_i/γ_i}(s_i)
+//   x = (Σ γ_i K_iᵀK_i)⁻¹ Σ γ_i K_iᵀ(2v_i − s_i)
+//   s_i += 1.9·(K_i x − v_i)
 #include <algorithm>
 #include <optional>
 
