@@ -1,29 +1,29 @@
 #include "petsc/handover.hpp"
 
-#include <algorithm>
-
 #include "petsc/comm.hpp"
 
 namespace cosplit {
+namespace {
 
-Handover::Side Handover::overlapsOf(Range own, const std::vector<Range>& others) {
-  Side side;
-  for (const Range other : others) {
-    const Range shared = overlapOf(own, other);
-    side.counts.push_back(static_cast<int>(shared.size()));
-    side.starts.push_back(static_cast<int>(shared.begin - own.begin));
+// The parts of `own` that lie in each rank's `other`.
+Runs overlapsOf(MPI_Comm comm, Range own, Range other) {
+  Runs runs;
+  int rank = 0;
+  for (const Range theirs : gatheredFromAll<Range>(comm, {&other, 1})) {
+    const Range shared = overlapOf(own, theirs);
+    runs.add(rank++, shared.begin - own.begin, shared.size());
   }
-  return side;
+  return runs;
 }
+
+Exchange exchangeOf(MPI_Comm comm, Range held, Range wanted) {
+  const Runs sent = overlapsOf(comm, held, wanted);
+  return {comm, sent, overlapsOf(comm, wanted, held)};
+}
+
+}  // namespace
 
 Handover::Handover(MPI_Comm comm, Range held, Range wanted)
-    : comm_(comm),
-      sent_(overlapsOf(held, gatheredFromAll<Range>(comm, {&wanted, 1}))),
-      received_(overlapsOf(wanted, gatheredFromAll<Range>(comm, {&held, 1}))) {}
-
-void Handover::operator()(const double* held, double* wanted) const {
-  check(MPI_Alltoallv(held, sent_.counts.data(), sent_.starts.data(), MPI_DOUBLE, wanted,
-                      received_.counts.data(), received_.starts.data(), MPI_DOUBLE, comm_));
-}
+    : Exchange(exchangeOf(comm, held, wanted)) {}
 
 }  // namespace cosplit

@@ -38,6 +38,21 @@ Range shareOf(std::int64_t count, int part, int parts) {
   return {start(part), start(part + 1)};
 }
 
+int partWith(std::int64_t item, std::int64_t count, int parts) {
+  const std::int64_t inLarger = (count / parts + 1) * (count % parts);
+  return static_cast<int>(item < inLarger ? item / (count / parts + 1)
+                                          : count % parts + (item - inLarger) / (count / parts));
+}
+
+Vector viewOf(MPI_Comm comm, std::span<double> own) {
+  const auto size = static_cast<PetscInt>(own.size());
+  Vector view;
+  check(sizeOf(comm) == 1
+            ? VecCreateSeqWithArray(comm, 1, size, own.data(), view.receive())
+            : VecCreateMPIWithArray(comm, 1, size, PETSC_DECIDE, own.data(), view.receive()));
+  return view;
+}
+
 Vector createVector(MPI_Comm comm, std::int64_t localSize) {
   const std::int64_t size = sumOver(comm, localSize);
   if (size > std::numeric_limits<PetscInt>::max()) {

@@ -28,6 +28,9 @@ Range overlapOf(Range first, Range second);
 /// The even share of `count` items that falls to `part` of `parts`.
 Range shareOf(std::int64_t count, int part, int parts);
 
+/// The part whose share has that item.
+int partWith(std::int64_t item, std::int64_t count, int parts);
+
 /// A vector of zeros of which this rank owns `localSize` entries.
 Vector createVector(MPI_Comm comm, std::int64_t localSize);
 
@@ -36,6 +39,9 @@ Vector createEvenVector(MPI_Comm comm, std::int64_t blocks, std::int64_t blockSi
 
 /// Zeros, with `width` entries for each of `model`'s.
 Vector widened(Vec model, std::size_t width);
+
+/// A vector on memory that outlives it.
+Vector viewOf(MPI_Comm comm, std::span<double> own);
 
 Vector copyOf(Vec vector);
 
