@@ -15,7 +15,8 @@ struct Solution {
   std::vector<Progress> history;
 };
 
-/// A job that is checked and set up, on all ranks together. It reads and writes no result file.
+/// A job that is checked and set up, on all ranks together. It reads and writes no result file,
+/// and takes no batch.
 class Job {
  public:
   Job(MPI_Comm comm, const JobSpec& spec);
@@ -51,6 +52,8 @@ struct PointResult {
   double psnr = notMeasured;
   double sure = notMeasured;
   double whiteness = notMeasured;
+  /// Of a batch, from 0.
+  std::size_t item = 0;
 };
 
 struct SweepResult {

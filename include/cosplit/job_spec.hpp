@@ -29,6 +29,8 @@ struct ArraySpec {
   Vec values = nullptr;
   /// Of `values`; by default they are a signal.
   std::optional<Shape> shape{};
+  /// `values` are a batch of that many arrays of `shape`, one after the other.
+  std::int64_t items = 1;
 
   [[nodiscard]] bool empty() const { return file.empty() && values == nullptr; }
 };
@@ -58,10 +60,11 @@ struct RandomMatrix {
 struct Blur {
   ArraySpec kernel{};
 };
-/// blur:gaussian:S, or blur:gaussian:S1,S2 for the widths down and across an image
+/// blur:gaussian:S, or a width for each axis: [deep,] down, across
 struct GaussianBlur {
   double width = 0;
   std::optional<double> across{};
+  std::optional<double> deep{};
 };
 
 using OperatorSpec = std::variant<Identity, MatrixSpec, RandomMatrix, Blur, GaussianBlur>;
@@ -159,6 +162,11 @@ struct JobSpec {
   std::map<std::string, std::string> innerOptions{};
   OutputSpec output{};
   BoundsSpec bounds{};
+
+  /// -axes: a letter for each axis of the input's file, unless that states them.
+  std::string axes{};
+  /// -spacing: the size of a voxel along each of z, y and x that the data has.
+  std::vector<double> spacing{};
 
   /// Sets a member as the command line would: set("chi", "0.1:10:log:5"). Throws InputError.
   void set(const std::string& option, const std::string& text);

@@ -76,7 +76,7 @@ double meanStepOf(const Array& data) {
     sum = sumOver(commOf(data.values), sum);
     if (sum > 0) least = std::min(least, sum);
   }
-  const double mean = least / static_cast<double>(data.shape.rows * data.shape.columns);
+  const double mean = least / static_cast<double>(data.shape.pixels());
   return std::isfinite(mean) ? mean : 0;
 }
 

@@ -7,9 +7,23 @@
 namespace cosplit {
 
 std::vector<std::int64_t> Shape::extents() const {
-  if (channels > 1) return {rows, columns, channels};
-  if (columns > 1) return {rows, columns};
-  return {rows};
+  std::vector<std::int64_t> all{rows};
+  if (isVolume()) all.insert(all.begin(), slices);
+  if (!isSignal()) all.push_back(columns);
+  if (channels > 1) all.push_back(channels);
+  return all;
+}
+
+std::string Shape::axes() const {
+  return std::string(isVolume() ? "zyx" : isSignal() ? "x" : "yx") + (channels > 1 ? "c" : "");
+}
+
+Shape Shape::ofVolume(std::int64_t slices, std::int64_t rows, std::int64_t columns,
+                      std::int64_t channels) {
+  if (slices == 1) return ofExtents({rows, columns, channels});
+  if (rows == 1) return ofExtents({slices, columns, channels});
+  if (columns == 1) return ofExtents({slices, rows, channels});
+  return {rows, columns, channels, slices};
 }
 
 Shape Shape::ofExtents(const std::vector<std::int64_t>& extents) {
@@ -23,7 +37,7 @@ std::string toString(const Shape& shape) {
 }
 
 Array createArray(MPI_Comm comm, const Shape& shape) {
-  return {shape, createEvenVector(comm, shape.rows, shape.rowSize())};
+  return {shape, createEvenVector(comm, shape.allRows(), shape.rowSize())};
 }
 
 }  // namespace cosplit

@@ -13,6 +13,13 @@
 
 namespace cosplit {
 
+AxisFactors factorsOf(const std::vector<double>& sizes) {
+  if (sizes.size() < 2) return {1, 1, 1};
+  const double least = std::ranges::min(sizes);
+  return {least / sizes[sizes.size() - 2], least / sizes.back(),
+          sizes.size() == 3 ? least / sizes.front() : 1};
+}
+
 Spacing Spacing::of(Vec positions) {
   constexpr double widestRatio = 1e30;
   MPI_Comm comm = commOf(positions);

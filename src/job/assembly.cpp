@@ -112,7 +112,8 @@ void checkLayout(const Assignment& job, const Problem& problem) {
                                  sizeOf(problem.start), toString(shape)));
   }
   MPI_Comm comm = commOf(job.input);
-  const std::int64_t own = shareOf(shape.rows, rankIn(comm), sizeOf(comm)).size() * shape.rowSize();
+  const std::int64_t own =
+      shareOf(shape.allRows(), rankIn(comm), sizeOf(comm)).size() * shape.rowSize();
   if ((contents.psnr || contents.sure) && anyOver(comm, ownedRange(problem.start).size() != own))
     throw InputError("for scores, the model's unknown must be laid out as createArray does it");
 }

@@ -28,12 +28,16 @@ GaussianBlur parseWidths(std::string_view text) {
   constexpr std::string_view name = "the S of -operator blur:gaussian:S";
   const std::vector<std::string_view> widths = split(text, ',');
   if (widths.size() == 1) return {parsePositive(text, name)};
-  if (widths.size() > 2) {
-    throw InputError(fmt::format(
-        "-operator blur:gaussian takes one width, or those down and across an image, not {}",
-        inQuotes(text)));
+  if (widths.size() > 3) {
+    throw InputError(
+        fmt::format("-operator blur:gaussian takes one width, or one for each of z, y and x that "
+                    "the data has, not {}",
+                    inQuotes(text)));
   }
-  return {parseNonNegative(widths[0], name), parseNonNegative(widths[1], name)};
+  GaussianBlur blur{parseNonNegative(widths[widths.size() - 2], name),
+                    parseNonNegative(widths.back(), name)};
+  if (widths.size() == 3) blur.deep = parseNonNegative(widths[0], name);
+  return blur;
 }
 
 OperatorSpec parseOperator(std::string_view text, std::string_view /*option*/) {
@@ -53,8 +57,10 @@ std::string showOperator(const OperatorSpec& forward) {
   if (const auto* random = std::get_if<RandomMatrix>(&forward))
     return fmt::format("{}{}", gaussianPrefix, random->rows);
   if (const auto* blur = std::get_if<GaussianBlur>(&forward))
-    return fmt::format("{}{}{}", gaussianBlurPrefix, blur->width,
-                       blur->across ? fmt::format(",{}", *blur->across) : "");
+    return fmt::format(
+        "{}{}{}{}", gaussianBlurPrefix, blur->deep ? fmt::format("{},", *blur->deep) : "",
+        blur->width,
+        blur->across || blur->deep ? fmt::format(",{}", blur->across.value_or(blur->width)) : "");
   if (const auto* blur = std::get_if<Blur>(&forward))
     return fmt::format("{}{}", blurPrefix,
                        blur->kernel.values != nullptr ? inMemory : blur->kernel.file);
@@ -69,28 +75,33 @@ Shape parseShape(std::string_view text, std::string_view option) {
   for (const std::string_view extent : split(spelt, 'x'))
     extents.push_back(parseCount(extent, option, 1));
   constexpr std::int64_t limit = std::numeric_limits<PetscInt>::max();
-  if (extents.size() > 2 || extents.front() > limit / (extents.size() == 2 ? extents[1] : 1)) {
-    throw InputError(fmt::format("{} needs N or RxC, of at most {} values, not {}", option, limit,
-                                 inQuotes(text)));
+  double size = 1;
+  for (const std::int64_t extent : extents) size *= static_cast<double>(extent);
+  if (extents.size() > 3 || size > static_cast<double>(limit)) {
+    throw InputError(fmt::format("{} needs N, RxC or SxRxC, of at most {} values, not {}", option,
+                                 limit, inQuotes(text)));
   }
-  return Shape::ofExtents(extents);
+  extents.insert(extents.begin(), 3 - extents.size(), 1);
+  return Shape::ofVolume(extents[0], extents[1], extents[2]);
 }
 
 namespace codec {
 
 Codec<Shape> shape() {
-  return {parseShape, [](const Shape& value) { return toString(value); }};
+  return {parseShape, [](const Shape& value) {
+            return toString({value.rows, value.columns, 1, value.slices});
+          }};
 }
 
 Codec<std::vector<double>> axis() {
   return {parseAxis, joined<double>};
 }
 
-Codec<std::vector<double>> nonNegativeList() {
-  return {[](std::string_view given, std::string_view option) {
+Codec<std::vector<double>> listOf(double (*parse)(std::string_view, std::string_view)) {
+  return {[parse](std::string_view given, std::string_view option) {
             std::vector<double> values;
             for (const std::string_view item : split(given, ','))
-              values.push_back(parseNonNegative(item, option));
+              values.push_back(parse(item, option));
             return values;
           },
           joined<double>};

@@ -8,7 +8,7 @@ namespace cosplit {
 
 inline constexpr std::string_view phantomPrefix = "phantom:";
 
-/// N or RxC.
+/// N, RxC, or SxRxC for a volume.
 Shape parseShape(std::string_view text, std::string_view option);
 
 namespace codec {
@@ -16,7 +16,7 @@ namespace codec {
 Codec<Shape> shape();
 /// Values and ranges, as `parseAxis` reads them.
 Codec<std::vector<double>> axis();
-Codec<std::vector<double>> nonNegativeList();
+Codec<std::vector<double>> listOf(double (*parse)(std::string_view text, std::string_view option));
 Codec<std::vector<std::string>> nameList();
 Codec<std::filesystem::path> path();
 Codec<MatrixSpec> matrix();

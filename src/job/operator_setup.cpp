@@ -19,7 +19,7 @@ namespace cosplit {
 namespace {
 
 Shape greyOf(const Shape& shape) {
-  return {shape.rows, shape.columns};
+  return {shape.rows, shape.columns, 1, shape.slices};
 }
 
 bool sumsToNothing(const Kernel& kernel) {
@@ -30,6 +30,17 @@ void normalise(Kernel& kernel) {
   if (sumsToNothing(kernel))
     throw InputError("-normalize divides the kernel by its sum, but that is 0; leave it out");
   kernel.normalise();
+}
+
+void requireWidthsFor(const GaussianBlur& blur, const Shape& shape) {
+  if ((!blur.across && !blur.deep) ||
+      (!shape.isSignal() && blur.deep.has_value() == shape.isVolume()))
+    return;
+  throw InputError(fmt::format("-operator blur:gaussian has {} widths, but the data is {}",
+                               blur.deep ? "three" : "two",
+                               shape.isVolume()   ? "a volume"
+                               : shape.isSignal() ? "a signal"
+                                                  : "an image"));
 }
 
 bool isNegative(double value) {
@@ -49,7 +60,8 @@ OperatorSetup::OperatorSetup(Sources& sources, const FitSpec& fit, std::uint64_t
     const Input input = sources.kernel(*blur);
     // One axis alone lies along the rows.
     const std::int64_t rows = input.extents.size() > 1 ? input.extents[0] : 1;
-    kernel_ = {rows, input.array.shape.size() / rows, whole(input.array.values)};
+    const std::int64_t slices = blur->kernel.shape ? blur->kernel.shape->slices : 1;
+    kernel_ = {rows, input.array.shape.size() / rows / slices, whole(input.array.values), slices};
     kernelDescription_ = fmt::format("{}, which sum to {:g}", input.description,
                                      std::reduce(kernel_->values.begin(), kernel_->values.end()));
     if (fit.normalize) normalise(*kernel_);
@@ -69,7 +81,9 @@ std::string OperatorSetup::setting() const {
   if (gaussian_) return codec::forward().show(*gaussian_);
   if (kernel_)
     return "data of a blur " +
-           hashOf(fmt::format("{} {}", kernel_->rows, fmt::join(kernel_->values, " ")));
+           hashOf(fmt::format("{}{} {}",
+                              kernel_->slices > 1 ? fmt::format("{}x", kernel_->slices) : "",
+                              kernel_->rows, fmt::join(kernel_->values, " ")));
   return matrix_ ? fmt::format("data {} {}", matrix_->shape(), matrix_->hash()) : "identity";
 }
 
@@ -112,15 +126,19 @@ void OperatorSetup::requireFit(const Shape& unknown, const Shape& data) const {
 Kernel OperatorSetup::kernelFor(const Shape& unknown) const {
   const Shape image = lying(unknown);
   if (gaussian_) {
-    if (gaussian_->across && unknown.isSignal())
-      throw InputError("-operator blur:gaussian has two widths, but the data is a signal");
+    requireWidthsFor(*gaussian_, unknown);
     const auto reach = [&](std::int64_t length) {
       return boundary_ == Boundary::periodic ? (length - 1) / 2 : 2 * (length - 1);
     };
     return gaussianKernel({gaussian_->width, reach(image.rows)},
-                          {gaussian_->across.value_or(gaussian_->width), reach(image.columns)});
+                          {gaussian_->across.value_or(gaussian_->width), reach(image.columns)},
+                          {gaussian_->deep.value_or(gaussian_->width), reach(image.slices)});
   }
   Kernel kernel = *kernel_;
+  if (kernel.slices > 1 && !unknown.isVolume()) {
+    throw InputError(fmt::format("the blur kernel has {} slices, but the data of {} is no volume",
+                                 kernel.slices, toString(unknown)));
+  }
   if (unknown.isSignal() && kernel.columns == 1) std::swap(kernel.rows, kernel.columns);
   if (unknown.isSignal() && kernel.rows > 1) {
     throw InputError(fmt::format("the blur kernel of {}x{} does not fit into the data of {}x1",
@@ -147,7 +165,7 @@ std::shared_ptr<Forward> OperatorSetup::createMatrix(const Shape& unknown, const
     return forward;
   };
   const auto localSize = [&](const Shape& shape) {
-    return shareOf(shape.rows, rankIn(comm_), sizeOf(comm_)).size() * shape.columns;
+    return shareOf(shape.allRows(), rankIn(comm_), sizeOf(comm_)).size() * shape.columns;
   };
   if (matrix_ && matrix_->sparse()) {
     const Matrix sparse = matrix_->assemble(localSize(data), localSize(unknown));

@@ -53,6 +53,9 @@ JobOptionGroup dataOptions() {
             "the data z: text, .npy, HDF5, .mat, .mtx, PETSc, PNG, TIFF, JPEG"),
         {},
         wholePath},
+       {declare<J, &J::spacing>("spacing", "LIST", codec::listOf(parsePositive), never,
+                                "the size of a voxel along z, y and x (the file's, or all equal)"),
+        regularised},
        {declare<J, &J::input, &ArraySpec::column>("column", "NAME|N", codec::text(), never,
                                                   "the column of a table; N counts from 1")},
        {declare<J, &J::truth, &ArraySpec::column>("truth_column", "NAME|N", codec::text(), never,
@@ -141,7 +144,7 @@ JobOptionGroup problemOptions() {
                                                    "adds E/2 |Dx|^2 to total variation"),
         variation},
        {declare<J, &J::truth, &ArraySpec::file>("truth", "FILE", codec::text(), never,
-                                                "the clean data, for psnr; or phantom:RxC"),
+                                                "the clean data, for psnr; or phantom:[Sx]RxC"),
         {},
         pathInTruth},
        {declare<J, &J::sigma>("sigma", "S", codec::nonNegative(), unlessDefault,
@@ -160,7 +163,7 @@ JobOptionGroup restorationOptions() {
   return {"Restoration",
           {{declare<J, &J::fit, &FitSpec::forward>(
                 "operator", "A", codec::forward(), never,
-                "a matrix FILE, gaussian:ROWS, blur:FILE or blur:gaussian:S[,S2]"),
+                "a matrix FILE, gaussian:ROWS, blur:FILE or blur:gaussian:S[,S2[,S3]]"),
             restoration, pathInOperator},
            {declare<J, &J::fit, &FitSpec::boundary>(
                 "boundary", "NAME",
@@ -172,7 +175,7 @@ JobOptionGroup restorationOptions() {
            {declare<J, &J::fit, &FitSpec::normalize>("normalize", "", codec::flag(), unlessDefault,
                                                      "divide the blur's kernel by its sum"),
             blurred},
-           {declare<J, &J::fit, &FitSpec::shape>("shape", "RxC", codec::shape(), never,
+           {declare<J, &J::fit, &FitSpec::shape>("shape", "[Sx]RxC", codec::shape(), never,
                                                  "of the unknown (that of -truth or of the data)"),
             shaped},
            {declare<J, &J::fit, &FitSpec::ridge>(
@@ -192,7 +195,7 @@ JobOptionGroup restorationOptions() {
                                                       "(3, or as many as span an unknown margin)"),
             wavelets},
            {declare<J, &J::prior, &PriorSpec::levelWeights>(
-                "level_weights", "LIST", codec::nonNegativeList(), unlessDefault,
+                "level_weights", "LIST", codec::listOf(parseNonNegative), unlessDefault,
                 "from the finest level (1, 1/2, 1/4 and so on)"),
             wavelets}}};
 }

@@ -55,6 +55,7 @@ ProblemSetup::ProblemSetup(Sources& sources, const JobSpec& spec)
   if (spec.problem == ProblemKind::equation) readMatrices(sources);
   readTruthAndShape(sources);
   readSampling(sources);
+  if (!spec.spacing.empty()) spacing.factors = factorsOf(spec.spacing);
   if (spec.problem == ProblemKind::restore) settings["operator"] = operator_.setting();
   if (spec.problem == ProblemKind::restore || spec.model.create)
     settings["shape"] = toString(unknown);
@@ -85,7 +86,7 @@ void ProblemSetup::readData(Sources& sources) {
 
 void ProblemSetup::readTruthAndShape(Sources& sources) {
   std::optional<Shape> asked = spec_.fit.shape;
-  if (asked) asked = Shape::ofExtents(asked->extents());
+  if (asked) asked = Shape::ofVolume(asked->slices, asked->rows, asked->columns);
   if (!spec_.truth.empty()) {
     truth = sources.truth();
     settings["truth"] = settingOf(*truth);

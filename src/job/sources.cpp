@@ -19,12 +19,12 @@ Array broughtTo(MPI_Comm group, const ArraySpec& spec, const std::string& option
   if (!spec.file.empty())
     throw InputError(option + " has both a file and values in memory; give one");
   const Shape given = spec.shape.value_or(Shape{sizeOf(spec.values)});
-  if (checkedSize({given.rows, given.columns, given.channels}) != sizeOf(spec.values)) {
+  if (given.size() != sizeOf(spec.values)) {
     throw InputError(fmt::format("{} has {} values, but the shape {}", option, sizeOf(spec.values),
                                  toString(given)));
   }
-  const Shape shape = Shape::ofExtents(given.extents());
-  const Range rows = shareOf(shape.rows, rankIn(group), sizeOf(group));
+  const Shape shape = Shape::ofVolume(given.slices, given.rows, given.columns, given.channels);
+  const Range rows = shareOf(shape.allRows(), rankIn(group), sizeOf(group));
   int relation = MPI_UNEQUAL;
   check(MPI_Comm_compare(group, commOf(spec.values), &relation));
   const bool fits = (relation == MPI_IDENT || relation == MPI_CONGRUENT) &&

@@ -24,6 +24,15 @@ HWY_INLINE void forEachVector(std::size_t count, const Body& body) {
   for (; i < count; ++i) body(hn::CappedTag<double, 1>(), i);
 }
 
+// Calls body(k) for k from 0 to count − 1, with no loop.
+template <std::size_t count, class Body>
+HWY_INLINE void unrolled(const Body& body) {
+  if constexpr (count > 0) {
+    unrolled<count - 1>(body);
+    body(count - 1);
+  }
+}
+
 }  // namespace cosplit::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

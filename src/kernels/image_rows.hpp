@@ -1,6 +1,7 @@
 // The vector loops of total-variation denoising, one row of the image at a time.
 #pragma once
 
+#include <array>
 #include <cstddef>
 
 #include "kernels/patch.hpp"
@@ -27,6 +28,9 @@ struct ImageStencil {
   double dualKnee = 1;
   double dualFloor = 0;
   double dualShrink = 0;
+
+  /// On δ down, across and deep. Only the kernels of volumes take any but 1.
+  std::array<double, 3> factors{1, 1, 1};
 };
 
 /// One row of one channel of each array; the other rows lie `stride` apart. Column c is in lane

@@ -72,6 +72,96 @@ HWY_INLINE void invertRoots(double* values, std::size_t count) {
   }
 }
 
+template <std::size_t components>
+void advanceVariationOf(VariationLine line, Move move, double* state, double* out) {
+  const Finish finish(move);
+  const double knee = line.chi / (move.penalty + line.epsilon);
+  const double perKneeSquared = 1 / std::max(knee * knee, tiny);
+  const double shrinks = knee > 0 ? 1 : 0;
+  const double most = move.penalty / (move.penalty + line.epsilon);
+  const std::size_t width = line.count;
+  const double* x = line.neighbours[1];
+  // The squared length in knees, at least 1, of the components that `valueOf` gives.
+  const auto excess = [=](auto tag, std::size_t i, const auto& valueOf) HWY_ATTR {
+    auto squared = hn::Zero(tag);
+    unrolled<components>([&](std::size_t k) HWY_ATTR {
+      const auto value = valueOf(k);
+      const auto counted = hn::Mul(hn::LoadU(tag, line.masks[k] + i), value);
+      squared = k == 0 ? hn::Mul(counted, value) : hn::MulAdd(counted, value, squared);
+    });
+    return hn::Min(hn::Max(hn::Mul(squared, hn::Set(tag, perKneeSquared)), hn::Set(tag, 1)),
+                   hn::Set(tag, 1e36));
+  };
+  // The share of s that the resolvent takes off.
+  const auto taken = [=](auto tag, std::size_t i, auto inverseRoot) HWY_ATTR {
+    const auto outer = hn::NegMulAdd(hn::Set(tag, shrinks), inverseRoot, hn::Set(tag, most));
+    return hn::Sub(hn::Set(tag, 1), hn::Max(outer, hn::LoadU(tag, line.least + i)));
+  };
+
+  constexpr std::size_t chunk = 256;
+  HWY_ALIGN double roots[chunk];
+  double right[chunk];
+  std::fill_n(roots, chunk, 1.0);
+  const auto takeOffPoints = [&](std::size_t first, std::size_t count) HWY_ATTR {
+    forEachVector(count, [&](auto tag, std::size_t j) HWY_ATTR {
+      const std::size_t i = first + j;
+      const auto stored = [&](std::size_t k)
+                              HWY_ATTR { return hn::LoadU(tag, state + k * width + i); };
+      hn::StoreU(excess(tag, i, stored), tag, roots + j);
+    });
+    invertRoots(roots, count);
+    forEachVector(count, [&](auto tag, std::size_t j) HWY_ATTR {
+      const std::size_t i = first + j;
+      const auto share = taken(tag, i, hn::LoadU(tag, roots + j));
+      unrolled<components>([&](std::size_t k) HWY_ATTR {
+        double* s = state + k * width + i;
+        const auto old = hn::LoadU(tag, s);
+        const auto point =
+            hn::NegMulAdd(hn::Mul(share, hn::LoadU(tag, line.masks[k] + i)), old, old);
+        hn::StoreU(hn::NegMulAdd(hn::Set(tag, move.relaxation), point, old), tag, s);
+      });
+    });
+  };
+
+  const double ahead = move.continues ? move.relaxation : 0;
+  for (double& factor : line.factors) factor *= move.relaxation / 2;
+  for (std::size_t first = 0; first < width; first += chunk) {
+    const std::size_t count = std::min(chunk, width - first);
+    const bool wraps = first + count == width;
+    const double* next = wraps ? right : x + first + 1;
+    if (wraps) *std::copy_n(x + first + 1, count - 1, right) = x[0];
+    if (!move.follows && move.relaxation > 0) takeOffPoints(first, count);
+    forEachVector(count, [&](auto tag, std::size_t j) HWY_ATTR {
+      const std::size_t i = first + j;
+      const auto here = hn::LoadU(tag, x + i);
+      const auto moved = [&](std::size_t k) HWY_ATTR {
+        const auto neighbour = hn::LoadU(tag, k == 1 ? next + j : line.neighbours[k] + i);
+        const auto s = hn::MulAdd(hn::Set(tag, line.factors[k]), hn::Sub(neighbour, here),
+                                  hn::LoadU(tag, state + k * width + i));
+        hn::StoreU(s, tag, state + k * width + i);
+        return s;
+      };
+      hn::StoreU(excess(tag, i, moved), tag, roots + j);
+    });
+    invertRoots(roots, count);
+    forEachVector(count, [&](auto tag, std::size_t j) HWY_ATTR {
+      const std::size_t i = first + j;
+      const auto share = taken(tag, i, hn::LoadU(tag, roots + j));
+      unrolled<components>([&](std::size_t k) HWY_ATTR {
+        const std::size_t place = k * width + i;
+        const auto s = hn::LoadU(tag, state + place);
+        const auto pull = hn::Mul(hn::Mul(share, hn::LoadU(tag, line.masks[k] + i)), s);
+        hn::StoreU(hn::MulAdd(hn::Set(tag, finish.kept + ahead), pull,
+                              hn::Mul(hn::Set(tag, 1 - ahead), s)),
+                   tag, state + place);
+        hn::StoreU(hn::NegMulAdd(hn::Set(tag, finish.onPoint + finish.onPull), pull,
+                                 hn::Mul(hn::Set(tag, finish.onPoint), s)),
+                   tag, out + place);
+      });
+    });
+  }
+}
+
 template <bool withData, bool blurs, class Data>
 HWY_INLINE void solve(SolveColumn column, Data* HWY_RESTRICT data, double* HWY_RESTRICT side) {
   const double* HWY_RESTRICT h = column.transfer;
@@ -114,93 +204,25 @@ void advanceBoxOfTarget(BoxLine line, Move move, const double* HWY_RESTRICT imag
   });
 }
 
-void advanceVariationOfTarget(VariationLine line, Move move, const double* x, const double* below,
-                              double* state, double* out) {
-  const Finish finish(move);
-  const double knee = line.chi / (move.penalty + line.epsilon);
-  const double perKneeSquared = 1 / std::max(knee * knee, tiny);
-  const double shrinks = knee > 0 ? 1 : 0;
-  const double most = move.penalty / (move.penalty + line.epsilon);
-  const std::size_t width = line.count;
-  // The squared length in knees, at least 1.
-  const auto excess = [=](auto tag, std::size_t i, auto d, auto a) HWY_ATTR {
-    const auto squared = hn::MulAdd(hn::Mul(hn::LoadU(tag, line.maskDown + i), d), d,
-                                    hn::Mul(hn::Mul(hn::LoadU(tag, line.maskAcross + i), a), a));
-    return hn::Min(hn::Max(hn::Mul(squared, hn::Set(tag, perKneeSquared)), hn::Set(tag, 1)),
-                   hn::Set(tag, 1e36));
-  };
-  // The share of s that the resolvent takes off.
-  const auto taken = [=](auto tag, std::size_t i, auto inverseRoot) HWY_ATTR {
-    const auto outer = hn::NegMulAdd(hn::Set(tag, shrinks), inverseRoot, hn::Set(tag, most));
-    return hn::Sub(hn::Set(tag, 1), hn::Max(outer, hn::LoadU(tag, line.least + i)));
-  };
-  constexpr std::size_t chunk = 256;
-  HWY_ALIGN double roots[chunk];
-  double right[chunk];
-  std::fill_n(roots, chunk, 1.0);
-  const auto takeOffPoints = [&](std::size_t first, std::size_t count) HWY_ATTR {
-    forEachVector(count, [&](auto tag, std::size_t j) HWY_ATTR {
-      const std::size_t i = first + j;
-      hn::StoreU(excess(tag, i, hn::LoadU(tag, state + i), hn::LoadU(tag, state + width + i)), tag,
-                 roots + j);
-    });
-    invertRoots(roots, count);
-    forEachVector(count, [&](auto tag, std::size_t j) HWY_ATTR {
-      const std::size_t i = first + j;
-      const auto share = taken(tag, i, hn::LoadU(tag, roots + j));
-      for (const auto& [s, mask] : {std::pair(state + i, line.maskDown + i),
-                                    std::pair(state + width + i, line.maskAcross + i)}) {
-        const auto old = hn::LoadU(tag, s);
-        const auto point = hn::NegMulAdd(hn::Mul(share, hn::LoadU(tag, mask)), old, old);
-        hn::StoreU(hn::NegMulAdd(hn::Set(tag, move.relaxation), point, old), tag, s);
-      }
-    });
-  };
-  const double ahead = move.continues ? move.relaxation : 0;
-  for (std::size_t first = 0; first < width; first += chunk) {
-    const std::size_t count = std::min(chunk, width - first);
-    const bool wraps = first + count == width;
-    const double* next = wraps ? right : x + first + 1;
-    if (wraps) *std::copy_n(x + first + 1, count - 1, right) = x[0];
-    if (!move.follows && move.relaxation > 0) takeOffPoints(first, count);
-    forEachVector(count, [&](auto tag, std::size_t j) HWY_ATTR {
-      const std::size_t i = first + j;
-      const auto here = hn::LoadU(tag, x + i);
-      const auto half = hn::Set(tag, move.relaxation / 2);
-      const auto d =
-          hn::MulAdd(half, hn::Sub(hn::LoadU(tag, below + i), here), hn::LoadU(tag, state + i));
-      const auto a = hn::MulAdd(half, hn::Sub(hn::LoadU(tag, next + j), here),
-                                hn::LoadU(tag, state + width + i));
-      hn::StoreU(excess(tag, i, d, a), tag, roots + j);
-      hn::StoreU(d, tag, state + i);
-      hn::StoreU(a, tag, state + width + i);
-    });
-    invertRoots(roots, count);
-    forEachVector(count, [&](auto tag, std::size_t j) HWY_ATTR {
-      const std::size_t i = first + j;
-      const auto share = taken(tag, i, hn::LoadU(tag, roots + j));
-      const auto conclude = [&](std::size_t place, const double* mask) HWY_ATTR {
-        const auto s = hn::LoadU(tag, state + place);
-        const auto pull = hn::Mul(hn::Mul(share, hn::LoadU(tag, mask)), s);
-        hn::StoreU(hn::MulAdd(hn::Set(tag, finish.kept + ahead), pull,
-                              hn::Mul(hn::Set(tag, 1 - ahead), s)),
-                   tag, state + place);
-        hn::StoreU(hn::NegMulAdd(hn::Set(tag, finish.onPoint + finish.onPull), pull,
-                                 hn::Mul(hn::Set(tag, finish.onPoint), s)),
-                   tag, out + place);
-      };
-      conclude(i, line.maskDown + i);
-      conclude(width + i, line.maskAcross + i);
-    });
-  }
+void advanceVariationOfTarget(const VariationLine& line, Move move, double* state, double* out) {
+  line.neighbours[2] != nullptr ? advanceVariationOf<3>(line, move, state, out)
+                                : advanceVariationOf<2>(line, move, state, out);
 }
 
-void addDivergenceOfTarget(std::size_t count, const double* HWY_RESTRICT above,
+void addDivergenceOfTarget(std::size_t count, const std::array<double, 3>& factors,
+                           const std::array<const double*, 2>& before,
                            const double* HWY_RESTRICT field, double* HWY_RESTRICT side) {
+  const double onDown = factors[0] / 2;
+  const double onAcross = factors[1] / 2;
+  const double onDeep = factors[2] / 2;
+  const double* HWY_RESTRICT above = before[0];
+  const double* HWY_RESTRICT inFront = before[1];
   const double* across = field + count;
-  side[0] += (above[0] - field[0] + (across[count - 1] - across[0])) / 2;
+  side[0] += onDown * (above[0] - field[0]) + onAcross * (across[count - 1] - across[0]);
   for (std::size_t i = 1; i < count; ++i)
-    side[i] += (above[i] - field[i] + (across[i - 1] - across[i])) / 2;
+    side[i] += onDown * (above[i] - field[i]) + onAcross * (across[i - 1] - across[i]);
+  if (inFront == nullptr) return;
+  for (std::size_t i = 0; i < count; ++i) side[i] += onDeep * (inFront[i] - across[count + i]);
 }
 
 void addCombinationOfTarget(std::size_t count, double a, const double* HWY_RESTRICT x, double b,
@@ -262,13 +284,13 @@ void advanceBox(const BoxLine& line, Move move, const double* image, double* sta
   HWY_DYNAMIC_DISPATCH(advanceBoxOfTarget)(line, move, image, state, out);
 }
 
-void advanceVariation(const VariationLine& line, Move move, const double* x, const double* below,
-                      double* state, double* out) {
-  HWY_DYNAMIC_DISPATCH(advanceVariationOfTarget)(line, move, x, below, state, out);
+void advanceVariation(const VariationLine& line, Move move, double* state, double* out) {
+  HWY_DYNAMIC_DISPATCH(advanceVariationOfTarget)(line, move, state, out);
 }
 
-void addDivergence(std::size_t count, const double* above, const double* field, double* side) {
-  HWY_DYNAMIC_DISPATCH(addDivergenceOfTarget)(count, above, field, side);
+void addDivergence(std::size_t count, const std::array<double, 3>& factors,
+                   const std::array<const double*, 2>& before, const double* field, double* side) {
+  HWY_DYNAMIC_DISPATCH(addDivergenceOfTarget)(count, factors, before, field, side);
 }
 
 void addCombination(std::size_t count, double a, const double* x, double b, const double* y,

@@ -36,9 +36,11 @@ struct BoxLine {
 void advanceBox(const BoxLine& line, Move move, const double* image, double* state, double* out);
 
 struct VariationLine {
-  /// 1 for the differences that count, else 0.
-  const double* maskDown = nullptr;
-  const double* maskAcross = nullptr;
+  /// For each component: 1 for the differences that count, else 0; the line of x that holds the
+  /// neighbours, which across is the line itself; and the factor of its axis.
+  std::array<const double*, 3> masks{};
+  std::array<const double*, 3> neighbours{};
+  std::array<double, 3> factors{};
   /// The factor of the resolvent within the knee, for each pixel.
   const double* least = nullptr;
   std::size_t count = 0;
@@ -46,12 +48,13 @@ struct VariationLine {
   double epsilon = 0;
 };
 
-/// `state` and `out` are the differences down, then those across.
-void advanceVariation(const VariationLine& line, Move move, const double* x, const double* below,
-                      double* state, double* out);
+/// `state` and `out` are the differences down, those across, and with a third neighbour those deep.
+void advanceVariation(const VariationLine& line, Move move, double* state, double* out);
 
-/// side += Dᵀ·field, where `above` has the differences down of the line above.
-void addDivergence(std::size_t count, const double* above, const double* field, double* side);
+/// side += Dᵀ·field, where `before` has the differences down of the line above, and in a volume the
+/// deep ones of the line in front.
+void addDivergence(std::size_t count, const std::array<double, 3>& factors,
+                   const std::array<const double*, 2>& before, const double* field, double* side);
 
 /// out += a·x + b·y
 void addCombination(std::size_t count, double a, const double* x, double b, const double* y,

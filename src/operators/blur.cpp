@@ -49,7 +49,7 @@ class PeriodicBlur final : public Forward {
     auto map = std::make_unique<ArrayConvolution>(std::move(convolution));
     map_ = map.get();
     const std::int64_t size =
-        shareOf(shape.rows, rankIn(comm), sizeOf(comm)).size() * shape.rowSize();
+        shareOf(shape.allRows(), rankIn(comm), sizeOf(comm)).size() * shape.rowSize();
     matrix = createShell(comm, size, size, std::move(map));
   }
 
@@ -69,11 +69,16 @@ class PeriodicBlur final : public Forward {
 
 std::shared_ptr<Convolution> periodicConvolution(MPI_Comm comm, const Shape& shape,
                                                  const Kernel& kernel) {
-  if (kernel.rows > lying(shape).rows || kernel.columns > lying(shape).columns) {
-    const bool turned = shape.isSignal() && kernel.rows == 1;
-    throw InputError(fmt::format("the blur kernel of {}x{} does not fit into the data of {}x{}",
-                                 turned ? kernel.columns : kernel.rows, turned ? 1 : kernel.columns,
-                                 shape.rows, shape.columns));
+  const Shape room = lying(shape);
+  if (kernel.slices > room.slices || kernel.rows > room.rows || kernel.columns > room.columns) {
+    const auto spelt = [&](std::int64_t slices, std::int64_t rows, std::int64_t columns) {
+      if (shape.isSignal() && rows == 1) std::swap(rows, columns);
+      return (shape.isVolume() ? fmt::format("{}x", slices) : "") +
+             fmt::format("{}x{}", rows, columns);
+    };
+    throw InputError(fmt::format("the blur kernel of {} does not fit into the data of {}",
+                                 spelt(kernel.slices, kernel.rows, kernel.columns),
+                                 spelt(room.slices, room.rows, room.columns)));
   }
   return std::make_shared<Convolution>(comm, lying(shape), kernel);
 }
@@ -84,10 +89,7 @@ std::shared_ptr<Forward> createBlur(std::shared_ptr<Convolution> convolution, co
 
 void blurReflected(const Array& array, const Kernel& kernel, Vec out) {
   const Shape shape = lying(array.shape);
-  Convolution convolution(commOf(out),
-                          {fastLength(shape.rows + kernel.rows - 1),
-                           fastLength(shape.columns + kernel.columns - 1), shape.channels},
-                          kernel);
+  Convolution convolution(commOf(out), padded(withMargin(shape, kernel), fastLength), kernel);
   const Canvas& canvas = convolution.canvas();
   const Window window = windowUnder(kernel, shape);
   const Vector pixels = canvas.create();

@@ -32,6 +32,7 @@ class Mask final : public Forward {
     spectrum = {1, 1};
     if (mask == nullptr) {
       uniformGain = 1;
+      identity = true;
       return;
     }
     check(VecMin(mask, nullptr, &spectrum.lowest));

@@ -63,6 +63,7 @@ class Forward {
   double estimatedLowest = 0;
   /// g, if both A and Aᵀ multiply a constant by g, as a periodic blur does.
   std::optional<long double> uniformGain;
+  bool identity = false;
   /// Whether it is a matrix of which no entry is negative.
   bool nonNegative = false;
   /// As in Traits.

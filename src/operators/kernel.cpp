@@ -32,12 +32,16 @@ void Kernel::normalise() {
   for (double& value : values) value /= total;
 }
 
-Kernel gaussianKernel(GaussianAxis down, GaussianAxis across) {
-  Kernel kernel{2 * radiusOf(down) + 1, 2 * radiusOf(across) + 1, {}};
-  for (std::int64_t row = -radiusOf(down); row <= radiusOf(down); ++row) {
-    for (std::int64_t column = -radiusOf(across); column <= radiusOf(across); ++column) {
-      const double distance = std::hypot(inDeviations(row, down), inDeviations(column, across));
-      kernel.values.push_back(std::exp(-distance * distance / 2));
+Kernel gaussianKernel(GaussianAxis down, GaussianAxis across, GaussianAxis deep) {
+  Kernel kernel{2 * radiusOf(down) + 1, 2 * radiusOf(across) + 1, {}, 2 * radiusOf(deep) + 1};
+  for (std::int64_t slice = -radiusOf(deep); slice <= radiusOf(deep); ++slice) {
+    for (std::int64_t row = -radiusOf(down); row <= radiusOf(down); ++row) {
+      for (std::int64_t column = -radiusOf(across); column <= radiusOf(across); ++column) {
+        const double distance =
+            std::hypot(std::hypot(inDeviations(row, down), inDeviations(column, across)),
+                       inDeviations(slice, deep));
+        kernel.values.push_back(std::exp(-distance * distance / 2));
+      }
     }
   }
   kernel.normalise();

@@ -72,8 +72,9 @@ Centred centreUniformly(const Array& data, bool identity, long double gain, doub
   Centred centred{.data = {data.shape, Vector::share(data.values)},
                   .spread = spreadOf(deviation, data.values, size + ridge / size)};
   // Denoising starts from the data in either case, and a small offset is not worth two more
-  // vectors.
-  const bool small = identity && ridge == 0 && largestOf(levels) <= 8 * deviation;
+  // vectors, least of all in a volume.
+  const bool small =
+      identity && ridge == 0 && largestOf(levels) <= (data.shape.isVolume() ? 25 : 8) * deviation;
   if (small || std::abs(gain) < 1e-3 * size) return centred;
 
   centred.data.values = constantLike(data.values, levels);

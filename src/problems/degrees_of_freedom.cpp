@@ -78,12 +78,13 @@ double waveletDegreesOfFreedom(Vec solution, const Analysis& wavelet, Penalty pe
 double variationDegreesOfFreedom(Vec solution, Gradient& gradient, Penalty penalty,
                                  double epsilon) {
   const Vector slopes = imageUnder(gradient.matrix(), solution);
+  const Vector field = duplicate(slopes);
   const std::size_t components = gradient.components();
   const Matrix hessian = createSquareShell(solution, [&](Vec x, Vec out) {
-    check(MatMult(gradient.matrix(), x, gradient.field()));
+    check(MatMult(gradient.matrix(), x, field));
     {
       const Reading d(slopes);
-      const Writing e(gradient.field());
+      const Writing e(field);
       for (std::size_t i = 0; i < e.size(); i += components) {
         double squared = 0;
         double along = 0;
@@ -99,7 +100,7 @@ double variationDegreesOfFreedom(Vec solution, Gradient& gradient, Penalty penal
           e[k] = curvature * (e[k] - share * d[k]) + epsilon * e[k];
       }
     }
-    check(MatMultTransposeAdd(gradient.matrix(), gradient.field(), x, out));
+    check(MatMultTransposeAdd(gradient.matrix(), field, x, out));
   });
   const auto solver = createConjugateGradients(hessian, PCNONE);
   // The error of ⟨b, H⁻¹b⟩ is at most the square of the residual.

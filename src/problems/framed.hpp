@@ -20,14 +20,15 @@ class Framed final : public Model {
 
   Framed(Frame usual, Spread spread) : usual_(std::move(usual)), spread_(std::move(spread)) {}
 
-  /// Takes `frame` instead at the penalties for which `needed` says so.
-  void addFrame(Frame frame, std::function<bool(Penalty)> needed) {
-    other_ = std::move(frame);
+  /// Takes another instead at the penalties for which `needed` says so. It is made on first use.
+  void addFrame(std::function<Frame()> create, std::function<bool(Penalty)> needed) {
+    createOther_ = std::move(create);
     needsOther_ = std::move(needed);
   }
 
   [[nodiscard]] Problem at(Penalty penalty) const override {
     const Frame& frame = needsOther_ && needsOther_(penalty) ? other_ : usual_;
+    if (!frame.model) other_ = createOther_();
     Problem problem = frame.model->at(penalty);
     problem.origin = Vector::share(frame.origin);
     problem.spread = spread_(penalty);
@@ -48,7 +49,8 @@ class Framed final : public Model {
  private:
   Frame usual_;
   Spread spread_;
-  Frame other_;
+  mutable Frame other_;
+  std::function<Frame()> createOther_;
   std::function<bool(Penalty)> needsOther_;
 };
 

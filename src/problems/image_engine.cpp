@@ -3,6 +3,7 @@
 #include "cosplit/method.hpp"
 #include "kernels/slab.hpp"
 #include "problems/patch_engine.hpp"
+#include "problems/volume_engine.hpp"
 
 namespace cosplit {
 
@@ -24,7 +25,8 @@ std::unique_ptr<Engine> createImageEngine(const LeastSquares& data, const Gradie
       .knee = 2 * mu,
       .flux = chi / (4 * mu),
       .quadratic = epsilon / 4,
-      .step = method == explicitOnB || method == primalDual ? tau / (1 + tau) : tau};
+      .step = method == explicitOnB || method == primalDual ? tau / (1 + tau) : tau,
+      .factors = gradient.spacing().factors};
   if (method == momentum) {
     stencil.scheme = ImageStencil::Scheme::momentum;
     stencil.momentum = theory::momentum(choice.constants, tau);
@@ -41,6 +43,9 @@ std::unique_ptr<Engine> createImageEngine(const LeastSquares& data, const Gradie
   }
   double residualScale = 1 / lipschitzOfSum(choice.constants);
   if (choice.type->contractive || kinked) residualScale = kinked ? 1 : stencil.step;
+  const SumScales scales{residualScale, kinked ? chi / 2 : chi * mu};
+  if (shape.isVolume() || !gradient.spacing().isIsotropic())
+    return createVolumeEngine(data.data, shape, stencil, scales);
   const auto create = [stencil, width = shape.rowSize()](kernels::Stretch held,
                                                          kernels::Stretch owned) {
     const auto rowsOf = [&](kernels::Stretch values) {
@@ -51,8 +56,7 @@ std::unique_ptr<Engine> createImageEngine(const LeastSquares& data, const Gradie
   return createPatchEngine(data.data, {.create = create,
                                        .blockLength = imageBlockLength,
                                        .reach = shape.rowSize(),
-                                       .residualScale = residualScale,
-                                       .penaltyScale = kinked ? chi / 2 : chi * mu,
+                                       .scales = scales,
                                        .flopsPerValue = 30});
 }
 

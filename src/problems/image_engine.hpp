@@ -9,7 +9,8 @@ namespace cosplit {
 
 inline constexpr int imageBlockLength = 16;
 
-/// The fused engine of total-variation denoising of an image, or null where it does not apply.
+/// The fused engine of total-variation denoising of an image or a volume, or null where it does not
+/// apply.
 std::unique_ptr<Engine> createImageEngine(const LeastSquares& data, const Gradient& gradient,
                                           const Choice& choice, Penalty penalty, double epsilon);
 

@@ -90,8 +90,7 @@ class PatchEngine final : public Engine {
     iteration_ = wanted.back().iteration;
     check(PetscLogFlops(plan_.flopsPerValue * static_cast<double>(dataHalo_.owned.size()) *
                         static_cast<double>(passes_.size())));
-    if (distributed_) reduceSums();
-    for (std::size_t i = 0; i < wanted.size(); ++i) interpret(sums_[i], wanted[i]);
+    plan_.scales.report(commOf(data_), sums_, hasReference_, wanted);
   }
 
   void storeState() override {
@@ -123,21 +122,6 @@ class PatchEngine final : public Engine {
     halo.fill(patch_.get(), Patch::Field::state, state.data());
   }
 
-  void reduceSums() {
-    static const PetscLogEvent event = logEvent("SplitReduce");
-    const Logged logged(event);
-    sumInPlace(commOf(data_), {reinterpret_cast<double*>(sums_.data()),
-                               std::span(sums_).size_bytes() / sizeof(double)});
-  }
-
-  void interpret(const Sums& sums, Measurement& measurement) const {
-    measurement.residual = plan_.residualScale * std::sqrt(sums.residual);
-    measurement.stateNorm = std::sqrt(sums.state);
-    measurement.estimateNorm = std::sqrt(sums.estimate);
-    measurement.objective = sums.misfit / 2 + plan_.penaltyScale * sums.penalty;
-    if (hasReference_) measurement.error = std::sqrt(sums.error);
-  }
-
   Vec data_;
   bool distributed_;
   PatchPlan plan_;
@@ -152,6 +136,22 @@ class PatchEngine final : public Engine {
 };
 
 }  // namespace
+
+void SumScales::report(MPI_Comm comm, std::span<Sums> sums, bool hasReference,
+                       std::span<Measurement> wanted) const {
+  if (sizeOf(comm) > 1) {
+    static const PetscLogEvent event = logEvent("SplitReduce");
+    const Logged logged(event);
+    sumInPlace(comm, {reinterpret_cast<double*>(sums.data()), sums.size_bytes() / sizeof(double)});
+  }
+  for (std::size_t i = 0; i < wanted.size(); ++i) {
+    wanted[i].residual = residual * std::sqrt(sums[i].residual);
+    wanted[i].stateNorm = std::sqrt(sums[i].state);
+    wanted[i].estimateNorm = std::sqrt(sums[i].estimate);
+    wanted[i].objective = sums[i].misfit / 2 + penalty * sums[i].penalty;
+    if (hasReference) wanted[i].error = std::sqrt(sums[i].error);
+  }
+}
 
 std::unique_ptr<Engine> createPatchEngine(Vec data, PatchPlan plan) {
   return std::make_unique<PatchEngine>(data, std::move(plan));

@@ -10,6 +10,16 @@
 
 namespace cosplit {
 
+/// The factors that a kernel's sums lack.
+struct SumScales {
+  double residual = 1;
+  double penalty = 1;
+
+  /// Adds the sums up over the ranks, and fills in a measurement from each. Collective.
+  void report(MPI_Comm comm, std::span<kernels::Sums> sums, bool hasReference,
+              std::span<Measurement> wanted) const;
+};
+
 struct PatchPlan {
   /// Makes the patch that holds the values `held` of the data, and counts those `owned`.
   std::function<std::unique_ptr<kernels::Patch>(kernels::Stretch held, kernels::Stretch owned)>
@@ -17,9 +27,7 @@ struct PatchPlan {
   int blockLength = 1;
   /// How many values further on each iteration reaches.
   std::ptrdiff_t reach = 1;
-  /// The factors that the kernel's sums lack.
-  double residualScale = 1;
-  double penaltyScale = 1;
+  SumScales scales;
   double flopsPerValue = 0;
 };
 

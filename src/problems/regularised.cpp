@@ -52,8 +52,8 @@ std::shared_ptr<const Model> createModel(const Regularised& problem, const Array
     return std::make_shared<WaveletRestoration>(
         std::move(fit), createWavelet(commOf(data.values), problem.unknown, *wavelet));
   }
-  return std::make_shared<TotalVariation>(std::move(fit), problem.unknown,
-                                          std::get<VariationOptions>(problem.prior));
+  return std::make_shared<TotalVariation>(
+      std::move(fit), problem.unknown, std::get<VariationOptions>(problem.prior), problem.spacing);
 }
 
 // How far a start in a gap of an image may lie from the level. An outlier beside the gap would
@@ -99,6 +99,24 @@ Frame frameOfData(const Regularised& problem, const Centred& centred, bool gaps)
   return {std::move(model), std::move(anchor)};
 }
 
+// What plain denoising needs to make that frame later.
+struct Kept {
+  Kept(const Regularised& given, Centred taken)
+      : data{given.data.shape, Vector::share(given.data.values)},
+        weights(Vector::share(given.weights)),
+        problem{.data = data,
+                .unknown = given.unknown,
+                .prior = given.prior,
+                .weights = weights,
+                .spacing = given.spacing.share()},
+        centred(std::move(taken)) {}
+
+  Array data;
+  Vector weights;
+  Regularised problem;
+  Centred centred;
+};
+
 }  // namespace
 
 bool hasTwoTerms(const Regularised& problem) {
@@ -136,7 +154,9 @@ std::shared_ptr<const Model> createCentredModel(const Regularised& problem, doub
   // That frame has no fused kernels, so it is for the points whose floor of rounding is too high.
   const bool leveraged = problem.unknown.isSignal() && !gaps;
   const double stiffness = 1 / (problem.spacing.shortest * typicalWeight(problem.weights));
-  model->addFrame(frameOfData(problem, centred, gaps), [=](Penalty penalty) {
+  const auto kept = std::make_shared<const Kept>(problem, std::move(centred));
+  const auto create = [=] { return frameOfData(kept->problem, kept->centred, gaps); };
+  model->addFrame(create, [=](Penalty penalty) {
     const double conditioning = 1 + stiffness * penalty.chi / penalty.mu;
     const double floor =
         32 * PETSC_MACHINE_EPSILON * size * (leveraged ? std::sqrt(conditioning) : conditioning);

@@ -34,7 +34,6 @@ struct Regularised {
   std::variant<VariationOptions, WaveletOptions> prior{};
   /// Null for all 1. Where one is 0, the data is NaN.
   Vec weights = nullptr;
-  /// For the denoising of a signal.
   Spacing spacing{};
   std::optional<Blurring> blur{};
   LossOptions loss{};

@@ -32,11 +32,11 @@ class Steps {
 
 // How much steeper than at the pixels beside it a blurred edge can be. A sharp seam is the only
 // sign there is, so for the narrowest kernels a factor of 3 counts as one.
-double sharpnessOf(const Kernel& kernel, bool down) {
-  std::vector<double> profile(static_cast<std::size_t>(down ? kernel.rows : kernel.columns) + 2);
-  const auto width = static_cast<std::size_t>(kernel.columns);
-  for (std::size_t i = 0; i < kernel.values.size(); ++i)
-    profile[1 + (down ? i / width : i % width)] += std::abs(kernel.values[i]);
+double sharpnessOf(const Kernel& kernel, std::int64_t taps, std::int64_t stride) {
+  std::vector<double> profile(static_cast<std::size_t>(taps) + 2);
+  std::int64_t place = 0;
+  for (const double value : kernel.values)
+    profile[static_cast<std::size_t>(1 + place++ / stride % taps)] += std::abs(value);
   const std::size_t centre = profile.size() / 2;
   return std::fmin(3,
                    std::fmax(1, 2 * profile[centre] / (profile[centre - 1] + profile[centre + 1])));
@@ -49,17 +49,21 @@ bool hasSeam(const Array& data, const Kernel& kernel) {
   const Shape& shape = canvas.shape();
   const Vector pixels = canvas.create();
   canvas.place(data.values, canvas.all(), pixels);
-  Steps down;
-  Steps across;
+  std::array<Steps, 3> steps;  // down, across and deep
   Differences(canvas, canvas.all()).forEachLine(pixels, [&](std::size_t line, const double* field) {
+    const LinePlace place = canvas.placeOf(line);
     for (std::int64_t column = 0; column < shape.columns; ++column) {
-      down.add(canvas.rowOf(line), shape.rows, field[column]);
-      across.add(column, shape.columns, field[shape.columns + column]);
+      steps[0].add(place.row, shape.rows, field[column]);
+      steps[1].add(column, shape.columns, field[shape.columns + column]);
+      if (shape.isVolume())
+        steps[2].add(place.slice, shape.slices, field[2 * shape.columns + column]);
     }
   });
-  const bool atTop = kernel.rows > 1 && down.standOut(canvas.comm(), sharpnessOf(kernel, true));
-  return atTop ||
-         (kernel.columns > 1 && across.standOut(canvas.comm(), sharpnessOf(kernel, false)));
+  const auto along = [&](std::size_t axis, std::int64_t taps, std::int64_t stride) {
+    return taps > 1 && steps[axis].standOut(canvas.comm(), sharpnessOf(kernel, taps, stride));
+  };
+  return along(0, kernel.rows, kernel.columns) || along(1, kernel.columns, 1) ||
+         along(2, kernel.slices, kernel.rows * kernel.columns);
 }
 
 }  // namespace cosplit

@@ -101,7 +101,7 @@ std::unique_ptr<Engine> createSignalEngine(Vec signal, const Choice& choice, Pen
   return createPatchEngine(signal, {.create = create,
                                     .blockLength = signalBlockLength,
                                     .reach = 2,
-                                    .penaltyScale = penalty.chi / (4 * penalty.mu),
+                                    .scales = {.penalty = penalty.chi / (4 * penalty.mu)},
                                     .flopsPerValue = 11});
 }
 

@@ -12,7 +12,8 @@ namespace cosplit {
 Array createSteps(MPI_Comm comm, std::int64_t length, std::int64_t stepLength, double height,
                   std::uint64_t seed);
 
-/// The head phantom of Shepp and Logan, with Toft's higher contrast, from 0 to 255.
+/// The head phantom of Shepp and Logan, with Toft's higher contrast, from 0 to 255. In a volume its
+/// ellipses are ellipsoids.
 Array createPhantom(MPI_Comm comm, const Shape& shape);
 
 /// `clean` with Gaussian noise of deviation `sigma`.

@@ -44,9 +44,10 @@ class PairSpace final : public Embedding {
 
 }  // namespace
 
-TotalVariation::TotalVariation(DataFit fit, const Shape& shape, VariationOptions options)
+TotalVariation::TotalVariation(DataFit fit, const Shape& shape, VariationOptions options,
+                               const Spacing& spacing)
     : Restoration(std::move(fit)),
-      gradient_(std::make_shared<Gradient>(fit_.start, shape, fit_.anchor)),
+      gradient_(std::make_shared<Gradient>(fit_.start, shape, fit_.anchor, spacing)),
       options_(options) {
   if (!options.primalDual) return;
   if (fit_.function->curvature().lowest == 0) {
@@ -65,7 +66,12 @@ Problem TotalVariation::at(Penalty penalty) const {
   Problem problem{.splittings = {},
                   .start = Vector::share(fit_.start),
                   .objectiveScale = fit_.roughness->objectiveScale(penalty)};
-  if (fit_.entrywise) problem.certificates = {std::make_shared<DualityGap>(fit_.entrywise, prior)};
+  // On plain data the residual proves as much, but for its rounding at a tiny μ, and a volume has
+  // no memory to spare for the gap.
+  const bool byResidual = fit_.plain && gradient_->shape().isVolume() &&
+                          (penalty.mu == 0 || penalty.chi < 1e4 * penalty.mu);
+  if (fit_.entrywise && !byResidual)
+    problem.certificates = {std::make_shared<DualityGap>(fit_.entrywise, prior)};
   if (options_.primalDual) {
     if (prior->traits().kink)
       throw InputError(

@@ -14,7 +14,8 @@ struct VariationOptions {
 class TotalVariation final : public Restoration {
  public:
   /// Throws InputError for the primal-dual form of a fit that is not strongly convex.
-  TotalVariation(DataFit fit, const Shape& shape, VariationOptions options);
+  TotalVariation(DataFit fit, const Shape& shape, VariationOptions options,
+                 const Spacing& spacing = {});
 
   [[nodiscard]] Problem at(Penalty penalty) const override;
   [[nodiscard]] double degreesOfFreedom(Penalty penalty, Vec solution) const override;

@@ -12,7 +12,7 @@ namespace cosplit {
 namespace {
 
 Window withinReach(const Shape& shape, const Kernel& kernel) {
-  return windowUnder(kernel, {shape.rows - kernel.rows + 1, shape.columns - kernel.columns + 1});
+  return windowUnder(kernel, withMargin(shape, kernel, -1));
 }
 
 // Outliers are white whatever the solution, and would drown the rest.
@@ -37,7 +37,7 @@ Whiteness::Whiteness(const Regularised& problem)
 }
 
 bool Whiteness::exists() const {
-  return known_.rows.size() > 0 && known_.size() >= 8;
+  return known_.slices.size() > 0 && known_.rows.size() > 0 && known_.size() >= 8;
 }
 
 Vector Whiteness::residualOf(Vec solution) const {
@@ -50,6 +50,7 @@ Vector Whiteness::residualOf(Vec solution) const {
   }
   const bool counts = kernels::lossNamed(loss_.name).facts.counts;
   const std::int64_t width = lying(shape).columns;
+  const std::int64_t height = lying(shape).rows;
   const Reading z(data_.values);
   const Reading w(weights_ != nullptr ? weights_ : data_.values);
   const Writing r(residual);
@@ -58,7 +59,8 @@ Vector Whiteness::residualOf(Vec solution) const {
     const std::int64_t pixel = (begin + static_cast<std::int64_t>(i)) / shape.channels;
     const double precision =
         (weights_ != nullptr ? w[i] : 1) / (counts ? std::max(r[i], 0.0) + 1 : 1);
-    r[i] = known_.rows.contains(pixel / width) && known_.columns.contains(pixel % width)
+    const LinePlace place{pixel / width / height, pixel / width % height};
+    r[i] = place.isIn(known_) && known_.columns.contains(pixel % width)
                ? (r[i] - z[i]) * std::sqrt(precision)
                : NAN;
   }

@@ -219,6 +219,7 @@ void Split::Data::measureEstimate(Measurement& now) const {
 }
 
 Bounds Split::Data::proveEstimate(const Measurement& now, double goal) const {
+  if (!run->stopping.prover().needsEstimate()) return run->stopping.prover().prove(now);
   Method& method = *run->method;
   std::vector<Vector> duals = method.duals(run->state);
   return run->stopping.prover().prove(
@@ -292,7 +293,9 @@ bool Split::iterate() {
   if (std::exchange(run.resumed, false) && stopping.contradictsRate(now, trail.last))
     trail = {trail.firstResidual, now, now.iteration, now.residual};
 
-  const bool hearsAll = stopping.wantsEstimate(first, now.iteration);
+  const bool judgesObjective = stopping.wantsEstimate(first, now.iteration);
+  const bool hearsAll =
+      judgesObjective && (stopping.prover().needsEstimate() || std::isnan(now.objective));
   if (hearsAll) {
     run.engine->storeState();
     data_->measureEstimate(now);
@@ -301,7 +304,7 @@ bool Split::iterate() {
                                  : stopping.prover().prove(now);
   // The objective counts only where it is known whoever watches.
   Measurement judged = now;
-  if (!hearsAll) judged.objective = notMeasured;
+  if (!judgesObjective) judged.objective = notMeasured;
   const Reason verdict = stopping.judge(judged, proven, trail);
   const Bounds bounds = stopping.ofOutput(now, proven);
   const double fall = now.residual / trail.firstResidual;

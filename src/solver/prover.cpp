@@ -26,6 +26,10 @@ bool Prover::boundsObjective() const {
          std::ranges::any_of(certificates_, [](auto& one) { return one->scope().boundsObjective; });
 }
 
+bool Prover::needsEstimate() const {
+  return std::ranges::any_of(certificates_, [](auto& one) { return one->scope().needsEstimate; });
+}
+
 Bounds Prover::prove(const Measurement& now, Estimate estimate) const {
   Bounds best;
   for (const auto& certificate : certificates_) {

@@ -15,6 +15,8 @@ class Prover {
   [[nodiscard]] bool boundsError() const;
   [[nodiscard]] bool boundsObjective() const;
 
+  [[nodiscard]] bool needsEstimate() const;
+
   /// Without an estimate, only those that need none are asked.
   [[nodiscard]] Bounds prove(const Measurement& now, Estimate estimate = {}) const;
 

@@ -28,12 +28,10 @@ Traits traitsOf(const LeastSquares& function, double lowering) {
 }  // namespace
 
 LeastSquares::LeastSquares(std::shared_ptr<Forward> a, Vec z, double ridgeWeight, Tilt left)
-    : forward(std::move(a)),
-      data(Vector::share(z)),
-      ridge(ridgeWeight),
-      tilt(std::move(left)),
-      backProjection(createArgument(forward->matrix)) {
-  check(MatMultTranspose(forward->matrix, data, backProjection));
+    : forward(std::move(a)), data(Vector::share(z)), ridge(ridgeWeight), tilt(std::move(left)) {
+  const bool isData = forward->identity && tilt.slope == nullptr;
+  backProjection = isData ? Vector::share(data) : createArgument(forward->matrix);
+  if (!isData) check(MatMultTranspose(forward->matrix, data, backProjection));
   if (tilt.slope != nullptr) combine(backProjection, 1, backProjection, 1, tilt.slope);
   dataSize = std::sqrt(forward->spectrum.highest) * norm(data) + tilt.size;
 }

@@ -16,9 +16,9 @@ void forEachPixel(Vec field, const Gradient& gradient, double mu, Visit visit) {
   std::optional<Reading> steps;
   if (gradient.spacing().steps != nullptr) steps.emplace(gradient.spacing().steps);
   for (std::size_t i = 0; i < values.size(); i += components) {
-    const double across = components > 1 ? values[i + 1] : 0;
-    visit(values.subspan(i, components), std::sqrt(values[i] * values[i] + across * across),
-          steps ? mu * (*steps)[i] : mu);
+    double squares = 0;
+    for (const double component : values.subspan(i, components)) squares += component * component;
+    visit(values.subspan(i, components), std::sqrt(squares), steps ? mu * (*steps)[i] : mu);
   }
 }
 

@@ -8,17 +8,25 @@ namespace cosplit {
 Canvas::Canvas(MPI_Comm comm, const Shape& shape)
     : anchor_(createVector(comm, 0)),
       shape_(shape),
-      rows_(shareOf(shape.rows, rankIn(comm), sizeOf(comm))) {
-  for (int rank = 0; rank < sizeOf(comm) && rows_.size() > 0; ++rank) {
-    const Range rows = shareOf(shape.rows, rank, sizeOf(comm));
-    if (rows.contains((rows_.begin + shape.rows - 1) % shape.rows)) above_ = rank;
-    if (rows.contains(rows_.end % shape.rows)) below_ = rank;
+      rows_(shareOf(shape.allRows(), rankIn(comm), sizeOf(comm))) {}
+
+std::vector<std::size_t> Canvas::linesOf(const Window& window) const {
+  std::vector<std::size_t> found;
+  for (std::size_t line = 0; line < lines(); ++line) {
+    if (placeOf(line).isIn(window)) found.push_back(line);
   }
+  return found;
 }
 
-Range Canvas::linesOf(const Window& window) const {
-  const Range rows = overlapOf(rows_, window.rows);
-  return {(rows.begin - rows_.begin) * shape_.channels, (rows.end - rows_.begin) * shape_.channels};
+Range Canvas::rowsOf(const Window& window, int rank) const {
+  const auto before = [&](std::int64_t row) {
+    const std::int64_t slice = row / shape_.rows;
+    const Range within = {0, window.slices.contains(slice) ? row % shape_.rows : 0};
+    return overlapOf(window.slices, {0, slice}).size() * window.rows.size() +
+           overlapOf(window.rows, within).size();
+  };
+  const Range share = shareOf(shape_.allRows(), rank, sizeOf(comm()));
+  return {before(share.begin), before(share.end)};
 }
 
 Vector Canvas::create(std::int64_t components) const {
@@ -26,19 +34,19 @@ Vector Canvas::create(std::int64_t components) const {
 }
 
 Range Canvas::stretchOf(const Window& window) const {
-  const Range rows = overlapOf(window.rows, rows_);
+  const Range rows = rowsOf(window, rankIn(comm()));
   const std::int64_t rowSize = window.columns.size() * shape_.channels;
-  return {(rows.begin - window.rows.begin) * rowSize, (rows.end - window.rows.begin) * rowSize};
+  return {rows.begin * rowSize, rows.end * rowSize};
 }
 
 template <class Visit>
 void Canvas::forEachOfStretch(const Window& window, Visit visit) const {
-  const Range lines = linesOf(window);
+  const std::vector<std::size_t> lines = linesOf(window);
   const std::size_t columns = count(window.columns);
   const std::size_t apart = channels();
-  for (std::size_t line = 0; line < count(lines); ++line) {
-    const std::size_t pixel = (static_cast<std::size_t>(lines.begin) + line) * width() +
-                              static_cast<std::size_t>(window.columns.begin);
+  for (std::size_t line = 0; line < lines.size(); ++line) {
+    const std::size_t pixel =
+        lines[line] * width() + static_cast<std::size_t>(window.columns.begin);
     const std::size_t value = line / apart * apart * columns + line % apart;
     for (std::size_t i = 0; i < columns; ++i) visit(pixel + i, value + i * apart);
   }
@@ -66,20 +74,6 @@ void Canvas::crop(Vec pixels, const Window& window, Vec array) const {
   forEachOfStretch(window, [&](std::size_t pixel, std::size_t i) { values[i] = in[pixel]; });
   if (moves)
     Handover(comm(), stretchOf(window), ownedRange(array))(values.data(), Writing(array).data());
-}
-
-void Canvas::pass(const double* sent, int to, double* received, int from) const {
-  const auto size = static_cast<int>(shape_.rowSize());
-  check(MPI_Sendrecv(sent, size, MPI_DOUBLE, to, 0, received, size, MPI_DOUBLE, from, 0, comm(),
-                     MPI_STATUS_IGNORE));
-}
-
-void Canvas::passUp(const double* sent, double* received) const {
-  if (rows_.size() > 0) pass(sent, above_, received, below_);
-}
-
-void Canvas::passDown(const double* sent, double* received) const {
-  if (rows_.size() > 0) pass(sent, below_, received, above_);
 }
 
 }  // namespace cosplit

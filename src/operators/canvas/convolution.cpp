@@ -12,14 +12,17 @@ Vector wrapped(const Canvas& canvas, const Kernel& kernel) {
   const Shape& shape = canvas.shape();
   Vector image = canvas.create();
   const Writing pixels(image);
+  const auto moved = [](std::int64_t tap, std::int64_t taps, std::int64_t length) {
+    return (tap - taps / 2 + length) % length;
+  };
   auto value = kernel.values.begin();
-  for (std::int64_t i = 0; i < kernel.rows; ++i) {
-    const std::int64_t row = (i - kernel.rows / 2 + shape.rows) % shape.rows;
+  for (std::int64_t i = 0; i < kernel.slices * kernel.rows; ++i) {
+    const std::int64_t row = moved(i / kernel.rows, kernel.slices, shape.slices) * shape.rows +
+                             moved(i % kernel.rows, kernel.rows, shape.rows);
     for (std::int64_t j = 0; j < kernel.columns; ++j, ++value) {
       if (!canvas.rows().contains(row)) continue;
-      const std::int64_t column = (j - kernel.columns / 2 + shape.columns) % shape.columns;
-      pixels[static_cast<std::size_t>((row - canvas.rows().begin) * shape.rowSize() + column)] =
-          *value;
+      pixels[static_cast<std::size_t>((row - canvas.rows().begin) * shape.rowSize() +
+                                      moved(j, kernel.columns, shape.columns))] = *value;
     }
   }
   return image;

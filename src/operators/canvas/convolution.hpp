@@ -67,12 +67,25 @@ class Convolution {
   std::vector<double> transfer_;
 };
 
-/// Where an image of that shape must lie, for the kernel to reach just up to the first row and
-/// column.
+/// Where an array of that shape must lie, for the kernel to reach just up to the first slice, row
+/// and column.
 inline Window windowUnder(const Kernel& kernel, const Shape& shape) {
-  const std::int64_t top = (kernel.rows - 1) / 2;
-  const std::int64_t left = (kernel.columns - 1) / 2;
-  return {{top, top + shape.rows}, {left, left + shape.columns}};
+  const auto along = [](std::int64_t taps, std::int64_t length) {
+    return Range{(taps - 1) / 2, (taps - 1) / 2 + length};
+  };
+  return {along(kernel.rows, shape.rows), along(kernel.columns, shape.columns),
+          along(kernel.slices, shape.slices)};
+}
+
+/// Larger by the kernel's size less 1 along each axis; or with a `sign` of −1, smaller.
+inline Shape withMargin(const Shape& shape, const Kernel& kernel, std::int64_t sign = 1) {
+  return {shape.rows + sign * (kernel.rows - 1), shape.columns + sign * (kernel.columns - 1),
+          shape.channels, shape.slices + sign * (kernel.slices - 1)};
+}
+
+/// With `padding` applied to the length of each axis.
+inline Shape padded(const Shape& shape, std::int64_t (*padding)(std::int64_t)) {
+  return {padding(shape.rows), padding(shape.columns), shape.channels, padding(shape.slices)};
 }
 
 }  // namespace cosplit

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "kernels/multipliers.hpp"
 #include "petsc/shell.hpp"
 
 namespace cosplit {
@@ -13,7 +14,7 @@ class DifferenceMap final : public LinearMap {
 
   void multiply(Vec x, Vec out) override {
     const Writing field(out);
-    const std::size_t size = 2 * differences_.canvas().width();
+    const std::size_t size = differences_.components() * differences_.canvas().width();
     differences_.forEachLine(x, [&](std::size_t line, const double* own) {
       std::copy_n(own, size, &field[line * size]);
     });
@@ -30,68 +31,88 @@ class DifferenceMap final : public LinearMap {
 
 }  // namespace
 
-Differences::Differences(const Canvas& canvas, const Window& window)
-    : canvas_(canvas), window_(window), none_(canvas.width()), inside_(none_), across_(none_) {
+Differences::Differences(const Canvas& canvas, const Window& window, const AxisFactors& factors)
+    : canvas_(canvas),
+      window_(window),
+      factors_(factors),
+      none_(canvas.width()),
+      inside_(none_),
+      across_(none_) {
+  shifts_.emplace_back(canvas, Shift::Along::down);
+  if (canvas.shape().isVolume()) shifts_.emplace_back(canvas, Shift::Along::deep);
   std::fill_n(inside_.begin() + window.columns.begin, window.columns.size(), 1.0);
   std::fill_n(across_.begin() + window.columns.begin, window.columns.size() - 1, 1.0);
 }
 
 double Differences::normSquared() const {
-  return canvas_.shape().rows > 1 ? 2 : 1;
+  const auto [down, across, deep] = factors_;
+  return (canvas_.shape().rows > 1 ? down * down : 0) + across * across +
+         (canvas_.shape().isVolume() ? deep * deep : 0);
 }
 
 Matrix Differences::matrix() const {
   const auto size = static_cast<std::int64_t>(canvas_.lines() * canvas_.width());
-  return createShell(canvas_.comm(), 2 * size, size, std::make_unique<DifferenceMap>(*this));
+  return createShell(canvas_.comm(), static_cast<std::int64_t>(components()) * size, size,
+                     std::make_unique<DifferenceMap>(*this));
 }
 
 const double* Differences::maskOfPixels(std::size_t line) const {
-  return (window_.rows.contains(canvas_.rowOf(line)) ? inside_ : none_).data();
+  return (canvas_.placeOf(line).isIn(window_) ? inside_ : none_).data();
 }
 
-const double* Differences::maskDown(std::size_t line) const {
-  return canvas_.rowOf(line) + 1 < window_.rows.end ? maskOfPixels(line) : none_.data();
+Differences::Lines Differences::masks(std::size_t line) const {
+  const LinePlace place = canvas_.placeOf(line);
+  if (!place.isIn(window_)) return {none_.data(), none_.data(), none_.data()};
+  return {(place.row + 1 < window_.rows.end ? inside_ : none_).data(), across_.data(),
+          (place.slice + 1 < window_.slices.end ? inside_ : none_).data()};
 }
 
-const double* Differences::maskAcross(std::size_t line) const {
-  return (window_.rows.contains(canvas_.rowOf(line)) ? across_ : none_).data();
+void Differences::fetch(const double* pixels, Beyond& beyond) const {
+  for (std::size_t k = 0; k < shifts_.size(); ++k) shifts_[k].fetchNext(pixels, beyond[k]);
 }
 
-const double* Differences::below(const double* pixels, const double* beyond,
-                                 std::size_t line) const {
-  const std::size_t next = line + canvas_.channels();
-  return next < canvas_.lines() ? pixels + next * canvas_.width()
-                                : beyond + (next - canvas_.lines()) * canvas_.width();
+Differences::Lines Differences::neighbours(std::size_t line, const double* pixels,
+                                           const Beyond& beyond) const {
+  Lines lines{nullptr, pixels + line * canvas_.width(), nullptr};
+  for (std::size_t k = 0; k < shifts_.size(); ++k)
+    lines[2 * k] = shifts_[k].next(line, pixels, beyond[k]);
+  return lines;
 }
 
-void Differences::ofLine(const double* line, const double* next, double* field) const {
+void Differences::ofLine(const Lines& neighbours, double* field) const {
   const std::size_t width = canvas_.width();
-  for (std::size_t i = 0; i < width; ++i) field[i] = (next[i] - line[i]) / 2;
-  for (std::size_t i = 0; i + 1 < width; ++i) field[width + i] = (line[i + 1] - line[i]) / 2;
-  field[2 * width - 1] = (line[0] - line[width - 1]) / 2;
+  const double* line = neighbours[1];
+  for (std::size_t k = 0; k < components(); k += 2) {
+    const double half = factors_[k] / 2;
+    for (std::size_t i = 0; i < width; ++i)
+      field[k * width + i] = half * (neighbours[k][i] - line[i]);
+  }
+  const double half = factors_[1] / 2;
+  for (std::size_t i = 0; i + 1 < width; ++i) field[width + i] = half * (line[i + 1] - line[i]);
+  field[2 * width - 1] = half * (line[0] - line[width - 1]);
 }
 
 void Differences::addTransposed(Vec field, Vec out) const {
   const std::size_t width = canvas_.width();
-  const std::size_t channels = canvas_.channels();
-  const std::size_t lines = canvas_.lines();
-  if (lines == 0) return;
   const Reading values(field);
   const Writing sums(out);
-  std::vector<double> last(channels * width);
-  std::vector<double> before(last.size());
-  for (std::size_t channel = 0; channel < channels; ++channel)
-    std::copy_n(&values[2 * (lines - channels + channel) * width], width, &last[channel * width]);
-  canvas_.passDown(last.data(), before.data());
-  for (std::size_t line = 0; line < lines; ++line) {
-    const double* above =
-        line < channels ? &before[line * width] : &values[2 * (line - channels) * width];
-    const double* down = &values[2 * line * width];
-    const double* across = down + width;
-    double* sum = &sums[line * width];
-    sum[0] += (above[0] - down[0] + across[width - 1] - across[0]) / 2;
-    for (std::size_t i = 1; i < width; ++i)
-      sum[i] += (above[i] - down[i] + across[i - 1] - across[i]) / 2;
+  const auto lineOf = [&](std::size_t line, std::size_t component) {
+    return &values[(line * components() + component) * width];
+  };
+  Beyond entering;
+  for (std::size_t k = 0; k < shifts_.size(); ++k) {
+    std::vector<double> leaving;
+    for (const std::size_t line : shifts_[k].leavingLines())
+      leaving.insert(leaving.end(), lineOf(line, 2 * k), lineOf(line, 2 * k) + width);
+    shifts_[k].passOn(leaving, entering[k]);
+  }
+  for (std::size_t line = 0; line < canvas_.lines(); ++line) {
+    std::array<const double*, 2> before{};
+    for (std::size_t k = 0; k < shifts_.size(); ++k) {
+      const std::optional<std::size_t> slot = shifts_[k].entering(line);
+      before[k] = slot ? &entering[k][*slot] : lineOf(line - shifts_[k].stride(), 2 * k);
+    }
+    kernels::addDivergence(width, factors_, before, lineOf(line, 0), &sums[line * width]);
   }
 }
 

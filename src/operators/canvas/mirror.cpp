@@ -19,7 +19,8 @@ std::vector<double> copiesAlong(std::int64_t length, Range inner, Range outer) {
 }  // namespace
 
 Mirror::Mirror(const Canvas& canvas, const Window& inner, const Window& outer)
-    : ofRows_(copiesAlong(canvas.shape().rows, inner.rows, outer.rows)),
+    : ofSlices_(copiesAlong(canvas.shape().slices, inner.slices, outer.slices)),
+      ofRows_(copiesAlong(canvas.shape().rows, inner.rows, outer.rows)),
       ofColumns_(copiesAlong(canvas.shape().columns, inner.columns, outer.columns)),
       gather_(canvas.comm(), canvas.rows().size() * canvas.shape().rowSize(),
               sourcesOf(canvas, inner, outer)) {}
@@ -29,13 +30,14 @@ std::vector<PetscInt> Mirror::sourcesOf(const Canvas& canvas, const Window& inne
   const Shape& shape = canvas.shape();
   std::vector<PetscInt> sources;
   canvas.forEachPixel(outer, [&](std::size_t place, std::size_t line, std::size_t across) {
-    const std::int64_t row = canvas.rowOf(line);
+    const LinePlace at = canvas.placeOf(line);
     const auto column = static_cast<std::int64_t>(across);
-    if (inner.rows.contains(row) && inner.columns.contains(column)) return;
+    if (at.isIn(inner) && inner.columns.contains(column)) return;
     const auto channel = static_cast<std::int64_t>(line % canvas.channels());
     margin_.push_back(place);
-    sources.push_back(static_cast<PetscInt>(reflected(row, inner.rows) * shape.rowSize() +
-                                            channel * shape.columns +
+    const std::int64_t row =
+        reflected(at.slice, inner.slices) * shape.rows + reflected(at.row, inner.rows);
+    sources.push_back(static_cast<PetscInt>(row * shape.rowSize() + channel * shape.columns +
                                             reflected(column, inner.columns)));
   });
   return sources;

@@ -18,13 +18,15 @@ class Mirror {
   void fold(Vec pixels) const;
 
   /// How many pixels are tied to one of the window, itself included.
-  [[nodiscard]] double copiesOf(std::int64_t row, std::size_t column) const {
-    return ofRows_[static_cast<std::size_t>(row)] * ofColumns_[column];
+  [[nodiscard]] double copiesOf(LinePlace place, std::size_t column) const {
+    return ofSlices_[static_cast<std::size_t>(place.slice)] *
+           ofRows_[static_cast<std::size_t>(place.row)] * ofColumns_[column];
   }
 
  private:
   std::vector<PetscInt> sourcesOf(const Canvas& canvas, const Window& inner, const Window& outer);
 
+  std::vector<double> ofSlices_;
   std::vector<double> ofRows_;
   std::vector<double> ofColumns_;
   std::vector<std::size_t> margin_;

@@ -40,19 +40,17 @@ Transform::Transform(const Canvas& canvas, const Window& window, Kind kind)
     : canvas_(canvas),
       window_(window),
       parts_(kind == Kind::fourier ? 2 : 1),
-      height_(count(window.rows)),
+      height_(count(window.slices) * count(window.rows)),
       paddedHeight_(height_ < 64 ? height_ : ((height_ + tile - 1) / tile | 1) * tile),
       frequencies_(kind == Kind::fourier ? count(window.columns) / 2 + 1 : count(window.columns)),
       allStrips_((frequencies_ + columns() - 1) / columns()),
       rank_(static_cast<std::size_t>(rankIn(canvas.comm()))),
       line_(zeros(count(window.columns))),
-      lineOfFrequencies_(zeros(allStrips_ * tile)),
-      strip_(zeros(stripSize())),
-      columns_(zeros(stripSize())) {
+      lineOfFrequencies_(zeros(allStrips_ * tile)) {
   const int ranks = sizeOf(canvas.comm());
   for (int rank = 0; rank < ranks; ++rank) {
-    peers_.push_back({overlapOf(window.rows, shareOf(canvas.shape().rows, rank, ranks)),
-                      shareOf(static_cast<std::int64_t>(allStrips_), rank, ranks)});
+    peers_.push_back(
+        {canvas.rowsOf(window, rank), shareOf(static_cast<std::int64_t>(allStrips_), rank, ranks)});
   }
   strips_ = peers_[rank_].strips;
   for (Peer& peer : peers_) {
@@ -60,8 +58,9 @@ Transform::Transform(const Canvas& canvas, const Window& window, Kind kind)
     peer.offset = othersSize_;
     othersSize_ += strips() * canvas.channels() * slotsFor(peer.rows) * tile;
   }
-  for (std::size_t row = 0; row < height_; ++row)
-    laplacianDown_.push_back(squaredSine(row, 2 * height_ / parts_));
+  // A strip of a volume is large, and many ranks may have none.
+  strip_ = zeros(strips() > 0 ? stripSize() : 0);
+  columns_ = zeros(strips() > 0 ? stripSize() : 0);
   plan();
 }
 
@@ -70,27 +69,30 @@ void Transform::plan() {
   constexpr unsigned flags = FFTW_ESTIMATE | FFTW_DESTROY_INPUT;
   const auto keep = [&](fftw_plan plan) { plans_.emplace_back(plan, fftw_destroy_plan); };
   const auto width = static_cast<int>(window_.columns.size());
-  const auto height = static_cast<int>(height_);
+  const std::array extents{static_cast<int>(window_.slices.size()),
+                           static_cast<int>(window_.rows.size())};
+  const int axes = extents[0] > 1 ? 2 : 1;
+  const int* down = &extents[axes == 2 ? 0 : 1];
   const auto many = static_cast<int>(columns());
   const auto apart = static_cast<int>(paddedHeight_);
   double* frequencies = lineOfFrequencies_.get();
   if (parts_ == 2) {
     keep(fftw_plan_dft_r2c_1d(width, line(), complex(frequencies), flags));
     keep(fftw_plan_dft_c2r_1d(width, complex(frequencies), line(), flags));
-    keep(fftw_plan_many_dft(1, &height, many, complex(strip_.get()), nullptr, many, 1,
+    keep(fftw_plan_many_dft(axes, down, many, complex(strip_.get()), nullptr, many, 1,
                             complex(columns_.get()), nullptr, 1, apart, FFTW_FORWARD, flags));
-    keep(fftw_plan_many_dft(1, &height, many, complex(columns_.get()), nullptr, 1, apart,
+    keep(fftw_plan_many_dft(axes, down, many, complex(columns_.get()), nullptr, 1, apart,
                             complex(strip_.get()), nullptr, many, 1, FFTW_BACKWARD, flags));
     return;
   }
-  constexpr fftw_r2r_kind there = FFTW_REDFT10;
-  constexpr fftw_r2r_kind back = FFTW_REDFT01;
-  keep(fftw_plan_r2r_1d(width, line(), frequencies, there, flags));
-  keep(fftw_plan_r2r_1d(width, frequencies, line(), back, flags));
-  keep(fftw_plan_many_r2r(1, &height, many, strip_.get(), nullptr, many, 1, columns_.get(), nullptr,
-                          1, apart, &there, flags));
-  keep(fftw_plan_many_r2r(1, &height, many, columns_.get(), nullptr, 1, apart, strip_.get(),
-                          nullptr, many, 1, &back, flags));
+  constexpr std::array there{FFTW_REDFT10, FFTW_REDFT10};
+  constexpr std::array back{FFTW_REDFT01, FFTW_REDFT01};
+  keep(fftw_plan_r2r_1d(width, line(), frequencies, there[0], flags));
+  keep(fftw_plan_r2r_1d(width, frequencies, line(), back[0], flags));
+  keep(fftw_plan_many_r2r(axes, down, many, strip_.get(), nullptr, many, 1, columns_.get(), nullptr,
+                          1, apart, there.data(), flags));
+  keep(fftw_plan_many_r2r(axes, down, many, columns_.get(), nullptr, 1, apart, strip_.get(),
+                          nullptr, many, 1, back.data(), flags));
 }
 
 Transform::Tiles Transform::createTiles() const {
@@ -204,25 +206,39 @@ void Transform::backwardStrip(double* columns, std::size_t strip, std::size_t ch
   }
 }
 
-double Transform::laplacianAcross(std::size_t strip, std::size_t column) const {
-  return squaredSine(frequencyOf(strip, column), 2 * count(window_.columns) / parts_);
+std::vector<double> Transform::laplacianDown(const AxisFactors& factors) const {
+  const auto along = [&](std::size_t index, Range axis, double factor) {
+    return factor * factor * squaredSine(index, 2 * count(axis) / parts_);
+  };
+  const std::size_t rows = count(window_.rows);
+  std::vector<double> values(strips() > 0 ? height_ : 0);
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] =
+        along(i % rows, window_.rows, factors[0]) + along(i / rows, window_.slices, factors[2]);
+  return values;
+}
+
+double Transform::laplacianAcross(std::size_t strip, std::size_t column,
+                                  const AxisFactors& factors) const {
+  return factors[1] * factors[1] *
+         squaredSine(frequencyOf(strip, column), 2 * count(window_.columns) / parts_);
 }
 
 double Transform::normalisation() const {
-  return (parts_ == 2 ? 1 : 0.25) / static_cast<double>(window_.size());
+  const double ofCosines = window_.slices.size() > 1 ? 0.125 : 0.25;
+  return (parts_ == 2 ? 1 : ofCosines) / static_cast<double>(window_.size());
 }
 
 void Transform::filter(Vec in, Vec out, const StripWork& work) {
   Tiles& tiles = sharedTiles();
-  const Range lines = canvas_.linesOf(window_);
+  const std::vector<std::size_t> lines = canvas_.linesOf(window_);
   const std::size_t width = count(window_.columns);
   const auto startOf = [&](std::size_t index) {
-    return (static_cast<std::size_t>(lines.begin) + index) * canvas_.width() +
-           static_cast<std::size_t>(window_.columns.begin);
+    return lines[index] * canvas_.width() + static_cast<std::size_t>(window_.columns.begin);
   };
   {
     const Reading pixels(in);
-    for (std::size_t index = 0; index < count(lines); ++index) {
+    for (std::size_t index = 0; index < lines.size(); ++index) {
       std::copy_n(&pixels[startOf(index)], width, line());
       forwardLine(index, tiles);
     }
@@ -238,7 +254,7 @@ void Transform::filter(Vec in, Vec out, const StripWork& work) {
   if (out == nullptr) return;
   scatterStrips(tiles);
   const Writing pixels(out);
-  for (std::size_t index = 0; index < count(lines); ++index) {
+  for (std::size_t index = 0; index < lines.size(); ++index) {
     backwardLine(tiles, index);
     std::copy_n(line(), width, &pixels[startOf(index)]);
   }

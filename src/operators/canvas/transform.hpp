@@ -5,15 +5,16 @@
 #include <functional>
 #include <memory>
 
+#include "arrays/spacing.hpp"
 #include "kernels/buffer.hpp"
 #include "operators/canvas/canvas.hpp"
 
 namespace cosplit {
 
 /// The Fourier or the cosine transform of a window of a canvas: along its lines, an exchange, then
-/// down strips of a few columns. Each stage takes one line or strip at a time, so that other work
-/// on it can be done while it is in the cache. FFTW's own MPI layer allows neither that nor this
-/// layout.
+/// down strips of a few columns, which in a volume run through all slices. Each stage takes one
+/// line or strip at a time, so that other work on it can be done while it is in the cache. FFTW's
+/// own MPI layer allows neither that nor this layout.
 class Transform {
  public:
   enum class Kind : std::uint8_t { fourier, cosine };
@@ -62,8 +63,9 @@ class Transform {
   void backwardStrip(double* columns, std::size_t strip, std::size_t channel, Tiles& tiles);
 
   /// The eigenvalues of DᵀD are the sums of these two: periodic, or for cosines within the window.
-  [[nodiscard]] const std::vector<double>& laplacianDown() const { return laplacianDown_; }
-  [[nodiscard]] double laplacianAcross(std::size_t strip, std::size_t column) const;
+  [[nodiscard]] std::vector<double> laplacianDown(const AxisFactors& factors) const;
+  [[nodiscard]] double laplacianAcross(std::size_t strip, std::size_t column,
+                                       const AxisFactors& factors) const;
   /// The factor by which a transform there and back must be scaled.
   [[nodiscard]] double normalisation() const;
 
@@ -97,7 +99,6 @@ class Transform {
   std::size_t rank_;
   Range strips_;
   std::size_t othersSize_ = 0;
-  std::vector<double> laplacianDown_;
   kernels::Buffer line_;
   kernels::Buffer lineOfFrequencies_;
   kernels::Buffer strip_;

@@ -6,6 +6,7 @@
 #include "operators/channels.hpp"
 #include "operators/wavelet/families.hpp"
 #include "operators/wavelet/level.hpp"
+#include "operators/wavelet/volume.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/shell.hpp"
 
@@ -29,12 +30,10 @@ class Wavelet final : public LinearMap {
       rows = rows.next();
       columns_ = columns_.next();
     }
+    starts_.push_back(starts_.back() + levels_.back().approximationSize());
   }
 
-  [[nodiscard]] std::size_t size() const {
-    return starts_.back() + levels_.back().approximationSize();
-  }
-  /// Where the details of each level begin, and where the approximation does.
+  /// Where the details of each level begin, where the approximation does, and where it ends.
   [[nodiscard]] const std::vector<std::size_t>& starts() const { return starts_; }
 
   [[nodiscard]] std::vector<std::int64_t> places(std::int64_t width) const {
@@ -71,7 +70,7 @@ class Wavelet final : public LinearMap {
   template <class Value>
   Value* approximation(std::size_t level, Value* coefficients) {
     return level < approximations_.size() ? approximations_[level].data()
-                                          : coefficients + starts_.back();
+                                          : coefficients + starts_[levels_.size()];
   }
 
   Range rows_;  // of the last approximation
@@ -79,6 +78,24 @@ class Wavelet final : public LinearMap {
   std::deque<WaveletLevel> levels_;
   std::vector<std::size_t> starts_;
   std::vector<std::vector<double>> approximations_;  // between the levels
+};
+
+class VolumeWavelet final : public LinearMap {
+ public:
+  VolumeWavelet(MPI_Comm comm, const Shape& shape, const WaveletOptions& options)
+      : levels_(comm, shape, options.weights.size(), FilterBank(scalingFilter(options.name))) {}
+
+  [[nodiscard]] const std::vector<std::size_t>& starts() const { return levels_.starts(); }
+
+  void multiply(Vec x, Vec out) override {
+    levels_.analyse(Reading(x).data(), Writing(out).data());
+  }
+  void multiplyTransposed(Vec y, Vec out) override {
+    levels_.synthesise(Reading(y).data(), Writing(out).data());
+  }
+
+ private:
+  VolumeLevels levels_;
 };
 
 }  // namespace
@@ -90,11 +107,17 @@ std::vector<double> halvingWeights(std::int64_t levels) {
 }
 
 Analysis createWavelet(MPI_Comm comm, const Shape& shape, const WaveletOptions& options) {
-  auto wavelet = std::make_unique<Wavelet>(comm, shape, options);
-  const std::vector<std::size_t> starts = wavelet->starts();
-  const auto size = static_cast<std::int64_t>(wavelet->size());
+  std::unique_ptr<LinearMap> wavelet;
+  std::vector<std::size_t> starts;
+  const auto take = [&](auto made) {
+    starts = made->starts();
+    wavelet = std::move(made);
+  };
+  shape.isVolume() ? take(std::make_unique<VolumeWavelet>(comm, shape, options))
+                   : take(std::make_unique<Wavelet>(comm, shape, options));
+  const auto size = static_cast<std::int64_t>(starts.back());
   const std::int64_t pixels =
-      shareOf(shape.rows, rankIn(comm), sizeOf(comm)).size() * shape.columns;
+      shareOf(shape.allRows(), rankIn(comm), sizeOf(comm)).size() * shape.columns;
   Analysis analysis{
       .matrix = perChannel(createShell(comm, size, pixels, std::move(wavelet)), shape.channels),
       .normSquared = 1,

@@ -101,7 +101,7 @@ class GapsOfPoint {
     const Vector all = scene_.backProjected(r);
     prior_.addForce(prior_.gradientAt(x_), all);
     double curvature = operatorNorm() * operatorNorm() / scene_.loss->traits().cocoercivity +
-                       2 / prior_.traits().cocoercivity;
+                       priorNormSquared() / prior_.traits().cocoercivity;
     double offset = operatorNorm() * scene_.loss->traits().offset;
     if (scene_.box) {
       const Vector ofRidge = duplicate(x_);
@@ -125,7 +125,12 @@ class GapsOfPoint {
   }
 
   [[nodiscard]] double operatorNorm() const {
-    return std::sqrt(scene_.spectrum.highest) * (scene_.mirror ? 4 : 1);
+    return std::sqrt(scene_.spectrum.highest) * (scene_.mirror ? 2 * priorNormSquared() : 1);
+  }
+
+  // At least; it is the number of axes.
+  [[nodiscard]] double priorNormSquared() const {
+    return static_cast<double>(scene_.differences->components());
   }
 
   [[nodiscard]] double forces(Vec r, Vec u) const {

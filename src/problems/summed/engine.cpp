@@ -13,7 +13,8 @@ namespace {
 
 std::vector<std::int64_t> sizesOfState(const Scene& scene) {
   const auto pixels = static_cast<std::int64_t>(scene.canvas().lines() * scene.canvas().width());
-  std::vector sizes{scene.lossInSolve ? 0 : pixels, scene.wavelet ? pixels : 2 * pixels};
+  const auto components = static_cast<std::int64_t>(scene.differences->components());
+  std::vector sizes{scene.lossInSolve ? 0 : pixels, scene.wavelet ? pixels : components * pixels};
   if (scene.box) sizes.push_back(pixels);
   return sizes;
 }
@@ -31,8 +32,9 @@ class SummedEngine final : public Engine {
         penalties_(*summation_, choice),
         pieces_(canvas_.comm(), sizesOfState(*scene_), penalties_.controls()),
         blursLoss_(!scene_->lossInSolve && scene_->forward != nullptr),
-        columns_(kernels::allocate(2 * transform_.stripSize())) {
-    std::fill_n(columns_.get(), 2 * transform_.stripSize(), 0.0);
+        stripSize_(transform_.strips() > 0 ? transform_.stripSize() : 0),
+        columns_(kernels::allocate(2 * stripSize_)) {
+    std::fill_n(columns_.get(), 2 * stripSize_, 0.0);
     solver_->prepare();
   }
 
@@ -141,7 +143,7 @@ class SummedEngine final : public Engine {
 
   void solveStrips(std::span<const double> penalties, Transform::Tiles& ofSide) {
     double* side = columns_.get();
-    double* loss = blursLoss_ ? side + transform_.stripSize() : nullptr;
+    double* loss = blursLoss_ ? side + stripSize_ : nullptr;
     transform_.gatherStrips(ofSide);
     if (blursLoss_) transform_.gatherStrips(ofLoss_);
     for (std::size_t strip = 0; strip < transform_.strips(); ++strip) {
@@ -160,12 +162,11 @@ class SummedEngine final : public Engine {
   // They are those of x, which is within a residual of the estimate.
   void measureNorms(Measurement& measurement) const {
     const Reading x(x_);
-    const Range lines = canvas_.linesOf(scene_->solution);
+
     const Range columns = scene_->solution.columns;
     std::array<double, 2> sums{};
     std::vector<double> origin;
-    for (auto line = static_cast<std::size_t>(lines.begin); std::cmp_less(line, lines.end);
-         ++line) {
+    for (const std::size_t line : canvas_.linesOf(scene_->solution)) {
       origin.assign(count(columns), -scene_->levels[line % canvas_.channels()]);
       const auto own = kernels::squaresOfChange(
           count(columns), &x[line * canvas_.width()] + columns.begin, origin.data());
@@ -203,6 +204,7 @@ class SummedEngine final : public Engine {
   Pieces pieces_;
   bool blursLoss_;
   bool continued_ = false;
+  std::size_t stripSize_;
   kernels::Buffer columns_;
   std::vector<std::unique_ptr<Stage>> stages_;  // null for a loss in the solve
   Vector x_;

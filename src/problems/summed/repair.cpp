@@ -37,11 +37,11 @@ void cancelByDifferences(const Scene& scene, Transform& cosines, Vec forces, Vec
   const Differences& differences = *scene.differences;
   const Vector potential = copyOf(forces);
   differences.addTransposed(u, potential);
-  const std::vector<double>& down = cosines.laplacianDown();
+  const std::vector<double> down = cosines.laplacianDown(differences.factors());
   const double scale = cosines.normalisation();
   cosines.filter(potential, potential, [&](std::size_t strip, std::size_t, double* columns) {
     for (std::size_t index = 0; index < cosines.columnsOf(strip); ++index) {
-      const double across = cosines.laplacianAcross(strip, index);
+      const double across = cosines.laplacianAcross(strip, index, differences.factors());
       double* column = columns + index * cosines.pitch();
       column[0] *= across > 0 ? scale / across : 0;
       for (std::size_t i = 1; i < down.size(); ++i) column[i] *= scale / (down[i] + across);
@@ -50,11 +50,12 @@ void cancelByDifferences(const Scene& scene, Transform& cosines, Vec forces, Vec
   const std::size_t width = scene.canvas().width();
   const Writing all(u);
   differences.forEachLine(potential, [&](std::size_t line, const double* field) {
-    double* own = &all[2 * line * width];
-    const double* maskDown = differences.maskDown(line);
-    const double* maskAcross = differences.maskAcross(line);
-    for (std::size_t i = 0; i < width; ++i) own[i] -= maskDown[i] * field[i];
-    for (std::size_t i = 0; i < width; ++i) own[width + i] -= maskAcross[i] * field[width + i];
+    const Differences::Lines masks = differences.masks(line);
+    double* own = &all[line * differences.components() * width];
+    for (std::size_t k = 0; k < differences.components(); ++k) {
+      for (std::size_t i = 0; i < width; ++i)
+        own[k * width + i] -= masks[k][i] * field[k * width + i];
+    }
   });
 }
 

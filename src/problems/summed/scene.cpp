@@ -85,18 +85,15 @@ Scene::Scene(const Regularised& problem) : general(problem.blur ? nullptr : prob
 void Scene::layOut(const Regularised& problem) {
   MPI_Comm comm = commOf(problem.data.values);
   Shape shape = lying(problem.unknown);
-  solution = domain = {{0, shape.rows}, {0, shape.columns}};
+  solution = domain = Window::of(shape);
   if (problem.blur && problem.blur->periodic) {
     convolution = problem.blur->periodic;
     return;
   }
   const Kernel kernel = problem.blur ? problem.blur->kernel : Kernel{};
-  const Window extended{{0, shape.rows + kernel.rows - 1}, {0, shape.columns + kernel.columns - 1}};
+  const Window extended = Window::of(withMargin(shape, kernel));
   solution = windowUnder(kernel, shape);
-  if (!general) {
-    const auto padded = problem.blur ? fastLength : unlessSlow;
-    shape = {padded(extended.rows.size()), padded(extended.columns.size()), shape.channels};
-  }
+  if (!general) shape = padded(withMargin(shape, kernel), problem.blur ? fastLength : unlessSlow);
   requireRoomFor(3 * shape.size(), sizeOf(comm));
   convolution = std::make_shared<Convolution>(comm, shape, kernel);
   const bool reflects = problem.blur && problem.blur->boundary == Boundary::reflect;
@@ -105,12 +102,10 @@ void Scene::layOut(const Regularised& problem) {
 }
 
 void Scene::setPrior(const Regularised& problem) {
-  differences = std::make_unique<Differences>(canvas(), domain);
+  differences = std::make_unique<Differences>(canvas(), domain, problem.spacing.factors);
   if (const auto* options = std::get_if<WaveletOptions>(&problem.prior)) {
-    const Shape shape =
-        problem.unknown.isSignal()
-            ? Shape{domain.columns.size()}
-            : Shape{domain.rows.size(), domain.columns.size(), problem.unknown.channels};
+    const Shape shape = problem.unknown.isSignal() ? Shape{domain.columns.size()}
+                                                   : domain.shape(problem.unknown.channels);
     wavelet = std::make_shared<Analysis>(createWavelet(canvas().comm(), shape, *options));
     return;
   }

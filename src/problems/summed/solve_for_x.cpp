@@ -5,8 +5,9 @@
 namespace cosplit {
 
 void SolveForX::prepare() {
-  if (!scene_->lossInSolve || data_) return;
   Transform& transform = scene_->convolution->transform();
+  if (laplacian_.empty()) laplacian_ = transform.laplacianDown(scene_->differences->factors());
+  if (!scene_->lossInSolve || data_) return;
   const std::size_t channels = scene_->canvas().channels();
   const std::size_t size = transform.stripSize();
   data_ = kernels::allocate(transform.strips() * channels * size);
@@ -27,8 +28,9 @@ void SolveForX::solveStrip(std::span<const double> penalties, std::size_t strip,
     const kernels::SolveColumn column{
         .count = transform.height(),
         .transfer = scene_->convolution->transfer(strip) + first,
-        .laplacian = transform.laplacianDown().data(),
-        .shift = shift + onDifferences * transform.laplacianAcross(strip, index),
+        .laplacian = laplacian_.data(),
+        .shift = shift + onDifferences * transform.laplacianAcross(strip, index,
+                                                                   scene_->differences->factors()),
         .onDifferences = onDifferences,
         .onOperator = scene_->lossInSolve ? 1 : penalties[0],
         .scale = transform.normalisation()};

@@ -24,6 +24,7 @@ class SolveForX {
  private:
   std::shared_ptr<const Scene> scene_;
   /// The transform of the data, where the loss is in the solve.
+  std::vector<double> laplacian_;  // down a strip
   kernels::Buffer data_;
 };
 

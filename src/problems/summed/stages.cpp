@@ -126,62 +126,85 @@ class BoxStage final : public LineStage {
 class VariationStage final : public LineStage {
  public:
   VariationStage(const Scene& scene, const CanvasVariation& term)
-      : LineStage(scene, 2),
+      : LineStage(scene, scene.differences->components()),
         differences_(*scene.differences),
+        shifts_(differences_.shifts()),
         term_(term),
-        channels_(canvas_.channels()),
-        beyond_(channels_ * size_ / 2),
-        above_(beyond_),
-        sent_(beyond_),
-        last_(channels_ * size_) {}
+        earlySlots_(canvas_.lines(), late) {
+    for (std::size_t k = 0; k < shifts_.size(); ++k) {
+      recent_[k].resize(std::min(shifts_[k].stride(), canvas_.lines()) * width_);
+      leaving_[k].resize(shifts_[k].leavingLines().size() * width_);
+      for (const std::size_t line : shifts_[k].leavingLines()) {
+        if (earlySlots_[line] != late) continue;
+        earlySlots_[line] = early_.size() * size_;
+        early_.push_back(line);
+      }
+    }
+    ofEarly_.resize(early_.size() * size_);
+  }
 
-  // The last row moves first, since the first row of the next rank needs what it gives.
+  // The lines that leave move first, since lines on other ranks or before them need what they give.
   void begin(Move move, Vec x, Vec state) override {
     LineStage::begin(move, x, state);
-    if (size_ == 0) return;
     const Reading pixels(x);
     const Writing all(state);
-    for (std::size_t channel = 0; channel < channels_; ++channel) {
-      const std::size_t line = canvas_.lines() - channels_ + channel;
-      advance(line, move, pixels.data(), &all[line * size_], &last_[channel * size_]);
-      std::copy_n(&last_[channel * size_], width_, &sent_[channel * width_]);
+    for (const std::size_t line : early_)
+      advance(line, move, pixels.data(), &all[line * size_], &ofEarly_[earlySlots_[line]]);
+    for (std::size_t k = 0; k < shifts_.size(); ++k) {
+      double* slot = leaving_[k].data();
+      for (const std::size_t line : shifts_[k].leavingLines())
+        slot = std::copy_n(&ofEarly_[earlySlots_[line] + 2 * k * width_], width_, slot);
+      shifts_[k].passOn(leaving_[k], entering_[k]);
     }
-    canvas_.passDown(sent_.data(), above_.data());
   }
 
   void addLine(std::size_t line, const double* x, double* state, double* side) override {
-    const std::size_t channel = line % channels_;
-    const bool moved = line + channels_ >= canvas_.lines();
-    double* out = moved ? &last_[channel * size_] : out_.data();
+    const bool moved = earlySlots_[line] != late;
+    double* out = moved ? &ofEarly_[earlySlots_[line]] : out_.data();
     if (!moved) advance(line, move_, x, state + line * size_, out);
-    kernels::addDivergence(width_, &above_[channel * width_], out, side);
-    std::copy_n(out, width_, &above_[channel * width_]);
+    const auto recent = [&](std::size_t k) {
+      return &recent_[k][line % shifts_[k].stride() * width_];
+    };
+    std::array<const double*, 2> before{};
+    for (std::size_t k = 0; k < shifts_.size(); ++k) {
+      const std::optional<std::size_t> slot = shifts_[k].entering(line);
+      before[k] = slot ? &entering_[k][*slot] : recent(k);
+    }
+    kernels::addDivergence(width_, differences_.factors(), before, out, side);
+    for (std::size_t k = 0; k < shifts_.size(); ++k)
+      std::copy_n(out + 2 * k * width_, width_, recent(k));
     if (moved) return;
     prefetch(state + (line + 1) * size_, size_);
-    prefetch(differences_.below(x, beyond_.data(), line + 1), width_);
+    prefetch(shifts_.back().next(line + 1, x, beyond_[shifts_.size() - 1]), width_);
   }
 
  private:
+  static constexpr std::size_t late = SIZE_MAX;
+
   void prepare(Move move, Vec x) override {
     least_ = term_.factorsWithinKnee(1 / move.penalty);
-    canvas_.passUp(Reading(x).data(), beyond_.data());
+    differences_.fetch(Reading(x).data(), beyond_);
   }
 
   void advance(std::size_t line, Move move, const double* x, double* state, double* out) override {
-    kernels::advanceVariation({differences_.maskDown(line), differences_.maskAcross(line),
-                               least_.data(), width_, term_.chi(), term_.epsilon()},
-                              move, x + line * width_, differences_.below(x, beyond_.data(), line),
-                              state, out);
+    kernels::advanceVariation(
+        {differences_.masks(line), differences_.neighbours(line, x, beyond_),
+         differences_.factors(), least_.data(), width_, term_.chi(), term_.epsilon()},
+        move, state, out);
   }
 
   const Differences& differences_;
+  const std::deque<Shift>& shifts_;
   const CanvasVariation& term_;
-  std::size_t channels_;
   std::vector<double> least_;
-  std::vector<double> beyond_;  // the row of x under this rank's
-  std::vector<double> above_;   // what the differences down of the row above give
-  std::vector<double> sent_;
-  std::vector<double> last_;
+  Differences::Beyond beyond_;  // of x
+  std::vector<std::size_t> early_;
+  std::vector<std::size_t> earlySlots_;  // for each line, where in `ofEarly_` it has what it gives
+  std::vector<double> ofEarly_;
+  // For each shift, what its component gives: on the last `stride` lines, and on those with slots.
+  Differences::Beyond recent_;
+  Differences::Beyond leaving_;
+  Differences::Beyond entering_;
 };
 
 class WholeStage final : public Stage {

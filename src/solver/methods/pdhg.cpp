@@ -22,12 +22,19 @@ class Pdhg final : public Method {
 
   Vector createState(Vec model) override { return widened(model, primal_.stride); }
 
+  // The field is made in the back of the state, to spare the memory, and then moves forward.
   void lift(Vec point, Vec state) override {
-    const Vector field = widened(point, dual_.count);
-    check(MatMult(outer_.inner(), point, field));
-    outer_.outerGradient(field);
+    {
+      const Writing all(state);
+      const std::size_t size = localSizeOf(point);
+      const Vector field = viewOf(commOf(point), all.subspan(size));
+      check(MatMult(outer_.inner(), point, field));
+      outer_.outerGradient(field);
+      for (std::size_t i = 0, from = size; i < size; ++i) {
+        for (std::size_t k = 1; k < dual_.stride; ++k) all[i * dual_.stride + k] = all[from++];
+      }
+    }
     putComponents(point, primal_, state);
-    putComponents(field, dual_, state);
   }
 
   void estimate(Vec state, Vec y) override { takeComponents(state, primal_, y); }

@@ -47,16 +47,15 @@ void CanvasBox::resolvent(double tau, Vec x, Vec out) {
   if (mirror_ != nullptr) mirror_->fold(out);
   {
     const Writing values(out);
-    const Range lines = canvas_.linesOf(window_);
+
     const double pull = tau * ridge_;
-    for (auto line = static_cast<std::size_t>(lines.begin); std::cmp_less(line, lines.end);
-         ++line) {
+    for (const std::size_t line : canvas_.linesOf(window_)) {
       const ChannelBox box = of(line);
-      const std::int64_t row = canvas_.rowOf(line);
+      const LinePlace place = canvas_.placeOf(line);
       double* own = &values[line * canvas_.width()];
       for (auto i = static_cast<std::size_t>(window_.columns.begin);
            std::cmp_less(i, window_.columns.end); ++i) {
-        const double copies = mirror_ != nullptr ? mirror_->copiesOf(row, i) : 1;
+        const double copies = mirror_ != nullptr ? mirror_->copiesOf(place, i) : 1;
         own[i] = std::min(std::max((own[i] + pull * box.centre) / (copies + pull), box.lower),
                           box.upper);
       }

@@ -2,14 +2,35 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "petsc/comm.hpp"
 
 namespace cosplit {
 namespace {
 
-double lengthOf(double down, double across) {
-  return std::sqrt(down * down + across * across);
+template <std::size_t components>
+using Pixel = std::array<double, components>;
+
+template <std::size_t components>
+double productOf(const Pixel<components>& first, const Pixel<components>& second) {
+  return std::inner_product(first.begin() + 1, first.end(), second.begin() + 1,
+                            first[0] * second[0]);
+}
+
+template <std::size_t components>
+double lengthOf(const Pixel<components>& pixel) {
+  return std::sqrt(productOf(pixel, pixel));
+}
+
+template <std::size_t components, class Visit>
+void forEachPixelOf(const Differences::Lines& masks, std::size_t width, const double* field,
+                    Visit visit) {
+  for (std::size_t i = 0; i < width; ++i) {
+    Pixel<components> pixel;
+    for (std::size_t k = 0; k < components; ++k) pixel[k] = masks[k][i] * field[k * width + i];
+    visit(i, pixel);
+  }
 }
 
 }  // namespace
@@ -31,10 +52,12 @@ CanvasVariation::CanvasVariation(const Differences& differences, Penalty penalty
 template <class Visit>
 void CanvasVariation::forEachPixel(std::size_t line, const double* field, Visit visit) const {
   const std::size_t width = differences_.canvas().width();
-  const double* down = differences_.maskDown(line);
-  const double* across = differences_.maskAcross(line);
-  for (std::size_t i = 0; i < width; ++i)
-    visit(i, down[i] * field[i], across[i] * field[width + i]);
+  differences_.components() == 3 ? forEachPixelOf<3>(differences_.masks(line), width, field, visit)
+                                 : forEachPixelOf<2>(differences_.masks(line), width, field, visit);
+}
+
+std::size_t CanvasVariation::startOf(std::size_t line) const {
+  return line * differences_.components() * differences_.canvas().width();
 }
 
 template <class Factor>
@@ -43,12 +66,12 @@ void CanvasVariation::scale(Vec field, Vec out, double outside, Factor factor) c
   const Reading from(field);
   const Writing to(out);
   for (std::size_t line = 0; line < differences_.canvas().lines(); ++line) {
-    const double* own = &from[2 * line * width];
-    double* result = &to[2 * line * width];
-    forEachPixel(line, own, [&](std::size_t i, double down, double across) {
-      const double times = factor(i, lengthOf(down, across));
-      result[i] = times * down + outside * (own[i] - down);
-      result[width + i] = times * across + outside * (own[width + i] - across);
+    const double* own = &from[startOf(line)];
+    double* result = &to[startOf(line)];
+    forEachPixel(line, own, [&](std::size_t i, const auto& d) {
+      const double times = factor(i, lengthOf(d));
+      for (std::size_t k = 0; k < d.size(); ++k)
+        result[k * width + i] = times * d[k] + outside * (own[k * width + i] - d[k]);
     });
   }
 }
@@ -82,12 +105,10 @@ double CanvasVariation::value(Vec field) {
   long double sum = 0;
   for (std::size_t line = 0; line < differences_.canvas().lines(); ++line) {
     double ofLine = 0;
-    forEachPixel(
-        line, &values[2 * line * differences_.canvas().width()],
-        [&](std::size_t i, double down, double across) {
-          const double length = lengthOf(down, across);
-          ofLine += valueOfHuber({penalty_.chi, penalty_.mu * lengths_[i]}, epsilon_, length);
-        });
+    forEachPixel(line, &values[startOf(line)], [&](std::size_t i, const auto& d) {
+      const double length = lengthOf(d);
+      ofLine += valueOfHuber({penalty_.chi, penalty_.mu * lengths_[i]}, epsilon_, length);
+    });
     sum += ofLine;
   }
   return sumOver(commOf(field), static_cast<double>(sum));
@@ -99,7 +120,7 @@ double CanvasVariation::slope() const {
 }
 
 Vector CanvasVariation::gradientAt(Vec x) {
-  Vector field = differences_.canvas().create(2);
+  Vector field = differences_.canvas().create(static_cast<std::int64_t>(differences_.components()));
   check(MatMult(differences_.matrix(), x, field));
   apply(field, field);
   return field;
@@ -120,10 +141,9 @@ double CanvasVariation::reach(Vec dual) {
   const Reading u(dual);
   double most = 0;
   for (std::size_t line = 0; line < differences_.canvas().lines(); ++line) {
-    forEachPixel(line, &u[2 * line * differences_.canvas().width()],
-                 [&](std::size_t, double down, double across) {
-                   most = std::max(most, down * down + across * across);
-                 });
+    forEachPixel(line, &u[startOf(line)], [&](std::size_t, const auto& force) {
+      most = std::max(most, productOf(force, force));
+    });
   }
   most = maxOver(commOf(dual), most);
   return most > 0 ? std::sqrt(most) / penalty_.chi : 0;
@@ -134,11 +154,12 @@ double CanvasVariation::gap(Vec x, Vec dual, double share) {
   const Reading all(dual);
   double sum = 0;
   differences_.forEachLine(x, [&](std::size_t line, const double* field) {
-    const double* u = &all[2 * line * width];
-    forEachPixel(line, field, [&](std::size_t i, double down, double across) {
-      sum += gapOfHuber({penalty_.chi, penalty_.mu * lengths_[i]}, epsilon_, lengthOf(down, across),
-                        share * lengthOf(u[i], u[width + i]),
-                        share * (u[i] * down + u[width + i] * across));
+    const double* u = &all[startOf(line)];
+    forEachPixel(line, field, [&](std::size_t i, const auto& d) {
+      auto force = d;
+      for (std::size_t k = 0; k < d.size(); ++k) force[k] = u[k * width + i];
+      sum += gapOfHuber({penalty_.chi, penalty_.mu * lengths_[i]}, epsilon_, lengthOf(d),
+                        share * lengthOf(force), share * productOf(force, d));
     });
   });
   return sumOver(commOf(x), sum);

@@ -33,7 +33,9 @@ class CanvasVariation final : public CanvasPrior {
   [[nodiscard]] double epsilon() const { return epsilon_; }
 
  private:
-  /// Calls visit(column, down, across) for the differences of a line; 0 for any that do not count.
+  /// Where a line's differences begin in a field.
+  [[nodiscard]] std::size_t startOf(std::size_t line) const;
+  /// Calls visit(column, its differences) along a line; 0 for any that do not count.
   template <class Visit>
   void forEachPixel(std::size_t line, const double* field, Visit visit) const;
   /// out = factor(column, |d_i|)·d_i, or `outside` times a difference that does not count.

@@ -1,0 +1,46 @@
+// How the fused denoising cuts a volume among the ranks. No MPI: it is a pure function.
+#pragma once
+
+#include <functional>
+
+#include "cosplit/shape.hpp"
+#include "kernels/pencil.hpp"
+#include "petsc/vectors.hpp"
+
+namespace cosplit {
+
+/// A grid of ranks over the slices and the rows, as in a DMDA. Lines stay whole, for the kernels.
+/// Vectors have the lines in the order of the files, so a DMDA's own vectors would be further
+/// copies.
+class Pencils {
+ public:
+  Pencils(const Shape& shape, int ranks);
+
+  /// The iterations between two exchanges, and so the margin that a rank holds.
+  [[nodiscard]] std::ptrdiff_t margin() const { return margin_; }
+
+  /// Those of a section that lie in a stretch of the lines of all slices.
+  struct Lines {
+    kernels::Section section;
+    Range stretch;
+  };
+  /// What a rank has in a vector; what it answers for, which may be nothing; that with the margin.
+  [[nodiscard]] Lines stored(int rank) const;
+  [[nodiscard]] Lines owned(int rank) const;
+  [[nodiscard]] Lines held(int rank) const;
+
+  /// Calls visit(slice, row), in the order of storage, for the lines that are in both.
+  void forEachCommon(const Lines& first, const Lines& second,
+                     const std::function<void(std::ptrdiff_t, std::ptrdiff_t)>& visit) const;
+  /// How many lines a rank holds beyond those that it stores.
+  [[nodiscard]] std::int64_t extraLines(int rank) const;
+
+ private:
+  kernels::Section all_;
+  int ranks_;
+  int deep_ = 1;
+  int down_ = 1;
+  std::ptrdiff_t margin_ = 0;
+};
+
+}  // namespace cosplit
