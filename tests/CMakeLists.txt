@@ -62,6 +62,21 @@ foreach(ranks 2 3)
   set_tests_properties(sums_on_${ranks}_ranks PROPERTIES PROCESSORS ${ranks})
 endforeach()
 
+foreach(trial volume_bounds volume_invariance volume_sums)
+  add_test(NAME ${trial} COMMAND ${on_this_host} $<TARGET_FILE:cosplit_campaign> ${trial} 0 300)
+endforeach()
+foreach(ranks 2 3 8)
+  foreach(trial volume_bounds volume_sums)
+    add_test(NAME ${trial}_on_${ranks}_ranks
+             COMMAND ${on_this_host} ${MPIEXEC_EXECUTABLE} -n ${ranks}
+                     $<TARGET_FILE:cosplit_campaign> ${trial} ${ranks}000 20)
+    set_tests_properties(${trial}_on_${ranks}_ranks PROPERTIES PROCESSORS ${ranks})
+  endforeach()
+endforeach()
+add_test(NAME volumes_on_8_ranks
+         COMMAND ${on_this_host} ${MPIEXEC_EXECUTABLE} -n 8 $<TARGET_FILE:cosplit_tests> [volume])
+set_tests_properties(volumes_on_8_ranks PROPERTIES PROCESSORS 8)
+
 # Its probe of an eigendecomposition all but misses the largest eigenvalue.
 add_test(NAME bounds_with_a_weak_probe COMMAND ${on_this_host} $<TARGET_FILE:cosplit_campaign> bounds 97618 1)
 

@@ -117,8 +117,8 @@ std::string randomSolver(Dice& dice, Split& split) {
   return names[dice.between(0, names.size() - 1)];
 }
 
-Finding tryBounds(Dice& dice) {
-  Case problem = randomCase(dice, false);
+Finding tryBounds(Dice& dice, bool volume) {
+  Case problem = randomCase(dice, false, volume);
   Dice further(Dice(dice).between(0, SIZE_MAX - 1));
   addKinkOrSampling(problem, further);
   Finding finding{problem.family()};

@@ -109,20 +109,26 @@ void addBlur(Case& problem, Dice& dice, bool tame) {
   Dense& kernel = problem.kernel;
   kernel = zeros(dice.between(1, std::min<std::size_t>(3, problem.rows)), 1);
   kernel = zeros(kernel.rows, dice.between(1, std::min<std::size_t>(3, problem.columns)));
+  const std::size_t tall = kernel.rows;
+  if (problem.slices > 1) problem.kernelSlices = dice.between(1, problem.slices);
+  kernel = zeros(problem.kernelSlices * tall, kernel.columns);
   const double gain = dice.chance(0.3) ? dice.logUniform(0.01, 100) : 1;
   const bool box = !tame && dice.chance(0.3);
   for (double& value : kernel.entries)
     value = gain * (box ? 1 : dice.uniform()) / static_cast<double>(kernel.entries.size());
-  if (tame || (!box && dice.chance(0.5))) kernel.at(kernel.rows / 2, kernel.columns / 2) += gain;
+  if (tame || (!box && dice.chance(0.5)))
+    kernel.at(problem.kernelSlices / 2 * tall + tall / 2, kernel.columns / 2) += gain;
+  const auto seen = [](std::size_t place, std::size_t length, std::size_t tap, std::size_t taps) {
+    return (place % length + length + taps / 2 - tap % taps) % length;
+  };
   problem.forward = zeros(problem.pixels(), problem.pixels());
   for (std::size_t pixel = 0; pixel < problem.pixels(); ++pixel) {
     for (std::size_t k = 0; k < kernel.entries.size(); ++k) {
-      const std::size_t row =
-          (pixel / problem.columns + problem.rows + kernel.rows / 2 - k / kernel.columns) %
-          problem.rows;
-      const std::size_t column =
-          (pixel % problem.columns + problem.columns + kernel.columns / 2 - k % kernel.columns) %
-          problem.columns;
+      const std::size_t line = pixel / problem.columns;
+      const std::size_t row = problem.rows * seen(line / problem.rows, problem.slices,
+                                                  k / kernel.columns / tall, problem.kernelSlices) +
+                              seen(line, problem.rows, k / kernel.columns, tall);
+      const std::size_t column = seen(pixel, problem.columns, k, kernel.columns);
       problem.forward.at(pixel, row * problem.columns + column) = kernel.entries[k];
     }
   }
@@ -144,6 +150,20 @@ void addShapeAndPrior(Case& problem, Dice& dice, bool tame) {
   if (image && problem.pixels() <= 9 && dice.chance(0.3)) problem.channels = 3;
   if (dice.chance(0.2)) problem.epsilon = dice.logUniform(0.01, tame ? 1 : 100);
   problem.primalDual = dice.chance(0.12);
+}
+
+// Its axes are shorter than the rank count of some tests.
+void makeVolume(Case& problem, Dice& dice) {
+  if (!problem.wavelet.empty()) {
+    problem.levelWeights.resize(1);
+    problem.slices = problem.rows = problem.columns = 2;
+    *std::array{&problem.slices, &problem.rows, &problem.columns}[dice.between(0, 2)] = 4;
+    return;
+  }
+  for (std::size_t* length : {&problem.slices, &problem.rows, &problem.columns})
+    *length = dice.between(2, 3);
+  if (problem.pixels() > 8) problem.channels = 1;
+  addSpacing(problem, dice);
 }
 
 double gainOf(const Case& problem) {
@@ -193,11 +213,19 @@ std::string Case::family() const {
   constexpr std::array names{"denoising", "blur", "sparse", "dense", "equation"};
   const std::string name = names.at(static_cast<std::size_t>(kind));
   if (kind == Kind::equation) return rows > 1000 ? "equation, large" : name;
-  if (!wavelet.empty()) return name + ", wavelets";
-  return name + (primalDual ? ", primal-dual" : columns > 1 ? ", image" : ", signal");
+  if (!wavelet.empty()) return name + (slices > 1 ? ", 3-D wavelets" : ", wavelets");
+  return name + (primalDual    ? ", primal-dual"
+                 : slices > 1  ? ", volume"
+                 : columns > 1 ? ", image"
+                               : ", signal");
 }
 
-Case randomCase(Dice& dice, bool tame) {
+void addSpacing(Case& problem, Dice& dice) {
+  problem.spacing.resize(dice.chance(0.6) ? 3 : 0);
+  for (double& size : problem.spacing) size = dice.logUniform(0.3, 3);
+}
+
+Case randomCase(Dice& dice, bool tame, bool volume) {
   constexpr std::array kinds{Kind::identity, Kind::identity, Kind::identity, Kind::identity,
                              Kind::blur,     Kind::sparse,   Kind::dense,    Kind::equation};
   Case problem;
@@ -206,6 +234,7 @@ Case randomCase(Dice& dice, bool tame) {
     addEquation(problem, dice, tame);
   } else {
     addShapeAndPrior(problem, dice, tame);
+    if (volume) makeVolume(problem, dice);
     if (problem.kind == Kind::blur) addBlur(problem, dice, tame);
     if (problem.kind == Kind::sparse || problem.kind == Kind::dense)
       problem.forward = randomOperator(dice, problem.pixels(), tame);

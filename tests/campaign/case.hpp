@@ -54,15 +54,19 @@ struct Case {
   std::size_t rows = 1;
   std::size_t columns = 1;
   std::size_t channels = 1;
+  std::size_t slices = 1;
+  /// The size of a voxel along each axis, the slowest first; empty for all equal.
+  Values spacing;
   /// NaN where it is missing.
   Values data;
   /// The size of what varies in a value of the unknown.
   double unit = 1;
   bool hasOutliers = false;
 
-  /// On one channel. That of a blur follows from its kernel.
+  /// On one channel. That of a blur follows from its kernel, which has the rows of all its slices.
   Dense forward;
   Dense kernel;
+  std::size_t kernelSlices = 1;
   double ridge = 0;
 
   /// Empty for total variation.
@@ -80,13 +84,16 @@ struct Case {
   std::vector<Dense> blocksOfA;
   std::vector<Dense> blocksOfB;
 
-  [[nodiscard]] std::size_t pixels() const { return rows * columns; }
+  [[nodiscard]] std::size_t pixels() const { return slices * rows * columns; }
   [[nodiscard]] bool hasGaps() const;
   [[nodiscard]] std::string family() const;
 };
 
+/// A random size for each axis of a volume, now and then.
+void addSpacing(Case& problem, Dice& dice);
+
 /// A `tame` one has no offset, no outliers and no scale, and is solved in few iterations.
-Case randomCase(Dice& dice, bool tame);
+Case randomCase(Dice& dice, bool tame, bool volume);
 
 /// Now and then sets μ to 0, or gives a signal weights and positions.
 void addKinkOrSampling(Case& problem, Dice& dice);

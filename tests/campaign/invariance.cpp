@@ -38,8 +38,8 @@ std::optional<Quad> responseToShift(const Case& problem) {
 
 }  // namespace
 
-Finding tryInvariance(Dice& dice) {
-  Case plain = randomCase(dice, true);
+Finding tryInvariance(Dice& dice, bool volume) {
+  Case plain = randomCase(dice, true, volume);
   // A solution that is smaller than the spread gets a tighter tolerance than its shifted twin.
   if (plain.kind != Kind::equation) shiftData(plain, 6);
   const std::optional<Quad> response = responseToShift(plain);

@@ -30,7 +30,9 @@ struct Tally {
   }
 };
 
-bool run(Finding (*trial)(Dice&), std::uint64_t first, std::uint64_t count, std::ostream& out) {
+using Trial = Finding (*)(Dice&, bool volume);
+
+bool run(Trial trial, bool volume, std::uint64_t first, std::uint64_t count, std::ostream& out) {
   std::map<std::string, Tally> tallies;
   Tally all;
   std::size_t faults = 0;
@@ -38,7 +40,7 @@ bool run(Finding (*trial)(Dice&), std::uint64_t first, std::uint64_t count, std:
     Dice dice(seed);
     Finding finding{"error"};
     try {
-      finding = trial(dice);
+      finding = trial(dice, volume);
     } catch (const std::exception& error) {
       finding.fault = error.what();
     }
@@ -75,12 +77,13 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
   int rank = 0;
   MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
   std::ostream nowhere(nullptr);
-  const std::map<std::string, campaign::Finding (*)(campaign::Dice&)> trials{
-      {"bounds", campaign::tryBounds},
-      {"invariance", campaign::tryInvariance},
-      {"sums", campaign::trySum}};
-  const bool passed = campaign::run(trials.at(words.at(0)), std::stoull(words.at(1)),
-                                    std::stoull(words.at(2)), rank == 0 ? std::cout : nowhere);
+  const std::map<std::string, campaign::Trial> trials{{"bounds", campaign::tryBounds},
+                                                      {"invariance", campaign::tryInvariance},
+                                                      {"sums", campaign::trySum}};
+  const bool volume = words.at(0).starts_with("volume_");
+  const bool passed = campaign::run(trials.at(words[0].substr(words[0].find('_') + 1)), volume,
+                                    std::stoull(words.at(1)), std::stoull(words.at(2)),
+                                    rank == 0 ? std::cout : nowhere);
   PetscCall(PetscFinalize());
   return passed ? 0 : 1;
 }

@@ -26,11 +26,13 @@ std::vector<Quads> analysisMatrix(const std::string& name, std::size_t length) {
   return rows;
 }
 
-// Σ down_i·across_j·parts[i][j]
-Quads mix(const std::vector<Quads>& parts, const Quads& down, const Quads& across) {
+// Σ deep_h·down_i·across_j·parts[h][i][j]
+Quads mix(const std::vector<Quads>& parts, const Quads& deep, const Quads& down,
+          const Quads& across) {
   Quads sum(parts.front().size());
   for (std::size_t part = 0; part < parts.size(); ++part) {
-    const Quad weight = down[part / across.size()] * across[part % across.size()];
+    const Quad weight = deep[part / across.size() / down.size()] *
+                        down[part / across.size() % down.size()] * across[part % across.size()];
     for (std::size_t i = 0; i < sum.size() && weight != 0; ++i) sum[i] += weight * parts[part][i];
   }
   return sum;
@@ -70,41 +72,58 @@ Objective::Objective(const Case& problem) : mu(problem.mu), problem_(problem) {
 void Objective::addVariation() {
   const std::size_t across = problem_.channels;
   const std::size_t down = problem_.columns * across;
-  const std::size_t size = problem_.rows * down;
+  const std::size_t deep = problem_.rows * down;
+  const std::size_t size = problem_.slices * deep;
+  const Values& spacing = problem_.spacing;
   for (std::size_t i = 0; i < size; ++i) {
     std::vector<Row>& group = groups_.emplace_back();
-    if (i + down < size) group.push_back({{i, -0.5}, {i + down, 0.5}});
-    if (i % down + across < down) group.push_back({{i, -0.5}, {i + across, 0.5}});
+    const auto add = [&](std::size_t axis, std::size_t stride, std::size_t period) {
+      const Quad half = spacing.empty() ? 0.5 : std::ranges::min(spacing) / spacing[axis] / 2;
+      if (i % period + stride < period) group.push_back({{i, -half}, {i + stride, half}});
+    };
+    add(1, down, deep);
+    add(2, across, down);
+    add(0, deep, size);
   }
 }
 
 void Objective::addWavelet() {
   std::vector<Quads> approximation(problem_.pixels(), Quads(problem_.pixels()));
   for (std::size_t i = 0; i < approximation.size(); ++i) approximation[i][i] = 1;
+  std::size_t slices = problem_.slices;
   std::size_t rows = problem_.rows;
   std::size_t columns = problem_.columns;
+  const auto along = [&](std::size_t length) {
+    return length > 1 ? analysisMatrix(problem_.wavelet, length) : std::vector<Quads>{{1}};
+  };
   for (const double weight : problem_.levelWeights) {
-    const std::vector<Quads> down = analysisMatrix(problem_.wavelet, rows);
-    const std::vector<Quads> across =
-        problem_.columns > 1 ? analysisMatrix(problem_.wavelet, columns) : std::vector<Quads>{{1}};
+    const std::vector<Quads> deep = along(slices);
+    const std::vector<Quads> down = along(rows);
+    const std::vector<Quads> across = along(columns);
     std::vector<Quads> next;
-    for (std::size_t k = 0; k < rows * columns; ++k) {
-      const Quads function = mix(approximation, down[k / columns], across[k % columns]);
-      if (k / columns < rows / 2 && k % columns < (columns + 1) / 2) {
+    for (std::size_t k = 0; k < slices * rows * columns; ++k) {
+      const std::size_t slice = k / columns / rows;
+      const std::size_t row = k / columns % rows;
+      const Quads function = mix(approximation, deep[slice], down[row], across[k % columns]);
+      if (slice < (slices + 1) / 2 && row < rows / 2 && k % columns < (columns + 1) / 2) {
         next.push_back(function);
-        continue;
-      }
-      for (std::size_t channel = 0; channel < problem_.channels; ++channel) {
-        Row& row = groups_.emplace_back(1).front();
-        for (std::size_t i = 0; i < function.size(); ++i) {
-          if (function[i] != 0)
-            row.push_back({i * problem_.channels + channel, weight * function[i]});
-        }
+      } else {
+        addCoefficient(function, weight);
       }
     }
     approximation = next;
+    slices = (slices + 1) / 2;
     rows /= 2;
     columns = (columns + 1) / 2;
+  }
+}
+
+void Objective::addCoefficient(const Quads& function, double weight) {
+  for (std::size_t channel = 0; channel < problem_.channels; ++channel) {
+    Row& row = groups_.emplace_back(1).front();
+    for (std::size_t i = 0; i < function.size(); ++i) {
+      if (function[i] != 0) row.push_back({i * problem_.channels + channel, weight * function[i]});
+    }
   }
 }
 
@@ -141,10 +160,11 @@ Quads Objective::gradient(const Quads& x) const {
   };
   for (const auto& [row, z] : observations_) add(row, times(row, x) - z);
   for (const std::vector<Row>& group : groups_) {
-    std::array<Quad, 2> d{};
+    std::array<Quad, 3> d{};
     for (std::size_t k = 0; k < group.size(); ++k) d.at(k) = times(group[k], x);
-    const Quad weight = problem_.epsilon +
-                        problem_.chi / std::max(kneeOf(group), rootOf(d[0] * d[0] + d[1] * d[1]));
+    const Quad weight =
+        problem_.epsilon +
+        problem_.chi / std::max(kneeOf(group), rootOf(d[0] * d[0] + d[1] * d[1] + d[2] * d[2]));
     for (std::size_t k = 0; k < group.size(); ++k) add(group[k], weight * d.at(k));
   }
   return sum;
@@ -163,9 +183,9 @@ std::vector<long double> Objective::hessian(const Quads& x) const {
   };
   for (const auto& [row, z] : observations_) add(row, row, 1);
   for (const std::vector<Row>& group : groups_) {
-    std::array<Long, 2> d{};
+    std::array<Long, 3> d{};
     for (std::size_t k = 0; k < group.size(); ++k) d.at(k) = static_cast<Long>(times(group[k], x));
-    const Long length = std::hypot(d[0], d[1]);
+    const Long length = std::hypot(d[0], d[1], d[2]);
     const Long curvature = problem_.chi / std::max(static_cast<Long>(kneeOf(group)), length);
     for (std::size_t p = 0; p < group.size(); ++p) {
       for (std::size_t q = 0; q < group.size(); ++q) {

@@ -33,6 +33,7 @@ class Objective {
   [[nodiscard]] Quad kneeOf(const std::vector<Row>& group) const;
   void addVariation();
   void addWavelet();
+  void addCoefficient(const Quads& function, double weight);
 
   const Case& problem_;
   std::vector<std::pair<Row, Quad>> observations_;

@@ -11,9 +11,9 @@ using namespace cosplit;
 
 namespace {
 
-Shape shapeOf(std::size_t rows, std::size_t columns, std::size_t channels) {
+Shape shapeOf(std::size_t rows, std::size_t columns, std::size_t channels, std::size_t slices = 1) {
   return {static_cast<std::int64_t>(rows), static_cast<std::int64_t>(columns),
-          static_cast<std::int64_t>(channels)};
+          static_cast<std::int64_t>(channels), static_cast<std::int64_t>(slices)};
 }
 
 }  // namespace
@@ -28,8 +28,10 @@ Posed::Posed(const Case& problem) {
     return;
   }
   const bool matrix = problem.kind == Kind::sparse || problem.kind == Kind::dense;
-  spec.input.shape = matrix ? shapeOf(problem.forward.rows, 1, problem.channels)
-                            : shapeOf(problem.rows, problem.columns, problem.channels);
+  spec.input.shape = matrix
+                         ? shapeOf(problem.forward.rows, 1, problem.channels)
+                         : shapeOf(problem.rows, problem.columns, problem.channels, problem.slices);
+  spec.spacing = problem.spacing;
   spec.grid = {{problem.chi}, {problem.mu}};
   spec.fit.masksGaps = problem.hasGaps();
   if (!problem.weights.empty()) spec.weights.values = hold(problem.weights);
@@ -40,14 +42,15 @@ Posed::Posed(const Case& problem) {
 
   spec.problem = ProblemKind::restore;
   spec.fit.ridge = problem.ridge;
-  spec.fit.shape = shapeOf(problem.rows, problem.columns, 1);
+  spec.fit.shape = shapeOf(problem.rows, problem.columns, 1, problem.slices);
   spec.prior.kind = problem.wavelet.empty() ? Prior::totalVariation : Prior::wavelet;
   if (!problem.wavelet.empty()) spec.prior.wavelet = problem.wavelet;
   spec.prior.levelWeights = problem.levelWeights;
   const Dense& kernel = problem.kernel;
   if (problem.kind == Kind::blur)
-    spec.fit.forward =
-        Blur{{.values = hold(kernel.entries), .shape = shapeOf(kernel.rows, kernel.columns, 1)}};
+    spec.fit.forward = Blur{{.values = hold(kernel.entries),
+                             .shape = shapeOf(kernel.rows / problem.kernelSlices, kernel.columns, 1,
+                                              problem.kernelSlices)}};
   if (problem.kind == Kind::sparse)
     spec.fit.forward = MatrixSpec{.values = hold(std::vector{problem.forward})};
   if (problem.kind == Kind::dense) spec.fit.forward = MatrixSpec{save(problem.forward)};

@@ -16,15 +16,18 @@ std::size_t seenFrom(std::size_t i, std::size_t tap, std::size_t taps, std::size
   return place < length ? place : period - 1 - place;
 }
 
-void chooseShapes(SumCase& all, Dice& dice) {
+void chooseShapes(SumCase& all, Dice& dice, bool volume) {
   Case& whole = all.whole;
-  const bool signal = dice.chance(0.3);
+  const bool signal = !volume && dice.chance(0.3);
   const std::size_t unit = std::size_t{1} << whole.levelWeights.size();
-  whole.channels = !signal && dice.chance(0.12) ? 3 : 1;
-  const std::size_t most = signal ? 40 : whole.channels > 1 ? 4 : 8;
+  whole.channels = !signal && dice.chance(0.12) && !(volume && unit > 1) ? 3 : 1;
+  std::size_t most = signal ? 40 : whole.channels > 1 ? 4 : 8;
+  if (volume) most = whole.channels > 1 ? 3 : 4;
   const auto length = [&] { return unit * dice.between((unit + 2) / unit, most / unit); };
   whole.rows = length();
   whole.columns = signal ? 1 : length();
+  if (volume) whole.slices = length();
+  if (volume && whole.wavelet.empty()) addSpacing(whole, dice);
   all.given = whole;
   if (whole.kind != Kind::blur) return;
   Case& given = all.given;
@@ -39,6 +42,8 @@ void chooseShapes(SumCase& all, Dice& dice) {
   };
   given.kernel.rows = taps(given.rows);
   given.kernel.columns = taps(given.columns);
+  given.kernelSlices = taps(given.slices);
+  given.kernel.rows *= given.kernelSlices;
 }
 
 void addOperator(SumCase& all, Dice& dice) {
@@ -64,8 +69,12 @@ void addOperator(SumCase& all, Dice& dice) {
   for (std::size_t k = 0; k < kernel.rows * kernel.columns; ++k) {
     kernel.entries.push_back((k == 0 ? 1 : dice.uniform(least, 1)) * 2 / taps);
     for (std::size_t i = 0; i < matrix.rows; ++i) {
+      const std::size_t line = i / given.columns;
+      const std::size_t tall = kernel.rows / given.kernelSlices;
       const std::size_t row =
-          seenFrom(i / given.columns, k / kernel.columns, kernel.rows, given.rows, all.boundary);
+          all.whole.rows * seenFrom(line / given.rows, k / kernel.columns / tall,
+                                    given.kernelSlices, given.slices, all.boundary) +
+          seenFrom(line % given.rows, k / kernel.columns % tall, tall, given.rows, all.boundary);
       const std::size_t column = seenFrom(i % given.columns, k % kernel.columns, kernel.columns,
                                           given.columns, all.boundary);
       matrix.at(i, row * all.whole.columns + column) += kernel.entries.back();
@@ -102,7 +111,7 @@ std::string SumCase::family() const {
   return fit.loss + " " + forward + (given.wavelet.empty() ? " tv" : " wav");
 }
 
-SumCase randomSumCase(Dice& dice) {
+SumCase randomSumCase(Dice& dice, bool volume) {
   SumCase all;
   Case& whole = all.whole;
   all.fit.loss = std::array{"squares", "huber", "l1", "poisson"}[dice.between(0, 3)];
@@ -125,7 +134,7 @@ SumCase randomSumCase(Dice& dice) {
   if (dice.chance(0.15)) whole.ridge = dice.logUniform(1e-3, 1);
   if (dice.chance(0.4)) all.fit.lower = dice.uniform(-1, 2);
   if (dice.chance(0.4)) all.fit.upper = dice.uniform(2.1, 5);
-  chooseShapes(all, dice);
+  chooseShapes(all, dice, volume);
   addOperator(all, dice);
   addData(all, dice);
   return all;

@@ -16,6 +16,6 @@ struct SumCase {
   [[nodiscard]] std::string family() const;
 };
 
-SumCase randomSumCase(Dice& dice);
+SumCase randomSumCase(Dice& dice, bool volume);
 
 }  // namespace campaign

@@ -100,8 +100,8 @@ std::string faultOf(const SumCase& all, const Disguise& how, const Split& split,
 
 }  // namespace
 
-Finding trySum(Dice& dice) {
-  SumCase all = randomSumCase(dice);
+Finding trySum(Dice& dice, bool volume) {
+  SumCase all = randomSumCase(dice, volume);
   Finding finding{all.family()};
   const Disguise how = disguise(all, dice);
   Posed posed(all.given);

@@ -21,14 +21,14 @@ struct Finding {
 };
 
 /// Solves a wild case with random settings, and holds its bounds against the oracle. Collective.
-Finding tryBounds(Dice& dice);
+Finding tryBounds(Dice& dice, bool volume);
 
 /// Solves a tame case as it is, shifted and scaled, and compares the answers. Collective.
-Finding tryInvariance(Dice& dice);
+Finding tryInvariance(Dice& dice, bool volume);
 
 /// Solves a case with any loss, boundary and bounds by admm or dys, and holds its bounds against a
 /// barrier method. Collective.
-Finding trySum(Dice& dice);
+Finding trySum(Dice& dice, bool volume);
 
 /// One of those that apply, or that run on request.
 std::string randomSolver(Dice& dice, cosplit::Split& split);

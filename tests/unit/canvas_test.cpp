@@ -9,7 +9,8 @@
 namespace cosplit::test {
 namespace {
 
-const std::vector<Shape> shapes{{9, 8}, {6, 13}, {2, 5}, {5, 7, 3}, {17, 19}, {31}, {40}};
+const std::vector<Shape> shapes{{9, 8}, {6, 13}, {2, 5},       {5, 7, 3},    {17, 19},
+                                {31},   {40},    {4, 5, 1, 3}, {3, 4, 3, 2}, {2, 11, 1, 7}};
 
 Array randomArray(const Shape& shape, std::mt19937& random) {
   return {shape, distribute(noisySteps(static_cast<std::size_t>(shape.size()), random),
@@ -21,8 +22,8 @@ Kernel randomKernel(const Shape& shape, std::mt19937& random) {
     return std::uniform_int_distribution<std::int64_t>(1,
                                                        std::min<std::int64_t>(length, 4))(random);
   };
-  Kernel kernel{taps(lying(shape).rows), taps(lying(shape).columns), {}};
-  for (std::int64_t i = 0; i < kernel.rows * kernel.columns; ++i)
+  Kernel kernel{taps(lying(shape).rows), taps(lying(shape).columns), {}, taps(shape.slices)};
+  for (std::int64_t i = 0; i < kernel.slices * kernel.rows * kernel.columns; ++i)
     kernel.values.push_back(logUniform(0.05, 0.5, random));
   return kernel;
 }
@@ -44,7 +45,9 @@ struct Posed {
     spec.input = {.values = data, .shape = shape};
     spec.problem = ProblemKind::restore;
     if (options.find("boundary") != std::string::npos)
-      spec.fit.forward = Blur{{.values = taps, .shape = Shape{kernel.rows, kernel.columns}}};
+      spec.fit.forward =
+          Blur{{.values = taps, .shape = Shape{kernel.rows, kernel.columns, 1, kernel.slices}}};
+    if (shape.isVolume()) spec.spacing = {2.5, 1, 1.25};
     spec.grid = {{0.4}, {0.05}};
     const WithOptions given(options);
     spec.setFromOptions();
@@ -98,15 +101,16 @@ TEST_CASE("differences cancel any forces that sum to 0", "[parallel]") {
     const Array data = randomArray(shape, random);
     const Scene scene({.data = data,
                        .unknown = shape,
+                       .spacing = {.factors = {0.5, 1, 0.3}},
                        .blur = Blurring{randomKernel(shape, random), Boundary::unknown}});
     const Canvas& canvas = scene.canvas();
-    const Vector field = canvas.create(2);
+    const Vector field = createImage(scene.differenceMatrix);
     check(MatMult(scene.differenceMatrix, randomPixels(canvas, random), field));
     CanvasVariation(*scene.differences, {1, 1}, 0, scene.lengths, 1).confine(field);
     const Vector forces = canvas.create();
     scene.differences->addTransposed(field, forces);
     Transform cosines(canvas, scene.domain, Transform::Kind::cosine);
-    const Vector u = canvas.create(2);
+    const Vector u = duplicate(field);
     cancelByDifferences(scene, cosines, forces, u);
     CAPTURE(toString(shape));
     CHECK(normOfSum(u, field) <= 1e-12 * norm(field));
