@@ -7,10 +7,10 @@ declare -A groups=(
   [build]="g++ cmake ninja-build pkg-config libpetsc-real-dev libopenmpi-dev openmpi-bin
            libhdf5-openmpi-dev libopenblas-dev libhwy-dev libfmt-dev librandom123-dev
            libxxhash-dev libyaml-cpp-dev libslepc-real-dev libscalapack-openmpi-dev libfftw3-dev
-           libpng-dev libtiff-dev libjpeg-dev libmatio-dev"
+           libpng-dev libtiff-dev libjpeg-dev libmatio-dev libnifti2-dev libpugixml-dev zlib1g-dev"
   [report]="python3-h5py python3-matplotlib"
   [test]="catch2 python3-pytest python3-xarray python3-netcdf4 netcdf-bin python3-scipy
-          python3-pywt python3-pil python3-tifffile
+          python3-pywt python3-pil python3-tifffile python3-nibabel
           slurmctld slurmd slurm-client munge iproute2"
   [benchmark]="time python3-numba python3-skimage python3-pandas"
   [sanitize]="clang-16 libclang-rt-16-dev"

@@ -2,14 +2,14 @@
 add_library(cosplit_internal INTERFACE)
 target_include_directories(cosplit_internal INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(cosplit_internal SYSTEM INTERFACE
-                           ${RANDOM123_INCLUDE_DIR} ${MATIO_INCLUDE_DIR} ${HDF5_INCLUDE_DIRS})
+                           ${RANDOM123_INCLUDE_DIR} ${MATIO_INCLUDE_DIR} ${NIFTI_INCLUDE_DIR} ${HDF5_INCLUDE_DIRS})
 target_compile_definitions(cosplit_internal INTERFACE COSPLIT_VERSION="${PROJECT_VERSION}"
                            COSPLIT_HIGHWAY_VERSION="${HIGHWAY_VERSION}")
 target_link_libraries(cosplit_internal INTERFACE
                       ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES} fmt::fmt PkgConfig::HIGHWAY
                       PkgConfig::XXHASH PkgConfig::SLEPC PkgConfig::FFTW PkgConfig::SCALAPACK
                       PkgConfig::OPENBLAS PNG::PNG TIFF::TIFF JPEG::JPEG ${MATIO_LIBRARY}
-                      ${CMAKE_DL_LIBS})
+                      ZLIB::ZLIB PkgConfig::PUGIXML PkgConfig::YAML ${CMAKE_DL_LIBS})
 
 set(layers text theory kernels petsc arrays operators terms solver problems io store sweep slurm job)
 list(TRANSFORM layers APPEND "/*.cpp")
@@ -40,7 +40,7 @@ endif()
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 list(FILTER cli_sources EXCLUDE REGEX "/main.cpp$")
 add_library(cosplit_cli STATIC ${cli_sources})
-target_link_libraries(cosplit_cli PUBLIC cosplit cosplit_internal PRIVATE PkgConfig::YAML)
+target_link_libraries(cosplit_cli PUBLIC cosplit cosplit_internal)
 target_compile_options(cosplit_cli PRIVATE -O1)  # nothing in it is hot, and it builds far faster
 
 add_executable(cosplit_program cli/main.cpp)

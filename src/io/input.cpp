@@ -3,21 +3,34 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
-#include <cmath>
 
+#include "cosplit/error.hpp"
 #include "io/formats/formats.hpp"
-#include "io/hdf5/id.hpp"
+#include "io/formats/series.hpp"
+#include "io/reading_file.hpp"
 #include "io/system/hash.hpp"
 #include "petsc/comm.hpp"
-#include "petsc/memory.hpp"
 #include "petsc/vectors.hpp"
 
 namespace cosplit {
 namespace {
 
+constexpr std::int64_t valuesAtOnce = 1 << 20;
+
+void broadcastFacts(MPI_Comm comm, ArrayFacts& facts) {
+  const auto all = [&](auto&... members) { (broadcast(comm, members), ...); };
+  Geometry& geometry = facts.geometry;
+  all(facts.extents, facts.axes, facts.stack, facts.coloured, facts.sliceable, facts.description,
+      facts.linesWithMissing, facts.positionKind, geometry.spacing, geometry.unit,
+      geometry.orientation, geometry.ome);
+  std::size_t columns = facts.columnNames.size();
+  broadcast(comm, columns);
+  facts.columnNames.resize(columns);
+  for (std::string& name : facts.columnNames) broadcast(comm, name);
+}
+
 // Rank 0 has the source, and sends every rank its rows.
-void scatter(ArraySource* source, Vec values) {
+void scatter(ArraySource* source, std::int64_t first, Vec values) {
   MPI_Comm comm = commOf(values);
   const Writing own(values);
   if (source == nullptr) {
@@ -25,184 +38,149 @@ void scatter(ArraySource* source, Vec values) {
                    MPI_STATUS_IGNORE));
     return;
   }
-  source->read(0, own);
+  source->read(first, own);
   const PetscInt* starts = nullptr;
   check(VecGetOwnershipRanges(values, &starts));
   std::vector<double> rows;
   for (int rank = 1; rank < sizeOf(comm); ++rank) {
     rows.resize(static_cast<std::size_t>(starts[rank + 1] - starts[rank]));
-    source->read(starts[rank], rows);
+    source->read(first + starts[rank], rows);
     check(MPI_Send(rows.data(), static_cast<int>(rows.size()), MPI_DOUBLE, rank, 0, comm));
   }
 }
 
-struct Survey {
-  double least = INFINITY;
-  double most = -HUGE_VAL;
-  std::int64_t missing = 0;
-};
-
-Survey survey(Vec values) {
-  const auto add = [](Survey& sum, const Survey& more) {
-    sum = {std::min(sum.least, more.least), std::max(sum.most, more.most),
-           sum.missing + more.missing};
-  };
-  // Several at once, because each comparison waits for the one before it.
-  std::array<Survey, 4> parts;
-  const Reading own(values);
-  for (std::size_t i = 0; i < own.size(); i += parts.size()) {
-    for (std::size_t k = 0; k < parts.size() && i + k < own.size(); ++k) {
-      add(parts[k], {own[i + k], own[i + k], std::isnan(own[i + k]) ? 1 : 0});
-    }
-  }
-  Survey local;
-  for (const Survey& part : parts) add(local, part);
-  MPI_Comm comm = commOf(values);
-  const double least = minOver(comm, local.least);
-  const double most = maxOver(comm, local.most);
-  return {least, most, sumOver(comm, local.missing)};
-}
-
-std::string firstPlaceOf(const Array& array, bool (*isIt)(double)) {
-  const Reading values(array.values);
-  const auto found = std::ranges::find_if(values, isIt);
-  const auto own = static_cast<double>(ownedRange(array.values).begin + (found - values.begin()));
-  const auto index = static_cast<std::int64_t>(
-      minOver(commOf(array.values), found == values.end() ? INFINITY : own));
-  const Shape& shape = array.shape;
-  if (shape.isSignal()) return fmt::format("index {} (from 0)", index);
-  return fmt::format("row {}, column {} (from 0)", index / shape.rowSize(),
-                     index % shape.rowSize() / shape.channels);
-}
-
-std::string listLines(std::vector<std::int64_t> lines) {
-  constexpr std::size_t mostListed = 10;
-  if (lines.size() == 1) return fmt::format("line {}", lines[0]);
-  const std::size_t count = lines.size();
-  const std::string last = count > mostListed ? fmt::format("{} more", count - mostListed)
-                                              : std::to_string(lines.back());
-  lines.resize(std::min(count - 1, mostListed));
-  return fmt::format("lines {} and {}", fmt::join(lines, ", "), last);
-}
-
-void refuseBadValues(const Input& input, const Survey& found,
-                     const std::vector<std::int64_t>& lines, const Path& path, Missing missing) {
-  const auto refuse = [&](const std::string& cause) {
-    throw InputError(fmt::format("{}: {}", path.string(), cause));
-  };
-  if (found.missing == input.array.shape.size()) refuse("every value is missing");
-  if (std::isinf(found.least) || std::isinf(found.most)) {
-    refuse(fmt::format("the value at {} is infinite; correct it",
-                       firstPlaceOf(input.array, [](double v) { return std::isinf(v); })));
-  }
-  if (found.missing == 0 || missing == Missing::allow) return;
-  const bool one = found.missing == 1;
-  const std::string where =
-      lines.empty() ? fmt::format("{}at {}", one ? "" : "the first ",
-                                  firstPlaceOf(input.array, [](double v) { return std::isnan(v); }))
-                    : "on " + listLines(lines);
-  refuse(fmt::format(
-      "{} {} missing (empty, NA or NaN), {}; correct the file{}", found.missing,
-      one ? "value is" : "values are", where,
-      missing == Missing::refuseWithAdvice ? ", or add -missing mask to fill in gaps" : ""));
-}
-
-void examine(Input& input, const std::vector<std::int64_t>& lines, const Path& path,
-             Missing missing) {
-  const Survey found = survey(input.array.values);
-  refuseBadValues(input, found, lines, path, missing);
-  const Shape& shape = input.array.shape;
-  input.description = fmt::format(
-      "{}: {} {} from {:g} to {:g}{} ({})", path.string(), toString(shape),
-      shape.isSignal() ? "samples" : "values", found.least, found.most,
-      found.missing > 0 ? fmt::format(", {} missing", found.missing) : "", input.description);
-}
-
 }  // namespace
 
-void readingFile(MPI_Comm comm, const Path& path, const std::function<void()>& work) {
-  agree(comm, [&] {
-    requireReadable(path);
-    const h5::Quiet quiet;
-    try {
-      work();
-    } catch (const InputError& error) {
-      throw InputError(fmt::format("{}: {}", path.string(), error.what()));
-    } catch (const h5::Failure& failure) {
-      throw InputError(
-          fmt::format("{}: it is damaged or cut short ({})", path.string(), failure.what()));
-    }
+Input::Input(MPI_Comm comm, const ArrayLocation& location, Missing missing, const AxesWish& wish)
+    : comm_(comm), name_(location.path.string()), missing_(missing) {
+  readingFile(comm, name_, [&] {
+    if (rankIn(comm) == 0) open(location);
   });
-}
-
-Input adoptInput(Array array, const std::string& name, Missing missing) {
-  const Shape shape = array.shape;
-  Input input{std::move(array), shape.extents(), "", "in memory"};
-  examine(input, {}, name, missing);
-  return input;
-}
-
-void requireSameFile(MPI_Comm comm, const Path& path, const std::vector<std::int64_t>& extents) {
-  if (sizeOf(comm) == 1) return;
-  std::string seen;
-  readingFile(comm, path, [&] {
-    // Reading all of it on every rank would undo the reading in slices.
-    constexpr std::size_t pieces = 16;
-    constexpr std::size_t pieceSize = 4096;
-    const MappedFile file(path);
-    const std::string_view bytes = file.bytes();
-    seen = fmt::format("{} {}", bytes.size(), fmt::join(extents, "x"));
-    const std::size_t last = bytes.size() - std::min(bytes.size(), pieceSize);
-    for (std::size_t piece = 0; piece <= pieces; ++piece)
-      seen += hashOf(bytes.substr(last * piece / pieces, pieceSize));
+  if (source_) facts_ = *source_;
+  broadcastFacts(comm, facts_);
+  readingFile(comm, name_, [&] {
+    if (facts_.sliceable && !source_) open(location);
+    arrangement_ = Arrangement::settle(facts_, wish);
+    checkedSize(arrangement_.without([](char letter, auto) { return letter == 'n'; }).extents);
   });
-  if (!sameOver(comm, seen)) {
-    throw InputError(
-        fmt::format("{}: the ranks see different files by this name; wait until it is written, or "
-                    "put it on a shared file system",
-                    path.string()));
+  if (facts_.sliceable) requireSameFile(comm, name_, source_->extents);
+  if (!source_) return;
+
+  // The arrangement may lack the axes of length 1.
+  Arrangement all{std::string(facts_.extents.size(), 'n'), facts_.extents};
+  auto letter = arrangement_.letters.begin();
+  for (std::size_t axis = 0; axis < all.extents.size(); ++axis) {
+    if (all.extents == arrangement_.extents || all.extents[axis] > 1) all.letters[axis] = *letter++;
   }
+  source_ = rearranged(std::move(source_), all.orderFor());
 }
 
-Input readInput(MPI_Comm comm, const ArrayLocation& location, Missing missing) {
-  std::unique_ptr<ArraySource> source;
-  bool sliceable = false;
-  readingFile(comm, location.path, [&] {
-    const Format& format = formatOf(location.path);
-    sliceable = format.sliceable;
-    if (!sliceable && rankIn(comm) != 0) return;
-    source = openSource(format, location);
-    requireRoomFor(checkedSize(source->extents), sizeOf(comm));
-  });
+Input::Input(Array array, Arrangement arrangement, std::string name, Missing missing)
+    : Input(commOf(array.values), {}, std::move(arrangement), std::move(name), missing) {
+  single_ = std::move(array);
+}
 
-  if (anyOver(comm, sliceable))
-    requireSameFile(comm, location.path, source ? source->extents : std::vector<std::int64_t>());
+Input::Input(MPI_Comm comm, std::vector<double> values, Arrangement arrangement, std::string name,
+             Missing missing)
+    : comm_(comm),
+      name_(std::move(name)),
+      inMemory_(true),
+      missing_(missing),
+      facts_{.extents = arrangement.extents, .description = "in memory"},
+      arrangement_(std::move(arrangement)) {
+  if (!values.empty()) source_ = sourceOf(facts_.extents, std::move(values), "");
+}
 
-  Input input;
-  std::vector<std::int64_t> lines;
-  if (source) {
-    input.extents = source->extents;
-    input.description = source->description;
-    input.columnName = source->columnName;
-    input.positionKind = source->positionKind;
-    lines = source->linesWithMissing;
+void Input::open(const ArrayLocation& location) {
+  source_ = isSeries(location.path) ? openSeries(location)
+                                    : openSource(formatOf(location.path), location);
+}
+
+// Small items are read many at a time, since they may lie across the order of the file.
+void Input::readValues(std::int64_t first, std::span<double> values) {
+  const std::int64_t size = shape().size();
+  if (items() == 1 || 4 * size > valuesAtOnce) return source_->read(first, values);
+  if (first < aheadFirst_ || first + std::ssize(values) > aheadFirst_ + std::ssize(ahead_)) {
+    const std::int64_t start = first - first % size;
+    std::vector<double> fresh = std::exchange(ahead_, {});
+    fresh.resize(static_cast<std::size_t>(
+        size * std::min(valuesAtOnce / size, arrangement_.items() - start / size)));
+    source_->read(start, fresh);
+    ahead_ = std::move(fresh);
+    aheadFirst_ = start;
   }
-  broadcast(comm, input.extents);
-  broadcast(comm, input.description);
-  broadcast(comm, input.columnName);
-  broadcast(comm, input.positionKind);
-  broadcast(comm, lines);
-  input.array = createArray(comm, Shape::ofExtents(input.extents));
-  Vec values = input.array.values;
-  if (sliceable) {
-    readingFile(comm, location.path,
-                [&] { source->read(ownedRange(values).begin, Writing(values)); });
+  std::copy_n(ahead_.begin() + (first - aheadFirst_), values.size(), values.begin());
+}
+
+Array Input::read(std::size_t index) {
+  Array array = createArray(comm_, shape());
+  const std::int64_t first = static_cast<std::int64_t>(index) * array.shape.size();
+  if (!facts_.sliceable) {
+    scatter(source_.get(), first, array.values);
+    return array;
+  }
+  readingFile(comm_, name_, [&] {
+    const Range own = ownedRange(array.values);
+    if (own.size() > 0) readValues(first + own.begin, Writing(array.values));
+  });
+  return array;
+}
+
+void Input::describe(const ValueRange& range) {
+  std::string details = facts_.description;
+  if (arrangement_.named && !inMemory_) details += ", axes " + arrangement_.letters;
+  description_ =
+      fmt::format("{}: {}{} {} from {:g} to {:g}{} ({})", name_,
+                  items() > 1 ? fmt::format("{} items of ", items()) : "", toString(shape()),
+                  shape().isSignal() ? "samples" : "values", range.least, range.most,
+                  range.missing > 0 ? fmt::format(", {} missing", range.missing) : "", details);
+}
+
+void Input::load() {
+  ValueRange range;
+  if (items() == 1) {
+    if (!inMemory_) single_ = read(0);
+    source_.reset();
+    range = ValueRange::of(single_.values);
+    refuseBadValues(single_, range, missing_, name_, facts_.linesWithMissing);
+    hash_ = hashOf(single_.values);
   } else {
-    scatter(source.get(), values);
+    for (std::size_t index = 0; index < items(); ++index) {
+      const Array array = read(index);
+      range.add(ValueRange::of(array.values));
+      itemHashes_ += hashOf(array.values);
+    }
+    hash_ = hashOf(itemHashes_);
   }
+  describe(range);
+}
 
-  examine(input, lines, location.path, missing);
-  return input;
+Array Input::item(std::size_t index) {
+  if (items() == 1) return {single_.shape, Vector::share(single_.values)};
+  Array array;
+  try {
+    array = read(index);
+  } catch (const InputError& error) {
+    // It was read before, so the item is not to blame.
+    throw SystemError(error.what());
+  }
+  const std::string hash = hashOf(array.values);
+  if (itemHashes_.compare(index * hash.size(), hash.size(), hash) != 0) {
+    throw SystemError(fmt::format(
+        "{} has changed during the run; put it back, and run the command again", name_));
+  }
+  refuseBadValues(array, ValueRange::of(array.values), missing_, name_, {});
+  return array;
+}
+
+void Input::copy(const std::function<void(std::int64_t, std::span<const double>)>& take) {
+  forEachPiece(*source_, valuesAtOnce, take);
+}
+
+Array readArray(MPI_Comm comm, const ArrayLocation& location) {
+  Input input(comm, location);
+  input.load();
+  return input.item();
 }
 
 }  // namespace cosplit

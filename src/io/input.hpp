@@ -1,40 +1,68 @@
-// From a file of any format to a distributed array.
+// From a file of any format to distributed arrays.
 #pragma once
 
 #include <functional>
 
-#include "io/formats/source.hpp"
+#include "io/arrangement.hpp"
+#include "io/value_range.hpp"
 
 namespace cosplit {
 
-struct Input {
-  Array array;
-  /// The extents in the file, where a single row is still a row.
-  std::vector<std::int64_t> extents;
-  /// Of a table's column, if it has one.
-  std::string columnName;
+/// One array, or a batch of them, whose items are read only as they are needed. Calls are
+/// collective. Bad data of any kind is an InputError that names the file.
+class Input {
+ public:
+  /// Opens the file and settles its axes. It reads no values that it need not.
+  Input(MPI_Comm comm, const ArrayLocation& location, Missing missing = Missing::refuse,
+        const AxesWish& wish = {});
+  /// From memory. Messages call it `name`.
+  Input(Array array, Arrangement arrangement, std::string name, Missing missing);
+  /// The same for a batch, whose values rank 0 has.
+  Input(MPI_Comm comm, std::vector<double> values, Arrangement arrangement, std::string name,
+        Missing missing);
+
+  [[nodiscard]] const ArrayFacts& facts() const { return facts_; }
+  [[nodiscard]] const Arrangement& arrangement() const { return arrangement_; }
+  [[nodiscard]] Shape shape() const { return arrangement_.shape(); }
+  [[nodiscard]] std::size_t items() const { return static_cast<std::size_t>(arrangement_.items()); }
+
+  /// Reads all values, before any of the calls below. Bad ones in a batch spoil only their item.
+  void load();
+
+  [[nodiscard]] const std::string& hash() const { return hash_; }
   /// One line for the user: what was read, how many values, and their range.
-  std::string description;
-  PositionKind positionKind = PositionKind::number;
+  [[nodiscard]] const std::string& description() const { return description_; }
+
+  /// A single array serves for any item. Throws SystemError if the file has changed since `load`.
+  Array item(std::size_t index = 0);
+
+  /// Of a batch, on rank 0 alone: hands over all values, piece by piece.
+  void copy(const std::function<void(std::int64_t first, std::span<const double>)>& take);
+
+ private:
+  void open(const ArrayLocation& location);
+  Array read(std::size_t index);
+  void readValues(std::int64_t first, std::span<double> values);
+  void describe(const ValueRange& range);
+
+  MPI_Comm comm_;
+  std::string name_;
+  bool inMemory_ = false;
+  Missing missing_;
+  ArrayFacts facts_;
+  Arrangement arrangement_;
+  std::unique_ptr<ArraySource> source_;
+  Array single_;
+  std::string hash_;
+  std::string description_;
+  /// Of each item in turn.
+  std::string itemHashes_;
+  /// The values from `aheadFirst_` on.
+  std::vector<double> ahead_;
+  std::int64_t aheadFirst_ = 0;
 };
 
-enum class Missing : std::uint8_t {
-  refuse,            ///< as for any array
-  refuseWithAdvice,  ///< and mention -missing mask
-  allow
-};
-
-/// Collective. Bad data of any kind is an InputError that names the file.
-Input readInput(MPI_Comm comm, const ArrayLocation& location, Missing missing = Missing::refuse);
-
-/// Checks an array from memory as one from a file would be, and describes it under `name`.
-Input adoptInput(Array array, const std::string& name, Missing missing = Missing::refuse);
-
-/// Throws InputError if the ranks do not see the same file at `path`, as when it is still being
-/// written, or each node has a copy of its own. `extents` are those that this rank has read in it.
-void requireSameFile(MPI_Comm comm, const Path& path, const std::vector<std::int64_t>& extents);
-
-/// Runs `work` as `agree` does, and turns its errors into an InputError that names `path`.
-void readingFile(MPI_Comm comm, const Path& path, const std::function<void()>& work);
+/// The one array of a file.
+Array readArray(MPI_Comm comm, const ArrayLocation& location);
 
 }  // namespace cosplit

@@ -8,7 +8,7 @@
 #include "cosplit/error.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/sparse.hpp"
-#include "io/input.hpp"
+#include "io/reading_file.hpp"
 #include "io/system/hash.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/matrices.hpp"
@@ -50,6 +50,7 @@ MatrixInput::MatrixInput(MPI_Comm comm, ArrayLocation location)
     sparse_ = source_->sparse() != nullptr;
     if (extents_.size() != 2)
       throw InputError(fmt::format("its array of {} is not a matrix", shape()));
+    if (!sparse_) checkedSize(extents_);
   });
   broadcast(comm, extents_);
   broadcast(comm, sparse_);

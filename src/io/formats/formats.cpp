@@ -29,6 +29,7 @@ constexpr std::array foreignFormats{
 
 const Format& formatOf(const Path& path) {
   const MappedFile file(path);
+  if (formats::nifti.matches(file.bytes())) return formats::nifti;
   for (const Foreign& foreign : foreignFormats) {
     if (file.bytes().starts_with(foreign.signature)) throw InputError(foreign.advice);
   }

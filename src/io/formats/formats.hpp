@@ -9,15 +9,13 @@ struct Format {
   /// Whether the first bytes of a file are of this format.
   bool (*matches)(std::string_view bytes);
   std::unique_ptr<ArraySource> (*open)(const ArrayLocation&);
-  /// Whether each rank can read its own rows without decoding the others.
-  bool sliceable = false;
   /// Whether a file can hold several named arrays.
   bool named = false;
 };
 
 namespace formats {
 
-extern const Format npy, hdf5, matlab, matrixMarket, petscBinary, png, tiff, jpeg, text;
+extern const Format npy, hdf5, matlab, matrixMarket, petscBinary, png, tiff, jpeg, nifti, text;
 
 }  // namespace formats
 

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "io/formats/formats.hpp"
+#include "io/formats/rearranged.hpp"
 #include "io/hdf5/attribute.hpp"
 #include "io/hdf5/dataset.hpp"
 #include "io/hdf5/file.hpp"
@@ -120,37 +121,53 @@ class Hdf5Source final : public ArraySource {
     reversed_ = !matlabClassOf(dataset_).empty() ||
                 MappedFile(location.path).bytes().starts_with("MATLAB 7.3");
     extents = dataset_.extents();
-    if (reversed_) std::ranges::reverse(extents);
     if (extents.empty()) extents = {1};
     // As the solution of a single point has.
     if (!reversed_ && extents.size() > 3 &&
         h5::product({extents.begin(), extents.begin() + 3}) == 1) {
       extents.erase(extents.begin(), extents.begin() + 3);
     }
-    checkedSize(extents);
+    checkedCount(extents);
     requireWritten(dataset_, name);
     description = fmt::format("{} /{}", reversed_ ? "MATLAB variable" : "dataset", name);
+    sliceable = true;
     readPacking();
+    readGeometry();
   }
 
+  [[nodiscard]] bool isReversed() const { return reversed_; }
+
   void read(std::int64_t first, std::span<double> values) override {
-    const Shape shape = Shape::ofExtents(extents);
-    if (!reversed_ || shape.isSignal()) {
-      dataset_.read(first, values);
-    } else if (!values.empty()) {
-      h5::Extents start(extents.size());
-      h5::Extents count = dataset_.extents();
-      start.back() = first / shape.rowSize();
-      count.back() = std::ssize(values) / shape.rowSize();
-      std::vector<double> block(values.size());
-      dataset_.readBlock(start, count, block.data());
-      reverseAxes({count.rbegin(), count.rend()}, block, values);
-    }
+    dataset_.read(first, values);
+    unpack(values);
+  }
+
+  void readBox(const Extents& start, const Extents& count, double* values) override {
+    const auto padded = [&](Extents own, std::int64_t value) {
+      own.insert(own.begin(), dataset_.extents().size() - own.size(), value);
+      return own;
+    };
+    dataset_.readBlock(padded(start, 0), padded(count, 1), values);
+    unpack({values, static_cast<std::size_t>(h5::product(count))});
+  }
+
+ private:
+  void unpack(std::span<double> values) const {
     if (!packed_) return;
     for (double& value : values) value = value == fill_ ? NAN : value * scale_ + offset_;
   }
 
- private:
+  // Other programs give attributes of these names other meanings.
+  void readGeometry() {
+    if (!h5::hasAttribute(file_, "cosplit_version") || !h5::hasAttribute(dataset_, "axes")) return;
+    extents = dataset_.extents();
+    axes = h5::textAttribute(dataset_, "axes");
+    if (h5::hasAttribute(dataset_, "spacing"))
+      geometry.spacing = h5::realsAttribute(dataset_, "spacing");
+    if (h5::hasAttribute(dataset_, "spacing_unit"))
+      geometry.unit = h5::textAttribute(dataset_, "spacing_unit");
+  }
+
   // netCDF stores values scaled to integers, and marks missing ones with a number.
   void readPacking() {
     const auto take = [&](const char* attribute, double& value) {
@@ -174,14 +191,14 @@ class Hdf5Source final : public ArraySource {
   double fill_ = NAN;
 };
 
+std::unique_ptr<ArraySource> open(const ArrayLocation& location) {
+  auto source = std::make_unique<Hdf5Source>(location);
+  if (source->isReversed()) return reversed(std::move(source));
+  return source;
+}
+
 }  // namespace
 
-constinit const Format hdf5{
-    .matches = hasSignature,
-    .open = [](const ArrayLocation& location) -> std::unique_ptr<ArraySource> {
-      return std::make_unique<Hdf5Source>(location);
-    },
-    .sliceable = true,
-    .named = true};
+constinit const Format hdf5{.matches = hasSignature, .open = open, .named = true};
 
 }  // namespace cosplit::formats

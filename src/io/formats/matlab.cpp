@@ -11,6 +11,7 @@
 #include "cosplit/error.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/numbers.hpp"
+#include "io/formats/rearranged.hpp"
 #include "io/formats/sparse.hpp"
 #include "text/text.hpp"
 
@@ -131,9 +132,8 @@ std::unique_ptr<ArraySource> open(const ArrayLocation& location) {
   const std::string description = "MATLAB variable " + inQuotes(info->name);
   if (sparse) return sourceOf(entriesOf(*variable), description);
   if (variable->nbytes < size * Mat_SizeOf(variable->data_type)) refuseDamaged();
-  std::vector<double> values(size);
-  reverseAxes(extents, numbersOf(variable->data, variable->data_type, size), values);
-  return sourceOf(extents, std::move(values), description);
+  return reversed(sourceOf({extents.rbegin(), extents.rend()},
+                           numbersOf(variable->data, variable->data_type, size), description));
 }
 
 }  // namespace

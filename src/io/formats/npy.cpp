@@ -1,8 +1,10 @@
+#include <algorithm>
 #include <cstring>
 
 #include "io/formats/formats.hpp"
 #include "io/formats/npy_header.hpp"
 #include "io/formats/numbers.hpp"
+#include "io/formats/rearranged.hpp"
 
 namespace cosplit::formats {
 namespace {
@@ -14,43 +16,35 @@ class NpySource final : public ArraySource {
         header_(parseNpyHeader(file_.bytes())),
         reader_(header_.kind, header_.valueSize, header_.bigEndian) {
     extents = header_.extents;
+    if (header_.columnMajor) std::ranges::reverse(extents);
     description = ".npy of " + header_.type;
+    sliceable = true;
   }
 
+  [[nodiscard]] bool isColumnMajor() const { return header_.columnMajor; }
+
   void read(std::int64_t first, std::span<double> values) override {
-    const std::size_t size = header_.valueSize;
-    const auto begin = static_cast<std::size_t>(first);
-    const char* data = file_.bytes().data() + header_.dataOffset;
-    if (!header_.columnMajor) return reader_.read(data + begin * size, values);
-    std::vector<char> ordered(values.size() * size);
-    for (std::size_t i = 0; i < values.size(); ++i)
-      std::memcpy(&ordered[i * size], data + columnMajorPlace(begin + i) * size, size);
-    reader_.read(ordered.data(), values);
+    const std::size_t offset =
+        header_.dataOffset + static_cast<std::size_t>(first) * header_.valueSize;
+    reader_.read(file_.bytes().data() + offset, values);
   }
 
  private:
-  [[nodiscard]] std::size_t columnMajorPlace(std::size_t rowMajorPlace) const {
-    std::size_t place = 0;
-    for (auto axis = extents.rbegin(); axis != extents.rend(); ++axis) {
-      const auto extent = static_cast<std::size_t>(*axis);
-      place = place * extent + rowMajorPlace % extent;
-      rowMajorPlace /= extent;
-    }
-    return place;
-  }
-
   MappedFile file_;
   NpyHeader header_;
   NumberReader reader_;
 };
 
+std::unique_ptr<ArraySource> open(const ArrayLocation& location) {
+  auto source = std::make_unique<NpySource>(location.path);
+  if (source->isColumnMajor()) return reversed(std::move(source));
+  return source;
+}
+
 }  // namespace
 
 constinit const Format npy{
     .matches = [](std::string_view bytes) { return bytes.starts_with(npySignature); },
-    .open = [](const ArrayLocation& location) -> std::unique_ptr<ArraySource> {
-      return std::make_unique<NpySource>(location.path);
-    },
-    .sliceable = true};
+    .open = open};
 
 }  // namespace cosplit::formats

@@ -88,7 +88,7 @@ NpyHeader parseNpyHeader(std::string_view bytes) {
   if (!header.columnMajor && !order.starts_with("False")) refuseDamaged();
   header.extents = readExtents(valueOf(dictionary, "shape"));
 
-  const auto claimed = static_cast<std::size_t>(checkedSize(header.extents));
+  const auto claimed = static_cast<std::size_t>(checkedCount(header.extents));
   const std::size_t present = (bytes.size() - header.dataOffset) / header.valueSize;
   if (claimed > present) {
     throw InputError(fmt::format("it is cut short: its header claims {} values, but it holds {}",

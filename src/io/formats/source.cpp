@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <limits>
+#include <numeric>
 
 #include "cosplit/error.hpp"
 #include "petsc/memory.hpp"
@@ -24,7 +26,74 @@ class LoadedSource final : public ArraySource {
   std::vector<double> values_;
 };
 
+std::int64_t sizeWithin(const Extents& extents, std::int64_t limit) {
+  const auto refuse = [&](const std::string& cause) {
+    throw InputError(fmt::format("its array of {} is {}", fmt::join(extents, "x"), cause));
+  };
+  if (std::ranges::any_of(extents, [](std::int64_t extent) { return extent <= 0; }))
+    refuse("empty");
+  std::int64_t size = 1;
+  for (const std::int64_t extent : extents) {
+    if (extent > limit / size) refuse(fmt::format("past the limit of {} values", limit));
+    size *= extent;
+  }
+  return size;
+}
+
 }  // namespace
+
+bool Geometry::inMicrons() const {
+  return std::ranges::count(
+             std::array<std::string_view, 6>{"um", "µm", "μm", "\\u00B5m", "micron", "microns"},
+             unit) > 0;
+}
+
+void forEachPiece(ArraySource& source, std::int64_t size,
+                  const std::function<void(std::int64_t, std::span<const double>)>& take) {
+  const std::int64_t all = checkedCount(source.extents);
+  std::vector<double> values;
+  for (std::int64_t first = 0; first < all; first += size) {
+    values.resize(static_cast<std::size_t>(std::min(size, all - first)));
+    source.read(first, values);
+    take(first, values);
+  }
+}
+
+Extents stridesOf(const Extents& extents) {
+  Extents strides(extents.size());
+  std::exclusive_scan(extents.rbegin(), extents.rend(), strides.rbegin(), std::int64_t{1},
+                      std::multiplies());
+  return strides;
+}
+
+// A call costs as much as thousands of values, so runs that lie close are read together.
+void ArraySource::readBox(const Extents& start, const Extents& count, double* values) {
+  constexpr std::int64_t widestGap = 512;
+  constexpr std::int64_t windowSize = 1 << 16;
+  const Extents strides = stridesOf(extents);
+  const std::int64_t first =
+      std::inner_product(start.begin(), start.end(), strides.begin(), std::int64_t{0});
+  Extents outer = count;
+  std::int64_t run = 1;
+  for (; !outer.empty() && (strides[outer.size() - 1] == run || outer.back() == 1);
+       outer.pop_back())
+    run *= outer.back();
+  const std::int64_t apart = outer.empty() ? run : strides[outer.size() - 1];
+  const std::int64_t runs = outer.empty() ? 1 : outer.back();
+  const std::int64_t together =
+      apart - run <= widestGap ? std::max<std::int64_t>(1, windowSize / apart) : 1;
+  if (!outer.empty()) outer.pop_back();
+  std::vector<double> window;
+  forEachPlace(outer, strides, [&](std::int64_t place) {
+    for (std::int64_t done = 0; done < runs; done += together) {
+      const std::int64_t taken = std::min(together, runs - done);
+      window.resize(static_cast<std::size_t>((taken - 1) * apart + run));
+      read(first + place + done * apart, window);
+      for (std::int64_t k = 0; k < taken; ++k)
+        values = std::copy_n(window.begin() + k * apart, run, values);
+    }
+  });
+}
 
 ArrayLocation ArrayLocation::parse(const std::string& text) {
   std::error_code ignored;
@@ -35,7 +104,8 @@ ArrayLocation ArrayLocation::parse(const std::string& text) {
       return {text.substr(0, colon), text.substr(colon + 1)};
     }
   }
-  return {text.substr(0, text.rfind(":/"))};
+  const std::size_t colon = std::min(text.rfind(":/"), text.size());
+  return {text.substr(0, colon), text.substr(std::min(colon + 1, text.size()))};
 }
 
 std::unique_ptr<ArraySource> sourceOf(std::vector<std::int64_t> extents, std::vector<double> values,
@@ -46,26 +116,13 @@ std::unique_ptr<ArraySource> sourceOf(std::vector<std::int64_t> extents, std::ve
   return source;
 }
 
-std::int64_t checkedSize(const std::vector<std::int64_t>& extents) {
-  const std::string shape = fmt::format("{}", fmt::join(extents, "x"));
-  if (std::ranges::any_of(extents, [](std::int64_t extent) { return extent <= 0; })) {
-    throw InputError(fmt::format("its array of {} is empty", shape));
-  }
-  if (extents.size() > 3 || (extents.size() == 3 && extents[2] != 1 && extents[2] != 3)) {
-    throw InputError(fmt::format(
-        "its array of {} is not a signal (N), a grey image (RxC) or a colour image (RxCx3)",
-        shape));
-  }
-  constexpr auto limit =
-      std::min<std::int64_t>(std::numeric_limits<PetscInt>::max(), 100'000'000'000);
-  std::int64_t size = 1;
-  for (const std::int64_t extent : extents) {
-    if (extent > limit / size) {
-      throw InputError(fmt::format("its array of {} is past the limit of {} values", shape, limit));
-    }
-    size *= extent;
-  }
-  return size;
+std::int64_t checkedCount(const Extents& extents) {
+  return sizeWithin(extents, 1'000'000'000'000'000);
+}
+
+std::int64_t checkedSize(const Extents& extents) {
+  return sizeWithin(extents,
+                    std::min<std::int64_t>(std::numeric_limits<PetscInt>::max(), 100'000'000'000));
 }
 
 std::size_t affordableSize(const std::vector<std::int64_t>& extents) {
@@ -79,21 +136,6 @@ void requirePlausible(double claimedBytes, std::size_t fileSize) {
   constexpr double tightestPacking = 1100;
   if (claimedBytes > tightestPacking * static_cast<double>(fileSize)) {
     throw InputError("it is damaged or cut short: its header claims more than the file can hold");
-  }
-}
-
-void reverseAxes(const std::vector<std::int64_t>& extents, std::span<const double> columnMajor,
-                 std::span<double> rowMajor) {
-  const auto at = [&](std::size_t axis) {
-    return axis < extents.size() ? static_cast<std::size_t>(extents[axis]) : 1;
-  };
-  const double* next = columnMajor.data();
-  for (std::size_t channel = 0; channel < at(2); ++channel) {
-    for (std::size_t column = 0; column < at(1); ++column) {
-      for (std::size_t row = 0; row < at(0); ++row) {
-        rowMajor[(row * at(1) + column) * at(2) + channel] = *next++;
-      }
-    }
   }
 }
 

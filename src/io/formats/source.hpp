@@ -1,6 +1,7 @@
 // What every reader of an array format provides. Readers know nothing of MPI.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -26,34 +27,69 @@ struct ArrayLocation {
   static ArrayLocation parse(const std::string& text);
 };
 
+using Extents = std::vector<std::int64_t>;
+
+/// What a file says of the space that its array fills.
+struct Geometry {
+  /// Between the samples along each axis, and 0 where that is not known. It may be empty.
+  std::vector<double> spacing{};
+  /// Of length, as the file spells it.
+  std::string unit{};
+  /// Of a NIfTI file, as in nifti_header.hpp.
+  std::vector<double> orientation{};
+  /// Whether it is from an OME-TIFF, which an export then is too.
+  bool ome = false;
+
+  [[nodiscard]] bool inMicrons() const;
+};
+
+/// All that is known of an array but its values.
+struct ArrayFacts {
+  /// As in the file: a single row is still a row.
+  Extents extents{};
+  /// A letter of -axes for each, if the file states them.
+  std::string axes{};
+  /// Whether it is a pile of images, whose last axis is colour only if `coloured`.
+  bool stack = false;
+  bool coloured = false;
+  Geometry geometry{};
+  /// Whether each rank can read its own part without decoding the others.
+  bool sliceable = false;
+  /// What was read, for the user.
+  std::string description{};
+  /// For text: the names of the columns, and where the NaNs came from.
+  std::vector<std::string> columnNames{};
+  std::vector<std::int64_t> linesWithMissing{};
+  PositionKind positionKind = PositionKind::number;
+};
+
 struct SparseEntries;
 
-class ArraySource {
+class ArraySource : public ArrayFacts {
  public:
   virtual ~ArraySource() = default;
 
-  /// Reads values from `first` on, in row-major order; whole rows unless it is a signal.
+  /// Reads values from `first` on, in row-major order.
   virtual void read(std::int64_t first, std::span<double> values) = 0;
+  /// Reads the box of `count` values along each axis that begins at `start`.
+  virtual void readBox(const Extents& start, const Extents& count, double* values);
 
   /// The entries, if the file stores a sparse matrix.
   virtual SparseEntries* sparse() { return nullptr; }
-
-  /// As in the file: a single row is still a row.
-  std::vector<std::int64_t> extents;
-  /// What was read, for the user.
-  std::string description;
-  /// For text: the name of the column, and where the NaNs came from.
-  std::string columnName;
-  std::vector<std::int64_t> linesWithMissing;
-  PositionKind positionKind = PositionKind::number;
 };
+
+/// Calls take(first, values) for all its values, at most `size` at a time.
+void forEachPiece(ArraySource& source, std::int64_t size,
+                  const std::function<void(std::int64_t, std::span<const double>)>& take);
 
 /// A source that had to be read whole.
 std::unique_ptr<ArraySource> sourceOf(std::vector<std::int64_t> extents, std::vector<double> values,
                                       std::string description);
 
-/// The number of values. Throws InputError unless the extents are those of a signal, a grey image
-/// or a colour image that is neither empty nor past the limit.
+/// The number of values. Throws InputError if the array is empty, or past what any file holds.
+std::int64_t checkedCount(const Extents& extents);
+
+/// The same within the limit of one solve.
 std::int64_t checkedSize(const std::vector<std::int64_t>& extents);
 
 /// `checkedSize`, for a reader that is about to allocate that many doubles.
@@ -62,9 +98,22 @@ std::size_t affordableSize(const std::vector<std::int64_t>& extents);
 /// Throws InputError if a file claims more bytes than deflate could have packed into it.
 void requirePlausible(double claimedBytes, std::size_t fileSize);
 
-/// Turns values whose first axis runs fastest into those whose last axis does.
-void reverseAxes(const std::vector<std::int64_t>& extents, std::span<const double> columnMajor,
-                 std::span<double> rowMajor);
+/// How far apart the neighbours along each axis lie, in row-major order.
+Extents stridesOf(const Extents& extents);
+
+/// Calls visit(Σ index·strides) for each index under `count`, in row-major order.
+template <class Visit>
+void forEachPlace(const Extents& count, const Extents& strides, Visit visit) {
+  Extents index(count.size());
+  for (std::int64_t place = 0;;) {
+    visit(place);
+    std::size_t axis = count.size();
+    for (; axis > 0 && ++index[axis - 1] == count[axis - 1]; index[--axis] = 0)
+      place -= (count[axis - 1] - 1) * strides[axis - 1];
+    if (axis == 0) return;
+    place += strides[axis - 1];
+  }
+}
 
 /// The one name among `names`. Throws InputError, listing them, if there are several or none.
 std::string loneName(const std::vector<std::string>& names, const Path& path);

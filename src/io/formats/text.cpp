@@ -8,7 +8,7 @@ std::unique_ptr<ArraySource> open(const ArrayLocation& location) {
   table::Table table = table::parse(MappedFile(location.path).bytes(), location.table);
   const std::int64_t rows = std::ssize(table.values) / table.columns;
   auto source = sourceOf({rows, table.columns}, std::move(table.values), table.description);
-  source->columnName = table.columnName;
+  source->columnNames = std::move(table.columnNames);
   source->positionKind = table.positionKind;
   source->linesWithMissing = std::move(table.linesWithMissing);
   return source;

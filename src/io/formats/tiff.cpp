@@ -6,158 +6,138 @@
 #include "cosplit/error.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/numbers.hpp"
-#include "io/formats/pixels.hpp"
-#include "io/formats/tiff_file.hpp"
+#include "io/formats/planes.hpp"
+#include "io/formats/tiff_page.hpp"
+#include "io/formats/tiff_stack.hpp"
 
 namespace cosplit::formats {
 namespace {
 
 using namespace std::string_view_literals;
 
-[[noreturn]] void refuseDamaged() {
-  throw InputError("it is a TIFF file that is damaged, cut short or compressed in an unknown way");
+std::optional<TiffStack> stackOf(TIFF* tiff, const Pixels& page) {
+  const char* description = nullptr;
+  if (TIFFGetField(tiff, TIFFTAG_IMAGEDESCRIPTION, &description) == 0) return std::nullopt;
+  std::array<float, 2> resolution{1, 1};
+  TIFFGetField(tiff, TIFFTAG_YRESOLUTION, resolution.data());
+  TIFFGetField(tiff, TIFFTAG_XRESOLUTION, &resolution[1]);
+  return parseTiffStack(description, {resolution[0], resolution[1]},
+                        checkedCount({page.rows, page.columns, page.samples}));
 }
 
-template <class Value>
-Value field(TIFF* tiff, std::uint32_t tag) {
-  Value value{};
-  if (TIFFGetFieldDefaulted(tiff, tag, &value) == 0) refuseDamaged();
-  return value;
-}
-
-void readPalette(TIFF* tiff, std::size_t bits, Pixels& pixels) {
-  std::array<std::uint16_t*, 3> maps{};
-  if (bits > 16 || TIFFGetField(tiff, TIFFTAG_COLORMAP, maps.data(), &maps[1], &maps[2]) == 0)
-    refuseDamaged();
-  // Its entries are 8-bit colours widened to 16 bits, though some writers forget to widen them.
-  const std::size_t count = std::size_t{1} << bits;
-  const bool widened = std::ranges::any_of(
-      maps, [&](auto* map) { return *std::max_element(map, map + count) > 255; });
-  const auto level = [&](std::uint16_t entry) -> double { return widened ? entry >> 8U : entry; };
-  for (std::size_t i = 0; i < count; ++i)
-    pixels.palette.push_back({level(maps[0][i]), level(maps[1][i]), level(maps[2][i])});
-}
-
-Pixels describe(TIFF* tiff, std::size_t bits) {
-  Pixels pixels;
-  pixels.rows = field<std::uint32_t>(tiff, TIFFTAG_IMAGELENGTH);
-  pixels.columns = field<std::uint32_t>(tiff, TIFFTAG_IMAGEWIDTH);
-  pixels.samples = field<std::uint16_t>(tiff, TIFFTAG_SAMPLESPERPIXEL);
-  auto meaning = field<std::uint16_t>(tiff, TIFFTAG_PHOTOMETRIC);
-  if (meaning == PHOTOMETRIC_YCBCR &&
-      field<std::uint16_t>(tiff, TIFFTAG_COMPRESSION) == COMPRESSION_JPEG) {
-    TIFFSetField(tiff, TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
-    meaning = PHOTOMETRIC_RGB;
+// Where each directory lies, but for later ones that are previews.
+std::vector<std::uint64_t> pagesOf(TIFF* tiff) {
+  std::vector<std::uint64_t> pages{TIFFCurrentDirOffset(tiff)};
+  while (TIFFLastDirectory(tiff) == 0) {
+    if (TIFFReadDirectory(tiff) == 0) refuseDamagedTiff();
+    if (!isPreview(tiff)) pages.push_back(TIFFCurrentDirOffset(tiff));
   }
-  pixels.colour = meaning == PHOTOMETRIC_RGB;
-  const std::int64_t extra = pixels.samples - (pixels.colour ? 3 : 1);
-  if (meaning > PHOTOMETRIC_PALETTE || extra < 0 || extra > 1) {
-    throw InputError(
-        "its channels are neither grey nor RGB, with or without alpha; save it as one of those");
-  }
-  if (meaning == PHOTOMETRIC_PALETTE) readPalette(tiff, bits, pixels);
-  return pixels;
+  return pages;
 }
 
-// A strip is a tile as wide as the image.
-class Tiles {
+class TiffPages final : public Planes {
  public:
-  Tiles(TIFF* tiff, const Pixels& pixels, std::size_t bits, char kind)
-      : tiff_(tiff),
-        tiled_(TIFFIsTiled(tiff) != 0),
-        height_(tiled_ ? field<std::uint32_t>(tiff, TIFFTAG_TILELENGTH)
-                       : std::min<std::int64_t>(pixels.rows,
-                                                field<std::uint32_t>(tiff, TIFFTAG_ROWSPERSTRIP))),
-        width_(tiled_ ? field<std::uint32_t>(tiff, TIFFTAG_TILEWIDTH) : pixels.columns),
-        together_(field<std::uint16_t>(tiff, TIFFTAG_PLANARCONFIG) == PLANARCONFIG_CONTIG
-                      ? pixels.samples
-                      : 1),
-        bits_(bits),
-        reader_(kind, std::max<std::size_t>(bits / 8, 1), std::endian::native == std::endian::big) {
-    line_.resize(affordableSize({height_, width_ * together_}) / static_cast<std::size_t>(height_));
-    lineBytes_ = (line_.size() * bits + 7) / 8;
-    bytes_.resize(lineBytes_ * static_cast<std::size_t>(height_));
+  TiffPages(const Path& path, TiffFile file, std::vector<std::uint64_t> pages, TiffStack found)
+      : file_(std::move(file)), bytes_(path), pages_(std::move(pages)), stack_(std::move(found)) {
+    const std::int64_t planes = checkedCount(stack_.extents);
+    const std::unique_ptr<ArraySource> first = decodePage(0);
+    plane_ = first->extents;
+    arrange(stack_.extents, *first);
+    if (pages_.size() == 1 && stack_.contiguous) {
+      findRun(planes);
+    } else if (planes != std::ssize(pages_) || std::ranges::any_of(stack_.pages, [&](auto page) {
+                 return page < 0 || page >= planes;
+               })) {
+      throw InputError(fmt::format(
+          "its {} description has {} planes, but it has {} pages; it is cut short, or holds "
+          "several stacks, so save the one you mean alone",
+          stack_.style, planes, pages_.size()));
+    }
+    description = fmt::format("{} planes of {}{}", planes,
+                              stack_.style + (stack_.style.empty() ? "" : " "), description);
+    if (!stack_.axes.empty()) stateAxes();
   }
 
-  void readInto(Pixels& pixels) {
-    std::uint32_t index = 0;
-    for (std::int64_t plane = 0; plane < pixels.samples; plane += together_) {
-      for (std::int64_t top = 0; top < pixels.rows; top += height_) {
-        for (std::int64_t left = 0; left < pixels.columns; left += width_)
-          readOne(index++, plane, top, left, pixels);
-      }
-    }
+  void read(std::int64_t first, std::span<double> values) override {
+    if (!run_) return Planes::read(first, values);
+    run_->read(bytes_.bytes().data() + start_ + static_cast<std::size_t>(first) * valueBytes_,
+               values);
   }
 
  private:
-  void readOne(std::uint32_t index, std::int64_t plane, std::int64_t top, std::int64_t left,
-               Pixels& pixels) {
-    const std::int64_t rows = std::min(height_, pixels.rows - top);
-    const auto decode = tiled_ ? TIFFReadEncodedTile : TIFFReadEncodedStrip;
-    if (decode(tiff_, index, bytes_.data(), std::ssize(bytes_)) <
-        rows * static_cast<std::int64_t>(lineBytes_))
-      refuseDamaged();
-    for (std::int64_t row = 0; row < rows; ++row) {
-      unpack(&bytes_[static_cast<std::size_t>(row) * lineBytes_]);
-      double* out =
-          pixels.values.data() + ((top + row) * pixels.columns + left) * pixels.samples + plane;
-      for (std::int64_t column = 0; column < std::min(width_, pixels.columns - left); ++column) {
-        std::copy_n(line_.data() + column * together_, together_, out + column * pixels.samples);
-      }
+  void stateAxes() {
+    axes = stack_.axes + "yx";
+    // There is but one axis of colours.
+    if (coloured) std::ranges::replace(axes, 'c', 'n');
+    if (coloured) axes += 'c';
+    for (const char letter : axes) {
+      const std::size_t axis = "zyx"sv.find(letter);
+      geometry.spacing.push_back(axis < 3 ? stack_.spacing[axis] : 0);
     }
+    geometry.unit = stack_.unit;
+    geometry.ome = stack_.style == "OME";
   }
 
-  void unpack(const char* bytes) {
-    if (bits_ >= 8) return reader_.read(bytes, line_);
-    for (std::size_t i = 0; i < line_.size(); ++i) {
-      const unsigned byte = static_cast<unsigned char>(bytes[i * bits_ / 8]);
-      line_[i] = byte >> (8 - bits_ - i * bits_ % 8) & ((1U << bits_) - 1);
+  // ImageJ writes a large stack as one page, with the other planes behind it.
+  void findRun(std::int64_t planes) {
+    TIFF* tiff = file_.get();
+    const TiffPage page(tiff);
+    valueBytes_ = page.bits / 8;
+    start_ = TIFFGetStrileOffset(tiff, 0);
+    const auto size = static_cast<std::size_t>(planes * planeSize()) * valueBytes_;
+    std::uint16_t order = 0;
+    TIFFGetFieldDefaulted(tiff, TIFFTAG_PLANARCONFIG, &order);
+    if (page.packed || TIFFIsTiled(tiff) != 0 || valueBytes_ == 0 ||
+        page.pixels.samples != (coloured ? 3 : 1) || (coloured && order != PLANARCONFIG_CONTIG) ||
+        start_ > bytes_.bytes().size() || size > bytes_.bytes().size() - start_) {
+      throw InputError(
+          fmt::format("it is cut short: it describes {} planes, but does not hold them", planes));
     }
+    run_.emplace(page.kind, valueBytes_, TIFFIsBigEndian(tiff) != 0);
   }
 
-  TIFF* tiff_;
-  bool tiled_;
-  std::int64_t height_;
-  std::int64_t width_;
-  std::int64_t together_;  // the samples of a pixel that lie side by side
-  std::size_t bits_;
-  NumberReader reader_;
-  std::size_t lineBytes_ = 0;
-  std::vector<char> bytes_;
-  std::vector<double> line_;
+  std::unique_ptr<ArraySource> decodePage(std::size_t number) {
+    if (TIFFSetSubDirectory(file_.get(), pages_[number]) == 0) refuseDamagedTiff();
+    TiffPage page(file_.get());
+    // There a palette only shows the values.
+    if (!stack_.style.empty()) page.pixels.palette.clear();
+    return page.decode(file_.get(), bytes_.bytes().size());
+  }
+
+  std::unique_ptr<ArraySource> decode(std::int64_t index) override {
+    if (!stack_.pages.empty()) index = stack_.pages[static_cast<std::size_t>(index)];
+    std::unique_ptr<ArraySource> page = decodePage(static_cast<std::size_t>(index));
+    if (page->extents == plane_) return page;
+    throw InputError(fmt::format(
+        "its page {} (from 0) differs from the first in size or colours; save those you mean alone",
+        index));
+  }
+
+  TiffFile file_;
+  MappedFile bytes_;
+  std::vector<std::uint64_t> pages_;
+  TiffStack stack_;
+  Extents plane_;
+  std::optional<NumberReader> run_;
+  std::size_t start_ = 0;
+  std::size_t valueBytes_ = 0;
 };
 
-// Later pages that are previews of the first do not count.
-void requireOnePage(TIFF* tiff) {
-  while (TIFFReadDirectory(tiff) != 0) {
-    if ((field<std::uint32_t>(tiff, TIFFTAG_SUBFILETYPE) & FILETYPE_REDUCEDIMAGE) == 0) {
-      throw InputError("it is a stack of several images; save the one you mean alone");
-    }
-  }
-}
-
 std::unique_ptr<ArraySource> open(const ArrayLocation& location) {
-  const TiffFile file = openTiff(location.path, "r");
-  if (!file) refuseDamaged();
+  TiffFile file = openTiff(location.path, "rm");
+  if (!file) refuseDamagedTiff();
   TIFF* tiff = file.get();
-  const std::size_t bits = field<std::uint16_t>(tiff, TIFFTAG_BITSPERSAMPLE);
-  const auto format = field<std::uint16_t>(tiff, TIFFTAG_SAMPLEFORMAT);
-  if (format > SAMPLEFORMAT_VOID)
-    throw InputError("it holds complex numbers; save their real part or their magnitude");
-  char kind = format == SAMPLEFORMAT_INT ? 'i' : 'u';
-  if (format == SAMPLEFORMAT_IEEEFP) kind = 'f';
-  if (!std::has_single_bit(bits) || bits > 64 || (kind == 'f' && bits < 16)) {
-    throw InputError(fmt::format("its samples have {} bits; save it with 8, 16 or 32", bits));
+  std::optional<TiffStack> stack = stackOf(tiff, TiffPage(tiff).pixels);
+  std::vector<std::uint64_t> pages = pagesOf(tiff);
+  const std::int64_t described = stack ? checkedCount(stack->extents) : 1;
+  if (pages.size() == 1 && (described == 1 || !stack->contiguous)) {
+    if (TIFFSetSubDirectory(tiff, pages[0]) == 0) refuseDamagedTiff();
+    return TiffPage(tiff).decode(tiff, std::filesystem::file_size(location.path));
   }
-  Pixels pixels = describe(tiff, bits);
-  // Some of its codecs pack a blank image far tighter than deflate does.
-  const bool packed = field<std::uint16_t>(tiff, TIFFTAG_COMPRESSION) != COMPRESSION_NONE;
-  pixels.allocate(static_cast<double>(bits) * (packed ? 1.0 / 32 : 1000),
-                  std::filesystem::file_size(location.path));
-  Tiles(tiff, pixels, bits, kind).readInto(pixels);
-  requireOnePage(tiff);
-  return sourceOf(std::move(pixels),
-                  fmt::format("{}-bit{} TIFF", bits, kind == 'f' ? " float" : ""));
+  // A writer that appends pages describes the first one alone.
+  if (described == 1 || (stack->style.empty() && described < std::ssize(pages)))
+    stack = TiffStack{.style = "", .extents = {std::ssize(pages)}};
+  return std::make_unique<TiffPages>(location.path, std::move(file), std::move(pages), *stack);
 }
 
 bool hasSignature(std::string_view bytes) {

@@ -8,6 +8,12 @@ void write(hid_t object, const char* name, hid_t type, const Id& space, const vo
   ok(H5Awrite(attribute, type, value));
 }
 
+template <class Number>
+void writeList(hid_t object, const char* name, std::span<const Number> numbers) {
+  const hsize_t count = numbers.size();
+  write(object, name, typeOf<Number>(), Id(H5Screate_simple(1, &count, nullptr)), numbers.data());
+}
+
 Id scalar() {
   return Id(H5Screate(H5S_SCALAR));
 }
@@ -47,9 +53,11 @@ void writeAttribute(hid_t object, const char* name, double number) {
 }
 
 void writeAttribute(hid_t object, const char* name, std::span<const std::int8_t> numbers) {
-  const hsize_t count = numbers.size();
-  write(object, name, typeOf<std::int8_t>(), Id(H5Screate_simple(1, &count, nullptr)),
-        numbers.data());
+  writeList(object, name, numbers);
+}
+
+void writeAttribute(hid_t object, const char* name, std::span<const double> numbers) {
+  writeList(object, name, numbers);
 }
 
 std::string textAttribute(hid_t object, const char* name) {
@@ -73,6 +81,14 @@ std::int64_t integerAttribute(hid_t object, const char* name) {
 
 double realAttribute(hid_t object, const char* name) {
   return readNumber<double>(object, name);
+}
+
+std::vector<double> realsAttribute(hid_t object, const char* name) {
+  const Id attribute(H5Aopen(object, name, H5P_DEFAULT));
+  std::vector<double> numbers(
+      static_cast<std::size_t>(ok(H5Sget_simple_extent_npoints(Id(H5Aget_space(attribute))))));
+  if (!numbers.empty()) ok(H5Aread(attribute, H5T_NATIVE_DOUBLE, numbers.data()));
+  return numbers;
 }
 
 }  // namespace cosplit::h5

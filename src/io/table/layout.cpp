@@ -100,6 +100,7 @@ void Layout::classifyColumns(const std::vector<Row>& rows) {
   }
   for (std::size_t column = 0; column < width(); ++column) {
     numeric_[column] = numbers[column] > 0 && numbers[column] >= texts[column];
+    filled_.push_back(numbers[column] + texts[column] > 0);
   }
   firstCellIsDigits_ = digitsFirst > 0 && digitsFirst >= textsFirst;
 }
@@ -237,9 +238,14 @@ std::vector<std::size_t> Layout::choose(const Options& options) const {
     throw InputError(fmt::format("column {} holds no numbers; the numeric columns are {}",
                                  describe(column), list(columns)));
   }
+  for (std::size_t column = 0; options.items && column < width(); ++column) {
+    if (!filled_[column] && !nameOf(column).empty())
+      columns.insert(std::ranges::upper_bound(columns, column), column);
+  }
   for (const std::string& taken : options.takenColumns)
     std::erase(columns, find(taken, "its option"));
   if (columns.empty()) throw InputError("it has no further column of numbers for the data");
+  if (options.items) return columns;
   if (options.whole) {
     // A gap would be a column of pixels that is missing, not one to leave out.
     const std::size_t first = columns.front();
@@ -247,9 +253,10 @@ std::vector<std::size_t> Layout::choose(const Options& options) const {
     for (std::size_t i = 0; i < columns.size(); ++i) columns[i] = first + i;
   }
   if (columns.size() == 1 || options.whole || isLoneRow()) return columns;
-  throw InputError(fmt::format(
-      "it has {} numeric columns: {}; choose one with {}, or read them all with -as_image",
-      columns.size(), list(columns), options.columnOption));
+  throw InputError(
+      fmt::format("it has {} numeric columns: {}; choose one with {}, or read them all with "
+                  "-as_image or -axes xn",
+                  columns.size(), list(columns), options.columnOption));
 }
 
 }  // namespace cosplit::table

@@ -48,6 +48,7 @@ class Layout {
   [[nodiscard]] std::size_t find(const std::string& wanted, std::string_view option) const;
 
   std::vector<bool> numeric_;
+  std::vector<bool> filled_;
   bool firstCellIsDigits_ = false;  // as in a column of numbers or dates
   bool hasFractions_ = false;
   bool hasKey_ = false;

@@ -24,6 +24,8 @@ struct Options {
   /// Whether `column` holds positions, and for dates "dmy", "mdy" or "ymd"; "none" for numbers.
   bool positions = false;
   std::optional<std::string> dateOrder{};
+  /// Take every column of numbers, or with a name and nothing under it, each as a signal.
+  bool items = false;
 };
 
 }  // namespace cosplit::table

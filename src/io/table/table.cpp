@@ -82,7 +82,7 @@ class BodyReader {
         columns_.size() == 1
             ? "column " + layout_.describe(columns_[0])
             : fmt::format("columns {} to {}", columns_.front() + 1, columns_.back() + 1);
-    if (columns_.size() == 1) table_.columnName = layout_.nameOf(columns_[0]);
+    for (const std::size_t column : columns_) table_.columnNames.push_back(layout_.nameOf(column));
     if (decimal_ == ',') table_.description += ", decimal commas";
     const std::int64_t skipped = lastLine_ - rows;
     table_.description += fmt::format(", {} line{} skipped", skipped, skipped == 1 ? "" : "s");
@@ -206,10 +206,12 @@ Table parse(std::string_view bytes, const Options& options) {
   for (Row row; reader.next(row);) body.take(row);
   Table table = body.finish();
   // A very long first row is all that the sample shows, so this is checked again.
-  if (table.columns > 1 && !options.whole && std::ssize(table.values) > table.columns) {
-    throw InputError(fmt::format(
-        "it has {} numeric columns; choose one with -column, or read them all with -as_image",
-        table.columns));
+  if (table.columns > 1 && !options.whole && !options.items &&
+      std::ssize(table.values) > table.columns) {
+    throw InputError(
+        fmt::format("it has {} numeric columns; choose one with -column, or read them all with "
+                    "-as_image or -axes xn",
+                    table.columns));
   }
   return table;
 }

@@ -15,8 +15,8 @@ struct Table {
   /// Row by row; NaN where a sample is missing.
   std::vector<double> values;
   std::int64_t columns = 1;
-  /// If one column was read and it has a name.
-  std::string columnName;
+  /// One for each column, perhaps an empty one.
+  std::vector<std::string> columnNames;
   PositionKind positionKind = PositionKind::number;
   std::vector<std::int64_t> linesWithMissing;
   /// Which columns were read and how many lines were skipped.

@@ -1,0 +1,172 @@
+#include "io/formats/tiff_stack.hpp"
+
+#include <fmt/core.h>
+#include <yaml-cpp/yaml.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <pugixml.hpp>
+
+#include "cosplit/error.hpp"
+#include "text/text.hpp"
+
+namespace cosplit {
+namespace {
+
+constexpr std::int64_t mostPlanes = 1 << 24;
+
+[[noreturn]] void refuse(std::string_view style) {
+  throw InputError(
+      fmt::format("its {} description contradicts itself; save the stack again", style));
+}
+
+double sizeOrNone(double size) {
+  return std::isfinite(size) && size > 0 ? size : 0;
+}
+
+void addAxis(TiffStack& stack, char letter, std::int64_t extent) {
+  if (extent < 1 || extent > mostPlanes / checkedCount(stack.extents)) refuse(stack.style);
+  if (extent == 1) return;
+  stack.extents.push_back(extent);
+  stack.axes += letter;
+}
+
+TiffStack parseImageJ(std::string_view description, std::array<double, 2> resolution) {
+  std::map<std::string_view, std::string_view> fields;
+  for (const std::string_view line : split(description, '\n')) {
+    if (const std::size_t sign = line.find('='); sign != std::string_view::npos)
+      fields.emplace(line.substr(0, sign), line.substr(sign + 1));
+  }
+  const auto countOf = [&](std::string_view name) -> std::int64_t {
+    return fields.contains(name) ? parseCount(fields[name], fmt::format("ImageJ's {}", name), 1)
+                                 : 1;
+  };
+  TiffStack stack{.style = "ImageJ", .contiguous = true};
+  addAxis(stack, 'n', countOf("frames"));
+  addAxis(stack, 'z', countOf("slices"));
+  addAxis(stack, 'c', countOf("channels"));
+  if (stack.extents.empty()) addAxis(stack, 'z', countOf("images"));
+  if (fields.contains("images") && countOf("images") != checkedCount(stack.extents))
+    refuse(stack.style);
+
+  // ImageJ leaves out a spacing of 1.
+  const bool calibrated = fields.contains("unit") || fields.contains("spacing");
+  if (!calibrated) return stack;
+  const double deep = fields.contains("spacing") ? toReal(fields["spacing"]).value_or(0) : 1;
+  stack.spacing = {sizeOrNone(std::abs(deep)), sizeOrNone(1 / resolution[0]),
+                   sizeOrNone(1 / resolution[1])};
+  stack.unit = fields["unit"];
+  // ImageJ then has each length in a unit of its own.
+  if ((fields.contains("zunit") && fields["zunit"] != stack.unit) ||
+      (fields.contains("yunit") && fields["yunit"] != stack.unit))
+    stack.spacing = {};
+  return stack;
+}
+
+bool isNamed(pugi::xml_node node, std::string_view name) {
+  const std::string_view full = node.name();
+  return full.substr(full.find(':') + 1) == name;
+}
+
+void readOmeSpacing(pugi::xml_node pixels, TiffStack& stack) {
+  const std::map<std::string, double> microns{{"m", 1e6}, {"cm", 1e4},  {"mm", 1e3}, {"µm", 1},
+                                              {"um", 1},  {"nm", 1e-3}, {"Å", 1e-4}, {"pm", 1e-6}};
+  for (std::size_t axis = 3; axis-- > 0;) {
+    const std::string name = std::string("PhysicalSize") + "ZYX"[axis];
+    const std::string unit = pixels.attribute((name + "Unit").c_str()).as_string("µm");
+    double size = sizeOrNone(toReal(pixels.attribute(name.c_str()).value()).value_or(0));
+    if (size > 0 && stack.unit.empty()) stack.unit = unit;
+    if (unit != stack.unit) {
+      const bool known = microns.contains(unit) && microns.contains(stack.unit);
+      size = known ? size * microns.at(unit) / microns.at(stack.unit) : 0;
+    }
+    stack.spacing[axis] = size;
+  }
+}
+
+// `order` has the letters of OME, the slowest first, and `extents` theirs.
+void readOmePages(pugi::xml_node pixels, const std::string& order, const Extents& extents,
+                  TiffStack& stack) {
+  const std::int64_t planes = checkedCount(extents);
+  const Extents strides = stridesOf(extents);
+  std::string file;
+  for (const pugi::xml_node data : pixels.children()) {
+    if (!isNamed(data, "TiffData")) continue;
+    const std::string own = data.first_child().child_value();
+    if (!stack.pages.empty() && own != file)
+      throw InputError("its planes are spread over several files; save them as one");
+    file = own;
+    std::int64_t plane = 0;
+    for (std::size_t axis = 0; axis < order.size(); ++axis)
+      plane +=
+          strides[axis] * data.attribute((std::string("First") + order[axis]).c_str()).as_int();
+    const std::int64_t count =
+        data.attribute("PlaneCount")
+            .as_int(!data.attribute("IFD").empty() ? 1 : static_cast<int>(planes));
+    if (plane < 0 || plane + count > planes) refuse(stack.style);
+    stack.pages.resize(static_cast<std::size_t>(planes), -1);
+    for (std::int64_t k = 0; k < count; ++k)
+      stack.pages[static_cast<std::size_t>(plane + k)] = data.attribute("IFD").as_int() + k;
+  }
+}
+
+std::optional<TiffStack> parseOme(std::string_view description) {
+  pugi::xml_document document;
+  if (!document.load_buffer(description.data(), description.size())) return std::nullopt;
+  const pugi::xml_node pixels =
+      document.find_node([](pugi::xml_node node) { return isNamed(node, "Pixels"); });
+  if (!pixels) return std::nullopt;
+  TiffStack stack{.style = "OME"};
+  std::string order = pixels.attribute("DimensionOrder").value();
+  if (!std::ranges::is_permutation(order, std::string_view("XYZCT"))) refuse(stack.style);
+  std::erase_if(order, [](char letter) { return letter == 'X' || letter == 'Y'; });
+  std::ranges::reverse(order);
+  const pugi::xml_node channel =
+      pixels.find_child([](pugi::xml_node node) { return isNamed(node, "Channel"); });
+  const int samples = std::max(1, channel.attribute("SamplesPerPixel").as_int());
+  Extents extents;
+  for (const char letter : order) {
+    extents.push_back(pixels.attribute((std::string("Size") + letter).c_str()).as_int() /
+                      (letter == 'C' ? samples : 1));
+    addAxis(stack, letter == 'T' ? 'n' : letter == 'Z' ? 'z' : 'c', extents.back());
+  }
+  readOmeSpacing(pixels, stack);
+  readOmePages(pixels, order, extents, stack);
+  return stack;
+}
+
+// Its shape ends in that of a page.
+std::optional<TiffStack> parseShaped(std::string_view description, std::int64_t pageSize) {
+  try {
+    const YAML::Node fields = YAML::Load(std::string(description));
+    const auto shape = fields["shape"].as<Extents>();
+    const auto letters = fields["axes"].as<std::string>("");
+    TiffStack stack{.style = "", .contiguous = fields["truncated"].as<bool>(false)};
+    std::int64_t left = checkedCount(shape);
+    for (std::size_t axis = 0; left > pageSize; left /= shape[axis++]) {
+      const std::size_t known =
+          std::string_view("TZC").find(axis < letters.size() ? letters[axis] : '?');
+      addAxis(stack, known != std::string_view::npos ? "nzc"[known] : '?', shape[axis]);
+    }
+    if (stack.axes.find('?') != std::string::npos) stack.axes.clear();
+    return left == pageSize ? std::optional(stack) : std::nullopt;
+  } catch (const YAML::Exception&) {
+    return std::nullopt;
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+}
+
+}  // namespace
+
+std::optional<TiffStack> parseTiffStack(std::string_view description,
+                                        std::array<double, 2> resolution, std::int64_t pageSize) {
+  if (description.starts_with("ImageJ=")) return parseImageJ(description, resolution);
+  if (description.starts_with("{\""))
+    return parseShaped(description, std::max<std::int64_t>(pageSize, 1));
+  if (description.find("OME") != std::string_view::npos) return parseOme(description);
+  return std::nullopt;
+}
+
+}  // namespace cosplit

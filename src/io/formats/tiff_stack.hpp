@@ -1,0 +1,32 @@
+// What the description of a TIFF file's first page says of all its pages: that of ImageJ, of OME or
+// of tifffile.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "io/formats/source.hpp"
+
+namespace cosplit {
+
+struct TiffStack {
+  /// "ImageJ" or "OME"; empty for tifffile.
+  std::string style;
+  /// The axes that the planes form, the slowest first, and their letters if they are stated.
+  Extents extents{};
+  std::string axes{};
+  /// Along z, y and x; 0 where it is not stated.
+  std::array<double, 3> spacing{};
+  std::string unit{};
+  /// The page of each plane; empty if they lie in order.
+  std::vector<std::int64_t> pages{};
+  /// Whether the planes may lie one after the other behind a single page.
+  bool contiguous = false;
+};
+
+/// Nothing for any other description. `resolution` is the pixels to a unit, down and across, and
+/// `pageSize` counts all samples. Throws InputError if it contradicts itself.
+std::optional<TiffStack> parseTiffStack(std::string_view description,
+                                        std::array<double, 2> resolution, std::int64_t pageSize);
+
+}  // namespace cosplit

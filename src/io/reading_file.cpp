@@ -1,0 +1,49 @@
+#include "io/reading_file.hpp"
+
+#include <fmt/format.h>
+
+#include "io/formats/series.hpp"
+#include "io/hdf5/id.hpp"
+#include "io/system/hash.hpp"
+#include "petsc/comm.hpp"
+
+namespace cosplit {
+
+void readingFile(MPI_Comm comm, const Path& path, const std::function<void()>& work) {
+  agree(comm, [&] {
+    if (!isSeries(path)) requireReadable(path);
+    const h5::Quiet quiet;
+    try {
+      work();
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("{}: {}", path.string(), error.what()));
+    } catch (const h5::Failure& failure) {
+      throw InputError(
+          fmt::format("{}: it is damaged or cut short ({})", path.string(), failure.what()));
+    }
+  });
+}
+
+void requireSameFile(MPI_Comm comm, const Path& path, const Extents& extents) {
+  if (sizeOf(comm) == 1) return;
+  std::string seen;
+  readingFile(comm, path, [&] {
+    // Reading all of it on every rank would undo the reading in slices.
+    constexpr std::size_t pieces = 16;
+    constexpr std::size_t pieceSize = 4096;
+    const MappedFile file(isSeries(path) ? filesOfSeries(path).back() : path);
+    const std::string_view bytes = file.bytes();
+    seen = fmt::format("{} {}", bytes.size(), fmt::join(extents, "x"));
+    const std::size_t last = bytes.size() - std::min(bytes.size(), pieceSize);
+    for (std::size_t piece = 0; piece <= pieces; ++piece)
+      seen += hashOf(bytes.substr(last * piece / pieces, pieceSize));
+  });
+  if (!sameOver(comm, seen)) {
+    throw InputError(
+        fmt::format("{}: the ranks see different files by this name; wait until it is written, or "
+                    "put it on a shared file system",
+                    path.string()));
+  }
+}
+
+}  // namespace cosplit
