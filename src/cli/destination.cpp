@@ -1,18 +1,49 @@
 #include "cli/destination.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "cli/print.hpp"
 #include "cosplit/error.hpp"
+#include "io/hdf5/attribute.hpp"
+#include "io/hdf5/file.hpp"
 #include "io/system/staged.hpp"
 #include "text/text.hpp"
 
 namespace cosplit::cli {
+namespace {
+
+bool isResult(const Path& path) {
+  const h5::Quiet quiet;
+  try {
+    return h5::hasAttribute(h5::openFile(path), "fingerprint");
+  } catch (const Error&) {
+    return false;
+  }
+}
+
+// Its axes that are longer than 1.
+Arrangement squeezed(const Arrangement& arrangement) {
+  return arrangement.without([](char, auto extent) { return extent == 1; });
+}
+
+std::vector<double> allOf(ArraySource& source) {
+  std::vector<double> values(affordableSize(source.extents));
+  source.read(0, values);
+  return values;
+}
+
+}  // namespace
 
 Destination::Destination(const Arguments& arguments) : path_(arguments.find("output")) {
-  const std::string extension = path_ ? lowered(path_->extension().string()) : ".csv";
+  std::string extension = path_ ? lowered(path_->extension().string()) : ".csv";
+  if (extension == ".gz") extension.insert(0, lowered(path_->stem().extension().string()));
   format_ =
-      parseChoice(extension, "the extension of -output", {".csv", ".npy", ".png", ".tif", ".tiff"});
+      parseChoice(extension, "the extension of -output",
+                  {".csv", ".npy", ".png", ".tif", ".tiff", ".h5", ".hdf5", ".nii", ".nii.gz"});
+  if (path_ && std::filesystem::is_regular_file(*path_) && isResult(*path_))
+    throw InputError(fmt::format(
+        "{} is a result file, which export never replaces; choose another name", path_->string()));
   if (path_) requireNew(*path_, arguments.flag("overwrite"));
   if (const auto text = arguments.find("range")) {
     const auto ends = split(*text, ':');
@@ -54,14 +85,60 @@ void Destination::writeAsPng(Picture picture, double brightest) const {
   }
 }
 
-void Destination::write(Picture picture, const std::string& name, double brightest) const {
-  if (format_ == ".npy") return put(toNpy(picture));
-  if (format_ == ".png") return writeAsPng(std::move(picture), brightest);
-  if (format_ != ".csv") return writeTiff(*path_, picture);
-  if (picture.shape.channels > 1)
-    throw InputError("a colour image does not fit a CSV file; write .npy, .png or .tiff");
-  put(picture.shape.isSignal() ? toCsv(Sheet{{{name, std::move(picture.values)}}})
-                               : toCsv(picture));
+Path Destination::folder() const {
+  return path_ ? path_->parent_path() : std::filesystem::temp_directory_path();
+}
+
+void Destination::requireRoomFor(const Arrangement& arrangement) const {
+  const Shape shape = arrangement.shape();
+  const char* what = arrangement.items() > 1 ? "a batch"
+                     : shape.isVolume()      ? "a volume"
+                                             : "a colour image";
+  const char* others = arrangement.items() > 1 ? ", or choose one -item" : "";
+  if (format_ == ".png" && (arrangement.items() > 1 || shape.isVolume() ||
+                            (shape.channels != 1 && shape.channels != 3))) {
+    throw InputError(
+        fmt::format("a PNG holds one grey or RGB image; write .tiff, .npy, .h5 or .nii{}", others));
+  }
+  if (format_ == ".csv" && (shape.channels > 1 || squeezed(arrangement).extents.size() > 2)) {
+    throw InputError(fmt::format("{} does not fit a CSV file; write .npy, {}.tiff, .h5 or .nii{}",
+                                 what, arrangement.named ? "" : ".png, ", others));
+  }
+}
+
+void Destination::writeAsCsv(const Outgoing& array, std::optional<Sheet::Column> positions) const {
+  const Arrangement axes = squeezed(array.arrangement);
+  const bool inColumns = axes.extents.size() < 2 ||
+                         (axes.letters.ends_with('n') && (positions || !array.itemNames.empty()));
+  if (!inColumns)
+    return put(toCsv(Picture{{axes.extents[0], axes.extents[1]}, allOf(*array.asArranged())}));
+  Sheet sheet;
+  if (positions) sheet.columns.push_back(std::move(*positions));
+  const std::int64_t size = array.arrangement.shape().size();
+  for (std::int64_t item = 0; item < axes.items(); ++item) {
+    std::vector<double> values(static_cast<std::size_t>(size));
+    array.read(item * size, values);
+    std::string name = axes.items() > 1 ? std::to_string(item) : array.name;
+    if (!array.itemNames.empty()) name = array.itemNames[static_cast<std::size_t>(item)];
+    sheet.columns.push_back({name, std::move(values)});
+  }
+  put(toCsv(sheet));
+}
+
+void Destination::write(const Outgoing& array, std::optional<Sheet::Column> positions,
+                        const std::function<double()>& brightest) const {
+  const Arrangement& arrangement = array.arrangement;
+  if (format_ == ".csv") return writeAsCsv(array, std::move(positions));
+  if (format_ == ".png")
+    return writeAsPng({arrangement.shape(), allOf(*array.inOrder(arrangement.orderFor()))},
+                      brightest());
+  if (format_.starts_with(".tif")) return writeTiff(*path_, array);
+  if (format_.starts_with(".nii")) return writeNifti(*path_, array);
+  if (format_ != ".npy") return writeHdf5(*path_, array);
+  writeNpy(*path_, array);
+  if (!arrangement.spacing().empty())
+    remark(fmt::format(".npy has no place for the spacing, which is {}",
+                       fmt::join(arrangement.spacing(), ",")));
 }
 
 }  // namespace cosplit::cli

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cli/arguments.hpp"
+#include "io/export/arrays.hpp"
 #include "io/export/sheet.hpp"
 
 namespace cosplit::cli {
@@ -12,15 +13,20 @@ class Destination {
   explicit Destination(const Arguments& arguments);
 
   void write(const Sheet& sheet) const;
-  /// `name` heads a signal's column. `brightest` is the largest value of the data, by which a PNG
-  /// gets 8 or 16 bits.
-  void write(Picture picture, const std::string& name, double brightest) const;
-  /// Whether a signal would be written as a table, which has room for its positions.
-  [[nodiscard]] bool isText() const { return format_ == ".csv"; }
+  /// `positions` lead a table of signals. `brightest` gives the largest value of the data, by which
+  /// a PNG gets 8 or 16 bits.
+  void write(const Outgoing& array, std::optional<Sheet::Column> positions,
+             const std::function<double()>& brightest) const;
+
+  /// Throws InputError if the format cannot hold such an array.
+  void requireRoomFor(const Arrangement& arrangement) const;
+  /// Where files on their way to it may wait.
+  [[nodiscard]] Path folder() const;
 
  private:
   void put(const std::string& bytes) const;
   void writeAsPng(Picture picture, double brightest) const;
+  void writeAsCsv(const Outgoing& array, std::optional<Sheet::Column> positions) const;
 
   std::optional<Path> path_;  // standard output without one
   std::string format_;

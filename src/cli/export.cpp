@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -6,69 +7,13 @@
 #include "cli/command.hpp"
 #include "cli/destination.hpp"
 #include "cli/print.hpp"
+#include "cli/selection.hpp"
+#include "job/solutions.hpp"
 #include "petsc/comm.hpp"
-#include "store/best.hpp"
-#include "store/extract.hpp"
 #include "text/text.hpp"
 
 namespace cosplit::cli {
 namespace {
-
-// The summary prints five digits, and that is what users copy.
-std::optional<double> chosenOn(const std::vector<double>& axis, const Arguments& arguments,
-                               const std::string& name) {
-  const std::optional<std::string> text = arguments.find(name);
-  if (!text) return std::nullopt;
-  const double wanted = parseReal(*text, "-" + name);
-  const double nearest =
-      std::ranges::min(axis, {}, [&](double value) { return std::abs(value - wanted); });
-  if (std::abs(nearest - wanted) <= 1e-3 * nearest) return nearest;
-  throw InputError(
-      fmt::format("the grid has no {} of {}; the nearest is {}", name, wanted, nearest));
-}
-
-std::vector<std::size_t> chosenPoints(const Ledger& ledger, const Arguments& arguments) {
-  const Axes& axes = ledger.header.axes;
-  const std::optional<double> chi = chosenOn(axes.chi, arguments, "chi");
-  const std::optional<double> mu = chosenOn(axes.mu, arguments, "mu");
-  const std::string solver =
-      arguments.has("solver") ? arguments.choice("solver", axes.solvers) : "";
-  std::vector<std::size_t> points;
-  for (std::size_t index = 0; index < axes.size(); ++index) {
-    const Point point = axes.at(index);
-    if (chi.value_or(point.chi) == point.chi && mu.value_or(point.mu) == point.mu &&
-        (solver.empty() || solver == point.solver)) {
-      points.push_back(index);
-    }
-  }
-  if (!arguments.flag("best") || points.size() == 1) return points;
-  const std::optional<Best> best = bestOf(ledger, points);
-  if (!best)
-    throw InputError(
-        "no converged point has a score, so none is best (gaps in an image, or a kernel as large "
-        "as the data, rule one out); sweep "
-        "with -truth, or choose one with -chi and -mu");
-  if (best->misleading)
-    remark(fmt::format("{} misleads on this data, so this point may be far from the best",
-                       best->score == "sure" ? "SURE" : best->score));
-  return {best->point};
-}
-
-// All solvers arrive at the same solution, so for that the most accurate one will do.
-std::size_t onePointOf(const Ledger& ledger, const std::vector<std::size_t>& points,
-                       bool anySolver) {
-  const Axes& axes = ledger.header.axes;
-  const bool oneCell = std::ranges::all_of(
-      points, [&](std::size_t i) { return i % axes.cells() == points[0] % axes.cells(); });
-  if (points.size() > 1 && !(anySolver && oneCell)) {
-    throw InputError(fmt::format("{} points fit; choose one with {}", points.size(),
-                                 oneCell ? "-solver" : "-best, or with -chi and -mu"));
-  }
-  return std::ranges::min(points, {}, [&](std::size_t i) {
-    const Record& record = ledger.records[i];
-    return std::tuple(!converged(record.reason), record.iterations < 0, record.errorBound);
-  });
-}
 
 std::string subjectOf(const Arguments& arguments, bool onlyPoint) {
   Words asked;
@@ -86,45 +31,134 @@ std::string subjectOf(const Arguments& arguments, bool onlyPoint) {
              : "table";
 }
 
-double brightestOf(const Picture& picture) {
+double brightestOf(const Outgoing& array) {
   double brightest = 0;
-  for (const double value : picture.values) brightest = std::max(brightest, value);
+  forEachPiece(*array.inOrder(array.arrangement.orderFor()), valuesOfPiece, [&](auto, auto values) {
+    for (const double value : values) brightest = std::max(brightest, value);
+  });
   return brightest;
 }
 
-void exportFrom(const Store& store, const Arguments& arguments) {
-  const Destination destination(arguments);
-  const Extractor sweep(store);
-  const Ledger& ledger = sweep.ledger();
-  const std::string subject = subjectOf(arguments, ledger.records.size() == 1);
-  const std::vector<std::size_t> points = chosenPoints(ledger, arguments);
-  if (subject == "table") return destination.write(sweep.table(points));
-  const auto write = [&](const Picture& picture, const std::string& name, double brightest) {
-    auto positions = destination.isText() ? sweep.positions() : std::nullopt;
-    if (!positions) return destination.write(picture, name, brightest);
-    destination.write(Sheet{{std::move(*positions), {name, picture.values}}});
-  };
-  if (subject == "data") {
-    const Picture data = sweep.input();
-    return write(data, "input", brightestOf(data));
+class Export {
+ public:
+  Export(const Store& store, const Arguments& arguments)
+      : arguments_(arguments),
+        destination_(arguments),
+        sweep_(store),
+        header_(sweep_.ledger().header),
+        subject_(subjectOf(arguments, header_.axes.perItem() == 1)),
+        selection_(sweep_.ledger(), arguments) {}
+
+  Exit run() {
+    if (subject_ == "table") {
+      destination_.write(sweep_.table(selection_.points()));
+    } else if (subject_ == "data") {
+      const Outgoing data = input();
+      destination_.requireRoomFor(data.arrangement);
+      destination_.write(data, sweep_.positions(), [&] { return brightestOf(data); });
+    } else {
+      points_ = selection_.oneForEachItem(subject_ != "history");
+      subject_ == "solution" ? writeSolutions() : writeSheets();
+      return conclude();
+    }
+    return Exit::success;
   }
-  const std::size_t point = onePointOf(ledger, points, subject != "history");
-  if (subject == "history") {
-    destination.write(sweep.history(point));
-  } else if (subject == "changes") {
-    destination.write(sweep.changes(point, arguments.nonNegative("min_jump", 0)));
-  } else {
-    const Picture solution = sweep.solution(point);
-    const bool alike = ledger.header.inputShape == solution.shape;
-    write(solution, "solution", brightestOf(alike ? sweep.input() : solution));
+
+ private:
+  // Of all items, or of the chosen one.
+  [[nodiscard]] Outgoing outgoing(Arrangement arrangement, std::string name,
+                                  std::function<void(std::int64_t, std::span<double>)> read) const {
+    if (!arguments_.has("item"))
+      return {std::move(arrangement), std::move(read), std::move(name), header_.itemNames};
+    return {arrangement.without([](char letter, auto) { return letter == 'n'; }), std::move(read),
+            std::move(name)};
   }
-  remark(fmt::format("exported {}, {}", toString(ledger.header.axes.at(point)),
-                     toString(ledger.records[point].reason)));
-}
+
+  [[nodiscard]] Outgoing input() const {
+    const auto start =
+        static_cast<std::int64_t>(selection_.items().front()) * header_.inputShape.size();
+    return outgoing(arrangementOfInput(header_), "input",
+                    [=, this](std::int64_t first, auto values) {
+                      sweep_.readInput("input", start + first, values);
+                    });
+  }
+
+  void writeSolutions() const {
+    Outgoing array = outgoing(arrangementOfSolutions(header_), "solution", nullptr);
+    destination_.requireRoomFor(array.arrangement);
+    const Solutions all(sweep_, points_, destination_.folder());
+    array.read = [&](std::int64_t first, auto values) { all.read(first, values); };
+    const bool alike = header_.inputShape == header_.contents.solutionShape;
+    destination_.write(array, sweep_.positions(),
+                       [&] { return brightestOf(alike ? input() : array); });
+  }
+
+  // Histories or changes, those of several items one under the other.
+  void writeSheets() const {
+    const Shape& shape = header_.contents.solutionShape;
+    if (subject_ == "changes" && !shape.isSignal())
+      throw InputError("change points exist for signals only, and this is an image");
+    std::optional<Solutions> all;
+    if (subject_ == "changes") all.emplace(sweep_, points_, destination_.folder());
+    Sheet joined;
+    for (std::size_t k = 0; k < points_.size(); ++k) {
+      if (!points_[k] || (all && hasFailed(*points_[k]))) continue;
+      std::vector<double> y(all ? static_cast<std::size_t>(shape.size()) : 0);
+      if (all) all->read(static_cast<std::int64_t>(k) * shape.size(), y);
+      Sheet sheet =
+          all ? sweep_.changes(*points_[k], std::move(y), arguments_.nonNegative("min_jump", 0))
+              : sweep_.history(*points_[k]);
+      if (points_.size() > 1)
+        sheet.columns.insert(sheet.columns.begin(),
+                             {"item", Words(sheet.rows(), nameOfItem(header_, k))});
+      joined.append(sheet);
+    }
+    if (joined.columns.empty()) throw InputError("the solve failed, so there is no solution");
+    destination_.write(joined);
+  }
+
+  [[nodiscard]] bool hasFailed(std::size_t point) const {
+    return sweep_.ledger().records[point]->reason == Reason::failed;
+  }
+
+  // A single point says how it ended. Among many, a bad one would go unseen.
+  [[nodiscard]] Exit conclude() const {
+    const Records& records = sweep_.ledger().records;
+    const std::string how =
+        header_.contents.solution || subject_ == "history" ? "" : ", solved again";
+    if (points_.size() == 1) {
+      remark(fmt::format("exported {}, {}{}", toString(header_.axes.at(*points_[0])),
+                         toString(records[*points_[0]]->reason), how));
+      return header_.axes.isBatch() && hasFailed(*points_[0]) ? Exit::unconverged : Exit::success;
+    }
+    remark(fmt::format("exported {}{}", counted(points_.size(), "item"), how));
+    Words lacking;
+    for (std::size_t item = 0; item < points_.size(); ++item) {
+      if (!points_[item] || !converged(records[*points_[item]]->reason))
+        lacking.push_back(inQuotes(nameOfItem(header_, item)));
+    }
+    if (lacking.empty()) return Exit::success;
+    constexpr std::size_t mostListed = 10;
+    remark(fmt::format(
+        "warning: {} of them {} no converged point, and what has no solution at all is NaN: {}{}",
+        lacking.size(), lacking.size() == 1 ? "has" : "have",
+        fmt::join(std::span(lacking).first(std::min(lacking.size(), mostListed)), ", "),
+        lacking.size() > mostListed ? ", ..." : ""));
+    return Exit::unconverged;
+  }
+
+  const Arguments& arguments_;
+  Destination destination_;
+  Extractor sweep_;
+  const Header& header_;
+  std::string subject_;
+  Selection selection_;
+  std::vector<std::optional<std::size_t>> points_;
+};
 
 Exit run(const Arguments& arguments) {
-  onRoot(MPI_COMM_WORLD, [&] { exportFrom(Store(arguments.operands[0]), arguments); });
-  return Exit::success;
+  return fromRoot(MPI_COMM_WORLD,
+                  [&] { return Export(Store(arguments.operands[0]), arguments).run(); });
 }
 
 }  // namespace
@@ -140,6 +174,7 @@ Command exportCommand() {
             {{"best", "", "the highest psnr, or without a truth the lowest sure or whiteness"},
              {"chi", "VALUE", "one of the grid's, to three digits or more"},
              {"mu", "VALUE", "the same"},
+             {"item", "NAME|N", "of a batch; N counts from 0 (all, each at its own point)"},
              {"solver", "NAME", "(for a solution, the most accurate)"}}},
            {"What",
             {{"table", "", "one row for each point (the default with no point chosen)"},
@@ -149,7 +184,8 @@ Command exportCommand() {
              {"min_jump", "SIZE", "leave out smaller jumps (0)"},
              {"data", "", "the input, as it was read or made"}}},
            {"Where",
-            {{"output", "FILE", ".csv, .npy, .png or .tiff (CSV on standard output)", wholePath},
+            {{"output", "FILE",
+              ".csv, .npy, .png, .tiff, .h5, .nii or .nii.gz (CSV on standard output)", wholePath},
              {"range", "BLACK:WHITE", "scale a PNG (values as they are, rounded)"},
              {"overwrite", "", "replace that file"}}}},
       .run = run,

@@ -47,14 +47,15 @@ Exit run(const Arguments& arguments) {
 
 Command generateCommand() {
   return {.name = "generate",
-          .summary = "write a seeded test signal or image",
+          .summary = "write a seeded test signal, image or volume",
           .usage = "steps|phantom [options]",
           .example = "steps -n 100000 -sigma 0.3 -seed 1 -output z.h5",
           .groups = {{"Steps",
                       {{"n", "N", "samples (1000)"},
                        {"step_length", "L", "samples of each constant stretch (50)"},
                        {"height", "H", "levels are uniform between 0 and H (10)"}}},
-                     {"Phantom, with values from 0 to 255", {{"shape", "RxC", "(256x256)"}}},
+                     {"Phantom, with values from 0 to 255",
+                      {{"shape", "[Sx]RxC", "with S slices, a volume (256x256)"}}},
                      {"Both",
                       {{"sigma", "S",
                         "deviation of the Gaussian noise (0.3 for steps, 10 for the phantom)"},

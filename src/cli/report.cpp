@@ -72,6 +72,8 @@ Command reportCommand() {
       .groups = {{"Options",
                   {{"output", "FILE", "the page (the result's name with .html)", wholePath},
                    {"figures", "FOLDER", "also write each figure there as PNG and PDF", wholePath},
+                   {"item", "NAME|N",
+                    "of a batch, the one to draw; N counts from 0 (the first that is solved)"},
                    {"overwrite", "", "replace a file that is not an earlier report"}}}},
       .run = run,
       .operand = "a result file"};

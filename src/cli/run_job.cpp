@@ -7,11 +7,12 @@
 #include "cli/progress.hpp"
 #include "cli/runtime.hpp"
 #include "cli/summary.hpp"
+#include "petsc/memory.hpp"
 
 namespace cosplit::cli {
 namespace {
 
-void describeWorkload(const Workload& workload, const Teams& teams) {
+void describeWorkload(const Workload& workload, const Teams& teams, double memory) {
   constexpr double worthMentioning = 30;
   if (workload.pending == 0) {
     remark(fmt::format("nothing to compute: {} done", counted(workload.points, "point")));
@@ -26,14 +27,25 @@ void describeWorkload(const Workload& workload, const Teams& teams) {
   if (seconds > worthMentioning)
     line += fmt::format("; theory predicts roughly {}", formatDuration(seconds));
   remark(line);
+  describeNeeds(memory, workload.disk);
 }
 
 }  // namespace
+
+void describeNeeds(double memory, double disk) {
+  remark(fmt::format("that takes about {} of memory a rank, and {} of disk", formatBytes(memory),
+                     formatBytes(disk)));
+}
 
 void introduce(const Header& header) {
   const auto& notes = header.notes;
   for (const std::string what : {"input", "position", "weights", "operator"}) {
     if (notes.contains(what + "_description")) remark("read " + notes.at(what + "_description"));
+  }
+  if (notes.contains("spacing")) {
+    remark(fmt::format(
+        "the spacing is {}{}", notes.at("spacing"),
+        notes.contains("spacing_unit") ? " in " + inQuotes(notes.at("spacing_unit")) : ""));
   }
   if (notes.contains("noise")) remark("the deviation of the noise is " + notes.at("noise"));
   if (notes.contains("loss_scale")) remark("the loss turns linear at " + notes.at("loss_scale"));
@@ -62,7 +74,7 @@ Exit runJob(const Arguments& arguments, Purpose purpose, const Spreading& spread
     } else {
       introduce(job.assignment().header);
     }
-    describeWorkload(workload, job.teams());
+    describeWorkload(workload, job.teams(), job.assignment().memory);
     display.emplace();
   };
   const SweepOutcome outcome = job.run(starting, [&](double share) { display->update(share); });

@@ -8,6 +8,9 @@ namespace cosplit::cli {
 /// Says what was read, and anything else that the user should know before the work.
 void introduce(const Header& header);
 
+/// Both in bytes.
+void describeNeeds(double memory, double disk);
+
 /// Runs the job with progress, and prints its summary.
 Exit runJob(const Arguments& arguments, Purpose purpose, const Spreading& spreading);
 

@@ -1,14 +1,18 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "cli/job_options.hpp"
 #include "cli/print.hpp"
 #include "cli/resolve.hpp"
 #include "cli/run_job.hpp"
 #include "cli/spreading.hpp"
+#include "job/memory.hpp"
+#include "petsc/memory.hpp"
 #include "slurm/slurm.hpp"
 #include "store/admission.hpp"
+#include "sweep/disk.hpp"
 #include "sweep/status.hpp"
 
 namespace cosplit::cli {
@@ -69,46 +73,86 @@ Submission submissionOf(const Arguments& arguments, const Store& store) {
   return submission;
 }
 
-void submitPending(const Arguments& arguments, const Store& store, Assignment& job) {
-  Submission submission = submissionOf(arguments, store);
-  job.header.tasks = static_cast<std::int64_t>(submission.job.tasks);
-  job.header.groups = submission.job.ranks / arguments.count("ranks_per_job", 1, 1);
-  const bool overwrite = arguments.flag("overwrite");
-  const bool dryRun = arguments.flag("dry_run");
-  if (!dryRun) testSubmission(submission);
-  const Ledger ledger =
-      dryRun ? (overwrite ? ledgerOf(Inventory(), job.header) : inspect(store, job.header))
-             : admit(store, job.header, overwrite ? Overwrite::everything : Overwrite::never,
-                     Verify::hash);
-  submission.tasks = remainderOf(ledger).tasks;
-  introduce(job.header);
-  if (submission.tasks.empty() && !std::filesystem::exists(store.folder())) {
-    printResult(fmt::format("Nothing to submit: {} is complete.\n", store.result().string()));
-    return;
-  }
-  if (dryRun) {
-    printResult(describeSubmission(submission));
-    return;
-  }
-  announce(store, job.header, job.inputs());
+// `work` says what the tasks are for.
+void queue(const Submission& submission, const Store& store, const std::string& work) {
   Words ids = submit(submission);
   const std::string merge = ids.back();
   ids.pop_back();
   if (!ids.empty()) {
     printResult(fmt::format("Submitted job {}: {} for {}\n", fmt::join(ids, ", "),
-                            counted(submission.tasks.size(), "task"),
-                            counted(tallyOf(ledger.records).pending, "point")));
+                            counted(submission.tasks.size(), "task"), work));
   }
   printResult(fmt::format(
       "Submitted job {}: the merge\nScripts and logs: {}\nFollow it with: cosplit status {}\n",
       merge, slurmFolder(store.result()).string(), shellQuoted(store.result().string())));
 }
 
+void submitPending(const Arguments& arguments, const Store& store, Assignment& job, double memory) {
+  Submission submission = submissionOf(arguments, store);
+  Header& header = job.header;
+  header.tasks = static_cast<std::int64_t>(submission.job.tasks);
+  header.groups = submission.job.ranks / arguments.count("ranks_per_job", 1, 1);
+  const bool overwrite = arguments.flag("overwrite");
+  const bool dryRun = arguments.flag("dry_run");
+  if (!dryRun) testSubmission(submission);
+  if (overwrite) requireDisk(store, diskFor(header, header.axes.size(), true), true);
+  const Ledger ledger =
+      dryRun ? (overwrite ? ledgerOf(Inventory(), header) : inspect(store, header))
+             : admit(store, header, overwrite ? Overwrite::everything : Overwrite::never,
+                     Verify::hash);
+  submission.tasks = remainderOf(ledger).tasks;
+  const std::size_t pending = tallyOf(ledger.records).pending;
+  const double disk = diskFor(header, pending, true);
+  if (!overwrite) requireDisk(store, disk, false);
+  introduce(header);
+  if (submission.tasks.empty() && !std::filesystem::exists(store.folder())) {
+    printResult(fmt::format("Nothing to submit: {} is complete.\n", store.result().string()));
+    return;
+  }
+  describeNeeds(memory, disk);
+  if (dryRun) return printResult(describeSubmission(submission));
+  job.announceIn(store);
+  queue(submission, store, counted(pending, "point"));
+}
+
+// For data that this process could not set up. Each task then finds out what is left to do.
+void submitUnseen(const Arguments& arguments, const Store& store, double memory) {
+  Submission submission = submissionOf(arguments, store);
+  submission.tasks.resize(submission.job.tasks);
+  std::iota(submission.tasks.begin(), submission.tasks.end(), 0);
+  const bool dryRun = arguments.flag("dry_run");
+  if (!dryRun) testSubmission(submission);
+  remark(
+      fmt::format("the data is too large to be read here, so its tasks will check it and the "
+                  "disk; they take about {} of memory a rank",
+                  formatBytes(memory)));
+  if (dryRun) return printResult(describeSubmission(submission));
+  if (arguments.flag("overwrite")) admit(store, {}, Overwrite::everything, Verify::size);
+  queue(submission, store, "the whole sweep");
+}
+
+// The bytes of a rank of a task, and those of this process if it solved a point alone.
+std::pair<double, double> memoryOf(const JobSpec& given, std::int64_t ranksPerJob) {
+  const JobSpec spec = validated(given, Purpose::sweep);
+  Sources sources(MPI_COMM_WORLD, spec);
+  const JobData data(sources, spec);
+  return {memoryOfRank(data, Purpose::sweep,
+                       static_cast<int>(std::min<std::int64_t>(ranksPerJob, 1 << 20))),
+          memoryOfRank(data, Purpose::sweep, 1)};
+}
+
 Exit run(const Arguments& arguments) {
   if (sizeOf(MPI_COMM_WORLD) > 1)
     throw InputError("run submit without mpirun; -ranks sets the ranks of a task");
-  StoredJob job(MPI_COMM_WORLD, specOf(arguments), Purpose::sweep, {}, arguments.flag("dry_run"));
-  submitPending(arguments, job.store(), job.assignment());
+  const JobSpec spec = specOf(arguments);
+  const Store store = storeOf(MPI_COMM_WORLD, spec);
+  const auto [ofRank, alone] = memoryOf(spec, arguments.count("ranks_per_job", 1, 1));
+  if (alone > memoryLimit()) {
+    submitUnseen(arguments, store, ofRank);
+  } else {
+    StoredJob job(MPI_COMM_WORLD, spec, Purpose::sweep, {}, arguments.flag("dry_run"));
+    submitPending(arguments, store, job.assignment(), ofRank);
+  }
   return Exit::success;
 }
 

@@ -16,6 +16,13 @@ namespace {
 constexpr std::size_t mostRows = 200;
 constexpr std::size_t mostUnconvergedRows = 20;
 
+// A name comes from the user's file, and may hold anything.
+std::string itemCell(std::string name) {
+  std::ranges::replace_if(
+      name, [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
+  return fmt::format("{:12} ", name);
+}
+
 std::string pointTable(const Ledger& ledger, std::span<const std::size_t> points) {
   const Contents& contents = ledger.header.contents;
   const auto scores = [&](const auto& psnr, const auto& sure, const auto& whiteness) {
@@ -23,14 +30,17 @@ std::string pointTable(const Ledger& ledger, std::span<const std::size_t> points
            (contents.sure ? fmt::format(" {:>11}", sure) : "") +
            (contents.whiteness ? fmt::format(" {:>10}", whiteness) : "");
   };
+  const bool batch = ledger.header.axes.isBatch();
   std::string text =
+      (batch ? itemCell("item") : "") +
       fmt::format("{:10} {:>11} {:>11} {:>10} {:>18} {:>11} {:>9}{} {:>15}  {}\n", "solver", "chi",
                   "mu", "iterations", "objective", "error_bound", "seconds",
                   scores("psnr", "sure", "whiteness"), "objective_bound", "reason");
   for (const std::size_t index : points) {
     const Point point = ledger.header.axes.at(index);
-    const Record& record = ledger.records[index];
+    const Record& record = *ledger.records[index];
     const bool renamed = !record.solverUsed.empty() && record.solverUsed != point.solver;
+    if (batch) text += itemCell(nameOfItem(ledger.header, *point.item));
     text += fmt::format(
         "{:10} {:>11.5g} {:>11.5g} {:>10} {:>18.12g} {:>11.2e} {:>9.3g}{} {:>15.2e}  {}\n",
         renamed ? point.solver + ":" + record.solverUsed : point.solver, point.chi, point.mu,
@@ -42,8 +52,40 @@ std::string pointTable(const Ledger& ledger, std::span<const std::size_t> points
   return text;
 }
 
+void printBestOfItems(const Ledger& ledger) {
+  constexpr std::size_t mostListed = 30;
+  const Header& header = ledger.header;
+  const auto [each, onEdge] = bestOfItems(ledger);
+  std::string score;
+  std::string rows;
+  std::size_t misled = 0;
+  for (std::size_t item = 0; item < each.size(); ++item) {
+    if (!each[item]) continue;
+    const Point point = header.axes.at(each[item]->point);
+    score = each[item]->score;
+    misled += each[item]->misleading ? 1U : 0U;
+    if (item >= mostListed) continue;
+    rows +=
+        fmt::format("  {}chi {:.5g}, mu {:.5g} ({} {:.5g})\n", itemCell(nameOfItem(header, item)),
+                    point.chi, point.mu, score, each[item]->value);
+  }
+  if (score.empty()) return;
+  printResult(fmt::format(
+      "Best point of each item by {}:\n{}{}", score, rows,
+      each.size() > mostListed ? "  and so on; cosplit export -best -table lists all\n" : ""));
+  const auto warn = [](std::size_t items, const std::string& text) {
+    if (items > 0) printResult(fmt::format("Warning: for {}, {}\n", counted(items, "item"), text));
+  };
+  warn(static_cast<std::size_t>(std::ranges::count_if(each, std::logical_not())),
+       "no converged point has a score, so none is best");
+  warn(misled, score + " misleads; the noise may not be white, or the data coarsely rounded");
+  for (const auto& [edge, items] : onEdge)
+    warn(items,
+         fmt::format("it lies on the edge of the grid, at {}; a wider grid may hold a better one",
+                     toString(edge)));
+}
+
 void printBest(const Ledger& ledger, std::span<const std::size_t> points) {
-  const std::optional<Best> best = bestOf(ledger, points);
   if (ledger.header.axes.cells() == 1 || points.size() < ledger.records.size()) return;
   if (!ledger.header.contents.psnr && !ledger.header.contents.sure &&
       !ledger.header.contents.whiteness) {
@@ -52,6 +94,8 @@ void printBest(const Ledger& ledger, std::span<const std::size_t> points) {
         "image "
         "and a kernel as large as the data rule out\n");
   }
+  if (ledger.header.axes.isBatch()) return printBestOfItems(ledger);
+  const std::optional<Best> best = bestOf(ledger, points);
   if (!best) return;
   const Point point = ledger.header.axes.at(best->point);
   printResult(fmt::format("Best point by {0}: chi {1:.5g}, mu {2:.5g} ({0} {3:.5g})\n", best->score,
@@ -82,8 +126,8 @@ std::string solverTable(const Ledger& ledger, std::span<const std::size_t> point
   const Axes& axes = ledger.header.axes;
   std::vector<Totals> totals(axes.solvers.size());
   for (const std::size_t index : points) {
-    const Record& record = ledger.records[index];
-    Totals& sum = totals[index / axes.cells()];
+    const Record& record = *ledger.records[index];
+    Totals& sum = totals[index / axes.cells() % totals.size()];
     sum.tally.add(record);
     if (record.iterations < 0) continue;
     sum.iterations += record.iterations;
@@ -147,7 +191,7 @@ std::string describeProof(const Group& group) {
 void printVerdicts(const Ledger& ledger, std::span<const std::size_t> points) {
   std::map<Reason, std::map<std::pair<bool, bool>, Group>, std::greater<>> reasons;
   for (const std::size_t point : points) {
-    const Record& record = ledger.records[point];
+    const Record& record = *ledger.records[point];
     const auto known = [](double bound) { return std::isnan(bound) ? unbounded : bound; };
     const Bounds bounds{known(record.errorBound), known(record.objectiveBound)};
     Group& group = reasons[record.reason][{std::isinf(bounds.error), std::isinf(bounds.objective)}];
@@ -177,7 +221,7 @@ Exit summarise(const Ledger& ledger, std::span<const std::size_t> points) {
   std::vector<std::size_t> done;
   std::vector<std::size_t> unconverged;
   for (const std::size_t point : points) {
-    const Record& record = ledger.records[point];
+    const Record& record = *ledger.records[point];
     if (record.done()) done.push_back(point);
     if (record.done() && !converged(record.reason)) unconverged.push_back(point);
   }

@@ -1,12 +1,25 @@
 #include "io/array_file.hpp"
 
+#include <algorithm>
 #include <deque>
 
 #include "io/hdf5/attribute.hpp"
 #include "io/result/result_file.hpp"
+#include "io/table/encoding.hpp"
 #include "petsc/vectors.hpp"
 
 namespace cosplit {
+
+void stateAxes(hid_t dataset, const Arrangement& arrangement) {
+  const Geometry& geometry = arrangement.geometry;
+  const bool spaced = std::ranges::max(geometry.spacing) > 0;
+  if (arrangement.named || spaced) h5::writeAttribute(dataset, "axes", arrangement.letters);
+  if (spaced) h5::writeAttribute(dataset, "spacing", geometry.spacing);
+  if (!geometry.unit.empty()) h5::writeAttribute(dataset, "spacing_unit", asUtf8(geometry.unit));
+  // Fiji and ilastik go by this one.
+  if (geometry.inMicrons() && arrangement.spacing().size() == 3)
+    h5::writeAttribute(dataset, "element_size_um", arrangement.spacing());
+}
 
 void writeArrays(const Path& path, const std::vector<std::pair<std::string, const Array*>>& arrays,
                  const std::map<std::string, std::string>& attributes) {
@@ -22,7 +35,9 @@ void writeArrays(const Path& path, const std::vector<std::pair<std::string, cons
     for (const auto& [name, text] : attributes) h5::writeAttribute(file, name.c_str(), text);
     h5::Dimensions dimensions(file);
     for (const auto& [name, array] : arrays) {
-      dimensions.attach(h5::Dataset(file, name, H5T_NATIVE_DOUBLE, array->shape.extents()),
+      const h5::Dataset dataset(file, name, H5T_NATIVE_DOUBLE, array->shape.extents());
+      stateAxes(dataset, Arrangement::of(array->shape));
+      dimensions.attach(dataset,
                         h5::axisNamesOf(array->shape, array->shape == first.shape ? "" : "data_"));
     }
   };

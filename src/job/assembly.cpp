@@ -6,8 +6,10 @@
 
 #include "cosplit/method.hpp"
 #include "io/eigensystem_file.hpp"
+#include "job/batch.hpp"
 #include "job/grid_setup.hpp"
 #include "job/iterating.hpp"
+#include "job/memory.hpp"
 #include "job/options.hpp"
 #include "job/problem_setup.hpp"
 #include "operators/spectrum/eigenvalue.hpp"
@@ -28,8 +30,8 @@ DenseOptions denseOptionsOf(const JobSpec& spec, const Axes& asked,
   // At 4096 unknowns an eigendecomposition repays itself from about the fourth solve on.
   const std::size_t solvers =
       std::ranges::count(asked.solvers, "all") > 0 ? 4 : asked.solvers.size();
-  DenseOptions options{.manySolves =
-                           asked.cells() * (solvers + (spec.output.reference ? 2 : 0)) >= 4};
+  DenseOptions options{
+      .manySolves = asked.items * asked.cells() * (solvers + (spec.output.reference ? 2 : 0)) >= 4};
   if (assembly.store != nullptr) options.cache = cacheAt(assembly.store->cache());
   if (assembly.dryRun) options.cache.save = nullptr;
   return options;
@@ -80,25 +82,55 @@ std::shared_ptr<const Whiteness> whitenessFor(const JobSpec& spec, const Problem
   return whiteness->exists() ? whiteness : nullptr;
 }
 
-void addScores(Assignment& job, ProblemSetup& setup, double sigma,
-               const std::shared_ptr<const Whiteness>& whiteness) {
-  const auto truth =
-      std::make_shared<Vector>(setup.truth ? std::move(setup.truth->values) : Vector());
-  job.score = [truth, sigma, whiteness, sure = job.header.contents.sure, model = job.model,
-               data = std::make_shared<Vector>(Vector::share(setup.observed().values)),
-               weights = Vec{job.weights}](Penalty penalty, Vec solution, Record& record) {
-    if (*truth != nullptr) record.psnr = psnrOf(solution, *truth);
+// A model with the arrays that it was built from.
+struct Built {
+  Built(JobData& data, std::size_t item, const DenseOptions& options)
+      : setup(data, item), model(setup.build(options)) {}
+
+  ProblemSetup setup;
+  std::shared_ptr<const Model> model;
+};
+
+// The first of those items that can be solved. If none can, the fault is most likely the job's.
+std::unique_ptr<Built> buildFirst(JobData& data, const std::vector<std::size_t>& items,
+                                  const DenseOptions& options) {
+  std::optional<std::string> fault;
+  for (const std::size_t item : items) {
+    try {
+      return std::make_unique<Built>(data, item, options);
+    } catch (const InputError& error) {
+      if (items.size() == 1) throw;
+      if (!fault) fault = fmt::format("no item can be solved; item {}: {}", item, error.what());
+      // The operator comes first, and would fail again.
+      if (data.forward->hasFailed()) throw;
+    }
+  }
+  throw InputError(*fault);
+}
+
+Subject subjectOf(const JobSpec& spec, const Built& built, std::shared_ptr<const Model> model,
+                  const Contents& contents, double sigma) {
+  const ProblemSetup& setup = built.setup;
+  const auto arrays = std::make_shared<std::array<Vector, 3>>(
+      std::array{Vector::share(setup.truth), Vector::share(setup.observed.values),
+                 Vector::share(setup.weights)});
+  const auto score = [arrays, sigma, model, sure = contents.sure && model->hasDegreesOfFreedom(),
+                      whiteness = contents.whiteness ? whitenessFor(spec, setup, *model) : nullptr](
+                         Penalty penalty, Vec solution, Record& record) {
+    const auto& [truth, data, weights] = *arrays;
+    if (truth != nullptr) record.psnr = psnrOf(solution, truth);
     if (whiteness) record.whiteness = whiteness->of(solution);
     if (!sure) return;
-    record.sure = sureOf(solution, *data, sigma,
-                         degreesOfFreedom(*model, penalty, solution, record), weights);
+    record.sure =
+        sureOf(solution, data, sigma, degreesOfFreedom(*model, penalty, solution, record), weights);
   };
+  return {std::move(model), score};
 }
 
 // Stored scores must stay comparable, even if the estimate was made by another rule.
 double noiseFor(const JobSpec& spec, const ProblemSetup& setup, const Precedent& precedent) {
   if (spec.sigma) return *spec.sigma;
-  const double sigma = estimateNoise(setup.observed(), setup.weights);
+  const double sigma = estimateNoise(setup.observed, setup.weights);
   const double stored = precedent.noise.value_or(sigma);
   return std::abs(stored - sigma) > 1e-5 * sigma ? stored : sigma;
 }
@@ -184,9 +216,51 @@ void noteTheory(Assignment& job, const JobSpec& spec, Split& split, Vec observed
   job.spread = split.problem().spread;
   if (!split.problem().direct || spec.split.step) return;
   // Here μ > 0, since at 0 it takes `direct` even where it otherwise iterates.
-  split.setProblem(job.model->at({job.header.axes.chi[0], std::max(1.0, job.header.axes.chi[0])}));
+  split.setProblem(
+      job.subject.model->at({job.header.axes.chi[0], std::max(1.0, job.header.axes.chi[0])}));
   split.setType("auto");
   if (split.choice().type->needs.directSolver) notes["auto"] = "direct";
+}
+
+// Fills in what the header has of the noise, and any axis of the grid that goes by it.
+double settleNoise(Assignment& job, const JobSpec& spec, const ProblemSetup& setup,
+                   const std::optional<ItemSurvey>& survey, const Precedent& precedent) {
+  Header& header = job.header;
+  const bool choosesGrid = header.axes.cells() == 0;
+  if (!choosesGrid && !header.contents.sure) return spec.sigma.value_or(0);
+  ItemSurvey::NoiseRange noise = survey ? survey->noiseRange() : ItemSurvey::NoiseRange{};
+  if (!survey) noise.median = noiseFor(spec, setup, precedent);
+  std::string source = spec.sigma ? "given" : "estimated";
+  if (survey && !spec.sigma)
+    source = fmt::format("the median; estimated for each item, from {:.3g} to {:.3g}", noise.least,
+                         noise.most);
+  header.notes["noise"] = fmt::format("{:.6g} ({})", noise.median, source);
+  if (survey) header.itemNoise = survey->noise;
+  if (!choosesGrid) return noise.median;
+  AutomaticGrid grid(*setup.regularised(), noise.median);
+  if (survey) grid.cover({*setup.regularised(), noise.least}, {*setup.regularised(), noise.most});
+  completeGrid(job, grid, precedent);
+  return noise.median;
+}
+
+void describeData(Assignment& job, const JobData& data, const ProblemSetup& setup) {
+  Header& header = job.header;
+  const bool itemsHaveWeights = data.weights && data.weights->items() > 1;
+  job.input = Vector::share(setup.data.values);
+  job.positions = Vector::share(data.spacing.positions);
+  if (!itemsHaveWeights) job.weights = Vector::share(setup.weights);
+  header.inputShape = data.shape;
+  header.itemNames = data.itemNames();
+  header.contents.solutionShape = data.unknown;
+  header.contents.psnr = data.truth.has_value();
+  header.contents.position = job.positions != nullptr;
+  header.contents.weights = data.weights.has_value();
+  header.contents.sharedWeights = data.items() > 1 && data.weights && !itemsHaveWeights;
+  header.notes = data.notes;
+  header.notes["problem"] = header.settings.at("problem");
+  header.notes["options"] = data.spec().output.description;
+  if (setup.regularised() && setup.regularised()->blur)
+    header.kernel = setup.regularised()->blur->kernel;
 }
 
 }  // namespace
@@ -194,12 +268,17 @@ void noteTheory(Assignment& job, const JobSpec& spec, Split& split, Vec observed
 Assignment assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions& options) {
   MPI_Comm group = sources.comm();
   const OutputSpec& output = spec.output;
+  const auto data = std::make_shared<JobData>(sources, spec);
+  if (data->items() > 1 && options.purpose == Purpose::inMemory)
+    throw InputError("a Job takes no batch; sweep it, or make a Job for each item");
   Assignment job;
   Header& header = job.header;
-  ProblemSetup setup(sources, spec);
-  header.settings = std::move(setup.settings);
+  header.axes = askedGrid(spec, options.purpose, data->items());
+  requireMemoryFor(*data, options.purpose);
+  job.memory = memoryOfRank(*data, options.purpose, sizeOf(group));
+  data->load();
+  header.settings = data->settings;
   header.settings.merge(settingsOf(spec));
-  header.axes = askedGrid(spec, options.purpose);
   Precedent precedent;
   if (options.store != nullptr && !output.overwrite) {
     onRoot(group, [&] { requireSameJob(*options.store, header.settings); });
@@ -212,53 +291,49 @@ Assignment assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions
     split.configure(settings);
     split.setHistory(history);
   };
-  job.model = setup.build(denseOptionsOf(spec, header.axes, options));
-  if (output.reference || (precedent.exists && !precedent.direct))
-    job.model = std::make_shared<Iterating>(job.model, output.reference);
-  job.input = Vector::share(setup.data.values);
-  job.positions = Vector::share(setup.spacing.positions);
-  job.weights = Vector::share(setup.weights);
-  // The stored points of a job with gaps may have no score, and those added must not outrank them.
+  std::optional<ItemSurvey> survey;
+  if (data->items() > 1) survey.emplace(*data);
+  const DenseOptions dense = denseOptionsOf(spec, header.axes, options);
+  const std::unique_ptr<Built> built =
+      buildFirst(*data, survey ? survey->ranking : std::vector<std::size_t>{0}, dense);
+  const ProblemSetup& setup = built->setup;
+  const auto modelOf = [reference = output.reference,
+                        iterated = precedent.exists && !precedent.direct](
+                           const Built& own) -> std::shared_ptr<const Model> {
+    return reference || iterated ? std::make_shared<Iterating>(own.model, reference) : own.model;
+  };
+  job.subject.model = modelOf(*built);
+  describeData(job, *data, setup);
+
+  // Points that were stored without a score must not be outranked by those added.
   const bool scoresByDefault = (options.purpose == Purpose::sweep || spec.sigma) &&
                                (!precedent.exists || precedent.sure || !spec.fit.masksGaps);
-  header.inputShape = setup.data.shape;
-  header.contents = {.solutionShape = setup.unknown,
-                     .solution = output.saveSolution,
-                     .history = !history.empty(),
-                     .reference = output.reference,
-                     .psnr = setup.truth.has_value(),
-                     .sure = job.model->hasDegreesOfFreedom() &&
-                             options.purpose != Purpose::inMemory &&
-                             output.sure.value_or(scoresByDefault),
-                     .position = job.positions != nullptr,
-                     .weights = job.weights != nullptr};
-  header.notes = std::move(setup.notes);
-  header.notes["problem"] = header.settings.at("problem");
-  header.notes["options"] = output.description;
-
-  double sigma = spec.sigma.value_or(0);
-  if (header.axes.cells() == 0 || header.contents.sure) {
-    sigma = noiseFor(spec, setup, precedent);
-    header.notes["noise"] = fmt::format("{:.6g} ({})", sigma, spec.sigma ? "given" : "estimated");
-  }
-  if (header.axes.cells() == 0) completeGrid(job, {*setup.regularised(), sigma}, precedent);
+  const bool scores = options.purpose != Purpose::inMemory;
+  Contents& contents = header.contents;
+  contents.solution = output.saveSolution;
+  contents.history = !history.empty();
+  contents.reference = output.reference;
+  contents.sure =
+      scores && built->model->hasDegreesOfFreedom() && output.sure.value_or(scoresByDefault);
+  contents.whiteness = scores && (!precedent.exists || precedent.whiteness) &&
+                       whitenessFor(spec, setup, *built->model) != nullptr;
+  const double sigma = settleNoise(job, spec, setup, survey, precedent);
   completeSolvers(job);
-  // Points that were stored without that score must not be outranked by those added.
-  std::shared_ptr<const Whiteness> whiteness;
-  if (options.purpose != Purpose::inMemory && (!precedent.exists || precedent.whiteness))
-    whiteness = whitenessFor(spec, setup, *job.model);
-  header.contents.whiteness = whiteness != nullptr;
-  if (setup.regularised() && setup.regularised()->blur)
-    header.kernel = setup.regularised()->blur->kernel;
-  addScores(job, setup, sigma, whiteness);
+  job.subject = subjectOf(spec, *built, job.subject.model, contents, sigma);
+  if (survey) {
+    addItems(job, data, [=, &spec, noise = survey->noise](std::size_t item) {
+      const Built own(*data, item, dense);
+      return subjectOf(spec, own, modelOf(own), contents, noise[item]);
+    });
+  }
 
   Split split(group);
   job.configure(split);
-  split.setProblem(job.model->at({header.axes.chi[0], header.axes.mu[0]}));
+  split.setProblem(job.subject.model->at({header.axes.chi[0], header.axes.mu[0]}));
   if (spec.model.create) checkLayout(job, split.problem());
   requireReference(job, spec, split.problem());
   predictCosts(job);
-  noteTheory(job, spec, split, setup.observed().values);
+  noteTheory(job, spec, split, setup.observed.values);
   tryInnerOptions(spec, header.axes, split);
   return job;
 }

@@ -17,7 +17,8 @@ struct AssemblyOptions {
 };
 
 /// Reads the data, builds the model, and checks that every point can be solved as asked. `spec` is
-/// validated, and its inner options are in PETSc's database. Collective on the group of `sources`.
+/// validated and outlives the result, and its inner options are in PETSc's database.
+/// Collective on the group of `sources`.
 Assignment assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions& options);
 
 }  // namespace cosplit

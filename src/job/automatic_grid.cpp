@@ -62,6 +62,22 @@ AutomaticGrid::AutomaticGrid(const Regularised& problem, double sigma) : plan_(p
   muUnit_ = toDigits(deviation / gainOf(problem), 2);
 }
 
+// A grid is wide enough for noise that is off by a factor of 2.
+void AutomaticGrid::cover(const AutomaticGrid& quietest, const AutomaticGrid& noisiest) {
+  const auto steps = [](double ratio, double base) {
+    return static_cast<int>(std::log2(std::clamp(ratio, 1.0, 1024.0)) / std::log2(base));
+  };
+  const int down = steps(chiUnit_ / quietest.chiUnit_, 2);
+  const int up = steps(noisiest.chiUnit_ / chiUnit_, 2);
+  for (double* end : {&plan_.firstChi, &plan_.leastChi}) *end = std::ldexp(*end, -down);
+  for (double* end : {&plan_.lastChi, &plan_.mostChi}) *end = std::ldexp(*end, up);
+  plan_.chis += static_cast<std::size_t>(2 * (down + up));
+  std::vector<double>& mu = plan_.mu;
+  for (int k = steps(muUnit_ / quietest.muUnit_, 10); k > 0; --k, plan_.leastMu /= 10)
+    mu.insert(mu.begin(), mu.front() / 10);
+  for (int k = steps(noisiest.muUnit_ / muUnit_, 10); k > 0; --k) mu.push_back(mu.back() * 10);
+}
+
 std::vector<double> AutomaticGrid::chi() const {
   return scaled(chiUnit_, logarithmicAxis(plan_.firstChi, plan_.lastChi, plan_.chis));
 }

@@ -11,6 +11,9 @@ class AutomaticGrid {
   /// Collective. `sigma` is the deviation of the noise at weight 1.
   AutomaticGrid(const Regularised& problem, double sigma);
 
+  /// Extends it to serve data for which those two are made, up to a thousand times either way.
+  void cover(const AutomaticGrid& quietest, const AutomaticGrid& noisiest);
+
   [[nodiscard]] std::vector<double> chi() const;
   /// Without 0.
   [[nodiscard]] std::vector<double> mu() const;

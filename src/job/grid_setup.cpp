@@ -27,7 +27,7 @@ bool canDoWithoutSmoothing(const Assignment& job) {
   Split split(commOf(job.input));
   job.configure(split);
   try {
-    split.setProblem(job.model->at({std::ranges::max(axes.chi), 0}));
+    split.setProblem(job.subject.model->at({std::ranges::max(axes.chi), 0}));
     return std::ranges::all_of(axes.solvers, [&](const std::string& solver) {
       if (solver == "all") return false;
       split.setType(solver);
@@ -48,8 +48,8 @@ void expandSolvers(Assignment& job) {
   const bool kinked = std::ranges::count(axes.mu, 0.0) > 0;
   Split split(commOf(job.input));
   job.configure(split);
-  split.setProblem(
-      job.model->at({kinked ? std::ranges::max(axes.chi) : axes.chi[0], kinked ? 0 : axes.mu[0]}));
+  split.setProblem(job.subject.model->at(
+      {kinked ? std::ranges::max(axes.chi) : axes.chi[0], kinked ? 0 : axes.mu[0]}));
   for (const std::string& name : std::exchange(axes.solvers, {}))
     axes.include({name == "all" ? split.applicableTypes() : std::vector{name}, {}, {}});
   if (axes.solvers.empty()) split.setUp();  // which says why there is none
@@ -57,11 +57,9 @@ void expandSolvers(Assignment& job) {
 
 Axes widenedAround(const Ledger& ledger, const AutomaticGrid& automatic, Axes axes, bool ofChi,
                    bool ofMu) {
-  std::vector<std::size_t> points(ledger.records.size());
-  std::iota(points.begin(), points.end(), 0);
-  const std::optional<Best> best = bestOf(ledger, points);
-  if (!best || best->misleading) return axes;
-  for (const Edge edge : best->edges) {
+  // Among many items some always lie on an edge, and all would pay for a wider grid.
+  for (const auto& [edge, items] : bestOfItems(ledger).onEdge) {
+    if (20 * items < axes.items) continue;
     if (edge.ofChi ? ofChi : ofMu) automatic.widen(edge.ofChi ? axes.chi : axes.mu, edge);
   }
   return axes;
@@ -69,9 +67,9 @@ Axes widenedAround(const Ledger& ledger, const AutomaticGrid& automatic, Axes ax
 
 }  // namespace
 
-Axes askedGrid(const JobSpec& spec, Purpose purpose) {
+Axes askedGrid(const JobSpec& spec, Purpose purpose, std::size_t items) {
   Axes axes;
-  axes.include({spec.grid.solvers, spec.grid.chi, spec.grid.mu});
+  axes.include({spec.grid.solvers, spec.grid.chi, spec.grid.mu, items});
   requireWithinLimit(axes);
   if (!hasPrior(spec)) {
     for (std::vector<double>* axis : {&axes.chi, &axes.mu}) {

@@ -9,7 +9,7 @@ namespace cosplit {
 
 /// χ and μ as far as they are given, or 0 for a problem that needs none. The solvers are as asked,
 /// with "all" among them. Throws InputError if one is missing that cannot be chosen.
-Axes askedGrid(const JobSpec& spec, Purpose purpose);
+Axes askedGrid(const JobSpec& spec, Purpose purpose, std::size_t items);
 
 /// Fills in the missing axes of `job`, whose model is built: as its `precedent` has them, or else
 /// from `automatic`.

@@ -55,7 +55,7 @@ std::string Job::fingerprint() const {
 }
 
 const Model& Job::model() const {
-  return *data_->assignment.model;
+  return *data_->assignment.subject.model;
 }
 
 const Grid& Job::grid() const {

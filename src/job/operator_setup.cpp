@@ -49,7 +49,8 @@ bool isNegative(double value) {
 
 }  // namespace
 
-OperatorSetup::OperatorSetup(Sources& sources, const FitSpec& fit, std::uint64_t seed)
+OperatorSetup::OperatorSetup(Sources& sources, const FitSpec& fit, std::uint64_t seed,
+                             const Input& data)
     : comm_(sources.comm()), boundary_(fit.boundary), seed_(seed) {
   const OperatorSpec& spec = fit.forward;
   if (const auto* random = std::get_if<RandomMatrix>(&spec)) gaussianRows_ = random->rows;
@@ -57,12 +58,11 @@ OperatorSetup::OperatorSetup(Sources& sources, const FitSpec& fit, std::uint64_t
   if (const auto* matrix = std::get_if<MatrixSpec>(&spec))
     matrix_ = sources.matrix(*matrix, "-operator");
   if (const auto* blur = std::get_if<Blur>(&spec)) {
-    const Input input = sources.kernel(*blur);
-    // One axis alone lies along the rows.
-    const std::int64_t rows = input.extents.size() > 1 ? input.extents[0] : 1;
-    const std::int64_t slices = blur->kernel.shape ? blur->kernel.shape->slices : 1;
-    kernel_ = {rows, input.array.shape.size() / rows / slices, whole(input.array.values), slices};
-    kernelDescription_ = fmt::format("{}, which sum to {:g}", input.description,
+    Input input = sources.kernel(*blur, data);
+    const Arrangement& axes = input.arrangement();
+    kernel_ = {axes.extentOf('y'), axes.extentOf('x'), whole(input.item().values),
+               axes.extentOf('z')};
+    kernelDescription_ = fmt::format("{}, which sum to {:g}", input.description(),
                                      std::reduce(kernel_->values.begin(), kernel_->values.end()));
     if (fit.normalize) normalise(*kernel_);
   }
@@ -123,7 +123,8 @@ void OperatorSetup::requireFit(const Shape& unknown, const Shape& data) const {
   }
 }
 
-Kernel OperatorSetup::kernelFor(const Shape& unknown) const {
+std::optional<Kernel> OperatorSetup::kernelFor(const Shape& unknown) const {
+  if (!gaussian_ && !kernel_) return std::nullopt;
   const Shape image = lying(unknown);
   if (gaussian_) {
     requireWidthsFor(*gaussian_, unknown);
@@ -148,12 +149,19 @@ Kernel OperatorSetup::kernelFor(const Shape& unknown) const {
 }
 
 void OperatorSetup::create(Regularised& problem, const Shape& data, const DenseOptions& options) {
-  if (rows()) problem.forward = createMatrix(problem.unknown, data, options);
-  if (rows() || isIdentity()) return;
-  problem.blur = {kernelFor(problem.unknown), boundary_};
-  if (boundary_ != Boundary::periodic) return;
-  problem.blur->periodic = periodicConvolution(comm_, problem.unknown, problem.blur->kernel);
-  problem.forward = createBlur(problem.blur->periodic, problem.unknown);
+  creating_ = true;
+  if (rows() && !forward_) forward_ = createMatrix(problem.unknown, data, options);
+  if (!rows() && !isIdentity() && !blur_) {
+    Blurring blur{*kernelFor(problem.unknown), boundary_};
+    if (boundary_ == Boundary::periodic) {
+      blur.periodic = periodicConvolution(comm_, problem.unknown, blur.kernel);
+      forward_ = createBlur(blur.periodic, problem.unknown);
+    }
+    blur_ = std::move(blur);
+  }
+  creating_ = false;
+  problem.forward = forward_;
+  problem.blur = blur_;
 }
 
 std::shared_ptr<Forward> OperatorSetup::createMatrix(const Shape& unknown, const Shape& data,

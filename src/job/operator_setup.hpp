@@ -13,9 +13,15 @@ namespace cosplit {
 /// Calls are collective. Reading it is cheap; `create` is where the work is.
 class OperatorSetup {
  public:
-  OperatorSetup(Sources& sources, const FitSpec& fit, std::uint64_t seed);
+  OperatorSetup(Sources& sources, const FitSpec& fit, std::uint64_t seed, const Input& data);
 
   [[nodiscard]] bool isIdentity() const { return !rows() && !gaussian_ && !kernel_; }
+  /// If it is a dense matrix.
+  [[nodiscard]] std::optional<std::int64_t> denseRows() const {
+    return matrix_ && matrix_->sparse() ? std::nullopt : rows();
+  }
+  /// Whether `create` has thrown.
+  [[nodiscard]] bool hasFailed() const { return creating_; }
   /// What was read from a file, or nothing.
   [[nodiscard]] std::string description() const {
     return matrix_ ? matrix_->description() : kernelDescription_;
@@ -32,12 +38,14 @@ class OperatorSetup {
   /// What is amiss with a kernel, or nothing.
   [[nodiscard]] std::string warning() const;
 
-  /// Gives the problem its `forward` and its `blur`.
+  /// Of a blur, for an unknown of that shape.
+  [[nodiscard]] std::optional<Kernel> kernelFor(const Shape& unknown) const;
+
+  /// Gives the problem its `forward` and its `blur`. Later calls share those of the first.
   void create(Regularised& problem, const Shape& data, const DenseOptions& options);
 
  private:
   [[nodiscard]] std::optional<std::int64_t> rows() const;
-  [[nodiscard]] Kernel kernelFor(const Shape& unknown) const;
   std::shared_ptr<Forward> createMatrix(const Shape& unknown, const Shape& data,
                                         const DenseOptions& options);
 
@@ -45,6 +53,9 @@ class OperatorSetup {
   Boundary boundary_;
   std::uint64_t seed_;
   std::string kernelDescription_;
+  bool creating_ = false;
+  std::shared_ptr<Forward> forward_;
+  std::optional<Blurring> blur_;
   // At most one of these is set.
   std::optional<std::int64_t> gaussianRows_;
   std::optional<GaussianBlur> gaussian_;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "cosplit/error.hpp"
+#include "io/arrangement.hpp"
 #include "io/table/rows.hpp"
 #include "job/codecs.hpp"
 #include "kernels/losses/loss.hpp"
@@ -50,9 +51,12 @@ JobOptionGroup dataOptions() {
       "Data",
       {{declare<J, &J::input, &ArraySpec::file>(
             "input", "FILE[:/dataset]", codec::text(), never,
-            "the data z: text, .npy, HDF5, .mat, .mtx, PETSc, PNG, TIFF, JPEG"),
+            "the data z: text, .npy, HDF5, .mat, .mtx, PETSc, PNG, TIFF, JPEG, NIfTI; s_*.png"),
         {},
         wholePath},
+       {declare<J, &J::axes>(
+           "axes", "LETTERS", Codec<std::string>{parseAxes, codec::text().show}, never,
+           "of -input: zyx is a volume, nyx separate images, xn separate columns")},
        {declare<J, &J::spacing>("spacing", "LIST", codec::listOf(parsePositive), never,
                                 "the size of a voxel along z, y and x (the file's, or all equal)"),
         regularised},

@@ -1,55 +1,45 @@
-// From a job's options and its data to a Model.
+// From a job's options and the data of one item to a Model.
 #pragma once
 
-#include "arrays/spacing.hpp"
-#include "io/result/settings.hpp"
-#include "job/operator_setup.hpp"
+#include "job/job_data.hpp"
 
 namespace cosplit {
 
-/// Calls are collective.
+/// Calls are collective. They throw InputError for an item that cannot be solved.
 class ProblemSetup {
  public:
-  /// Reads the data and checks that it fits. That is all but the heavy work. `spec` is validated,
-  /// and must outlive it.
-  ProblemSetup(Sources& sources, const JobSpec& spec);
+  /// Takes the item from the loaded data, which must outlive it.
+  ProblemSetup(JobData& job, std::size_t item);
+  ProblemSetup(const ProblemSetup&) = delete;
+  ProblemSetup& operator=(const ProblemSetup&) = delete;
 
-  /// It also completes `data`, where that is made from the truth.
+  /// It also makes `data`, where that comes from the truth.
   std::shared_ptr<const Model> build(const DenseOptions& options);
+
+  /// Where a periodic blur does not fit the data. `build` does so itself, outside a batch.
+  void warnOfSeam();
 
   /// After `build`: the built-in problem, if it is one with a prior.
   [[nodiscard]] const std::optional<Regularised>& regularised() const { return regularised_; }
-  /// After `build`: the data, with NaN also where the weight is 0.
-  [[nodiscard]] const Array& observed() const { return observed_; }
 
   Array data;
-  /// Null for all 1.
+  /// The data, with NaN also where the weight is 0.
+  Array observed;
+  /// Null for all 1, and for none.
   Vector weights;
-  Spacing spacing;
-  std::optional<Array> truth;
-  Shape unknown;
-  /// Those that follow from the data.
-  Settings settings;
-  std::map<std::string, std::string> notes;
+  Vector truth;
 
  private:
-  void readData(Sources& sources);
-  void readTruthAndShape(Sources& sources);
-  void readSampling(Sources& sources);
-  void readMatrices(Sources& sources);
+  void observe();
   void degrade(const Regularised& problem);
   void completeFit(Regularised& problem);
   WaveletOptions waveletFor(const Regularised& problem);
-  void warn(const std::string& text);
   std::shared_ptr<const Model> buildEquation();
   [[nodiscard]] std::shared_ptr<const Model> buildOwn() const;
 
-  MPI_Comm comm_;
+  JobData& job_;
   const JobSpec& spec_;
-  OperatorSetup operator_;
-  Array observed_;
   std::optional<Regularised> regularised_;
-  std::vector<MatrixInput> matrices_;
 };
 
 }  // namespace cosplit

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "cosplit/error.hpp"
+#include "io/formats/series.hpp"
 #include "job/codecs.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/gather.hpp"
@@ -14,28 +15,56 @@
 namespace cosplit {
 namespace {
 
-// With whole rows on each rank of the group. Values that lie so already are not copied.
-Array broughtTo(MPI_Comm group, const ArraySpec& spec, const std::string& option) {
+// With all its axes, which a kernel needs.
+Arrangement arrangementOf(const ArraySpec& spec) {
+  const Shape shape =
+      spec.shape.value_or(Shape{1, sizeOf(spec.values) / std::max<std::int64_t>(1, spec.items)});
+  return {"nzyxc",
+          {spec.items, shape.slices, shape.rows, shape.columns, shape.channels},
+          {std::vector<double>(5)}};
+}
+
+// With whole rows on each rank of the group, or a batch on its first rank. Values that lie so
+// already are not copied.
+Vector broughtTo(MPI_Comm group, const ArraySpec& spec, const std::string& option) {
   if (!spec.file.empty())
     throw InputError(option + " has both a file and values in memory; give one");
-  const Shape given = spec.shape.value_or(Shape{sizeOf(spec.values)});
-  if (given.size() != sizeOf(spec.values)) {
-    throw InputError(fmt::format("{} has {} values, but the shape {}", option, sizeOf(spec.values),
-                                 toString(given)));
+  const Arrangement given = arrangementOf(spec);
+  const Shape shape = given.shape();
+  if (checkedSize(given.extents) != sizeOf(spec.values)) {
+    throw InputError(fmt::format("{} has {} values, but {}the shape {}", option,
+                                 sizeOf(spec.values),
+                                 spec.items != 1 ? fmt::format("{} items of ", spec.items) : "",
+                                 toString(spec.shape.value_or(shape))));
   }
-  const Shape shape = Shape::ofVolume(given.slices, given.rows, given.columns, given.channels);
-  const Range rows = shareOf(shape.allRows(), rankIn(group), sizeOf(group));
+  std::int64_t own =
+      shareOf(shape.allRows(), rankIn(group), sizeOf(group)).size() * shape.rowSize();
+  if (spec.items > 1) own = rankIn(group) == 0 ? sizeOf(spec.values) : 0;
   int relation = MPI_UNEQUAL;
   check(MPI_Comm_compare(group, commOf(spec.values), &relation));
-  const bool fits = (relation == MPI_IDENT || relation == MPI_CONGRUENT) &&
-                    ownedRange(spec.values).size() == rows.size() * shape.rowSize();
-  if (!anyOver(commOf(spec.values), !fits)) return {shape, Vector::share(spec.values)};
+  const bool fits =
+      (relation == MPI_IDENT || relation == MPI_CONGRUENT) && ownedRange(spec.values).size() == own;
+  if (!anyOver(commOf(spec.values), !fits)) return Vector::share(spec.values);
 
-  Array array = createArray(group, shape);
-  std::vector<PetscInt> places(localSizeOf(array.values));
-  std::iota(places.begin(), places.end(), static_cast<PetscInt>(ownedRange(array.values).begin));
-  Gather(spec.values, places).fetch(Reading(spec.values).data(), Writing(array.values).data());
-  return array;
+  Vector values = createVector(group, own);
+  std::vector<PetscInt> places(localSizeOf(values));
+  std::iota(places.begin(), places.end(), static_cast<PetscInt>(ownedRange(values).begin));
+  Gather(spec.values, places).fetch(Reading(spec.values).data(), Writing(values).data());
+  return values;
+}
+
+std::string lettersWithout(std::string letters, std::string_view dropped) {
+  std::erase_if(letters, [&](char letter) { return dropped.find(letter) != dropped.npos; });
+  return letters;
+}
+
+// Those of the data, or of one of its items.
+AxesWish axesLike(const Input& data) {
+  const Arrangement& own = data.arrangement();
+  if (!own.named) return {};
+  const std::string squeezed = own.without([](char, auto extent) { return extent == 1; }).letters;
+  return {.likely = {own.letters, squeezed, lettersWithout(squeezed, "n")},
+          .overridden = data.facts().axes};
 }
 
 ArrayLocation locationOf(const ArraySpec& array, const JobSpec& spec) {
@@ -74,12 +103,22 @@ Sources::Sources(MPI_Comm group, const JobSpec& spec) : group_(group), spec_(spe
   bringMatrix(spec.equation.b, "-matrix_b");
 }
 
-Input Sources::array(const ArraySpec& spec, const std::string& option,
-                     const ArrayLocation& location, Missing missing) {
-  if (spec.values == nullptr) return readInput(group_, location, missing);
-  Input input = adoptInput(std::move(arrays_.at(option)), option, missing);
-  if (spec.shape) input.extents = {spec.shape->rows, spec.shape->columns};
-  return input;
+Input Sources::array(const ArraySpec& spec, const std::string& option, ArrayLocation location,
+                     Missing missing, const AxesWish& wish) {
+  if (spec.values == nullptr) {
+    const std::string letters = wish.likely.empty() ? wish.given : wish.likely.front();
+    const std::string across =
+        isSeries(location.path) && !letters.empty() ? letters.substr(1) : letters;
+    if (across.size() > 1)
+      (across.back() == 'n' ? location.table.items : location.table.whole) = true;
+    return {group_, location, missing, wish};
+  }
+  Vector values = std::move(arrays_.at(option));
+  const Arrangement arrangement = arrangementOf(spec);
+  if (spec.items == 1)
+    return {{arrangement.shape(), std::move(values)}, arrangement, option, missing};
+  const Reading all(values);
+  return {group_, {all.begin(), all.end()}, arrangement, option, missing};
 }
 
 Input Sources::input() {
@@ -89,7 +128,8 @@ Input Sources::input() {
   for (const ArraySpec* other : {&spec_.weights, &spec_.positions}) {
     if (other->empty() && other->column) location.table.takenColumns.push_back(*other->column);
   }
-  return array(spec_.input, "-input", location, spec_.fit.masksGaps ? Missing::allow : refusal);
+  return array(spec_.input, "-input", location, spec_.fit.masksGaps ? Missing::allow : refusal,
+               {.given = spec_.axes});
 }
 
 ArrayLocation Sources::besideInput(ArraySpec array) const {
@@ -97,13 +137,14 @@ ArrayLocation Sources::besideInput(ArraySpec array) const {
   return locationOf(array, spec_);
 }
 
-std::optional<Input> Sources::weights() {
+std::optional<Input> Sources::weights(const Input& data) {
   if (spec_.weights.empty() && !spec_.weights.column) return std::nullopt;
   ArrayLocation location = besideInput(spec_.weights);
   location.ownDataset = "weights";
   location.table.columnOption = "-weights_column";
   return array(spec_.weights, "-weights", location,
-               spec_.fit.masksGaps ? Missing::allow : Missing::refuseWithAdvice);
+               spec_.fit.masksGaps ? Missing::allow : Missing::refuseWithAdvice,
+               spec_.weights.column ? AxesWish{} : axesLike(data));
 }
 
 std::optional<Input> Sources::positions() {
@@ -116,24 +157,41 @@ std::optional<Input> Sources::positions() {
   return array(spec_.positions, "-x_column", location, Missing::refuse);
 }
 
-Array Sources::truth() {
+Input Sources::truth(const Input* data) {
   const std::string& text = spec_.truth.file;
-  if (text.starts_with(phantomPrefix))
-    return createPhantom(group_, parseShape(text.substr(phantomPrefix.size()), "-truth phantom:"));
+  if (text.starts_with(phantomPrefix)) {
+    const Shape shape = parseShape(text.substr(phantomPrefix.size()), "-truth phantom:");
+    return {createPhantom(group_, shape), Arrangement::of(shape), text, Missing::refuse};
+  }
   ArrayLocation location = locationOf(spec_.truth, spec_);
   location.ownDataset = "truth";
   location.table.columnOption = "-truth_column";
-  return array(spec_.truth, "-truth", location, Missing::refuse).array;
+  AxesWish wish{.given = spec_.axes};
+  if (data != nullptr) wish = spec_.truth.column ? AxesWish{} : axesLike(*data);
+  if (spec_.fit.shape && spec_.fit.shape->isVolume()) wish.likely.emplace_back("zyx");
+  return array(spec_.truth, "-truth", location, Missing::refuse, wish);
 }
 
-Input Sources::kernel(const Blur& blur) {
+// One with two axes blurs each slice of a volume.
+Input Sources::kernel(const Blur& blur, const Input& data) {
   ArrayLocation location = ArrayLocation::parse(blur.kernel.file);
   location.table.whole = true;
-  Input input = array(blur.kernel, "-operator", location, Missing::refuse);
-  if (input.array.shape.channels > 1)
-    throw InputError(fmt::format("{}: a blur kernel must be grey", blur.kernel.values != nullptr
-                                                                       ? "-operator"
-                                                                       : location.path.string()));
+  AxesWish wish;
+  if (data.shape().isVolume()) {
+    const std::string letters = data.arrangement().letters;
+    wish.likely = {lettersWithout(letters, "nc"), lettersWithout(letters, "ncz")};
+  } else if (data.arrangement().named && !data.shape().isSignal()) {
+    const Arrangement plane = data.arrangement().without(
+        [](char letter, auto extent) { return letter < 'x' || extent == 1; });
+    wish.likely = {plane.orderFor().front() == 0 ? "yx" : "xy"};
+  }
+  Input input = array(blur.kernel, "-operator", location, Missing::refuse, wish);
+  if (input.shape().channels > 1 || input.items() > 1) {
+    throw InputError(
+        fmt::format("{}: a blur kernel must be grey, and a single one",
+                    blur.kernel.values != nullptr ? "-operator" : location.path.string()));
+  }
+  input.load();
   return input;
 }
 

@@ -18,22 +18,23 @@ class Sources {
   [[nodiscard]] MPI_Comm comm() const { return group_; }
 
   Input input();
-  /// Nothing where the job has none.
-  std::optional<Input> weights();
+  /// These take the axes of the `data` unless they state their own. Nothing where the job has none.
+  std::optional<Input> weights(const Input& data);
   std::optional<Input> positions();
-  Array truth();
-  Input kernel(const Blur& blur);
+  /// Without data, it stands for that.
+  Input truth(const Input* data);
+  Input kernel(const Blur& blur, const Input& data);
   /// `option` is that of the matrix, with its dash.
   MatrixInput matrix(const MatrixSpec& spec, const std::string& option);
 
  private:
-  Input array(const ArraySpec& spec, const std::string& option, const ArrayLocation& location,
-              Missing missing);
+  Input array(const ArraySpec& spec, const std::string& option, ArrayLocation location,
+              Missing missing, const AxesWish& wish = {});
   [[nodiscard]] ArrayLocation besideInput(ArraySpec array) const;
 
   MPI_Comm group_;
   const JobSpec& spec_;
-  std::map<std::string, Array> arrays_;
+  std::map<std::string, Vector> arrays_;
   std::map<std::string, MatrixInput> matrices_;
 };
 

@@ -13,6 +13,32 @@
 namespace cosplit {
 namespace {
 
+// Each group has read the files for itself, and each rank the options.
+void requireOneJob(MPI_Comm world, const Header& header) {
+  if (sizeOf(world) == 1) return;
+  const Axes& axes = header.axes;
+  if (sameOver(world, fmt::format("{} {} {} {}", fingerprintOf(header.settings),
+                                  fmt::join(axes.solvers, ","), fmt::join(axes.chi, ","),
+                                  fmt::join(axes.mu, ","))))
+    return;
+  throw InputError(
+      "the ranks see different data or options under the same names; wait until the files are "
+      "written, or put them on a shared file system");
+}
+
+}  // namespace
+
+void requireHdf5Name(const Path& path) {
+  const std::string extension = lowered(path.extension().string());
+  if (std::ranges::count(Words{".csv", ".txt", ".npy", ".png", ".tif", ".tiff", ".html", ".nii"},
+                         extension) == 0)
+    return;
+  throw InputError(
+      fmt::format("-output is written as HDF5, so name it .h5, not {}; cosplit export and cosplit "
+                  "report make other files from a result",
+                  extension));
+}
+
 Store storeOf(MPI_Comm world, const JobSpec& spec) {
   if (spec.output.file.empty())
     throw InputError("-output is missing; name the result file, as in -output run.h5");
@@ -32,32 +58,6 @@ Store storeOf(MPI_Comm world, const JobSpec& spec) {
   });
   requireHdf5Name(store.result());
   return store;
-}
-
-// Each group has read the files for itself, and each rank the options.
-void requireOneJob(MPI_Comm world, const Header& header) {
-  if (sizeOf(world) == 1) return;
-  const Axes& axes = header.axes;
-  if (sameOver(world, fmt::format("{} {} {} {}", fingerprintOf(header.settings),
-                                  fmt::join(axes.solvers, ","), fmt::join(axes.chi, ","),
-                                  fmt::join(axes.mu, ","))))
-    return;
-  throw InputError(
-      "the ranks see different data or options under the same names; wait until the files are "
-      "written, or put them on a shared file system");
-}
-
-}  // namespace
-
-void requireHdf5Name(const Path& path) {
-  const std::string extension = lowered(path.extension().string());
-  if (std::ranges::count(Words{".csv", ".txt", ".npy", ".png", ".tif", ".tiff", ".html"},
-                         extension) == 0)
-    return;
-  throw InputError(
-      fmt::format("-output is written as HDF5, so name it .h5, not {}; cosplit export and cosplit "
-                  "report make other files from a result",
-                  extension));
 }
 
 StoredJob::StoredJob(MPI_Comm world, const JobSpec& spec, Purpose purpose,
@@ -105,12 +105,12 @@ SweepOutcome StoredJob::run(std::function<void(const Workload&)> starting,
 
 std::size_t StoredJob::countLoosePoints(const Ledger& ledger) const {
   const Tolerances& tolerances = spec_.split.tolerances;
-  if (tolerances.scale != Scale::spread) return 0;
+  if (tolerances.scale != Scale::spread || ledger.header.axes.isBatch()) return 0;
   const double limit =
       std::max(tolerances.absolute, std::max(100 * tolerances.relative, 1e-4) * assignment_.spread);
-  return static_cast<std::size_t>(std::ranges::count_if(ledger.records, [&](const Record& record) {
-    return record.reason == Reason::certified && record.errorBound > limit &&
-           std::isinf(record.objectiveBound);
+  return static_cast<std::size_t>(std::ranges::count_if(ledger.records, [&](const Record* record) {
+    return record->reason == Reason::certified && record->errorBound > limit &&
+           std::isinf(record->objectiveBound);
   }));
 }
 

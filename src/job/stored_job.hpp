@@ -9,6 +9,9 @@ namespace cosplit {
 /// Throws InputError if the name of an HDF5 file promises another format.
 void requireHdf5Name(const Path& path);
 
+/// Throws InputError unless the job can write there. Collective.
+Store storeOf(MPI_Comm world, const JobSpec& spec);
+
 /// A job that is set up on every group of ranks, with the store of its points. Calls are
 /// collective.
 class StoredJob {

@@ -15,14 +15,15 @@ SweepResult resultOf(MPI_Comm comm, const Ledger& ledger, const std::vector<std:
   SweepResult result;
   for (const std::size_t index : points) {
     const Point point = ledger.header.axes.at(index);
-    const Record& r = ledger.records[index];
+    const Record& r = *ledger.records[index];
     result.points.push_back({point.solver,
                              {point.chi, point.mu},
                              {r.reason, r.iterations, r.objective, r.errorBound, r.rateObserved,
                               r.seconds, r.objectiveBound},
                              r.psnr,
                              r.sure,
-                             r.whiteness});
+                             r.whiteness,
+                             point.item.value_or(0)});
   }
   result.converged = std::ranges::all_of(
       result.points, [](const PointResult& point) { return converged(point.outcome.reason); });

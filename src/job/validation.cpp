@@ -34,6 +34,11 @@ void checkSources(const JobSpec& spec) {
                            (spec.positions.empty() && spec.positions.column);
   if (sharesInput && (spec.input.file.empty() || spec.table.asImage))
     throw InputError("-x_column and -weights_column need -input to be a table with a signal");
+  if (!spec.axes.empty() && (spec.degrade ? spec.truth : spec.input).values != nullptr)
+    throw InputError("-axes is for a file; give values in memory their shape and items");
+  if (spec.spacing.size() > 1 &&
+      std::ranges::max(spec.spacing) > 1e12 * std::ranges::min(spec.spacing))
+    throw InputError("the values of -spacing lie more than 1e12 times apart; check their units");
   if (spec.model.create && trimmed(spec.model.name).empty())
     throw InputError("a model of your own needs a name, by which its stored points are known");
   if (!spec.degrade) {
@@ -97,6 +102,7 @@ JobSpec validated(JobSpec spec, Purpose purpose) {
   checkSources(spec);
   checkBounds(spec.bounds);
   spec.fit.loss = lowered(spec.fit.loss);
+  spec.axes = lowered(spec.axes);
   if (spec.output.description.empty()) spec.output.description = describe(spec);
   if (spec.problem == ProblemKind::restore) spec.prior.kind = priorOf(spec);
   if (priorOf(spec) == Prior::wavelet) completeWavelet(spec.prior, spec.fit.boundary);

@@ -36,7 +36,7 @@ std::vector<Damage> conflictsIn(const Store& store, const Inventory& inventory, 
   }
   for (const auto& [path, index] : inventory.sources) {
     if (path == store.result()) continue;
-    conflicts.push_back({path, conflictOf(job, index.settings, axesOf(index.points))});
+    conflicts.push_back({path, conflictOf(job, index.settings, index.points.axes)});
   }
   std::erase_if(conflicts, [](const Damage& conflict) { return conflict.cause.empty(); });
   return conflicts;
@@ -142,15 +142,16 @@ Ledger inspect(const Store& store, const Header& header) {
   return ledgerOf(fittingInventory(store, header, Verify::size), header);
 }
 
-void announce(const Store& store, const Header& header, const Inputs& inputs) {
-  MPI_Comm comm = commOf(inputs.front());
+void announce(MPI_Comm comm, const Store& store, const Header& header, const Inputs& inputs,
+              const std::function<void(hid_t)>& writeOthers) {
   Path path = store.file("job", jobFileName(header));
   // Touching it makes it the latest, whose task count `status` goes by.
   if (fromRoot(comm, [&] { return utimensat(AT_FDCWD, path.c_str(), nullptr, 0) == 0; })) return;
-  const SharedInputs data(header.contents, inputs);
+  const SharedInputs data(inputs);
   const auto describe = [&](hid_t file) {
     h5::Dimensions dimensions(file);
     writeHeader(file, "job", header, dimensions);
+    if (writeOthers) writeOthers(file);
   };
   h5::publishShared(comm, store.folder(), store.folder(), describe, data.datasets,
                     [&](const Path&) { return path; });

@@ -26,8 +26,10 @@ std::optional<Header> storedHeader(const Store& store, const Settings& settings)
 /// `admit` without overwriting, which changes nothing.
 Ledger inspect(const Store& store, const Header& header);
 
-/// Writes the job file that `status` and `merge` need, unless it is there. Collective on the
-/// ranks of `inputs`. Throws InputError if a job with other settings has taken the store meanwhile.
-void announce(const Store& store, const Header& header, const Inputs& inputs);
+/// Writes the job file that `status` and `merge` need, unless it is there. On rank 0, `writeOthers`
+/// fills the datasets that `inputs` lacks. Collective. Throws InputError if a job with other
+/// settings has taken the store meanwhile.
+void announce(MPI_Comm comm, const Store& store, const Header& header, const Inputs& inputs,
+              const std::function<void(hid_t)>& writeOthers);
 
 }  // namespace cosplit

@@ -10,11 +10,15 @@ namespace {
 
 // Lower is better; NaN for a point that does not count.
 double lossOf(const Ledger& ledger, std::size_t point) {
-  const Record& record = ledger.records[point];
+  const Record& record = *ledger.records[point];
   if (!converged(record.reason)) return notMeasured;
   const Contents& contents = ledger.header.contents;
   if (contents.psnr) return -record.psnr;
   return contents.whiteness ? record.whiteness : record.sure;
+}
+
+double noiseAt(const Ledger& ledger, const Best& best) {
+  return noiseOf(ledger.header, best.point / ledger.header.axes.perItem()).value_or(0);
 }
 
 // Whether a point a factor of 2 or more inside the edge is as good, but for a negligible part. That
@@ -25,7 +29,7 @@ bool levelsOff(const Ledger& ledger, std::span<const std::size_t> points, const 
     const Point point = ledger.header.axes.at(index);
     return edge.ofChi ? point.chi : point.mu;
   };
-  const double sigma = noiseOf(ledger.header).value_or(0);
+  const double sigma = noiseAt(ledger, best);
   double negligible = std::max(sigma * sigma / 2, best.value / 100);
   if (best.score != "sure") negligible = best.score == "psnr" ? 0.05 : best.value / 1000;
   const double end = placeOf(best.point);
@@ -38,7 +42,7 @@ bool levelsOff(const Ledger& ledger, std::span<const std::size_t> points, const 
 // With an estimated σ, SURE scatters by about 2σ²√N, and whiteness by 3/√N of itself.
 bool misleads(const Ledger& ledger, std::span<const std::size_t> points, const Best& best) {
   const double root = std::sqrt(static_cast<double>(ledger.header.inputShape.size()));
-  const double sigma = noiseOf(ledger.header).value_or(0);
+  const double sigma = noiseAt(ledger, best);
   if (best.score == "sure") return best.value < -6 * sigma * sigma * root;
   return best.score == "whiteness" && ledger.header.axes.chi.size() > 4 &&
          std::ranges::none_of(points, [&](std::size_t point) {
@@ -76,6 +80,17 @@ std::optional<Best> bestOf(const Ledger& ledger, std::span<const std::size_t> po
       best.edges.push_back(edge);
   }
   return best;
+}
+
+BestOfItems bestOfItems(const Ledger& ledger) {
+  const Axes& axes = ledger.header.axes;
+  BestOfItems all;
+  for (std::size_t item = 0; item < axes.items; ++item) {
+    const std::optional<Best>& best = all.each.emplace_back(bestOf(ledger, axes.pointsOf(item)));
+    if (!best || best->misleading) continue;
+    for (const Edge edge : best->edges) ++all.onEdge[edge];
+  }
+  return all;
 }
 
 }  // namespace cosplit

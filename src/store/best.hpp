@@ -10,6 +10,8 @@ namespace cosplit {
 struct Edge {
   bool ofChi = true;
   bool largest = true;
+
+  auto operator<=>(const Edge&) const = default;
 };
 
 /// "the smallest mu" and the like.
@@ -26,8 +28,15 @@ struct Best {
   bool misleading = false;
 };
 
-/// Of `points`, the converged one with the highest PSNR, or without a truth the lowest SURE or
-/// whiteness.
+/// Of `points`, all of one item, the converged one with the highest PSNR, or without a truth the
+/// lowest SURE or whiteness.
 std::optional<Best> bestOf(const Ledger& ledger, std::span<const std::size_t> points);
+
+struct BestOfItems {
+  std::vector<std::optional<Best>> each;
+  /// How many lie on each edge, of those whose score does not mislead.
+  std::map<Edge, std::size_t> onEdge;
+};
+BestOfItems bestOfItems(const Ledger& ledger);
 
 }  // namespace cosplit

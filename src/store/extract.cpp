@@ -55,20 +55,25 @@ Sheet Extractor::table(const std::vector<std::size_t>& points) const {
   const Header& header = ledger_.header;
   const auto& records = ledger_.records;
   Sheet sheet;
+  const auto itemOf = [&](std::size_t i) { return i / header.axes.perItem(); };
+  if (header.axes.isBatch())
+    addColumn(sheet, "item", points, [&](std::size_t i) { return nameOfItem(header, itemOf(i)); });
   addColumn(sheet, "solver", points, [&](std::size_t i) { return header.axes.at(i).solver; });
   addColumn(sheet, "chi", points, [&](std::size_t i) { return header.axes.at(i).chi; });
   addColumn(sheet, "mu", points, [&](std::size_t i) { return header.axes.at(i).mu; });
   addColumn(sheet, "reason", points,
-            [&](std::size_t i) { return static_cast<std::int64_t>(records[i].reason); });
+            [&](std::size_t i) { return static_cast<std::int64_t>(records[i]->reason); });
   addColumn(sheet, "status", points,
-            [&](std::size_t i) { return std::string(toString(records[i].reason)); });
-  addColumn(sheet, "solver_used", points, [&](std::size_t i) { return records[i].solverUsed; });
-  addColumn(sheet, "iterations", points, [&](std::size_t i) { return records[i].iterations; });
+            [&](std::size_t i) { return std::string(toString(records[i]->reason)); });
+  addColumn(sheet, "solver_used", points, [&](std::size_t i) { return records[i]->solverUsed; });
+  addColumn(sheet, "iterations", points, [&](std::size_t i) { return records[i]->iterations; });
   for (const Column<Record>& column : recordColumns) {
     if (column.isIn(header.contents))
       addColumn(sheet, column.name, points,
-                [&](std::size_t i) { return records[i].*column.member; });
+                [&](std::size_t i) { return records[i]->*column.member; });
   }
+  if (!header.itemNoise.empty())
+    addColumn(sheet, "noise", points, [&](std::size_t i) { return header.itemNoise[itemOf(i)]; });
   // So that the tables of several sweeps can be stacked.
   for (const std::string note : {"input_name", "input_column"}) {
     if (header.notes.contains(note))
@@ -77,13 +82,24 @@ Sheet Extractor::table(const std::vector<std::size_t>& points) const {
   return sheet;
 }
 
-std::vector<double> Extractor::beside(const std::string& name) const {
-  if (std::ranges::count(inputNamesOf(ledger_.header.contents), name) == 0) return {};
-  return h5::Dataset(h5::openFile(inventory_.headers.front().path), name).readAll<double>();
+const h5::Dataset& Extractor::datasetOf(const std::string& name) const {
+  if (!inputs_.contains(name))
+    inputs_.emplace(name, h5::Dataset(h5::openFile(inventory_.headers.front().path), name));
+  return inputs_.at(name);
 }
 
-Picture Extractor::input() const {
-  return {ledger_.header.inputShape, beside("input")};
+void Extractor::readInput(const std::string& name, std::int64_t first,
+                          std::span<double> values) const {
+  datasetOf(name).read(first, values);
+}
+
+std::vector<double> Extractor::inputOf(const std::string& name, std::size_t item) const {
+  if (std::ranges::count(inputNamesOf(ledger_.header.contents), name) == 0) return {};
+  const std::int64_t size = ledger_.header.inputShape.size();
+  std::vector<double> values(static_cast<std::size_t>(size));
+  // The items may share one array.
+  readInput(name, static_cast<std::int64_t>(item) * size % datasetOf(name).size(), values);
+  return values;
 }
 
 Sheet::Column Extractor::positionColumn(std::vector<double> positions) const {
@@ -96,23 +112,31 @@ Sheet::Column Extractor::positionColumn(std::vector<double> positions) const {
 
 std::optional<Sheet::Column> Extractor::positions() const {
   if (!ledger_.header.contents.position) return std::nullopt;
-  return positionColumn(beside("position"));
+  return positionColumn(inputOf("position", 0));
 }
 
-h5::Id Extractor::fileOf(std::size_t point) const {
-  if (!ledger_.records[point].done()) {
-    throw InputError(toString(ledger_.header.axes.at(point)) +
-                     " is still pending; run the sweep again first");
+void Extractor::requireDone(std::size_t point) const {
+  if (ledger_.records[point]->done()) return;
+  throw InputError(toString(ledger_.header.axes.at(point)) +
+                   " is still pending; run the sweep again first");
+}
+
+const PointTable& Extractor::tableOf(std::size_t point) const {
+  requireDone(point);
+  if (!table_ || source_ != ledger_.places[point].source) {
+    table_.reset();
+    source_ = ledger_.places[point].source;
+    file_ = h5::openFile(inventory_.sources[source_].path);
+    table_.emplace(file_);
   }
-  return h5::openFile(inventory_.sources[ledger_.places[point].source].path);
+  return *table_;
 }
 
 Sheet Extractor::history(std::size_t point) const {
   const Contents& contents = ledger_.header.contents;
   if (!contents.history)
     throw InputError("this sweep ran with -history_every 0, so it has no histories");
-  const h5::Id file = fileOf(point);
-  const History records = PointTable(file).readHistories(ledger_.places[point].number, 1).front();
+  const History records = tableOf(point).readHistories(ledger_.places[point].number, 1).front();
   Sheet sheet;
   addColumn(sheet, "iteration", records, &Progress::iteration);
   for (const Column<Progress>& column : historyColumns) {
@@ -123,39 +147,28 @@ Sheet Extractor::history(std::size_t point) const {
   return sheet;
 }
 
-Picture Extractor::solution(std::size_t point) const {
-  const Contents& contents = ledger_.header.contents;
-  if (!contents.solution) {
-    const Point wanted = ledger_.header.axes.at(point);
-    throw InputError(
-        fmt::format("this sweep ran with -save_solution false; get the solution with cosplit solve "
-                    "at -chi {} -mu {}",
-                    wanted.chi, wanted.mu));
-  }
-  const std::int64_t size = contents.solutionShape.size();
-  Picture picture{contents.solutionShape, std::vector<double>(static_cast<std::size_t>(size))};
-  const h5::Id file = fileOf(point);
-  PointTable(file).solutions().read(static_cast<std::int64_t>(ledger_.places[point].number) * size,
-                                    std::span(picture.values));
-  return picture;
+void Extractor::readSolution(std::size_t point, std::int64_t first,
+                             std::span<double> values) const {
+  const auto number = static_cast<std::int64_t>(ledger_.places[point].number);
+  tableOf(point).solutions().read(number * ledger_.header.contents.solutionShape.size() + first,
+                                  values);
 }
 
-Sheet Extractor::changes(std::size_t point, double least) const {
-  if (!ledger_.header.contents.solutionShape.isSignal())
-    throw InputError("change points exist for signals only, and this is an image");
+Sheet Extractor::changes(std::size_t point, std::vector<double> y, double least) const {
   const Header& header = ledger_.header;
-  std::vector<double> y = solution(point).values;
+  const std::size_t item = point / header.axes.perItem();
   // With an operator the data has no levels of its own, and the solution's have to do.
   const auto forward = header.settings.find("operator");
   const bool denoised = (forward == header.settings.end() || forward->second == "identity") &&
                         !header.notes.contains("operator_description") &&
                         header.inputShape == header.contents.solutionShape;
-  std::vector<double> data = denoised ? beside("input") : y;
-  std::vector<double> weights = beside("weights");
+  std::vector<double> data = denoised ? inputOf("input", item) : y;
+  std::vector<double> weights = inputOf("weights", item);
   weights.resize(y.size(), 1);
   for (std::size_t n = 0; n < y.size(); ++n) data[n] = weights[n] > 0 ? data[n] : NAN;
-  const double sigma = !denoised ? 0 : noiseOf(header) ? *noiseOf(header) : noiseIn(data, weights);
-  std::vector<double> positions = beside("position");
+  const std::optional<double> noise = noiseOf(header, item);
+  const double sigma = !denoised ? 0 : noise ? *noise : noiseIn(data, weights);
+  std::vector<double> positions = inputOf("position", item);
   const bool falls = positions.size() > 1 && positions[1] < positions[0];
   if (falls) {
     for (auto* values : {&y, &data, &weights, &positions}) std::ranges::reverse(*values);

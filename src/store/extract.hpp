@@ -15,26 +15,35 @@ class Extractor {
 
   /// One row for each of `points`.
   [[nodiscard]] Sheet table(const std::vector<std::size_t>& points) const;
-  [[nodiscard]] Picture input() const;
+  /// Reads the input, or a dataset beside it, from `first` on through all items.
+  void readInput(const std::string& name, std::int64_t first, std::span<double> values) const;
+  /// All of it for one item; empty if there is no such dataset.
+  [[nodiscard]] std::vector<double> inputOf(const std::string& name, std::size_t item) const;
   /// Of a signal that has them: named x, date or time.
   [[nodiscard]] std::optional<Sheet::Column> positions() const;
 
   // These throw InputError if the point is pending, or the sweep did not keep such a thing.
 
   [[nodiscard]] Sheet history(std::size_t point) const;
-  [[nodiscard]] Picture solution(std::size_t point) const;
-  /// The jumps of a signal's solution that are at least `least` in size. They follow its
+  void readSolution(std::size_t point, std::int64_t first, std::span<double> values) const;
+  /// The jumps of a signal's solution `y` that are at least `least` in size. They follow its
   /// positions upwards.
-  [[nodiscard]] Sheet changes(std::size_t point, double least) const;
+  [[nodiscard]] Sheet changes(std::size_t point, std::vector<double> y, double least) const;
+
+  void requireDone(std::size_t point) const;
 
  private:
-  [[nodiscard]] h5::Id fileOf(std::size_t point) const;
-  /// The input or a dataset beside it; empty if there is no such one.
-  [[nodiscard]] std::vector<double> beside(const std::string& name) const;
+  /// Opened once, and then kept until another is wanted.
+  const PointTable& tableOf(std::size_t point) const;
+  const h5::Dataset& datasetOf(const std::string& name) const;
   [[nodiscard]] Sheet::Column positionColumn(std::vector<double> positions) const;
 
   Inventory inventory_;
   Ledger ledger_;
+  mutable std::size_t source_ = 0;
+  mutable h5::Id file_;
+  mutable std::optional<PointTable> table_;
+  mutable std::map<std::string, h5::Dataset> inputs_;
 };
 
 }  // namespace cosplit

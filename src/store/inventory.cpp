@@ -30,10 +30,11 @@ void readResult(const Path& path, Inventory& inventory) {
     const h5::Id file = h5::openFile(path);
     Header header = readHeader(file, "result");
     const PointTable table(file);
-    PartIndex index{header.settings, {}, table.readRecords(), table.historyLength()};
-    if (index.records.size() != header.axes.size()) throw h5::Failure("its axes do not fit");
-    for (std::size_t i = 0; i < index.records.size(); ++i)
-      index.points.push_back(header.axes.at(i));
+    PartIndex index{header.settings,
+                    {header.axes, {}},
+                    std::make_shared<std::vector<Record>>(table.readRecords()),
+                    table.historyLength()};
+    if (index.records->size() != header.axes.size()) throw h5::Failure("its axes do not fit");
     inventory.headers.insert(inventory.headers.begin(), {path, std::move(header)});
     inventory.sources.insert(inventory.sources.begin(), {path, std::move(index)});
     inventory.hasResult = true;
@@ -52,14 +53,14 @@ Header commonHeader(const Inventory& inventory) {
     header.contents.whiteness = header.contents.whiteness || stored.header.contents.whiteness;
   }
   for (const StoredPoints& source : inventory.sources)
-    header.axes.include(axesOf(source.index.points));
+    header.axes.include(source.index.points.axes);
   if (header.axes == latest.axes) return header;
 
   header.predictedCost.assign(header.axes.size(), std::ranges::max(latest.predictedCost));
-  const AxesIndex index(header.axes);
   for (const auto& [path, stored] : inventory.headers) {
+    const Renumbering renumbered(stored.axes, header.axes);
     for (std::size_t i = 0; i < stored.axes.size(); ++i) {
-      if (const auto point = index.find(stored.axes.at(i))) {
+      if (const auto point = renumbered(i)) {
         header.predictedCost[*point] = stored.predictedCost[i];
       }
     }
@@ -102,15 +103,19 @@ std::vector<std::uint8_t> Ledger::done() const {
 }
 
 Ledger ledgerOf(const Inventory& inventory, Header header) {
-  const AxesIndex index(header.axes);
+  static const Record pending;
   const std::size_t size = header.axes.size();
-  Ledger ledger{std::move(header), std::vector<Record>(size), std::vector<Place>(size)};
+  Ledger ledger{std::move(header), Records(size, &pending), std::vector<Place>(size), {}};
   for (std::size_t source = 0; source < inventory.sources.size(); ++source) {
     const PartIndex& stored = inventory.sources[source].index;
-    for (std::size_t number = 0; number < stored.points.size(); ++number) {
-      const std::optional<std::size_t> point = index.find(stored.points[number]);
-      if (!point || ledger.records[*point].done()) continue;
-      ledger.records[*point] = stored.records[number];
+    const std::vector<std::size_t>& numbers = stored.points.numbers;
+    const Renumbering renumbered(stored.points.axes, ledger.header.axes);
+    ledger.storage.push_back(stored.records);
+    for (std::size_t number = 0; number < stored.records->size(); ++number) {
+      const std::optional<std::size_t> point =
+          renumbered(numbers.empty() ? number : numbers[number]);
+      if (!point || ledger.records[*point]->done()) continue;
+      ledger.records[*point] = &(*stored.records)[number];
       ledger.places[*point] = {source, number};
     }
   }

@@ -48,9 +48,11 @@ struct Place {
 /// The state of a sweep: a record, perhaps a pending one, for each point of its grid.
 struct Ledger {
   Header header;
-  std::vector<Record> records;
+  Records records;
   /// Meaningful for the points that are done.
   std::vector<Place> places;
+  /// What the records lie in.
+  std::vector<std::shared_ptr<const std::vector<Record>>> storage;
 
   [[nodiscard]] std::vector<std::uint8_t> done() const;
 };

@@ -54,15 +54,22 @@ void copyPoints(const PointTable& from, const PointTable& to, std::span<const Mo
       solutions.resize(static_cast<std::size_t>(offsetOf(count)));
       from.solutions().read(offsetOf(first), std::span(solutions));
     }
-    for (; move != moves.end() && move->from < first + count; ++move) {
-      to.writeHistories(move->to, std::span(histories).subspan(move->from - first, 1));
+    while (move != moves.end() && move->from < first + count) {
+      // Points that follow each other on both sides move together.
+      const auto end =
+          std::adjacent_find(move, moves.end(), [&](const Move& one, const Move& next) {
+            return next.from != one.from + 1 || next.to != one.to + 1 || next.from == first + count;
+          });
+      const auto length = static_cast<std::size_t>(end - move) + (end != moves.end() ? 1 : 0);
+      to.writeHistories(move->to, std::span(histories).subspan(move->from - first, length));
       if (buffered) {
         const auto begin = solutions.begin() + offsetOf(move->from - first);
-        to.solutions().write<double>(offsetOf(move->to), {begin, begin + solutionSize});
+        to.solutions().write<double>(offsetOf(move->to), {begin, begin + offsetOf(length)});
       } else {
         copyValues(from.solutions(), offsetOf(move->from), to.solutions(), offsetOf(move->to),
                    solutionSize);
       }
+      move += static_cast<std::ptrdiff_t>(length);
     }
   }
 }
@@ -71,7 +78,7 @@ void writeMerged(hid_t file, const Inventory& inventory, const Ledger& ledger) {
   std::vector<std::vector<Move>> moves(inventory.sources.size());
   std::int64_t historyLength = 0;
   for (std::size_t point = 0; point < ledger.records.size(); ++point) {
-    if (!ledger.records[point].done()) continue;
+    if (!ledger.records[point]->done()) continue;
     const Place place = ledger.places[point];
     moves[place.source].push_back({place.number, point});
     historyLength = std::max(historyLength, inventory.sources[place.source].index.historyLength);
@@ -79,8 +86,9 @@ void writeMerged(hid_t file, const Inventory& inventory, const Ledger& ledger) {
   const Header& header = ledger.header;
   const PointTable table = beginResult(file, header, ledger.records, historyLength);
   for (const std::string& name : inputNamesOf(header.contents)) {
-    copyValues(h5::Dataset(h5::openFile(inventory.headers.front().path), name), 0,
-               h5::Dataset(file, name), 0, header.inputShape.size());
+    const h5::Dataset to(file, name);
+    copyValues(h5::Dataset(h5::openFile(inventory.headers.front().path), name), 0, to, 0,
+               to.size());
   }
   for (std::size_t source = 0; source < moves.size(); ++source) {
     if (moves[source].empty()) continue;

@@ -50,9 +50,16 @@ void PartWriter::describe(hid_t file) const {
                     axes);
   dimensions.attach(h5::writeDataset(file, "chi", extents, fieldOf(points_, &Point::chi)), axes);
   dimensions.attach(h5::writeDataset(file, "mu", extents, fieldOf(points_, &Point::mu)), axes);
+  if (header_.axes.isBatch()) {
+    std::vector<std::int64_t> items;
+    for (const Point& point : points_) items.push_back(static_cast<std::int64_t>(*point.item));
+    dimensions.attach(h5::writeDataset(file, "item", extents, items), axes);
+  }
+  Records records;
+  for (const Record& record : records_) records.push_back(&record);
   const std::int64_t longest =
       std::ssize(*std::ranges::max_element(histories_, {}, &History::size));
-  PointTable(file, {extents, axes, longest}, header_.contents, records_, dimensions)
+  PointTable(file, {extents, axes, longest}, header_.contents, records, dimensions)
       .writeHistories(0, histories_);
 }
 
@@ -99,14 +106,14 @@ PartIndex readPartIndex(const Path& part, Verify verify) {
   PartIndex index;
   index.settings = readIdentity(file, "part");
   const PointTable table(file);
-  index.records = table.readRecords();
+  index.records = std::make_shared<std::vector<Record>>(table.readRecords());
   index.historyLength = table.historyLength();
-  const auto solvers = h5::Dataset(file, "solver").readTexts();
-  const auto chi = h5::Dataset(file, "chi").readAll<double>();
-  const auto mu = h5::Dataset(file, "mu").readAll<double>();
-  for (std::size_t i = 0; i < index.records.size(); ++i) {
-    index.points.push_back({solvers.at(i), chi.at(i), mu.at(i)});
-  }
+  index.points = listOf(
+      h5::Dataset(file, "solver").readTexts(), h5::Dataset(file, "chi").readAll<double>(),
+      h5::Dataset(file, "mu").readAll<double>(),
+      h5::hasLink(file, "item") ? h5::Dataset(file, "item").readAll<std::int64_t>() : Extents());
+  if (index.points.numbers.size() != index.records->size())
+    throw h5::Failure("its axes do not fit");
   return index;
 }
 

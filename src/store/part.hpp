@@ -34,8 +34,9 @@ class PartWriter {
 
 struct PartIndex {
   Settings settings;
-  std::vector<Point> points;
-  std::vector<Record> records;
+  /// Without numbers, it has all points of the axes.
+  PointList points;
+  std::shared_ptr<const std::vector<Record>> records;
   std::int64_t historyLength = 0;
 };
 

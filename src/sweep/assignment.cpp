@@ -7,6 +7,7 @@
 #include "cosplit/method.hpp"
 #include "operators/spectrum/threshold.hpp"
 #include "petsc/vectors.hpp"
+#include "store/admission.hpp"
 
 namespace cosplit {
 namespace {
@@ -25,6 +26,17 @@ double secondsPerValue(Split& split) {
 
 }  // namespace
 
+Inputs Assignment::inputs() const {
+  Inputs all{{"input", input}, {"position", positions}, {"weights", weights}};
+  std::erase_if(all, [](const auto& entry) { return entry.second == nullptr; });
+  if (header.axes.isBatch()) all.erase("input");
+  return all;
+}
+
+void Assignment::announceIn(const Store& store) const {
+  announce(commOf(input), store, header, inputs(), writeItems);
+}
+
 void predictCosts(Assignment& job) {
   const Axes& axes = job.header.axes;
   const auto values = static_cast<double>(job.header.contents.solutionShape.size());
@@ -33,8 +45,8 @@ void predictCosts(Assignment& job) {
   job.header.predictedCost.resize(axes.size());
   for (std::size_t cell = 0; cell < axes.cells(); ++cell) {
     const Point first = axes.at(cell);
-    split.setProblem(job.model->at({first.chi, first.mu}));
-    for (std::size_t point = cell; point < axes.size(); point += axes.cells()) {
+    split.setProblem(job.subject.model->at({first.chi, first.mu}));
+    for (std::size_t point = cell; point < axes.perItem(); point += axes.cells()) {
       split.setType(axes.at(point).solver);
       try {
         // Array tasks must arrive at the same plan, although their nodes may round differently.
@@ -46,6 +58,8 @@ void predictCosts(Assignment& job) {
       }
     }
   }
+  for (std::size_t point = axes.perItem(); point < axes.size(); ++point)
+    job.header.predictedCost[point] = job.header.predictedCost[point - axes.perItem()];
 }
 
 }  // namespace cosplit

@@ -51,9 +51,23 @@ std::vector<std::vector<Unit>> spread(const Header& header, std::vector<Unit> un
 
 std::vector<std::vector<Unit>> planTasks(const Header& header, std::size_t tasks) {
   const Axes& axes = header.axes;
-  std::vector<Unit> units(header.contents.reference ? axes.cells() : axes.size());
-  for (std::size_t point = 0; point < axes.size(); ++point)
-    units[point % units.size()].push_back(point);
+  std::vector<Unit> units;
+  if (header.contents.reference) {
+    units.resize(axes.items * axes.cells());
+    for (std::size_t point = 0; point < axes.size(); ++point)
+      units[point / axes.perItem() * axes.cells() + point % axes.cells()].push_back(point);
+    return spread(header, std::move(units), tasks);
+  }
+  // Each worker that has a point of an item must set that item up, so quick points stay together.
+  const double leastCost = axes.isBatch() ? 0.05 : 0;
+  double cost = 0;
+  for (std::size_t point = 0; point < axes.size(); cost += header.predictedCost[point++]) {
+    if (point % axes.perItem() == 0 || cost >= leastCost) {
+      units.emplace_back();
+      cost = 0;
+    }
+    units.back().push_back(point);
+  }
   return spread(header, std::move(units), tasks);
 }
 

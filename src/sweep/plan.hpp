@@ -13,7 +13,8 @@ namespace cosplit {
 std::vector<std::vector<std::size_t>> longestFirst(std::span<const double> costs,
                                                    std::size_t workers);
 
-/// Points that one worker solves in a row: a single one, or all that share a reference.
+/// Points that one worker solves in a row: a single one, all that share a reference, or quick ones
+/// of one item.
 using Unit = std::vector<std::size_t>;
 
 /// The points of the whole grid, done or not, that fall to each of `tasks` array tasks.

@@ -17,9 +17,9 @@ void Tally::add(const Record& record) {
   }
 }
 
-Tally tallyOf(const std::vector<Record>& records) {
+Tally tallyOf(const Records& records) {
   Tally tally;
-  for (const Record& record : records) tally.add(record);
+  for (const Record* record : records) tally.add(*record);
   return tally;
 }
 
@@ -44,9 +44,9 @@ Remainder remainderOf(const Ledger& ledger) {
   double predicted = 0;
   double measured = 0;
   for (std::size_t point = 0; point < done.size(); ++point) {
-    if (!std::isfinite(ledger.records[point].seconds)) continue;
+    if (!std::isfinite(ledger.records[point]->seconds)) continue;
     predicted += header.predictedCost[point];
-    measured += ledger.records[point].seconds;
+    measured += ledger.records[point]->seconds;
   }
   if (predicted > 0) remainder.seconds = longest * measured / predicted;
   return remainder;

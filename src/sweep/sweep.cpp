@@ -7,6 +7,7 @@
 #include "petsc/interrupt.hpp"
 #include "store/admission.hpp"
 #include "store/merge.hpp"
+#include "sweep/disk.hpp"
 
 namespace cosplit {
 namespace {
@@ -20,7 +21,8 @@ std::vector<std::size_t> pointsOf(const std::vector<Unit>& units) {
 
 Workload workloadOf(const Header& header, const std::vector<Unit>& share,
                     const std::vector<std::vector<Unit>>& groups) {
-  Workload workload{.points = pointsOf(share).size()};
+  Workload workload;
+  for (const Unit& unit : share) workload.points += unit.size();
   for (const std::vector<Unit>& units : groups) {
     double cost = 0;
     for (const Unit& unit : units) {
@@ -37,14 +39,17 @@ void solvePending(const Teams& teams, const Assignment& job, const Store& store,
                   const SweepOptions& options) {
   const bool isRoot = rankIn(teams.world()) == 0;
   std::vector<std::vector<Unit>> groups = spread(job.header, pendingOf(share, done), teams.count());
-  if (isRoot && options.starting) options.starting(workloadOf(job.header, share, groups));
+  Workload workload = workloadOf(job.header, share, groups);
+  workload.disk = diskFor(job.header, workload.pending, !options.task);
+  onRoot(teams.world(), [&] { requireDisk(store, workload.disk, false); });
+  if (isRoot && options.starting) options.starting(workload);
   if (groups.front().empty()) return;
 
   const WorkerOptions workerOptions{.intervals = options.intervals,
                                     .single = job.header.axes.size() == 1 && !options.task,
                                     .progress = isRoot ? options.progress : nullptr};
   teams.inEach([&] {
-    if (teams.index() == 0 && !workerOptions.single) announce(store, job.header, job.inputs());
+    if (teams.index() == 0 && !workerOptions.single) job.announceIn(store);
   });
   bool finished = true;
   teams.inEach(
@@ -74,9 +79,9 @@ std::optional<Ledger> settle(const Store& store, const Header& header, bool merg
 std::vector<std::size_t> renumbered(std::vector<std::size_t> points, const Axes& axes,
                                     const Ledger& ledger) {
   if (axes == ledger.header.axes) return points;
-  const AxesIndex index(ledger.header.axes);
+  const Renumbering renumbering(axes, ledger.header.axes);
   for (std::size_t& point : points) {
-    const std::optional<std::size_t> found = index.find(axes.at(point));
+    const std::optional<std::size_t> found = renumbering(point);
     if (!found) throw SystemError("another job replaced the result during this run");
     point = *found;
   }
@@ -95,6 +100,10 @@ SweepOutcome runSweep(const Teams& teams, Assignment& job, const Store& store,
 
   Overwrite overwrite = Overwrite::never;
   if (options.overwrite) overwrite = options.task ? Overwrite::misfits : Overwrite::everything;
+  if (overwrite == Overwrite::everything)
+    onRoot(world,
+           [&] { requireDisk(store, diskFor(job.header, job.header.axes.size(), true), true); });
+
   // A part that turns out to be damaged leaves points pending, which the next round computes.
   constexpr int rounds = 3;
   for (int round = 0; round < rounds; ++round, overwrite = Overwrite::never) {
@@ -111,7 +120,7 @@ SweepOutcome runSweep(const Teams& teams, Assignment& job, const Store& store,
       if (!ledger) return State::interrupted;
       outcome.share = renumbered(pointsOf(share), job.header.axes, *ledger);
       outcome.ledger = std::move(*ledger);
-      const auto isDone = [&](std::size_t point) { return outcome.ledger.records[point].done(); };
+      const auto isDone = [&](std::size_t point) { return outcome.ledger.records[point]->done(); };
       return std::ranges::all_of(outcome.share, isDone) ? State::complete : State::incomplete;
     });
     if (state == State::interrupted) throw Interrupted();

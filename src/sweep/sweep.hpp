@@ -15,6 +15,8 @@ struct Workload {
   std::size_t pending = 0;  ///< of those
   /// Of the busiest group, in rough seconds on one core.
   double predictedCost = 0;
+  /// Further bytes, at the peak.
+  double disk = 0;
 };
 
 struct SweepOptions {

@@ -9,6 +9,7 @@
 #include "petsc/comm.hpp"
 #include "petsc/vectors.hpp"
 #include "store/checkpoint.hpp"
+#include "text/text.hpp"
 
 namespace cosplit {
 namespace {
@@ -50,7 +51,10 @@ UnitRun::UnitRun(const Assignment& job, const Store& store, std::set<Path>& chec
       store_(store),
       checkpoints_(checkpoints),
       split_(commOf(job.input)),
-      referenceSplit_(commOf(job.input)) {
+      referenceSplit_(commOf(job.input)),
+      subject_(job.subject) {
+  const Point first = job.header.axes.at(0);
+  solution_ = duplicate(subject_.model->at({first.chi, first.mu}).start);
   job.configure(split_);
 }
 
@@ -69,8 +73,16 @@ Path UnitRun::checkpointOf(bool reference) const {
 void UnitRun::startOrResume() {
   const Point point = job_.header.axes.at(unit_.back());
   Split& split = active();
-  split.setProblem(job_.model->at({point.chi, point.mu}));
-  ensureLike(solution_, split.problem().start);
+  if (point.item && point.item != item_) {
+    // Two items would take twice the memory.
+    subject_ = {};
+    item_.reset();
+    split_ = Split(commOf(job_.input));
+    job_.configure(split_);
+    subject_ = job_.subjectOf(*point.item);
+    item_ = point.item;
+  }
+  split.setProblem(subject_.model->at({point.chi, point.mu}));
   Vec target = solution_;
   if (needsReference_) {
     aimAtRoundingLevel(split);
@@ -121,10 +133,13 @@ void UnitRun::acceptOrDropReference() {
 std::optional<UnitRun::Finished> UnitRun::advance() {
   MPI_Comm comm = commOf(job_.input);
   const auto fail = [&](const std::exception& error) {
-    if (rankIn(comm) == 0) {
-      fmt::print(stderr, "cosplit: {} failed: {}\n", toString(job_.header.axes.at(unit_.back())),
-                 error.what());
-    }
+    const Point point = job_.header.axes.at(unit_.back());
+    const std::string what = point.item && !item_
+                                 ? "item " + inQuotes(nameOfItem(job_.header, *point.item))
+                                 : toString(point);
+    const std::string message = fmt::format("cosplit: {} failed: {}\n", what, error.what());
+    if (std::exchange(lastFailure_, message) != message && rankIn(comm) == 0)
+      fmt::print(stderr, "{}", message);
     check(VecSet(solution_, notMeasured));
     return conclude({.reason = Reason::failed, .solverUsed = ""}, {});
   };
@@ -142,7 +157,7 @@ std::optional<UnitRun::Finished> UnitRun::advance() {
     Record record = recordOf(split_);
     record.seconds = seconds_;
     const Point point = job_.header.axes.at(unit_.back());
-    if (job_.score) job_.score({point.chi, point.mu}, solution_, record);
+    if (subject_.score) subject_.score({point.chi, point.mu}, solution_, record);
     return conclude(std::move(record), split_.history());
   } catch (const SystemError&) {
     throw;

@@ -61,6 +61,9 @@ class UnitRun {
   std::set<Path>& checkpoints_;
   Split split_;
   Split referenceSplit_;
+  Subject subject_;
+  std::optional<std::size_t> item_;  // that it is of
+  std::string lastFailure_;
   Vector solution_;
   Vector reference_;
   Unit unit_;  // what is left, the next point last

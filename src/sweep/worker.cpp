@@ -5,7 +5,6 @@
 
 #include "petsc/comm.hpp"
 #include "petsc/vectors.hpp"
-#include "store/admission.hpp"
 #include "store/merge.hpp"
 #include "sweep/unit_run.hpp"
 #include "text/text.hpp"
@@ -39,8 +38,10 @@ class Worker {
         pacer_(comm_, options.intervals),
         parts_(store, job.header),
         announced_(!options.single) {
-    while (runs_.size() < std::min(queue_.size(), job.model->batchSize()))
+    while (runs_.size() < std::min(queue_.size(), job.subject.model->batchSize()))
       runs_.emplace_back(job, store, checkpoints_);
+    // Items are then set up once, and read and stored in their order.
+    if (job.header.axes.isBatch()) std::ranges::sort(queue_);
     std::ranges::reverse(queue_);
     for (const Unit& unit : queue_) {
       for (const std::size_t point : unit) totalCost_ += job.header.predictedCost[point];
@@ -76,7 +77,7 @@ class Worker {
   void runBatch() {
     const Clock::time_point begun = Clock::now();
     std::ranges::for_each(runs_, &UnitRun::prepare);
-    job_.model->runBatch();
+    job_.subject.model->runBatch();
     const double share =
         secondsSince(begun) / static_cast<double>(std::ranges::count_if(runs_, &UnitRun::busy));
     for (UnitRun& run : runs_) run.addSeconds(share);
@@ -116,7 +117,7 @@ class Worker {
   }
 
   void announceOnce() {
-    if (!std::exchange(announced_, true)) announce(store_, job_.header, job_.inputs());
+    if (!std::exchange(announced_, true)) job_.announceIn(store_);
   }
 
   void flush() {

@@ -1,10 +1,13 @@
+#include <fcntl.h>
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>
 
+#include "io/export/arrays.hpp"
 #include "io/export/sheet.hpp"
 #include "io/formats/npy_header.hpp"
+#include "io/system/staged.hpp"
 #include "io/table/encoding.hpp"
 
 namespace cosplit {
@@ -71,9 +74,16 @@ std::string toNpy(const Sheet& sheet) {
   return bytes;
 }
 
-std::string toNpy(const Picture& picture) {
-  return headerOf(fmt::format("'{}f8'", byteOrder), picture.shape.extents())
-      .append(bytesOf(std::span(picture.values)));
+void writeNpy(const Path& path, const Outgoing& array) {
+  StagedFile staged(path.parent_path());
+  const Descriptor file(staged.path(), O_WRONLY, path);
+  const std::string header = headerOf(fmt::format("'{}f8'", byteOrder), array.arrangement.extents);
+  file.writeAt(0, std::as_bytes(std::span(header)));
+  forEachPiece(*array.asArranged(), valuesOfPiece, [&](std::int64_t first, auto values) {
+    file.writeAt(header.size() + static_cast<std::size_t>(first) * sizeof(double),
+                 std::as_bytes(values));
+  });
+  staged.publish(path);
 }
 
 }  // namespace cosplit

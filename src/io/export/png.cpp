@@ -5,7 +5,6 @@
 
 #include "cosplit/error.hpp"
 #include "io/export/sheet.hpp"
-#include "io/formats/tiff_file.hpp"
 #include "io/system/staged.hpp"
 
 namespace cosplit {
@@ -57,34 +56,6 @@ std::size_t writePng(const Path& path, const Picture& picture, int bits) {
     throw SystemError("cannot encode " + path.string());
   writeWholeFile(path, encoded);
   return clipped;
-}
-
-void writeTiff(const Path& path, const Picture& picture) {
-  const Shape& shape = picture.shape;
-  StagedFile staged(path.parent_path());
-  {
-    constexpr std::int64_t mostInClassicTiff = 1'000'000'000;
-    const TiffFile file = openTiff(staged.path(), shape.size() > mostInClassicTiff ? "w8" : "w");
-    if (!file) failWithErrno("write", path);
-    TIFFSetField(file.get(), TIFFTAG_IMAGEWIDTH, static_cast<std::uint32_t>(shape.columns));
-    TIFFSetField(file.get(), TIFFTAG_IMAGELENGTH, static_cast<std::uint32_t>(shape.rows));
-    TIFFSetField(file.get(), TIFFTAG_SAMPLESPERPIXEL, static_cast<int>(shape.channels));
-    TIFFSetField(file.get(), TIFFTAG_BITSPERSAMPLE, 32);
-    TIFFSetField(file.get(), TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_IEEEFP);
-    TIFFSetField(file.get(), TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG);
-    TIFFSetField(file.get(), TIFFTAG_PHOTOMETRIC,
-                 shape.channels == 3 ? PHOTOMETRIC_RGB : PHOTOMETRIC_MINISBLACK);
-    TIFFSetField(file.get(), TIFFTAG_ROWSPERSTRIP, TIFFDefaultStripSize(file.get(), 0));
-    std::vector<float> line(static_cast<std::size_t>(shape.rowSize()));
-    for (std::uint32_t row = 0; row < shape.rows; ++row) {
-      const auto values = std::span(picture.values).subspan(row * line.size(), line.size());
-      std::ranges::transform(values, line.begin(),
-                             [](double value) { return static_cast<float>(value); });
-      if (TIFFWriteScanline(file.get(), line.data(), row, 0) < 0) failWithErrno("write", path);
-    }
-    if (TIFFFlush(file.get()) == 0) failWithErrno("write", path);
-  }
-  staged.publish(path);
 }
 
 }  // namespace cosplit

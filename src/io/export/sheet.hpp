@@ -21,6 +21,9 @@ struct Sheet {
     return std::visit([](const auto& values) { return values.size(); }, columns.front().values);
   }
 
+  /// Adds the rows of one with the same columns; or takes it as it is, if this has none.
+  void append(const Sheet& more);
+
   std::vector<Column> columns;
 };
 
@@ -37,12 +40,8 @@ std::string toCsv(const Picture& picture);
 
 /// As an array of records.
 std::string toNpy(const Sheet& sheet);
-std::string toNpy(const Picture& picture);
 
 /// Rounds to 8 or 16 bits, and returns how many values had to be clipped.
 std::size_t writePng(const Path& path, const Picture& picture, int bits);
-
-/// In 32-bit floats.
-void writeTiff(const Path& path, const Picture& picture);
 
 }  // namespace cosplit

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include <hdf5_hl.h>
+#include <numeric>
 
 namespace cosplit::h5 {
 namespace {
@@ -24,6 +25,7 @@ Id createBareScale(hid_t file, const std::string& name, std::int64_t length) {
 AxisNames axisNamesOf(const Shape& shape, const std::string& prefix) {
   if (shape.isSignal()) return {prefix + "sample"};
   AxisNames names{prefix + "row", prefix + "column", prefix + "channel"};
+  if (shape.isVolume()) names.insert(names.begin(), prefix + "slice");
   names.resize(shape.extents().size());
   return names;
 }
@@ -31,6 +33,13 @@ AxisNames axisNamesOf(const Shape& shape, const std::string& prefix) {
 void Dimensions::addCoordinates(const std::string& name, const Dataset& coordinates) {
   ok(H5DSset_scale(coordinates, name.c_str()));
   scales_[name] = Id(H5Dopen2(file_, name.c_str(), H5P_DEFAULT));
+}
+
+void Dimensions::addItems(const std::vector<std::string>& names, std::int64_t count) {
+  std::vector<std::int64_t> numbers(static_cast<std::size_t>(count));
+  std::iota(numbers.begin(), numbers.end(), 0);
+  addCoordinates("item", names.empty() ? writeDataset(file_, "item", {count}, numbers)
+                                       : writeDataset(file_, "item", {count}, names));
 }
 
 void Dimensions::attach(const Dataset& dataset, const AxisNames& names) {

@@ -12,7 +12,7 @@ namespace cosplit::h5 {
 
 using AxisNames = std::vector<std::string>;
 
-/// sample; or row and column, and channel for colour.
+/// sample; or row and column, after slice for a volume, and before channel for colour.
 AxisNames axisNamesOf(const Shape& shape, const std::string& prefix = "");
 
 class Dimensions {
@@ -21,6 +21,9 @@ class Dimensions {
 
   /// Makes a 1-D dataset the coordinates of the axis of its name.
   void addCoordinates(const std::string& name, const Dataset& coordinates);
+
+  /// The coordinates of the axis `item`: those names, or without any the numbers from 0.
+  void addItems(const std::vector<std::string>& names, std::int64_t count);
 
   /// Names the axes of `dataset`. Those without coordinates are created on first use.
   void attach(const Dataset& dataset, const AxisNames& names);

@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <map>
+#include <numeric>
 #include <set>
 
 namespace cosplit {
@@ -24,20 +27,38 @@ void appendNew(std::vector<Value>& axis, const std::vector<Value>& offered) {
 }
 
 template <class Value>
-std::map<Value, std::size_t> placesOf(const std::vector<Value>& axis) {
-  std::map<Value, std::size_t> places;
-  for (std::size_t place = 0; place < axis.size(); ++place) places.emplace(axis[place], place);
+std::vector<std::optional<std::size_t>> placesOf(const std::vector<Value>& values,
+                                                 const std::vector<Value>& axis) {
+  std::map<Value, std::size_t> known;
+  for (std::size_t place = 0; place < axis.size(); ++place) known.emplace(axis[place], place);
+  std::vector<std::optional<std::size_t>> places;
+  for (const Value& value : values) {
+    const auto found = known.find(value);
+    places.push_back(found != known.end() ? std::optional(found->second) : std::nullopt);
+  }
   return places;
+}
+
+std::vector<std::size_t> countFrom(std::size_t first, std::size_t count) {
+  std::vector<std::size_t> numbers(count);
+  std::iota(numbers.begin(), numbers.end(), first);
+  return numbers;
 }
 
 }  // namespace
 
 std::string toString(const Point& point) {
-  return fmt::format("{} at chi {}, mu {}", point.solver, point.chi, point.mu);
+  return fmt::format("{} at chi {}, mu {}{}", point.solver, point.chi, point.mu,
+                     point.item ? fmt::format(" on item {}", *point.item) : "");
 }
 
 Point Axes::at(std::size_t index) const {
-  return {solvers[index / cells()], chi[index / mu.size() % chi.size()], mu[index % mu.size()]};
+  return {solvers[index / cells() % solvers.size()], chi[index / mu.size() % chi.size()],
+          mu[index % mu.size()], isBatch() ? std::optional(index / perItem()) : std::nullopt};
+}
+
+std::vector<std::size_t> Axes::pointsOf(std::size_t item) const {
+  return countFrom(item * perItem(), perItem());
 }
 
 std::optional<std::string> Axes::firstLacking(const Axes& other) const {
@@ -52,29 +73,41 @@ void Axes::include(const Axes& other) {
   appendNew(solvers, other.solvers);
   appendNew(chi, other.chi);
   appendNew(mu, other.mu);
+  items = std::max(items, other.items);
 }
 
-Axes axesOf(const std::vector<Point>& points) {
-  Axes repeated;
-  for (const Point& point : points) {
-    repeated.solvers.push_back(point.solver);
-    repeated.chi.push_back(point.chi);
-    repeated.mu.push_back(point.mu);
+Renumbering::Renumbering(const Axes& from, const Axes& to)
+    : places_{placesOf(from.mu, to.mu), placesOf(from.chi, to.chi),
+              placesOf(from.solvers, to.solvers),
+              placesOf(countFrom(0, from.items), countFrom(0, to.items))},
+      lengths_{to.mu.size(), to.chi.size(), to.solvers.size(), to.items} {}
+
+std::optional<std::size_t> Renumbering::operator()(std::size_t number) const {
+  std::size_t found = 0;
+  std::size_t stride = 1;
+  for (std::size_t axis = 0; axis < places_.size(); stride *= lengths_[axis++]) {
+    const std::optional<std::size_t> place = places_[axis][number % places_[axis].size()];
+    if (!place) return std::nullopt;
+    found += *place * stride;
+    number /= places_[axis].size();
   }
-  Axes axes;
-  axes.include(repeated);
-  return axes;
+  return found;
 }
 
-AxesIndex::AxesIndex(const Axes& axes)
-    : solvers_(placesOf(axes.solvers)), chi_(placesOf(axes.chi)), mu_(placesOf(axes.mu)) {}
-
-std::optional<std::size_t> AxesIndex::find(const Point& point) const {
-  const auto solver = solvers_.find(point.solver);
-  const auto chi = chi_.find(point.chi);
-  const auto mu = mu_.find(point.mu);
-  if (solver == solvers_.end() || chi == chi_.end() || mu == mu_.end()) return std::nullopt;
-  return (solver->second * chi_.size() + chi->second) * mu_.size() + mu->second;
+PointList listOf(const std::vector<std::string>& solvers, const std::vector<double>& chi,
+                 const std::vector<double>& mu, const std::vector<std::int64_t>& items) {
+  PointList list{{newIn(solvers, {}), newIn(chi, {}), newIn(mu, {})}, {items.begin(), items.end()}};
+  if (!items.empty()) list.axes.items = std::ranges::max(list.numbers) + 1;
+  list.numbers.resize(solvers.size());
+  const auto add = [&](const auto& values, const auto& axis) {
+    const auto places = placesOf(values, axis);
+    for (std::size_t i = 0; i < list.numbers.size(); ++i)
+      list.numbers[i] = list.numbers[i] * axis.size() + places.at(i).value();
+  };
+  add(solvers, list.axes.solvers);
+  add(chi, list.axes.chi);
+  add(mu, list.axes.mu);
+  return list;
 }
 
 }  // namespace cosplit

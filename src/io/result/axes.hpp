@@ -1,7 +1,7 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
-#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -13,20 +13,27 @@ struct Point {
   std::string solver;
   double chi = 0;
   double mu = 0;
+  /// Only in a batch, from 0.
+  std::optional<std::size_t> item{};
 };
 
 /// "prs at chi 0.7, mu 0.002"
 std::string toString(const Point& point);
 
-/// The grid of a sweep. Points are numbered with μ running fastest, then χ, then the solver.
+/// The grid of a sweep. Points are numbered with μ running fastest, then χ, then the solver, then
+/// the item.
 struct Axes {
   std::vector<std::string> solvers;
   std::vector<double> chi;
   std::vector<double> mu;
+  std::size_t items = 1;
 
+  [[nodiscard]] bool isBatch() const { return items > 1; }
   /// The number of (χ, μ) pairs.
   [[nodiscard]] std::size_t cells() const { return chi.size() * mu.size(); }
-  [[nodiscard]] std::size_t size() const { return solvers.size() * cells(); }
+  [[nodiscard]] std::size_t perItem() const { return solvers.size() * cells(); }
+  [[nodiscard]] std::size_t size() const { return items * perItem(); }
+  [[nodiscard]] std::vector<std::size_t> pointsOf(std::size_t item) const;
   [[nodiscard]] Point at(std::size_t index) const;
 
   /// Names a value of `other` that these axes lack, as "chi 0.7"; nothing if they cover it.
@@ -37,20 +44,27 @@ struct Axes {
   bool operator==(const Axes&) const = default;
 };
 
-/// The axes that a list of points spans.
-Axes axesOf(const std::vector<Point>& points);
-
-/// Finds the number of a point.
-class AxesIndex {
+/// From the number that a point has on some axes to the one that it has on others.
+class Renumbering {
  public:
-  explicit AxesIndex(const Axes& axes);
+  Renumbering(const Axes& from, const Axes& to);
 
-  [[nodiscard]] std::optional<std::size_t> find(const Point& point) const;
+  /// Nothing if those lack it.
+  std::optional<std::size_t> operator()(std::size_t number) const;
 
  private:
-  std::map<std::string, std::size_t> solvers_;
-  std::map<double, std::size_t> chi_;
-  std::map<double, std::size_t> mu_;
+  /// For μ, χ, the solver and the item: the place of each value, and how many there are.
+  std::array<std::vector<std::optional<std::size_t>>, 4> places_;
+  std::array<std::size_t, 4> lengths_;
 };
+
+/// Some points, on the axes that they span.
+struct PointList {
+  Axes axes;
+  std::vector<std::size_t> numbers;
+};
+/// `items` is empty outside a batch.
+PointList listOf(const std::vector<std::string>& solvers, const std::vector<double>& chi,
+                 const std::vector<double>& mu, const std::vector<std::int64_t>& items);
 
 }  // namespace cosplit

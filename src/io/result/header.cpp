@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "io/array_file.hpp"
 #include "io/hdf5/attribute.hpp"
 #include "io/hdf5/file.hpp"
 #include "io/result/versions.hpp"
@@ -15,11 +16,15 @@
 namespace cosplit {
 namespace {
 
-constexpr std::array optionalContents{
-    std::pair{"solution", &Contents::solution},   std::pair{"history", &Contents::history},
-    std::pair{"reference", &Contents::reference}, std::pair{"psnr", &Contents::psnr},
-    std::pair{"sure", &Contents::sure},           std::pair{"position", &Contents::position},
-    std::pair{"weights", &Contents::weights},     std::pair{"whiteness", &Contents::whiteness}};
+constexpr std::array optionalContents{std::pair{"solution", &Contents::solution},
+                                      std::pair{"history", &Contents::history},
+                                      std::pair{"reference", &Contents::reference},
+                                      std::pair{"psnr", &Contents::psnr},
+                                      std::pair{"sure", &Contents::sure},
+                                      std::pair{"position", &Contents::position},
+                                      std::pair{"weights", &Contents::weights},
+                                      std::pair{"whiteness", &Contents::whiteness},
+                                      std::pair{"shared_weights", &Contents::sharedWeights}};
 
 constexpr std::array noteNames{"options",
                                "problem",
@@ -39,7 +44,14 @@ constexpr std::array noteNames{"options",
                                "position_description",
                                "weights_description",
                                "auto",
-                               "grid"};
+                               "grid",
+                               "spacing",
+                               "spacing_unit",
+                               "orientation",
+                               "input_axes",
+                               "input_extents",
+                               "input_spacing",
+                               "input_style"};
 
 void writeContents(hid_t file, const Contents& contents) {
   std::vector<const char*> names{"points"};
@@ -48,6 +60,16 @@ void writeContents(hid_t file, const Contents& contents) {
   }
   h5::writeAttribute(file, "contents", fmt::format("{}", fmt::join(names, " ")));
   h5::writeAttribute(file, "solution_shape", toString(contents.solutionShape));
+  if (contents.solutionShape.isVolume())
+    h5::writeAttribute(file, "solution_axes", contents.solutionShape.axes());
+}
+
+// Of one item. An array without letters is a signal or an image.
+Shape shapeOf(const h5::Extents& extents, hid_t owner, const char* attribute) {
+  if (!h5::hasAttribute(owner, attribute)) return Shape::ofExtents(extents);
+  const Arrangement arrangement{h5::textAttribute(owner, attribute), extents};
+  if (arrangement.letters.size() != extents.size()) throw h5::Failure("its axes do not fit");
+  return arrangement.shape();
 }
 
 Contents readContents(hid_t file) {
@@ -61,7 +83,7 @@ Contents readContents(hid_t file) {
   const std::string shape = h5::textAttribute(file, "solution_shape");
   for (const auto extent : split(shape, 'x'))
     extents.push_back(parseCount(extent, "solution_shape", 1));
-  contents.solutionShape = Shape::ofExtents(extents);
+  contents.solutionShape = shapeOf(extents, file, "solution_axes");
   return contents;
 }
 
@@ -71,11 +93,85 @@ void writeAxis(hid_t file, const std::string& name, const std::vector<Value>& va
   dimensions.addCoordinates(name, h5::writeDataset(file, name, {std::ssize(values)}, values));
 }
 
+void writeKernel(hid_t file, const Kernel& kernel, h5::Dimensions& dimensions) {
+  h5::Extents extents{kernel.rows, kernel.columns};
+  h5::AxisNames names{"kernel_row", "kernel_column"};
+  if (kernel.slices > 1) {
+    extents.insert(extents.begin(), kernel.slices);
+    names.insert(names.begin(), "kernel_slice");
+  }
+  dimensions.attach(h5::writeDataset(file, "kernel", extents, kernel.values), names);
+}
+
+Kernel readKernel(hid_t file) {
+  const h5::Dataset kernel(file, "kernel");
+  const h5::Extents& extents = kernel.extents();
+  if (extents.size() != 2 && extents.size() != 3) throw h5::Failure("its kernel is no image");
+  return {extents[extents.size() - 2], extents.back(), kernel.readAll<double>(),
+          extents.size() == 3 ? extents[0] : 1};
+}
+
+void createInputs(hid_t file, const Header& header, h5::Dimensions& dimensions) {
+  const Contents& contents = header.contents;
+  const Shape& shape = header.inputShape;
+  const Arrangement stored = arrangementOfInput(header);
+  for (const std::string& name : inputNamesOf(contents)) {
+    const bool shared = name == "position" || (name == "weights" && contents.sharedWeights);
+    Arrangement own = Arrangement::of(shape, shared ? 1 : stored.items());
+    own.geometry.unit = stored.geometry.unit;
+    if (!stored.spacing().empty()) own.setSpacing(stored.spacing());
+    const h5::Dataset dataset(file, name, H5T_NATIVE_DOUBLE, own.extents);
+    h5::AxisNames axes = h5::axisNamesOf(shape, shape == contents.solutionShape ? "" : "data_");
+    if (own.items() > 1) axes.insert(axes.begin(), "item");
+    dimensions.attach(dataset, axes);
+    stateAxes(dataset, own);
+    if (name != "position") continue;
+    // By these units, netCDF readers know dates.
+    const PositionKind positions = positionKindOf(header.notes.at("position_kind"));
+    if (positions == PositionKind::number) continue;
+    h5::writeAttribute(
+        dataset, "units",
+        positions == PositionKind::timeOfDay ? "seconds" : "seconds since 1970-01-01");
+  }
+}
+
+void readItems(hid_t file, Header& header) {
+  const h5::Dataset items(file, "item");
+  header.axes.items = static_cast<std::size_t>(items.size());
+  if (H5Tget_class(h5::Id(H5Dget_type(items))) == H5T_STRING) header.itemNames = items.readTexts();
+  if (!h5::hasLink(file, "noise")) return;
+  header.itemNoise = h5::Dataset(file, "noise").readAll<double>();
+  if (header.itemNoise.size() != header.axes.items) throw h5::Failure("its axes do not fit");
+}
+
 }  // namespace
 
-std::optional<double> noiseOf(const Header& header) {
+std::optional<double> noiseOf(const Header& header, std::size_t item) {
+  if (!header.itemNoise.empty()) return header.itemNoise[item];
   const auto note = header.notes.find("noise");
   return note != header.notes.end() ? toReal(split(note->second, ' ').front()) : std::nullopt;
+}
+
+std::string nameOfItem(const Header& header, std::size_t item) {
+  return header.itemNames.empty() ? std::to_string(item) : header.itemNames[item];
+}
+
+Arrangement arrangementOfInput(const Header& header) {
+  return Arrangement::ofNotes(header.notes)
+      .value_or(Arrangement::of(header.inputShape, static_cast<std::int64_t>(header.axes.items)));
+}
+
+Arrangement arrangementOfSolutions(const Header& header) {
+  const Shape& shape = header.contents.solutionShape;
+  if (shape == header.inputShape) return arrangementOfInput(header);
+  Arrangement own = Arrangement::of(shape, static_cast<std::int64_t>(header.axes.items));
+  if (header.notes.contains("spacing")) {
+    std::vector<double> sizes;
+    for (const std::string_view size : split(header.notes.at("spacing"), ','))
+      sizes.push_back(parsePositive(size, "the stored spacing"));
+    own.setSpacing(sizes);
+  }
+  return own;
 }
 
 std::vector<std::string_view> warningsOf(const Header& header) {
@@ -84,7 +180,15 @@ std::vector<std::string_view> warningsOf(const Header& header) {
 }
 
 h5::Extents extentsOf(const Axes& axes) {
-  return {std::ssize(axes.solvers), std::ssize(axes.chi), std::ssize(axes.mu)};
+  h5::Extents extents{std::ssize(axes.solvers), std::ssize(axes.chi), std::ssize(axes.mu)};
+  if (axes.isBatch()) extents.insert(extents.begin(), static_cast<std::int64_t>(axes.items));
+  return extents;
+}
+
+h5::AxisNames axisNamesOf(const Axes& axes) {
+  h5::AxisNames names{"solver", "chi", "mu"};
+  if (axes.isBatch()) names.insert(names.begin(), "item");
+  return names;
 }
 
 std::vector<std::string> inputNamesOf(const Contents& contents) {
@@ -106,30 +210,21 @@ void writeHeader(hid_t file, const std::string& kind, const Header& header,
   h5::writeAttribute(file, "tasks", header.tasks);
   h5::writeAttribute(file, "groups", header.groups);
 
+  if (header.axes.isBatch())
+    dimensions.addItems(header.itemNames, static_cast<std::int64_t>(header.axes.items));
+  if (!header.itemNoise.empty()) {
+    dimensions.attach(
+        h5::writeDataset(file, "noise", {std::ssize(header.itemNoise)}, header.itemNoise),
+        {"item"});
+  }
   writeAxis(file, "solver", header.axes.solvers, dimensions);
   writeAxis(file, "chi", header.axes.chi, dimensions);
   writeAxis(file, "mu", header.axes.mu, dimensions);
   dimensions.attach(
       h5::writeDataset(file, "predicted_cost", extentsOf(header.axes), header.predictedCost),
-      gridAxisNames);
-  if (const std::optional<Kernel>& kernel = header.kernel) {
-    dimensions.attach(
-        h5::writeDataset(file, "kernel", {kernel->rows, kernel->columns}, kernel->values),
-        {"kernel_row", "kernel_column"});
-  }
-  const Shape& shape = header.inputShape;
-  for (const std::string& name : inputNamesOf(header.contents)) {
-    const h5::Dataset dataset(file, name, H5T_NATIVE_DOUBLE, shape.extents());
-    dimensions.attach(
-        dataset, h5::axisNamesOf(shape, shape == header.contents.solutionShape ? "" : "data_"));
-    if (name != "position") continue;
-    // By these units, netCDF readers know dates.
-    const PositionKind positions = positionKindOf(header.notes.at("position_kind"));
-    if (positions == PositionKind::number) continue;
-    h5::writeAttribute(
-        dataset, "units",
-        positions == PositionKind::timeOfDay ? "seconds" : "seconds since 1970-01-01");
-  }
+      axisNamesOf(header.axes));
+  if (header.kernel) writeKernel(file, *header.kernel, dimensions);
+  createInputs(file, header, dimensions);
 }
 
 Header readHeader(hid_t file, const std::string& kind) {
@@ -144,14 +239,12 @@ Header readHeader(hid_t file, const std::string& kind) {
   header.axes = {h5::Dataset(file, "solver").readTexts(),
                  h5::Dataset(file, "chi").readAll<double>(),
                  h5::Dataset(file, "mu").readAll<double>()};
+  if (h5::hasLink(file, "item")) readItems(file, header);
   header.predictedCost = h5::Dataset(file, "predicted_cost").readAll<double>();
   if (header.predictedCost.size() != header.axes.size()) throw h5::Failure("its axes do not fit");
-  header.inputShape = Shape::ofExtents(h5::Dataset(file, "input").extents());
-  if (h5::hasLink(file, "kernel")) {
-    const h5::Dataset kernel(file, "kernel");
-    if (kernel.extents().size() != 2) throw h5::Failure("its kernel is no matrix");
-    header.kernel = {kernel.extents()[0], kernel.extents()[1], kernel.readAll<double>()};
-  }
+  const h5::Dataset input(file, "input");
+  header.inputShape = shapeOf(input.extents(), input, "axes");
+  if (h5::hasLink(file, "kernel")) header.kernel = readKernel(file);
   return header;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cosplit/shape.hpp"
+#include "io/arrangement.hpp"
 #include "io/hdf5/dimensions.hpp"
 #include "io/result/axes.hpp"
 #include "io/result/settings.hpp"
@@ -21,12 +22,15 @@ struct Contents {
   bool position = false;
   bool weights = false;
   bool whiteness = false;
+  /// Whether one array of weights serves all items of a batch.
+  bool sharedWeights = false;
 };
 
 struct Header {
   Settings settings;
   Axes axes;
   Contents contents;
+  /// Of one item.
   Shape inputShape;
   /// Text attributes for the reader alone: the effective options, what was read, and so on.
   std::map<std::string, std::string> notes;
@@ -37,12 +41,23 @@ struct Header {
   std::int64_t groups = 1;
   /// Of a blur, as it is used.
   std::optional<Kernel> kernel{};
+  /// Of a batch, where it has them: each item's name, and the deviation of its noise.
+  std::vector<std::string> itemNames{};
+  std::vector<double> itemNoise{};
 };
 
-inline const h5::AxisNames gridAxisNames{"solver", "chi", "mu"};
+/// Of the datasets of points.
+h5::AxisNames axisNamesOf(const Axes& axes);
 
-/// The deviation of the noise that the scores go by, to six digits.
-std::optional<double> noiseOf(const Header& header);
+/// The deviation of the noise that the scores go by, to six digits or more.
+std::optional<double> noiseOf(const Header& header, std::size_t item = 0);
+
+/// Its name, or else its number from 0.
+std::string nameOfItem(const Header& header, std::size_t item);
+
+/// How the input lay in its file; and how the solutions of all items lie, like it where they can.
+Arrangement arrangementOfInput(const Header& header);
+Arrangement arrangementOfSolutions(const Header& header);
 
 /// What may make the solutions useless, a sentence each.
 std::vector<std::string_view> warningsOf(const Header& header);

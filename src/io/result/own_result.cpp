@@ -39,7 +39,7 @@ void writeResult(const Path& path, Split& split, Vec solution, Vec data) {
     requireWritable(path);
     staged.emplace(path.parent_path());
   });
-  writeSingleResult(staged ? staged->path() : Path(), path, header, point, {data});
+  writeSingleResult(staged ? staged->path() : Path(), path, header, point, {{"input", data}});
   onRoot(commOf(solution), [&] { staged->publish(path); });
 }
 

@@ -41,11 +41,11 @@ void describeReasons(hid_t dataset) {
 }
 
 void writeRecords(hid_t file, const PointTable::Plan& plan, const Contents& contents,
-                  const std::vector<Record>& records, h5::Dimensions& dimensions) {
+                  const Records& records, h5::Dimensions& dimensions) {
   const auto write = [&](const char* name, const char* meaning, auto valueOf) {
     std::vector<std::decay_t<std::invoke_result_t<decltype(valueOf), const Record&>>> values;
     values.reserve(records.size());
-    for (const Record& record : records) values.push_back(std::invoke(valueOf, record));
+    for (const Record* record : records) values.push_back(std::invoke(valueOf, *record));
     h5::Dataset dataset = h5::writeDataset(file, name, plan.pointExtents, values);
     h5::writeAttribute(dataset, "long_name", meaning);
     dimensions.attach(dataset, plan.pointAxes);
@@ -65,7 +65,7 @@ void writeRecords(hid_t file, const PointTable::Plan& plan, const Contents& cont
 }  // namespace
 
 PointTable::PointTable(hid_t file, const Plan& plan, const Contents& contents,
-                       const std::vector<Record>& records, h5::Dimensions& dimensions)
+                       const Records& records, h5::Dimensions& dimensions)
     : file_(file), paddingIsImplied_(!plan.complete || plan.records > longestDenseHistory) {
   writeRecords(file, plan, contents, records, dimensions);
   const auto create = [&](const char* name, const char* meaning, hid_t type, const h5::Extents& row,

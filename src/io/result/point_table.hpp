@@ -22,8 +22,8 @@ class PointTable {
   };
 
   /// Creates the datasets, and writes the records, one for each point.
-  PointTable(hid_t file, const Plan& plan, const Contents& contents,
-             const std::vector<Record>& records, h5::Dimensions& dimensions);
+  PointTable(hid_t file, const Plan& plan, const Contents& contents, const Records& records,
+             h5::Dimensions& dimensions);
   /// Opens them.
   explicit PointTable(hid_t file);
 

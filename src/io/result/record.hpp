@@ -30,6 +30,9 @@ struct Record {
   [[nodiscard]] bool done() const { return reason != Reason::pending; }
 };
 
+/// A record for each point. They lie wherever they were read, since there may be millions.
+using Records = std::vector<const Record*>;
+
 /// The theory and the outcome of the last solve of `split`.
 Record recordOf(Split& split);
 

@@ -8,13 +8,13 @@
 
 namespace cosplit {
 
-/// The values of the datasets of `inputNamesOf`, in that order.
-using Inputs = std::vector<Vec>;
+/// The values of datasets of `inputNamesOf`.
+using Inputs = std::map<std::string, Vec>;
 
 /// This rank's share of them, to write.
 class SharedInputs {
  public:
-  SharedInputs(const Contents& contents, const Inputs& inputs);
+  explicit SharedInputs(const Inputs& inputs);
 
   std::vector<h5::SharedDataset> datasets;
 
@@ -24,7 +24,7 @@ class SharedInputs {
 
 /// Writes all of a result file but its input, its histories and its solutions, which the caller
 /// adds through the table. `records` has one entry for each point of the grid.
-PointTable beginResult(hid_t file, const Header& header, const std::vector<Record>& records,
+PointTable beginResult(hid_t file, const Header& header, const Records& records,
                        std::int64_t historyLength);
 
 /// The ranks' parts of a vector, as the `index`th of its size in a dataset.

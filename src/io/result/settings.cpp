@@ -46,7 +46,7 @@ std::string describeDifferences(const Settings& stored, const Settings& wanted) 
 }
 
 void writeIdentity(hid_t file, const std::string& kind, const Settings& settings) {
-  h5::writeAttribute(file, "format_version", formatVersion);
+  h5::writeAttribute(file, "format_version", settings.contains("axes") ? formatVersion : 1);
   h5::writeAttribute(file, "cosplit_version", COSPLIT_VERSION);
   h5::writeAttribute(file, "kind", kind);
   h5::writeAttribute(file, "fingerprint", fingerprintOf(settings));

@@ -7,7 +7,8 @@
 
 namespace cosplit {
 
-inline constexpr std::int64_t formatVersion = 1;
+/// Format 2 adds the axes `slice` and `item`. A job that has neither is stored in format 1.
+inline constexpr std::int64_t formatVersion = 2;
 
 /// The data's hash and every option that changes a result, by name. Points with equal settings
 /// belong to the same sweep. A later option is left out at its default, so old files still match.

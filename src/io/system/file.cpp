@@ -36,6 +36,18 @@ Descriptor::~Descriptor() {
   close(descriptor_);
 }
 
+void Descriptor::readAt(std::uint64_t offset, std::span<std::byte> bytes) const {
+  while (!bytes.empty()) {
+    const ssize_t count =
+        pread(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
+    if (count < 0 && errno == EINTR) continue;
+    if (count == 0) errno = EIO;
+    if (count <= 0) failWithErrno("read", path_);
+    bytes = bytes.subspan(static_cast<std::size_t>(count));
+    offset += static_cast<std::uint64_t>(count);
+  }
+}
+
 void Descriptor::writeAt(std::uint64_t offset, std::span<const std::byte> bytes) const {
   constexpr std::size_t pieceSize = std::size_t{8} << 20;
   while (!bytes.empty()) {

@@ -204,19 +204,23 @@ class DenseForward final : public Forward {
 
 }  // namespace
 
+DenseSize denseSizeOf(std::int64_t rows, std::int64_t columns, bool manySolves) {
+  const auto size = static_cast<double>(std::min(rows, columns));
+  return {static_cast<double>(rows) * static_cast<double>(columns),
+          (manySolves ? 4 : 2) * size * size};
+}
+
 CyclicMatrix allocateTransposed(MPI_Comm comm, std::int64_t rows, std::int64_t columns,
                                 const DenseOptions& options) {
-  const auto size = static_cast<double>(std::min(rows, columns));
-  const double entries = static_cast<double>(rows) * static_cast<double>(columns);
-  const double factors = (options.manySolves ? 4 : 2) * size * size;
+  const DenseSize size = denseSizeOf(rows, columns, options.manySolves);
   const std::string what =
       fmt::format("a dense operator of {}x{}, with its factors,", rows, columns);
   agree(comm, [&] {
-    requireMemory((entries + factors) * sizeof(double) / sizeOf(comm),
+    requireMemory((size.entries + size.factors) * sizeof(double) / sizeOf(comm),
                   sizeOf(comm) > 1 ? "each rank's share of " + what : what,
                   "spread it over more nodes, or use a sparse operator");
     // LAPACK and ScaLAPACK count a rank's entries and workspace in 32 bits.
-    if (std::max(entries, factors) / sizeOf(comm) > 2e9) {
+    if (std::max(size.entries, size.factors) / sizeOf(comm) > 2e9) {
       throw InputError(what +
                        " has more entries than LAPACK can index; give each point more ranks");
     }

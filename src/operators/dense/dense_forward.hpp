@@ -20,6 +20,13 @@ struct DenseOptions {
   EigensystemCache cache{};
 };
 
+/// In doubles, over all ranks.
+struct DenseSize {
+  double entries = 0;
+  double factors = 0;
+};
+DenseSize denseSizeOf(std::int64_t rows, std::int64_t columns, bool manySolves);
+
 /// Zeros for Aᵀ, whose columns are the rows of A. Throws InputError, with the size that it needs,
 /// if the memory cannot hold A and its factors.
 CyclicMatrix allocateTransposed(MPI_Comm comm, std::int64_t rows, std::int64_t columns,

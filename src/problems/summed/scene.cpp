@@ -4,7 +4,6 @@
 
 #include "operators/blur.hpp"
 #include "petsc/comm.hpp"
-#include "petsc/memory.hpp"
 #include "petsc/shell.hpp"
 #include "problems/gaps.hpp"
 
@@ -94,7 +93,6 @@ void Scene::layOut(const Regularised& problem) {
   const Window extended = Window::of(withMargin(shape, kernel));
   solution = windowUnder(kernel, shape);
   if (!general) shape = padded(withMargin(shape, kernel), problem.blur ? fastLength : unlessSlow);
-  requireRoomFor(3 * shape.size(), sizeOf(comm));
   convolution = std::make_shared<Convolution>(comm, shape, kernel);
   const bool reflects = problem.blur && problem.blur->boundary == Boundary::reflect;
   domain = reflects ? solution : extended;

@@ -1,0 +1,118 @@
+#include "cli/selection.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "cli/print.hpp"
+#include "store/best.hpp"
+#include "text/text.hpp"
+
+namespace cosplit::cli {
+namespace {
+
+// The summary prints five digits, and that is what users copy.
+std::optional<double> chosenOn(const std::vector<double>& axis, const Arguments& arguments,
+                               const std::string& name) {
+  const std::optional<std::string> text = arguments.find(name);
+  if (!text) return std::nullopt;
+  const double wanted = parseReal(*text, "-" + name);
+  const double nearest =
+      std::ranges::min(axis, {}, [&](double value) { return std::abs(value - wanted); });
+  if (std::abs(nearest - wanted) <= 1e-3 * nearest) return nearest;
+  throw InputError(
+      fmt::format("the grid has no {} of {}; the nearest is {}", name, wanted, nearest));
+}
+
+// A name wins over a number.
+std::size_t itemNamed(const Header& header, const std::string& text) {
+  const std::vector<std::string>& names = header.itemNames;
+  if (!header.axes.isBatch()) throw InputError("-item applies only to a batch, and this is none");
+  if (const auto found = std::ranges::find(names, text); found != names.end())
+    return static_cast<std::size_t>(found - names.begin());
+  const double number = toReal(text).value_or(-1);
+  if (number >= 0 && number < static_cast<double>(header.axes.items) &&
+      number == std::floor(number))
+    return static_cast<std::size_t>(number);
+  throw InputError(fmt::format(
+      "there is no item {}; give a number from 0 to {}{}", inQuotes(text), header.axes.items - 1,
+      names.empty() ? "" : ", or a name such as " + inQuotes(nearest(text, names))));
+}
+
+// All solvers arrive at the same solution, so for that the most accurate one will do.
+std::size_t onePointOf(const Ledger& ledger, const std::vector<std::size_t>& points,
+                       bool anySolver) {
+  const Axes& axes = ledger.header.axes;
+  const bool oneCell = std::ranges::all_of(
+      points, [&](std::size_t i) { return i % axes.cells() == points[0] % axes.cells(); });
+  if (points.size() > 1 && !(anySolver && oneCell)) {
+    throw InputError(fmt::format("{} points fit; choose one with {}", points.size(),
+                                 oneCell ? "-solver" : "-best, or with -chi and -mu"));
+  }
+  return std::ranges::min(points, {}, [&](std::size_t i) {
+    const Record& record = *ledger.records[i];
+    return std::tuple(!converged(record.reason), record.iterations < 0, record.errorBound);
+  });
+}
+
+}  // namespace
+
+Selection::Selection(const Ledger& ledger, const Arguments& arguments)
+    : ledger_(ledger), items_(ledger.header.axes.items) {
+  const Axes& axes = ledger.header.axes;
+  std::iota(items_.begin(), items_.end(), 0);
+  if (const auto item = arguments.find("item")) items_ = {itemNamed(ledger.header, *item)};
+  const std::optional<double> chi = chosenOn(axes.chi, arguments, "chi");
+  const std::optional<double> mu = chosenOn(axes.mu, arguments, "mu");
+  const std::string solver =
+      arguments.has("solver") ? arguments.choice("solver", axes.solvers) : "";
+  for (const std::size_t item : items_) {
+    std::erase_if(points_.emplace_back(axes.pointsOf(item)), [&](std::size_t index) {
+      const Point point = axes.at(index);
+      return chi.value_or(point.chi) != point.chi || mu.value_or(point.mu) != point.mu ||
+             (!solver.empty() && solver != point.solver);
+    });
+  }
+  if (arguments.flag("best") && points_.front().size() > 1) keepBest();
+}
+
+void Selection::keepBest() {
+  std::size_t misled = 0;
+  std::string score;
+  for (std::vector<std::size_t>& points : points_) {
+    const std::optional<Best> best = bestOf(ledger_, points);
+    points.clear();
+    if (!best) continue;
+    points = {best->point};
+    score = best->score == "sure" ? "SURE" : best->score;
+    misled += best->misleading ? 1U : 0U;
+  }
+  if (score.empty()) {
+    throw InputError(
+        "no converged point has a score, so none is best (gaps in an image, or a kernel as large "
+        "as the data, rule one out); sweep with -truth, or choose one with -chi and -mu");
+  }
+  if (misled == 0) return;
+  remark(items_.size() == 1
+             ? score + " misleads on this data, so this point may be far from the best"
+             : fmt::format("{} misleads on {}, whose point may be far from the best", score,
+                           counted(misled, "item")));
+}
+
+std::vector<std::size_t> Selection::points() const {
+  std::vector<std::size_t> all;
+  for (const std::vector<std::size_t>& own : points_) all.insert(all.end(), own.begin(), own.end());
+  return all;
+}
+
+std::vector<std::optional<std::size_t>> Selection::oneForEachItem(bool anySolver) const {
+  std::vector<std::optional<std::size_t>> chosen;
+  for (const std::vector<std::size_t>& own : points_)
+    chosen.push_back(own.empty() ? std::nullopt
+                                 : std::optional(onePointOf(ledger_, own, anySolver)));
+  return chosen;
+}
+
+}  // namespace cosplit::cli
