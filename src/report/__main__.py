@@ -19,6 +19,7 @@ def main() -> None:
     parser.add_argument("result", type=Path)
     parser.add_argument("-output", "--output", type=Path, help="the page (RESULT with .html)")
     parser.add_argument("-figures", "--figures", type=Path, help="a folder for PNG and PDF files")
+    parser.add_argument("-item", "--item", help="of a batch, the name or number of the one to draw")
     parser.add_argument("-overwrite", "--overwrite", action="store_true")
     arguments = parser.parse_args()
 
@@ -35,7 +36,13 @@ def main() -> None:
     from result import Refusal
 
     try:
-        page = publish(arguments.result, arguments.output, arguments.figures, arguments.overwrite)
+        page = publish(
+            arguments.result,
+            arguments.output,
+            arguments.figures,
+            arguments.overwrite,
+            arguments.item,
+        )
     except Refusal as refusal:
         fail(str(refusal), BAD_INPUT)
     except OSError as error:

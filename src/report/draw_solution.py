@@ -59,7 +59,9 @@ def plot_signal(
 
 
 def show_image(axes: Any, image: Array, limits: tuple[float, float], extents: Any) -> Any:
-    """Gaps are orange."""
+    """Gaps are orange. Of channels that are no colours it shows the first."""
+    if image.ndim == 3 and image.shape[2] != 3:
+        image = image[..., 0]
     scaled = np.clip((image - limits[0]) / ((limits[1] - limits[0]) or 1), 0, 1)
     rows, columns = extents[:2]
     axes.set(xlabel="column", ylabel="row", facecolor="#EE7733")
@@ -75,6 +77,50 @@ def show_image(axes: Any, image: Array, limits: tuple[float, float], extents: An
     )
 
 
+def limits_of(values: Array) -> tuple[float, float]:
+    """A few overshoots must not grey the whole picture."""
+    finite = values[np.isfinite(values)]
+    return (
+        (float(np.percentile(finite, 0.2)), float(np.percentile(finite, 99.8)))
+        if finite.size
+        else (0, 1)
+    )
+
+
+def central_slices(dataset: Any, index: tuple[int, ...]) -> list[Array]:
+    """Across z, across y and across x."""
+    extents = dataset.shape[len(index) :][:3]
+    every = [slice(None, None, -(-extent // MOST_PIXELS_ACROSS)) for extent in extents]
+    return [
+        np.asarray(dataset[(*index, *every[:axis], extents[axis] // 2, *every[axis + 1 :])])
+        for axis in range(3)
+    ]
+
+
+def show_volumes(result: Result, panels: list[tuple[str, Any, tuple[int, ...]]]) -> Any:
+    """A row of three orthogonal slices for each, all on the scale of the last."""
+    figure, axes = canvas(3.0 * len(panels), len(panels), 3)
+    slices = [central_slices(dataset, where) for _, dataset, where in panels]
+    limits = limits_of(np.concatenate([image.ravel() for image in slices[-1]]))
+    spacing = [float(size) for size in (result.note("spacing") or "1,1,1").split(",")]
+    names = ("slice", "row", "column")
+    for row, (name, dataset, where) in enumerate(panels):
+        extents = dataset.shape[len(where) :]
+        for axis, image in enumerate(slices[row]):
+            down, across = (other for other in range(3) if other != axis)
+            panel = axes[3 * row + axis]
+            shown = show_image(panel, image, limits, (extents[down], extents[across]))
+            title = f"{name}, {names[axis]} {extents[axis] // 2}"
+            panel.set(title=title, xlabel=names[across], ylabel=names[down])
+            aspect = spacing[down] / spacing[across] if len(spacing) == 3 else 1
+            panel.set_aspect(
+                aspect if 1 / 8 < aspect * extents[down] / extents[across] < 8 else "auto"
+            )
+    if slices[-1][0].ndim == 2:
+        figure.colorbar(shown, ax=axes, label="value", shrink=0.6)
+    return figure
+
+
 def draw(result: Result, index: Optional[Index]) -> Drawing:
     data = Observed(result) if "weights" in result.file else result.file["input"]
     panels: list[tuple[str, Any, tuple[int, ...]]] = [("input", data, ())]
@@ -82,6 +128,9 @@ def draw(result: Result, index: Optional[Index]) -> Drawing:
     if index is not None and "solution" in result.file and result.values["iterations"][index] >= 0:
         panels.append(("solution", result.file["solution"], index))
         caption = f"The input, and the solution by {result.used(index)}{result.place_of(index)}."
+    volumes = [panel for panel in panels if result.is_volume(panel[0])]
+    if volumes:
+        return Drawing("solution", "Input and solution", caption, show_volumes(result, volumes))
     looks = {
         "input": {"color": DATA, "linewidth": 0.8},
         "solution": {"color": colour(result.used(index)) if index else DATA, "linewidth": 1.5},
@@ -99,9 +148,7 @@ def draw(result: Result, index: Optional[Index]) -> Drawing:
     for place, (name, dataset, where) in enumerate(panels):
         panel = axes[0 if overlaid else place]
         if name in images:
-            scale = images.get("solution", images[name])
-            # A few overshoots must not grey the whole picture.
-            limits = (float(np.nanpercentile(scale, 0.2)), float(np.nanpercentile(scale, 99.8)))
+            limits = limits_of(images.get("solution", images[name]))
             shown.append(show_image(panel, images[name], limits, dataset.shape[len(where) :]))
         else:
             plot_signal(panel, result, dataset, where, label=name, **looks[name])
@@ -119,11 +166,14 @@ def draw_residual(result: Result, index: Optional[Index]) -> Optional[Drawing]:
     residual = residual_of(result, index)
     if residual is None:
         return None
-    figure, (axes,) = canvas(2.6 if residual.ndim == 1 else 4.2)
     caption = "What the solution leaves of the input. It should look like noise, with no structure."
-    if residual.ndim == 1:
+    if result.is_volume("input"):
+        figure = show_volumes(result, [("residual", residual, ())])
+    elif residual.ndim == 1:
+        figure, (axes,) = canvas(2.6)
         plot_signal(axes, result, residual, (), color=DATA, linewidth=0.8)
     else:
+        figure, (axes,) = canvas(4.2)
         reach = float(np.nanpercentile(abs(residual), 99.8))
         shown = show_image(axes, read_image(residual, ()), (-reach, reach), residual.shape)
         if residual.ndim == 2:

@@ -107,6 +107,38 @@ def overview(result: Result) -> str:
     return "".join(parts)
 
 
+def batch(result: Result) -> str:
+    """What holds of all items, before the rest of the page turns to one."""
+    if not result.items:
+        return ""
+    file, count = result.whole, len(result.items)
+    reasons = file["reason"][...].reshape(count, -1)
+    scores = file[result.score][...].reshape(count, -1) if result.score else np.nan
+    losses = np.where(reasons > 0, scores * (-1 if result.score == "psnr" else 1), np.nan)
+
+    def row(item: int) -> list[str]:
+        cells = [result.items[item], f"{(reasons[item] > 0).sum()} of {reasons.shape[1]}"]
+        cells.append(f"{file['noise'][item]:.4g}" if "noise" in file else "")
+        if np.isnan(losses[item]).all():
+            return [*cells, "", ""]
+        _, chi, mu = result.index_of(int(np.nanargmin(losses[item])))
+        return [*cells, f"{result.chi[chi]:.4g}", f"{result.mu[mu]:.4g}"]
+
+    faulty = (reasons <= 0).any(axis=1)
+    warning = f"{faulty.sum()} of them have points that are pending or did not converge."
+    return (
+        heading(f"{count} items")
+        + paragraph(warning if faulty.any() else "", "warning")
+        + paragraph(f"The first {MOST_ROWS}, faulty ones first." if count > MOST_ROWS else "")
+        + table(
+            ["item", "points converged", "noise", "best χ", "best μ"],
+            map(row, sorted(np.argsort(~faulty, kind="stable")[:MOST_ROWS])),
+        )
+        + heading(f"Item {result.items[result.item]}")
+        + paragraph("The rest of this page is about this item. -item chooses another.")
+    )
+
+
 def chosen_point(result: Result, index: Optional[Index]) -> str:
     if index is None:
         return ""
@@ -157,6 +189,7 @@ def provenance(result: Result) -> str:
         "position_description",
         "weights_description",
         "operator_description",
+        "spacing",
         "boundary",
         "loss_scale",
         "noise",
@@ -175,6 +208,7 @@ def render(result: Result, index: Optional[Index], drawings: Sequence[Drawing]) 
             f'<!doctype html><html lang="en"><head><meta charset="utf-8">{SIGNATURE}',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f"<title>{title}</title><style>{STYLE}</style></head><body><h1>{title}</h1>",
+            batch(result),
             overview(result),
             chosen_point(result, index),
             *map(picture, drawings),

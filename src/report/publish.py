@@ -33,8 +33,14 @@ def save_figures(drawings: list[Drawing], folder: Path) -> None:
             drawing.figure.savefig(folder / f"{drawing.name}.{kind}")
 
 
-def publish(source: Path, output: Optional[Path], figures: Optional[Path], overwrite: bool) -> Path:
-    result = Result(source)
+def publish(
+    source: Path,
+    output: Optional[Path],
+    figures: Optional[Path],
+    overwrite: bool,
+    item: Optional[str] = None,
+) -> Path:
+    result = Result(source, item)
     output = output or source.with_suffix(".html")
     require_replaceable(output, source, overwrite)
     if figures is not None and figures.is_file():

@@ -9,19 +9,21 @@ from result import Array, Index, Result
 MOST_VALUES = 2**25
 
 
-def blurred(image: Array, kernel: Array, boundary: str) -> Array:
-    """Of rows by columns by channels. NaN where an unknown boundary leaves it open."""
+def blurred(volume: Array, kernel: Array, boundary: str) -> Array:
+    """Of slices, rows, columns and channels. NaN where an unknown boundary leaves it open."""
     margins = [((size - 1) // 2, size // 2) for size in kernel.shape]
     mode: Any = "wrap" if boundary == "periodic" else "symmetric"
-    padded = np.pad(image, [*margins, (0, 0)], mode)
-    size = padded.shape[:2]
-    product = np.fft.rfft2(padded, axes=(0, 1)) * np.fft.rfft2(kernel, size)[..., None]
-    valid = np.fft.irfft2(product, size, axes=(0, 1))[kernel.shape[0] - 1 :, kernel.shape[1] - 1 :]
+    padded = np.pad(volume, [*margins, (0, 0)], mode)
+    size, axes = padded.shape[:3], (0, 1, 2)
+    product = np.fft.rfftn(padded, axes=axes) * np.fft.rfftn(kernel, size, axes)[..., None]
+    valid = np.fft.irfftn(product, size, axes)[
+        tuple(slice(taps - 1, None) for taps in kernel.shape)
+    ]
     if boundary != "unknown":
         return np.asarray(valid)
-    known = np.pad(np.ones(image.shape[:2], bool), margins)
-    inside = known[: image.shape[0], : image.shape[1]] & known[-image.shape[0] :, -image.shape[1] :]
-    return np.where(inside[..., None], valid, np.nan)
+    known = np.zeros(volume.shape, bool)
+    known[tuple(slice(low, n - high) for (low, high), n in zip(margins, volume.shape))] = True
+    return np.where(known, valid, np.nan)
 
 
 def residual_of(result: Result, index: Index) -> Optional[Array]:
@@ -35,8 +37,10 @@ def residual_of(result: Result, index: Index) -> Optional[Array]:
         return None
     model = result.file["solution"][index]
     if not identity:
-        image = model.reshape(1, -1, 1) if model.ndim == 1 else np.atleast_3d(model)
-        model = blurred(image, result.file["kernel"][...], result.note("boundary"))
+        space = model.shape[: 3 if result.is_volume("solution") else 2]
+        volume = model.reshape(*(1,) * (3 - len(space)), *space, -1)
+        kernel = result.file["kernel"][...]
+        model = blurred(volume, kernel.reshape(-1, *kernel.shape[-2:]), result.note("boundary"))
     residual = data[...] - model.reshape(data.shape)
     if "weights" in result.file:
         residual[~(result.file["weights"][...] > 0)] = np.nan

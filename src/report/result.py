@@ -6,10 +6,12 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
+from items import ItemView, item_names
+
 Array = NDArray[Any]
 Index = tuple[int, int, int]
 
-NEWEST_FORMAT = 1
+NEWEST_FORMAT = 2
 
 
 class Refusal(Exception):
@@ -17,7 +19,9 @@ class Refusal(Exception):
 
 
 class Result:
-    def __init__(self, path: Path) -> None:
+    """Of a batch it is one item: that name or number, or else the first that is solved."""
+
+    def __init__(self, path: Path, item: Optional[str] = None) -> None:
         if not path.is_file():
             raise Refusal(f"cannot read {path}: there is no such file")
         try:
@@ -29,19 +33,52 @@ class Result:
         if self.file.attrs["format_version"] > NEWEST_FORMAT:
             raise Refusal(f"{path} is of a newer format than this report reads; update cosplit")
         self.path = path
+        self.whole = self.file
+        self.items = item_names(self.file)
+        self.item = self.item_named(item)
+        if self.items:
+            self.file = ItemView(self.whole, self.item)
         self.solvers: list[str] = list(self.file["solver"].asstr()[...])
         self.chi: Array = self.file["chi"][...]
         self.mu: Array = self.file["mu"][...]
         self.values: dict[str, Array] = {
-            name: item[...]
-            for name, item in self.file.items()
-            if item.shape == self.file["reason"].shape
-            and item.dtype.kind in "if"
-            and name != "input"
+            name: dataset[...]
+            for name, dataset in self.file.items()
+            if dataset.shape == self.file["reason"].shape
+            and dataset.dtype.kind in "if"
+            and name not in ("input", "weights", "kernel")
         }
         self.reason = self.values["reason"]
         flags = self.file["reason"].attrs
         self.reason_names = dict(zip(flags["flag_values"], flags["flag_meanings"].split()))
+
+    def item_named(self, wanted: Optional[str]) -> int:
+        if wanted is None:
+            return int(np.argmax((self.whole["reason"][...] > 0).any(axis=(-3, -2, -1))))
+        if wanted in self.items:
+            return self.items.index(wanted)
+        if wanted.isdecimal() and int(wanted) < len(self.items):
+            return int(wanted)
+        if not self.items:
+            raise Refusal("-item applies only to a batch, and this is none")
+        raise Refusal(
+            f"there is no item {wanted!r}; give a name, or a number under {len(self.items)}"
+        )
+
+    @property
+    def noise(self) -> float:
+        if "noise" in self.whole:
+            return float(self.whole["noise"][self.item])
+        return float((self.note("noise") or "0").split()[0])
+
+    def is_volume(self, name: str) -> bool:
+        """Of `input` or `solution`."""
+        axes = (
+            self.note("solution_axes")
+            if name == "solution"
+            else self.file[name].attrs.get("axes", "")
+        )
+        return "z" in axes
 
     def note(self, name: str) -> str:
         return str(self.file.attrs.get(name, ""))
@@ -90,7 +127,7 @@ class Result:
     def edges_of(self, index: Index) -> list[str]:
         """The ends on which the best point lies, and towards which the score still improves."""
         loss = self.converged(str(self.score)) * (-1 if self.score == "psnr" else 1)
-        sigma = float((self.note("noise") or "0").split()[0])
+        sigma = self.noise
         negligible = {
             "psnr": 0.05,
             "sure": max(sigma**2 / 2, loss[index] / 100),
