@@ -5,11 +5,9 @@ from pathlib import Path
 
 import h5py
 
-from harness import BIN, Figure, cosplit, launch, measure
+from harness import BIN, BYTES_PER_SECOND, LATENCY, Figure, cosplit, launch, measure
 
 ITERATIONS = 64000
-# Of a network between nodes; on one host latency is lower and would flatter the model.
-LATENCY, BYTES_PER_SECOND = 2e-6, 10e9
 
 
 def communication():

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 BIN = Path(__file__).resolve().parents[2] / "build" / "bin"
+# Of a network between nodes; on one host latency is lower and would flatter the models.
+LATENCY, BYTES_PER_SECOND = 2e-6, 10e9
 
 
 @dataclass
@@ -66,7 +68,8 @@ def best_of(repeats, *timers):
 
 def peak_bytes(*words, ranks=1):
     """The peak resident size of each rank."""
-    launch(ranks, "/usr/bin/time", "--quiet", "--format=%M", "--append", "--output=peaks", *words)
+    timed = ("/usr/bin/time", "--quiet", "--format=%M", "--append", "--output=peaks")
+    launch(ranks, *timed, *words, statuses=(0, 3))
     peaks = [1024 * int(line) for line in Path("peaks").read_text().split()]
     os.remove("peaks")
     return peaks

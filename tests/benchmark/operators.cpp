@@ -23,7 +23,7 @@ double bestOf(int repeats, const std::function<double()>& timer) {
 
 // Arguments: the file, χ and μ.
 void measureImageIteration(const Arguments& arguments) {
-  const Array image = readInput(PETSC_COMM_WORLD, {arguments.at(0)}).array;
+  const Array image = readArray(PETSC_COMM_WORLD, {arguments.at(0)});
   const TotalVariation model(fitTo(image, nullptr, 0), image.shape, {});
   const Vector solution = duplicate(image.values);
   Split split(PETSC_COMM_WORLD);

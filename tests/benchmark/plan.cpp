@@ -14,7 +14,7 @@ void measurePlan(const Arguments& /*arguments*/) {
   constexpr std::size_t workers = 256;
   Assignment job;
   job.input = standardSignal(1 << 20);
-  job.model = std::make_shared<SignalDenoising>(job.input);
+  job.subject.model = std::make_shared<SignalDenoising>(job.input);
   job.configure = [](Split&) {};
   job.header.axes = {{"prs"}, logarithmicAxis(0.01, 10, 100), logarithmicAxis(1e-4, 1e-1, 100)};
   job.header.contents.solutionShape = {1 << 20};

@@ -7,7 +7,7 @@ namespace {
 // Arguments: the file and the column.
 void measureReading(const Arguments& arguments) {
   print("seconds", secondsOf([&] {
-          readInput(PETSC_COMM_WORLD, {.path = arguments.at(0), .table = {arguments.at(1)}});
+          readArray(PETSC_COMM_WORLD, {.path = arguments.at(0), .table = {arguments.at(1)}});
         }));
 }
 

@@ -81,7 +81,7 @@ struct Denoising {
 
 // Arguments: the file, χ, μ, the tolerance, and "tao" to race it too.
 void measureDenoising(const Arguments& arguments) {
-  const Array data = readInput(PETSC_COMM_WORLD, {arguments.at(0)}).array;
+  const Array data = readArray(PETSC_COMM_WORLD, {arguments.at(0)});
   const Denoising peer{
       data.shape, whole(data.values), {std::stod(arguments.at(1)), std::stod(arguments.at(2))}};
   const double tolerance = std::stod(arguments.at(3));

@@ -6,29 +6,29 @@ from scipy.sparse.linalg import spsolve
 from support import huber
 
 
-def differences(shape):
+def differences(shape, spacing=None):
     """For each axis, half the forward differences along it, and 0 past the edge."""
 
-    def along(length):
-        return sparse.diags([np.append(-np.ones(length - 1), 0) / 2, 0.5], [0, 1], (length, length))
+    def along(axis, length):
+        one = sparse.diags([np.append(-np.ones(length - 1), 0) / 2, 0.5], [0, 1], (length, length))
+        before, after = (
+            sparse.eye(int(np.prod(part))) for part in (shape[:axis], shape[axis + 1 :])
+        )
+        return sparse.kron(sparse.kron(before, one), after) * (
+            min(spacing) / spacing[axis] if spacing else 1
+        )
 
-    if len(shape) == 1:
-        return [along(shape[0])]
-    rows, columns = shape
-    return [
-        sparse.kron(along(rows), sparse.eye(columns)),
-        sparse.kron(sparse.eye(rows), along(columns)),
-    ]
+    return [along(axis, length) for axis, length in enumerate(shape)]
 
 
-def objective(x, z, chi, mu):
-    lengths = np.sqrt(sum((d @ x.ravel()) ** 2 for d in differences(z.shape)))
+def objective(x, z, chi, mu, spacing=None):
+    lengths = np.sqrt(sum((d @ x.ravel()) ** 2 for d in differences(z.shape, spacing)))
     return np.nansum((x - z) ** 2) / 2 + chi * huber(lengths, mu).sum()
 
 
-def minimiser(z, chi, mu):
+def minimiser(z, chi, mu, spacing=None):
     """It solves for the change to the data, so that offsets and outliers cost it no digits."""
-    ds = differences(z.shape)
+    ds = differences(z.shape, spacing)
     weights = 1.0 * ~np.isnan(z.ravel())
     base = np.where(weights > 0, z.ravel(), np.nanmedian(z))
     biases = [d @ base for d in ds]

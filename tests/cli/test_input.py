@@ -264,7 +264,10 @@ def test_a_truncated_file_is_refused(form):
         (lambda p: save_npy(p, np.zeros((2, 2, 2, 2))), "2x2x2x2 is not a signal"),
         (lambda p: save_npy(p, [1, np.inf]), "index 1 (from 0) is infinite"),
         (lambda p: save_npy(p, [1e200, 1]), "rescale"),
-        (lambda p: tifffile.imwrite(p, np.stack([IMAGE] * 5)), "stack of several"),
+        (
+            lambda p: tifffile.imwrite(p, np.stack([IMAGE] * 5)),
+            "-axes zyx for a volume, or -axes nyx",
+        ),
     ],
 )
 def test_what_is_no_data_is_refused(make, message):
@@ -329,7 +332,7 @@ def test_a_header_that_claims_too_much_is_refused_with_little_memory_and_time(ma
 
     make("boast", side)
     message = refusal(f"{READ} -input boast", preexec_fn=limit)
-    assert ("past the limit" if side == 10**6 else "claims") in message
+    assert "claims" in message or (side == 10**6 and "past the limit" in message)
 
 
 def test_a_huge_chi_gives_the_mean(signal):

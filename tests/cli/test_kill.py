@@ -1,4 +1,5 @@
 """SIGKILL at seeded moments must lose no stored point and leave no trace in the result."""
+import itertools
 import os
 import random
 import signal
@@ -6,35 +7,25 @@ import time
 from pathlib import Path
 
 import h5py
+import numpy as np
+import pytest
 
-from support import assert_same_results, cosplit, start, wait_for
+from support import assert_same_results, cosplit, noisy_steps, start, wait_for
 
-SWEEP = "sweep -input z.h5 -chi 0.5:2:log:30 -mu 1e-3:1e-2:log:20 -solver fbs,fbs3"
+SWEEP = "sweep -mu 1e-3:1e-2:log:20 -solver fbs,fbs3"
+JOBS = {"one": "-input z.h5 -chi 0.5:2:log:30", "batch": "-input z.npy -axes xn -chi 0.5,1,2"}
 FOLDER = Path("r.h5.parts")
 
 
 def stored_points():
     """(point, seconds) for every stored copy. A point computed again would have other seconds."""
     found = set()
-    for part in FOLDER.glob("part-*.h5"):
-        with h5py.File(part) as file:
-            points = zip(file["solver"][...], file["chi"][...], file["mu"][...])
-            found |= set(zip(points, file["seconds"][...]))
-    if Path("r.h5").exists():
-        with h5py.File("r.h5") as file:
-            points = [
-                (solver, chi, mu)
-                for solver in file["solver"][...]
-                for chi in file["chi"][...]
-                for mu in file["mu"][...]
-            ]
-            found |= {
-                (point, seconds)
-                for point, seconds, reason in zip(
-                    points, file["seconds"][...].flat, file["reason"][...].flat
-                )
-                if reason
-            }
+    for path in [*FOLDER.glob("part-*.h5"), *Path().glob("r.h5")]:
+        with h5py.File(path) as file:
+            axes = [file[name][...] for name in ("item", "solver", "chi", "mu") if name in file]
+            points = itertools.product(*axes) if path.name == "r.h5" else zip(*axes)
+            stored = zip(points, file["seconds"][...].flat, file["reason"][...].flat)
+            found |= {(point, seconds) for point, seconds, reason in stored if reason}
     return found
 
 
@@ -58,9 +49,12 @@ def kill(run):
     run.communicate()
 
 
-def test_twenty_kills_change_nothing():
+@pytest.mark.parametrize("job", JOBS)
+def test_twenty_kills_change_nothing(job):
+    sweep = f"{SWEEP} {JOBS[job]}"
     cosplit("generate steps -n 8000 -output z.h5")
-    cosplit(f"{SWEEP} -output undisturbed.h5")
+    np.save("z.npy", np.column_stack([noisy_steps(8000, seed) for seed in range(10)]))
+    cosplit(f"{sweep} -output undisturbed.h5")
     chance = random.Random(20)
     stored = set()
     kills = kills_while_merging = 0
@@ -72,7 +66,7 @@ def test_twenty_kills_change_nothing():
             start("merge r.h5")
             if merging
             else start(
-                f"{SWEEP} -output r.h5 -save_every 0.01 -checkpoint_every 0.005",
+                f"{sweep} -output r.h5 -save_every 0.01 -checkpoint_every 0.005",
                 ranks=1 + kills % 2,
             )
         )
@@ -91,7 +85,7 @@ def test_twenty_kills_change_nothing():
             cosplit("merge r.h5", status=75)
 
     assert kills_while_merging > 0
-    assert f"({len(stored)} done before)" in cosplit(f"{SWEEP} -output r.h5").stderr
+    assert f"({len(stored)} done before)" in cosplit(f"{sweep} -output r.h5").stderr
     assert stored_points() >= stored
     assert_same_results("r.h5", "undisturbed.h5")
     assert not FOLDER.exists()

@@ -88,17 +88,17 @@ TEST_CASE("a point that fails is recorded, and the sweep goes on", "[parallel]")
   std::mt19937 random(13);
   Assignment job;
   job.input = distribute(noisySteps(30, random), teams.group());
-  job.model = std::make_shared<FailsAtChiTwo>(job.input);
+  job.subject.model = std::make_shared<FailsAtChiTwo>(job.input);
   job.configure = [](Split& split) { split.setHistory(Schedule::thinning()); };
   job.header.axes = {{"prs"}, {1, 2, 3}, {0.1}};
   job.header.inputShape = job.header.contents.solutionShape = {30};
   predictCosts(job);
   const SweepOutcome outcome = runSweep(teams, job, Store(scratch / "r.h5"), {});
   if (rankIn(PETSC_COMM_WORLD) != 0) return;
-  const std::vector<Record>& records = outcome.ledger.records;
-  CHECK(records[0].reason == Reason::certified);
-  CHECK(records[1].reason == Reason::failed);
-  CHECK(records[2].reason == Reason::certified);
+  const Records& records = outcome.ledger.records;
+  CHECK(records[0]->reason == Reason::certified);
+  CHECK(records[1]->reason == Reason::failed);
+  CHECK(records[2]->reason == Reason::certified);
 }
 
 }  // namespace cosplit::test
