@@ -29,6 +29,12 @@ bool isPlainDenoising(const JobData& job) {
          spec.fit.ridge == 0 && !spec.prior.primalDual;
 }
 
+bool solvesDirectly(const JobSpec& spec) {
+  return !spec.output.reference && !spec.split.tolerances.maxIterations &&
+         std::ranges::all_of(spec.grid.solvers,
+                             [](auto& name) { return name == "auto" || name == "direct"; });
+}
+
 bool isSum(const JobData& job) {
   const JobSpec& spec = job.spec();
   return spec.fit.loss != FitSpec{}.loss || spec.bounds.lower || spec.bounds.upper ||
@@ -38,29 +44,30 @@ bool isSum(const JobData& job) {
 Arrays arraysOf(const JobData& job, Purpose purpose) {
   const JobSpec& spec = job.spec();
   const Shape& shape = job.unknown;
-  const double axes = shape.isVolume() ? 3 : shape.isSignal() ? 1 : 2;
+  const auto by = [&](double ofSignal, double ofImage, double ofVolume) {
+    return shape.isVolume() ? ofVolume : shape.isSignal() ? ofSignal : ofImage;
+  };
   const bool wavelets = priorOf(spec) == Prior::wavelet;
   if (isSum(job)) {
     const bool boxed = spec.bounds.lower || spec.bounds.upper || spec.fit.ridge > 0 ||
                        spec.fit.loss == "poisson" || spec.fit.boundary == Boundary::reflect;
-    return {(wavelets ? 21 : 13 + 3 * axes) + (boxed ? 4 : 0)};
+    return {(wavelets ? by(34, 21, 24) : by(38, 18, 22)) + (boxed ? 3 : 0)};
   }
-  if (!isPlainDenoising(job))
-    return {spec.prior.primalDual ? 20 + 10 * axes : wavelets ? 14 : 12 + 4 * axes};
-  if (shape.isSignal())
-    return {spec.fit.masksGaps || job.weights || job.spacing.steps != nullptr ? 16.0 : 6.0};
-  if (spec.fit.masksGaps || !spec.split.fused) return {16 + 6 * axes};
-
+  if (spec.prior.primalDual) return {by(21, 28, 36)};
+  if (!isPlainDenoising(job)) return {wavelets ? by(16, 10, 12) : by(17, 22, 28)};
   const Grid& grid = spec.grid;
   const bool primalDual =
       grid.mu.empty() || std::ranges::count(grid.mu, 0.0) > 0 ||
       std::ranges::count(grid.solvers, "pdhg") + std::ranges::count(grid.solvers, "all") > 0;
-  const double state = primalDual ? 1 + axes : 2;
+  const bool sampled =
+      spec.fit.masksGaps || job.weights || !spec.positions.empty() || spec.positions.column;
+  if (shape.isSignal() && solvesDirectly(spec)) return {sampled ? 16.0 : 5.0};
+  if (sampled || !spec.split.fused) return {by(26, 27, 34)};
+
   const bool scored = purpose != Purpose::inMemory &&
                       spec.output.sure.value_or(purpose == Purpose::sweep || spec.sigma);
-  const double ofScore = scored ? 10 + 2 * axes : 0;
-  if (shape.isVolume()) return {std::max(4 + state, ofScore), 1 + state};
-  return {std::max(5 + 2 * state + (primalDual ? 3 + 2 * axes : 0), ofScore)};
+  return {std::max(primalDual ? by(15, 17, 8) : by(7.5, 9, 6), scored ? by(0, 13, 15) : 0),
+          by(0, 0, primalDual ? 5 : 3)};
 }
 
 // With the margin of a blur, and padded for its transform.

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
 #include <fstream>
 #include <limits>
@@ -63,10 +64,10 @@ void requireMemory(double bytes, std::string_view what, std::string_view remedy)
 }
 
 void requireRoomFor(std::int64_t values, int ranks) {
-  constexpr double leastBytesPerValue = 40;
-  requireMemory(leastBytesPerValue * static_cast<double>(values) / ranks,
-                fmt::format("a rank's share of a solve on {} values", values),
-                "spread each point over more nodes");
+  const double bytes = 3 * sizeof(double) * static_cast<double>(values);
+  requireMemory(bytes / ranks, fmt::format("a rank's share of {} values", values),
+                fmt::format("it would fit on {} ranks with that much each",
+                            std::ceil(bytes / memoryLimit())));
 }
 
 std::string formatBytes(double bytes) {

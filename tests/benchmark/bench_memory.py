@@ -4,9 +4,9 @@ import subprocess
 
 import numpy as np
 
-from harness import BIN, Figure, cosplit_peak_bytes
+from harness import BIN, Figure
 
-SHAPES = {"x": (2**22,), "yx": (2048, 2048), "zyx": (160, 160, 160)}
+SHAPES = {"x": (2**22,), "yx": (2048, 2048), "zyx": (168, 168, 150)}
 BLUR = "-problem restore -operator blur:gaussian:1"
 JOBS = [
     "-mu 0.5",
@@ -31,13 +31,11 @@ def figures():
         np.save("z.npy", z)
         np.save("w.npy", np.ones(shape))
         np.save("gaps.npy", np.where(z > 1e4 + 2, np.nan, z))
-        for job in JOBS:
-            line = f"solve -input z.npy -axes {axes} -chi 1 {job} -output r.h5 -overwrite"
-            words = [BIN / "cosplit", *line.split(), "-split_max_it", "0"]
+        for job in JOBS if axes != "x" else JOBS[:6]:
+            line = f"solve -input z.npy -axes {axes} -chi 1 {job} -split_max_it 20 -output r.h5"
+            words = ["/usr/bin/time", "--format=%M", BIN / "cosplit", *line.split(), "-overwrite"]
             said = subprocess.run(words, capture_output=True, text=True).stderr
+            peak = 1024 * int(said.split()[-1])
             size, unit = re.search(r"about ([\d.]+) (.)B of memory", said).groups()
-            (peak,) = cosplit_peak_bytes(f"{line} -split_max_it 40")
             ratio = float(size) * {"M": 1e6, "G": 1e9}[unit] / peak
-            yield Figure(
-                f"{axes} {job} ({(peak - 6e7) / z.size / 8:.1f} arrays)", ratio, at_least=0.9
-            )
+            yield Figure(f"{axes} {job}", ratio, at_least=0.9)

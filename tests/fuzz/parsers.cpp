@@ -5,9 +5,12 @@
 
 #include "cli/job_file.hpp"
 #include "cosplit/error.hpp"
+#include "io/arrangement.hpp"
+#include "io/formats/nifti_header.hpp"
 #include "io/formats/npy_header.hpp"
 #include "io/formats/numbers.hpp"
 #include "io/formats/sparse.hpp"
+#include "io/formats/tiff_stack.hpp"
 #include "io/table/table.hpp"
 #include "job/codecs.hpp"
 #include "slurm/slurm_script.hpp"
@@ -38,6 +41,19 @@ void feedNpy(std::string_view bytes) {
       .read(bytes.data() + header.dataOffset, values);
 }
 
+void feedNifti(std::string_view bytes) {
+  const NiftiHeader header = parseNiftiHeader(bytes);
+  if (parseNiftiHeader(niftiHeaderOf(header.extents, header.geometry)).extents != header.extents)
+    throw std::logic_error("a header that does not come back");
+}
+
+void feedTiffStack(std::string_view bytes) {
+  const std::optional<TiffStack> stack = parseTiffStack(bytes, {2, 4}, 12);
+  if (!stack) throw InputError("no stack");
+  if (!stack->pages.empty() && std::ssize(stack->pages) != checkedCount(stack->extents))
+    throw std::logic_error("planes without pages");
+}
+
 void readSome(ArraySource& source) {
   std::vector<double> values(
       static_cast<std::size_t>(std::min<std::int64_t>(checkedSize(source.extents), 1000)));
@@ -53,6 +69,7 @@ void feedOptions(std::string_view bytes) {
       parseAxis(option.value, "-chi");
     }
     if (option.name == "shape") parseShape(option.value, "-shape");
+    if (option.name == "axes") parseAxes(option.value, "-axes");
     if (option.name == "time") secondsOfTimeLimit(option.value);
   }
 }
@@ -60,7 +77,8 @@ void feedOptions(std::string_view bytes) {
 }  // namespace
 
 const std::vector<std::string>& parserNames() {
-  static const std::vector<std::string> names{"table", "npy", "matrix_market", "petsc", "options"};
+  static const std::vector<std::string> names{"table",   "npy",   "matrix_market", "petsc",
+                                              "options", "nifti", "tiff_stack"};
   return names;
 }
 
@@ -70,6 +88,8 @@ bool feedParser(std::string_view name, std::string_view bytes) {
     if (name == "npy") feedNpy(bytes);
     if (name == "matrix_market") readSome(*parseMatrixMarket(bytes));
     if (name == "petsc") readSome(*parsePetscBinary(bytes));
+    if (name == "nifti") feedNifti(bytes);
+    if (name == "tiff_stack") feedTiffStack(bytes);
     if (name == "options") feedOptions(bytes);
     return true;
   } catch (const InputError&) {

@@ -46,6 +46,23 @@ TEST_CASE("a job in memory takes any layout, and leaves its data alone", "[paral
   CHECK(whole(data) == z);
 }
 
+TEST_CASE("a batch in memory is swept item by item", "[parallel]") {
+  std::mt19937 random(76);
+  const Scratch scratch;
+  const Values z = noisySteps(90, random);
+  const Vector data = distributeUnevenly(z, random);
+  const JobSpec spec{
+      .input = {.values = data, .items = 3}, .grid = {{0.7}, {0.1}}, .output = {scratch / "r.h5"}};
+  CHECK_THROWS_AS(Job(PETSC_COMM_WORLD, spec), InputError);
+  const SweepResult result = sweep(PETSC_COMM_WORLD, spec, {GENERATE(1, sizeOf(PETSC_COMM_WORLD))});
+  CHECK((result.converged && result.computed == 3));
+  for (const PointResult& point : result.points) {
+    const auto first = z.begin() + 30 * static_cast<std::ptrdiff_t>(point.item);
+    CHECK_THAT(point.outcome.objective,
+               WithinRel(newtonMinimum({first, first + 30}, {0.7, 0.1}).objective, 1e-12));
+  }
+}
+
 TEST_CASE("the inner options of a job reach no other") {
   std::mt19937 random(72);
   const Vector data = distribute(noisySteps(40, random));
