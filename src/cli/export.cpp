@@ -97,7 +97,8 @@ class Export {
   void writeSheets() const {
     const Shape& shape = header_.contents.solutionShape;
     if (subject_ == "changes" && !shape.isSignal())
-      throw InputError("change points exist for signals only, and this is an image");
+      throw InputError("change points exist for signals only, and this is " +
+                       std::string(shape.isVolume() ? "a volume" : "an image"));
     std::optional<Solutions> all;
     if (subject_ == "changes") all.emplace(sweep_, points_, destination_.folder());
     Sheet joined;

@@ -44,7 +44,7 @@ void introduce(const Header& header) {
   }
   if (notes.contains("spacing")) {
     remark(fmt::format(
-        "the spacing is {}{}", notes.at("spacing"),
+        "the spacing is {}{} (in the order z, y, x)", notes.at("spacing"),
         notes.contains("spacing_unit") ? " in " + inQuotes(notes.at("spacing_unit")) : ""));
   }
   if (notes.contains("noise")) remark("the deviation of the noise is " + notes.at("noise"));

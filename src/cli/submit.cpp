@@ -136,6 +136,7 @@ std::pair<double, double> memoryOf(const JobSpec& given, std::int64_t ranksPerJo
   const JobSpec spec = validated(given, Purpose::sweep);
   Sources sources(MPI_COMM_WORLD, spec);
   const JobData data(sources, spec);
+  requireIndexable(data);
   return {memoryOfRank(data, Purpose::sweep,
                        static_cast<int>(std::min<std::int64_t>(ranksPerJob, 1 << 20))),
           memoryOfRank(data, Purpose::sweep, 1)};

@@ -46,6 +46,17 @@ bool isPlain(const ArrayFacts& facts, const Extents& extents) {
       fmt::join(facts.extents, "x"), choices));
 }
 
+bool isKnown(double size) {
+  return size > 0 && std::isfinite(size);
+}
+
+std::vector<double> sizesOfVoxel(const Arrangement& arrangement) {
+  const auto isOther = [](char letter, std::int64_t extent) {
+    return !isSpatial(letter) || extent == 1;
+  };
+  return arrangement.inOrder(arrangement.orderFor()).without(isOther).geometry.spacing;
+}
+
 template <class Number>
 std::vector<Number> numbersOf(std::string_view text, char separator) {
   std::vector<Number> numbers;
@@ -84,6 +95,10 @@ Arrangement Arrangement::settle(const ArrayFacts& facts, const AxesWish& wish) {
   if (squeezed.extents.empty()) squeezed = whole.inOrder({0});
 
   std::vector<std::string> candidates = wish.likely;
+  for (std::string& letters : candidates) {
+    if (facts.pictorial && !wish.pictorial && letters.find('y') != std::string::npos)
+      std::ranges::stable_sort(letters, {}, [](char letter) { return ownOrder.find(letter); });
+  }
   const bool states = areAxes(facts.axes) && facts.axes.size() == rank;
   if (states)
     candidates.insert(facts.axes == wish.overridden ? candidates.end() : candidates.begin(),
@@ -93,6 +108,9 @@ Arrangement Arrangement::settle(const ArrayFacts& facts, const AxesWish& wish) {
     if (letters.size() != rank && letters.size() != squeezed.extents.size()) continue;
     Arrangement found = letters.size() == rank ? whole : squeezed;
     found.letters = letters;
+    // Only NIfTI has a step between items.
+    for (std::size_t axis = 0; axis < letters.size() && found.geometry.orientation.empty(); ++axis)
+      found.geometry.spacing[axis] *= isSpatial(letters[axis]) ? 1 : 0;
     if (!facts.coloured || !isSpatial(letters.back())) return found;
     if (wish.given.empty()) continue;
     throw InputError(fmt::format(
@@ -145,20 +163,24 @@ Arrangement Arrangement::inOrder(const AxisOrder& order) const {
 
 Arrangement Arrangement::without(bool (*dropped)(char, std::int64_t)) const {
   AxisOrder kept;
+  // An orientation is that of the first three axes, where they stand.
+  bool oriented = true;
   for (std::size_t axis = 0; axis < letters.size(); ++axis) {
     if (!dropped(letters[axis], extents[axis])) kept.push_back(axis);
+    if (extents[axis] > 1 && kept.size() <= std::min<std::size_t>(axis, 2)) oriented = false;
   }
-  return inOrder(kept);
+  Arrangement rest = inOrder(kept);
+  if (!oriented) rest.geometry.orientation.clear();
+  return rest;
 }
 
 std::vector<double> Arrangement::spacing() const {
-  const auto isOther = [](char letter, std::int64_t extent) {
-    return !isSpatial(letter) || extent == 1;
-  };
-  std::vector<double> sizes = inOrder(orderFor()).without(isOther).geometry.spacing;
-  const bool known =
-      std::ranges::all_of(sizes, [](double size) { return size > 0 && std::isfinite(size); });
-  return known ? sizes : std::vector<double>();
+  const std::vector<double> sizes = sizesOfVoxel(*this);
+  return std::ranges::all_of(sizes, isKnown) ? sizes : std::vector<double>();
+}
+
+bool Arrangement::hasPartialSpacing() const {
+  return spacing().empty() && std::ranges::any_of(sizesOfVoxel(*this), isKnown);
 }
 
 void Arrangement::setSpacing(const std::vector<double>& sizes) {

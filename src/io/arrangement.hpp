@@ -7,6 +7,8 @@
 
 namespace cosplit {
 
+inline constexpr std::string_view ownOrder = "nzyxc";
+
 /// The letters of -axes, in lower case. Throws InputError, naming `option`.
 std::string parseAxes(std::string_view text, std::string_view option);
 
@@ -18,6 +20,8 @@ struct AxesWish {
   std::vector<std::string> likely{};
   /// Stated letters that `likely` overrides all the same, as -axes did the input's.
   std::string overridden{};
+  /// Whether `likely` are those of a file of images. If not, such a file keeps its y and x last.
+  bool pictorial = false;
 };
 
 struct Arrangement {
@@ -40,13 +44,15 @@ struct Arrangement {
   [[nodiscard]] std::int64_t items() const { return extentOf('n'); }
 
   /// Its axes, sorted by the places of their letters in `wanted`.
-  [[nodiscard]] AxisOrder orderFor(std::string_view wanted = "nzyxc") const;
+  [[nodiscard]] AxisOrder orderFor(std::string_view wanted = ownOrder) const;
   [[nodiscard]] Arrangement inOrder(const AxisOrder& order) const;
   /// Without the axes for which that holds of the letter and the extent.
   [[nodiscard]] Arrangement without(bool (*dropped)(char, std::int64_t)) const;
 
   /// The size of a voxel along each axis of `shape`, the slowest first; empty unless all are known.
   [[nodiscard]] std::vector<double> spacing() const;
+  /// Whether only some of them are known.
+  [[nodiscard]] bool hasPartialSpacing() const;
   /// From those, or from one for each of z, y and x that it has. Throws InputError for any other.
   void setSpacing(const std::vector<double>& sizes);
 

@@ -17,8 +17,11 @@ void stateAxes(hid_t dataset, const Arrangement& arrangement) {
   if (spaced) h5::writeAttribute(dataset, "spacing", geometry.spacing);
   if (!geometry.unit.empty()) h5::writeAttribute(dataset, "spacing_unit", asUtf8(geometry.unit));
   // Fiji and ilastik go by this one.
-  if (geometry.inMicrons() && arrangement.spacing().size() == 3)
-    h5::writeAttribute(dataset, "element_size_um", arrangement.spacing());
+  std::vector<double> sizes = arrangement.spacing();
+  const std::optional<double> microns = micronsOf(geometry.unit);
+  if (!microns || sizes.size() != 3 || !arrangement.letters.ends_with("zyx")) return;
+  for (double& size : sizes) size *= *microns;
+  h5::writeAttribute(dataset, "element_size_um", sizes);
 }
 
 void writeArrays(const Path& path, const std::vector<std::pair<std::string, const Array*>>& arrays,

@@ -20,9 +20,9 @@ constexpr std::int64_t valuesAtOnce = 1 << 20;
 void broadcastFacts(MPI_Comm comm, ArrayFacts& facts) {
   const auto all = [&](auto&... members) { (broadcast(comm, members), ...); };
   Geometry& geometry = facts.geometry;
-  all(facts.extents, facts.axes, facts.stack, facts.coloured, facts.sliceable, facts.description,
-      facts.linesWithMissing, facts.positionKind, geometry.spacing, geometry.unit,
-      geometry.orientation, geometry.ome);
+  all(facts.extents, facts.axes, facts.stack, facts.coloured, facts.pictorial, facts.sliceable,
+      facts.description, facts.linesWithMissing, facts.positionKind, geometry.spacing,
+      geometry.unit, geometry.orientation, geometry.ome);
   std::size_t columns = facts.columnNames.size();
   broadcast(comm, columns);
   facts.columnNames.resize(columns);

@@ -73,7 +73,7 @@ JobData::JobData(Sources& sources, const JobSpec& spec) : comm_(sources.comm()),
     settings["model"] = fmt::format("{} {}", inQuotes(spec.model.name), hashOf(spec.model.name));
   }
   // tifffile, for one, calls the first axis of a stack so unless it is told otherwise.
-  if (spec.axes.empty() && first.facts().stack && !shape.isVolume() && shape.channels > 4) {
+  if (spec.axes.empty() && first.facts().stack && !shape.isVolume() && shape.channels > 3) {
     warn(
         fmt::format("the file calls its {} planes channels, so each is solved on its own; if they "
                     "are slices, name all axes with -axes, as in -axes zyx",
@@ -135,9 +135,12 @@ void JobData::settleSpacing(const Input& first) {
   if (!spec_.spacing.empty()) ofUnknown.setSpacing(spec_.spacing);
   const std::vector<double> sizes = ofUnknown.spacing();
   spacing.factors = factorsOf(sizes);
-  if (!sizes.empty()) notes["spacing"] = fmt::format("{}", fmt::join(sizes, ","));
-  if (!spacing.isIsotropic() && priorOf(spec_) == Prior::totalVariation)
-    settings["spacing"] = notes["spacing"];
+  if (!sizes.empty())
+    settings["spacing"] = notes["spacing"] = fmt::format("{}", fmt::join(sizes, ","));
+  if (ofUnknown.hasPartialSpacing() && priorOf(spec_) == Prior::totalVariation)
+    warn(
+        "the file does not state the spacing along every axis, so all count as equal; give "
+        "-spacing");
   const Arrangement ofData = shape == unknown ? ofUnknown : arranged(shape);
   if (ofData.named || !ofData.spacing().empty()) notes.merge(ofData.notes());
 }

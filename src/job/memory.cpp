@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <limits>
 
 #include "cosplit/error.hpp"
 #include "job/options.hpp"
@@ -35,6 +36,11 @@ bool solvesDirectly(const JobSpec& spec) {
                              [](auto& name) { return name == "auto" || name == "direct"; });
 }
 
+bool takesPrimalDual(const Grid& grid) {
+  return grid.mu.empty() || std::ranges::count(grid.mu, 0.0) > 0 ||
+         std::ranges::count(grid.solvers, "pdhg") + std::ranges::count(grid.solvers, "all") > 0;
+}
+
 bool isSum(const JobData& job) {
   const JobSpec& spec = job.spec();
   return spec.fit.loss != FitSpec{}.loss || spec.bounds.lower || spec.bounds.upper ||
@@ -55,10 +61,7 @@ Arrays arraysOf(const JobData& job, Purpose purpose) {
   }
   if (spec.prior.primalDual) return {by(21, 28, 36)};
   if (!isPlainDenoising(job)) return {wavelets ? by(16, 10, 12) : by(17, 22, 28)};
-  const Grid& grid = spec.grid;
-  const bool primalDual =
-      grid.mu.empty() || std::ranges::count(grid.mu, 0.0) > 0 ||
-      std::ranges::count(grid.solvers, "pdhg") + std::ranges::count(grid.solvers, "all") > 0;
+  const bool primalDual = takesPrimalDual(spec.grid);
   const bool sampled =
       spec.fit.masksGaps || job.weights || !spec.positions.empty() || spec.positions.column;
   if (shape.isSignal() && solvesDirectly(spec)) return {sampled ? 16.0 : 5.0};
@@ -89,6 +92,9 @@ double memoryOfRank(const JobData& job, Purpose purpose, int ranks) {
   const double beside = (job.truth ? 1 : 0) + (job.weights ? 2 : 0) +
                         (spec.output.reference ? 2 : 0) + (job.items() > 1 ? 4 : 0);
   double values = ofUnknown * shareOfRank(shape) + beside * shareOfRank(job.unknown);
+  // Smaller vectors come from the heap, where those that come and go leave holes.
+  constexpr double mappedFrom = 1 << 22;
+  if (isSum(job) && shareOfRank(shape) < mappedFrom) values *= 1.35;
   if (inPencils > 0 && ranks > 1) {
     const Pencils pencils(shape, ranks);
     std::int64_t lines = 0;
@@ -109,7 +115,23 @@ double memoryOfRank(const JobData& job, Purpose purpose, int ranks) {
   return ofStartUp + ofRecords + values * sizeof(double);
 }
 
+void requireIndexable(const JobData& job) {
+  if (!job.unknown.isVolume()) return;
+  double state = priorOf(job.spec()) == Prior::wavelet ? 1
+                 : takesPrimalDual(job.spec().grid)    ? 4
+                                                       : 2;
+  if (isSum(job)) state = priorOf(job.spec()) == Prior::wavelet ? 2 : 4;
+  const double values =
+      state * static_cast<double>((isSum(job) ? canvasOf(job) : job.unknown).size());
+  if (values <= static_cast<double>(std::numeric_limits<PetscInt>::max())) return;
+  throw InputError(fmt::format(
+      "a solve on {} values has a state of {:.3g}, more than this PETSc can index on any number of "
+      "ranks; build it --with-64-bit-indices",
+      toString(job.unknown), values));
+}
+
 void requireMemoryFor(const JobData& job, Purpose purpose) {
+  requireIndexable(job);
   const int ranks = sizeOf(job.comm());
   const double limit = minOver(job.comm(), memoryLimit());
   const double needed = memoryOfRank(job, purpose, ranks);

@@ -55,13 +55,18 @@ OperatorSetup::OperatorSetup(Sources& sources, const FitSpec& fit, std::uint64_t
   const OperatorSpec& spec = fit.forward;
   if (const auto* random = std::get_if<RandomMatrix>(&spec)) gaussianRows_ = random->rows;
   if (const auto* blur = std::get_if<GaussianBlur>(&spec)) gaussian_ = *blur;
+  // A volume of one slice is an image.
+  const Arrangement& axes = data.arrangement();
+  if (gaussian_ && axes.named && axes.letters.find('z') != std::string::npos &&
+      axes.extentOf('z') == 1)
+    gaussian_->deep.reset();
   if (const auto* matrix = std::get_if<MatrixSpec>(&spec))
     matrix_ = sources.matrix(*matrix, "-operator");
   if (const auto* blur = std::get_if<Blur>(&spec)) {
     Input input = sources.kernel(*blur, data);
-    const Arrangement& axes = input.arrangement();
-    kernel_ = {axes.extentOf('y'), axes.extentOf('x'), whole(input.item().values),
-               axes.extentOf('z')};
+    const Arrangement& taps = input.arrangement();
+    kernel_ = {taps.extentOf('y'), taps.extentOf('x'), whole(input.item().values),
+               taps.extentOf('z')};
     kernelDescription_ = fmt::format("{}, which sum to {:g}", input.description(),
                                      std::reduce(kernel_->values.begin(), kernel_->values.end()));
     if (fit.normalize) normalise(*kernel_);

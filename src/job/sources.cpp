@@ -64,7 +64,8 @@ AxesWish axesLike(const Input& data) {
   if (!own.named) return {};
   const std::string squeezed = own.without([](char, auto extent) { return extent == 1; }).letters;
   return {.likely = {own.letters, squeezed, lettersWithout(squeezed, "n")},
-          .overridden = data.facts().axes};
+          .overridden = data.facts().axes,
+          .pictorial = data.facts().pictorial};
 }
 
 ArrayLocation locationOf(const ArraySpec& array, const JobSpec& spec) {
@@ -111,6 +112,7 @@ Input Sources::array(const ArraySpec& spec, const std::string& option, ArrayLoca
         isSeries(location.path) && !letters.empty() ? letters.substr(1) : letters;
     if (across.size() > 1)
       (across.back() == 'n' ? location.table.items : location.table.whole) = true;
+    location.onePlane = across == "yx" || across == "yxc";
     return {group_, location, missing, wish};
   }
   Vector values = std::move(arrays_.at(option));
@@ -176,7 +178,7 @@ Input Sources::truth(const Input* data) {
 Input Sources::kernel(const Blur& blur, const Input& data) {
   ArrayLocation location = ArrayLocation::parse(blur.kernel.file);
   location.table.whole = true;
-  AxesWish wish;
+  AxesWish wish{.pictorial = data.facts().pictorial};
   if (data.shape().isVolume()) {
     const std::string letters = data.arrangement().letters;
     wish.likely = {lettersWithout(letters, "nc"), lettersWithout(letters, "ncz")};

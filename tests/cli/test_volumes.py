@@ -195,6 +195,59 @@ def test_a_nifti_volume_comes_back_as_it_was_and_is_solved_with_its_spacing():
     np.testing.assert_array_equal(load("r.h5")["input"], back.get_fdata().T)
 
 
+def test_axes_that_are_renamed_keep_their_spacing_and_orientation():
+    stated = {"spacing": 1500, "unit": "nm", "yunit": "um"}
+    tifffile.imwrite(
+        "z.tif", COUNTS.astype("u2"), imagej=True, resolution=(1 / 200, 1 / 0.3), metadata=stated
+    )
+    assert "calls its 5 planes channels" in cosplit(f"{READ} -input z.tif").stdout
+    assert "spacing is 1500,300,200" in cosplit(f"{READ} -input z.tif -axes zyx").stderr
+    header = nibabel.load(exported("x.nii")).header
+    assert (
+        header.get_zooms() == pytest.approx((0.2, 0.3, 1.5))
+        and header.get_xyzt_units()[0] == "micron"
+    )
+
+    affine = np.array([[0, -1.25, 0, 10], [0.75, 0, 0, -4], [0, 0, -3, 7], [0, 0, 0, 1]])
+    nibabel.save(nibabel.Nifti1Image(COUNTS.astype("f4"), affine), "z.nii")
+    for axes in ("zyx", "xyn"):
+        cosplit(f"{READ} -input z.nii -axes {axes}")
+        back = nibabel.load(exported("x.nii"))
+        np.testing.assert_array_equal(back.affine, affine)
+        np.testing.assert_array_equal(back.get_fdata(), COUNTS)
+
+
+def test_a_spacing_that_is_incomplete_is_named_and_not_made_up():
+    save_pages(
+        "z.ome.tif", COUNTS, metadata={"axes": "ZYX", "PhysicalSizeX": 0.1, "PhysicalSizeY": 0.1}
+    )
+    assert "give -spacing" in cosplit(f"{READ} -input z.ome.tif").stdout
+    assert nibabel.load(exported("x.nii")).header.get_zooms() == (1, 1, 1)
+
+
+def test_the_pages_of_a_kernel_are_slices_whatever_the_order_of_the_data():
+    nibabel.save(nibabel.Nifti1Image(COUNTS.astype("f4"), None), "z.nii")
+    save_pages("psf.tif", np.ones((5, 2, 1)) / 10, metadata=None)
+    cosplit(
+        f"{READ} -input z.nii -problem restore -operator blur:psf.tif -split_max_it 0", status=3
+    )
+    assert load("r.h5")["kernel"].shape == (5, 2, 1)
+
+
+def test_a_page_that_was_taken_out_of_a_stack_is_an_image():
+    files = "".join(f'<TiffData FirstZ="{z}" IFD="0"><UUID>{z}</UUID></TiffData>' for z in range(5))
+    ome = (
+        f'<OME><Pixels DimensionOrder="XYZCT" SizeZ="5" SizeC="1" SizeT="1">{files}</Pixels></OME>'
+    )
+    for z, plane in enumerate(COUNTS):
+        save_pages(f"s_{z}.tif", plane, description=ome, metadata=None)
+    cosplit(f"{READ} -input s_*.tif -axes zyx")
+    np.testing.assert_array_equal(load("r.h5")["input"], COUNTS)
+    save_pages("z.tif", COUNTS[0], description="ImageJ=1.53t\nimages=40\n", metadata=None)
+    assert "add -axes yx" in refusal(f"{READ} -input z.tif")
+    cosplit(f"{READ} -input z.tif -axes yx")
+
+
 def test_unclear_or_broken_volumes_are_refused_by_cause():
     np.save("z.npy", COUNTS)
     save_series(None, COUNTS)
@@ -240,6 +293,8 @@ def test_what_cannot_fit_is_refused_with_a_rank_count():
     planned = cosplit(line, preexec_fn=limit)
     assert "--array=0-1" in planned.stdout
     assert 500 < float(re.search(r"about ([\d.]+) MB of memory a rank", planned.stderr)[1]) <= 1000
+    np.lib.format.open_memmap("z.npy", "w+", "u1", (1000, 1000, 1000))
+    assert "--with-64-bit-indices" in cosplit(line, status=2).stderr
 
 
 def test_a_result_that_the_disk_cannot_hold_is_refused():

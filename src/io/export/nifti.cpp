@@ -8,17 +8,32 @@
 #include "text/text.hpp"
 
 namespace cosplit {
+namespace {
+
+// Its first three axes are always those of space, in one of three units.
+void conform(Arrangement& stored) {
+  Geometry& geometry = stored.geometry;
+  if (stored.hasPartialSpacing()) geometry = {std::vector<double>(geometry.spacing.size())};
+  const std::optional<double> microns = micronsOf(geometry.unit);
+  if (microns && geometry.unit != "m" && geometry.unit != "mm") {
+    for (double& size : geometry.spacing) size *= *microns;
+    geometry.unit = "um";
+  }
+  const std::size_t spatial = stored.letters.find_first_of("nc");
+  if (spatial >= 3) return;
+  const auto place = static_cast<std::ptrdiff_t>(spatial);
+  stored.extents.insert(stored.extents.begin() + place, 3 - spatial, 1);
+  geometry.spacing.insert(geometry.spacing.begin() + place, 3 - spatial, 0);
+}
+
+}  // namespace
 
 void writeNifti(const Path& path, const Outgoing& array) {
-  AxisOrder order = array.arrangement.orderFor("xyznc");
+  // What came from NIfTI goes back as it lay, whatever its axes were called.
+  const bool oriented = !array.arrangement.geometry.orientation.empty();
+  AxisOrder order = array.arrangement.orderFor(oriented ? "" : "xyznc");
   Arrangement stored = array.arrangement.inOrder(order);
-  // Its first three axes are always those of space.
-  const std::size_t spatial = stored.letters.find_first_of("nc");
-  if (spatial < 3) {
-    const auto place = static_cast<std::ptrdiff_t>(spatial);
-    stored.extents.insert(stored.extents.begin() + place, 3 - spatial, 1);
-    stored.geometry.spacing.insert(stored.geometry.spacing.begin() + place, 3 - spatial, 0);
-  }
+  if (!oriented) conform(stored);
   if (stored.extents.size() > 7) throw InputError("NIfTI has at most 7 axes; write .npy or .h5");
 
   StagedFile staged(path.parent_path());

@@ -23,6 +23,8 @@ class Pages {
       order = given.orderFor(rgb ? "nzyxc" : "nzcyx");
     Arrangement stored = given.inOrder(order);
     geometry_ = stored.geometry;
+    // ImageJ would take a size of 1 for any that is left out.
+    if (given.hasPartialSpacing()) geometry_.ome = true;
     const auto take = [&](std::string_view letters, double& size) -> std::int64_t {
       if (stored.letters.empty() || letters.find(stored.letters.back()) == letters.npos) return 1;
       stored.letters.pop_back();
@@ -86,8 +88,7 @@ class Pages {
     for (std::size_t axis = 0; axis < sizes_.size(); ++axis) {
       const std::string name = std::string("PhysicalSize") + "ZYX"[axis];
       if (sizes_[axis] > 0) set(name, sizes_[axis]);
-      if (sizes_[axis] > 0 && !geometry_.unit.empty())
-        set(name + "Unit", geometry_.inMicrons() ? "µm" : geometry_.unit);
+      if (sizes_[axis] > 0) set(name + "Unit", unitOfOme());
     }
     for (std::int64_t index = 0; index < extentOf('C'); ++index) {
       pugi::xml_node channel = pixels.append_child("Channel");
@@ -108,6 +109,14 @@ class Pages {
   std::int64_t samples = 1;
 
  private:
+  [[nodiscard]] std::string unitOfOme() const {
+    const std::optional<double> microns = micronsOf(geometry_.unit);
+    if (microns == 1.0) return "µm";
+    if (geometry_.unit == "inch") return "in";
+    return microns || (geometry_.ome && !geometry_.unit.empty()) ? geometry_.unit
+                                                                 : "reference frame";
+  }
+
   // Items count as times, and further ones as channels.
   void add(const Arrangement& stored, std::size_t axis) {
     if (stored.extents[axis] == 1) return;

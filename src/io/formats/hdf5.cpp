@@ -157,8 +157,12 @@ class Hdf5Source final : public ArraySource {
     for (double& value : values) value = value == fill_ ? NAN : value * scale_ + offset_;
   }
 
-  // Other programs give attributes of these names other meanings.
   void readGeometry() {
+    if (extents.size() == 3 && !reversed_ && h5::hasAttribute(dataset_, "element_size_um")) {
+      geometry = {h5::realsAttribute(dataset_, "element_size_um"), "um"};
+      if (geometry.spacing.size() != 3) geometry = {};
+    }
+    // Other programs give attributes of these names other meanings.
     if (!h5::hasAttribute(file_, "cosplit_version") || !h5::hasAttribute(dataset_, "axes")) return;
     extents = dataset_.extents();
     axes = h5::textAttribute(dataset_, "axes");

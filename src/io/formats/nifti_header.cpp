@@ -91,7 +91,8 @@ NiftiHeader parse(std::string_view bytes) {
   Geometry& geometry = header.geometry;
   for (std::int64_t axis = 1; axis <= rank; ++axis) {
     header.extents.push_back(read(raw.dim[axis]));
-    const double size = std::abs(read(raw.pixdim[axis]));
+    double size = std::abs(read(raw.pixdim[axis]));
+    if constexpr (sizeof raw.pixdim[0] == sizeof(float)) size = asMeant(static_cast<float>(size));
     geometry.spacing.push_back(std::isfinite(size) ? size : 0);
   }
   geometry.unit = units[static_cast<std::size_t>(read(raw.xyzt_units)) % units.size()];
@@ -104,7 +105,7 @@ NiftiHeader parse(std::string_view bytes) {
 }
 
 std::vector<double> orientationOf(const Geometry& geometry) {
-  const auto named = std::ranges::find(units, geometry.inMicrons() ? "um" : geometry.unit);
+  const auto named = std::ranges::find(units, geometry.unit);
   const double unit = named != units.end() ? static_cast<double>(named - units.begin()) : 0;
   constexpr double aligned = NIFTI_XFORM_ALIGNED_ANAT;
   std::vector<double> upright{aligned, 1, 0, 0, 0, 0, 0, 0, aligned, 1,    0, 0,

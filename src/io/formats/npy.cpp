@@ -1,3 +1,5 @@
+#include <fcntl.h>
+
 #include <algorithm>
 #include <cstring>
 
@@ -12,8 +14,8 @@ namespace {
 class NpySource final : public ArraySource {
  public:
   explicit NpySource(const Path& path)
-      : file_(path),
-        header_(parseNpyHeader(file_.bytes())),
+      : file_(path, O_RDONLY),
+        header_(parseNpyHeader(MappedFile(path).bytes())),
         reader_(header_.kind, header_.valueSize, header_.bigEndian) {
     extents = header_.extents;
     if (header_.columnMajor) std::ranges::reverse(extents);
@@ -24,13 +26,11 @@ class NpySource final : public ArraySource {
   [[nodiscard]] bool isColumnMajor() const { return header_.columnMajor; }
 
   void read(std::int64_t first, std::span<double> values) override {
-    const std::size_t offset =
-        header_.dataOffset + static_cast<std::size_t>(first) * header_.valueSize;
-    reader_.read(file_.bytes().data() + offset, values);
+    reader_.read(file_, header_.dataOffset, first, values);
   }
 
  private:
-  MappedFile file_;
+  Descriptor file_;
   NpyHeader header_;
   NumberReader reader_;
 };

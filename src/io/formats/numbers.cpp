@@ -42,4 +42,17 @@ void NumberReader::read(const char* bytes, std::span<double> values) const {
   }
 }
 
+void NumberReader::read(const Descriptor& file, std::size_t start, std::int64_t first,
+                        std::span<double> values) const {
+  constexpr std::size_t valuesAtOnce = 1 << 14;
+  std::vector<char> bytes;
+  for (std::size_t done = 0; done < values.size(); done += valuesAtOnce) {
+    const std::span part = values.subspan(done, std::min(valuesAtOnce, values.size() - done));
+    bytes.resize(part.size() * size_);
+    file.readAt(start + (static_cast<std::size_t>(first) + done) * size_,
+                std::as_writable_bytes(std::span(bytes)));
+    read(bytes.data(), part);
+  }
+}
+
 }  // namespace cosplit

@@ -3,6 +3,7 @@
 #include <span>
 
 #include "io/hdf5/id.hpp"
+#include "io/system/file.hpp"
 
 namespace cosplit {
 
@@ -13,6 +14,10 @@ class NumberReader {
   NumberReader(char kind, std::size_t size, bool bigEndian);
 
   void read(const char* bytes, std::span<double> values) const;
+  /// Those from number `first` on, of a run that begins at `start`. Unlike a mapping, it leaves
+  /// nothing of the file in this process's memory.
+  void read(const Descriptor& file, std::size_t start, std::int64_t first,
+            std::span<double> values) const;
 
  private:
   h5::Id type_;

@@ -38,6 +38,7 @@ std::unique_ptr<ArraySource> sourceOf(Pixels pixels, std::string description) {
   std::vector<std::int64_t> extents{pixels.rows, pixels.columns};
   if (pixels.colour) extents.push_back(3);
   auto source = sourceOf(std::move(extents), std::move(values), std::move(description));
+  source->pictorial = true;
   source->coloured = pixels.colour;
   return source;
 }

@@ -31,6 +31,7 @@ class Planes : public ArraySource {
     planeSize_ = checkedCount(plane.extents);
     description = plane.description;
     coloured = plane.coloured;
+    pictorial = plane.pictorial;
     stack = sliceable = true;
   }
 

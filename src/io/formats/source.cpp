@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <limits>
+#include <map>
 #include <numeric>
 
 #include "cosplit/error.hpp"
@@ -34,7 +34,11 @@ std::int64_t sizeWithin(const Extents& extents, std::int64_t limit) {
     refuse("empty");
   std::int64_t size = 1;
   for (const std::int64_t extent : extents) {
-    if (extent > limit / size) refuse(fmt::format("past the limit of {} values", limit));
+    if (extent > limit / size) {
+      refuse(fmt::format(
+          "past the limit of {} values{}", limit,
+          limit == INT32_MAX ? "; a PETSc built --with-64-bit-indices takes more" : ""));
+    }
     size *= extent;
   }
   return size;
@@ -42,10 +46,16 @@ std::int64_t sizeWithin(const Extents& extents, std::int64_t limit) {
 
 }  // namespace
 
-bool Geometry::inMicrons() const {
-  return std::ranges::count(
-             std::array<std::string_view, 6>{"um", "µm", "μm", "\\u00B5m", "micron", "microns"},
-             unit) > 0;
+std::optional<double> micronsOf(std::string_view unit) {
+  static const std::map<std::string_view, double> known{
+      {"m", 1e6},  {"cm", 1e4},     {"mm", 1e3},   {"um", 1},      {"µm", 1},
+      {"μm", 1},   {"\\u00B5m", 1}, {"micron", 1}, {"microns", 1}, {"nm", 1e-3},
+      {"Å", 1e-4}, {"pm", 1e-6},    {"in", 25400}, {"inch", 25400}};
+  return known.contains(unit) ? std::optional(known.at(unit)) : std::nullopt;
+}
+
+double asMeant(float value) {
+  return toReal(fmt::format("{}", value)).value_or(value);
 }
 
 void forEachPiece(ArraySource& source, std::int64_t size,

@@ -22,6 +22,8 @@ struct ArrayLocation {
   /// The one to take, if none is named, from a file that cosplit wrote.
   std::string ownDataset = "input";
   table::Options table{};
+  /// Whether the user says that it is a single image, whatever its description claims.
+  bool onePlane = false;
 
   /// From FILE or FILE:/dataset. A file whose whole name matches wins.
   static ArrayLocation parse(const std::string& text);
@@ -39,9 +41,13 @@ struct Geometry {
   std::vector<double> orientation{};
   /// Whether it is from an OME-TIFF, which an export then is too.
   bool ome = false;
-
-  [[nodiscard]] bool inMicrons() const;
 };
+
+/// How many microns that unit is, however it is spelt; nothing for an unknown one.
+std::optional<double> micronsOf(std::string_view unit);
+
+/// The shortest decimal number that a file with single precision may have meant.
+double asMeant(float value);
 
 /// All that is known of an array but its values.
 struct ArrayFacts {
@@ -52,6 +58,8 @@ struct ArrayFacts {
   /// Whether it is a pile of images, whose last axis is colour only if `coloured`.
   bool stack = false;
   bool coloured = false;
+  /// Whether its format is one of images, whose rows and columns are y and x.
+  bool pictorial = false;
   Geometry geometry{};
   /// Whether each rank can read its own part without decoding the others.
   bool sliceable = false;

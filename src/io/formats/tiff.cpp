@@ -1,3 +1,4 @@
+#include <fcntl.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -38,7 +39,11 @@ std::vector<std::uint64_t> pagesOf(TIFF* tiff) {
 class TiffPages final : public Planes {
  public:
   TiffPages(const Path& path, TiffFile file, std::vector<std::uint64_t> pages, TiffStack found)
-      : file_(std::move(file)), bytes_(path), pages_(std::move(pages)), stack_(std::move(found)) {
+      : file_(std::move(file)),
+        bytes_(path, O_RDONLY),
+        fileSize_(std::filesystem::file_size(path)),
+        pages_(std::move(pages)),
+        stack_(std::move(found)) {
     const std::int64_t planes = checkedCount(stack_.extents);
     const std::unique_ptr<ArraySource> first = decodePage(0);
     plane_ = first->extents;
@@ -60,8 +65,7 @@ class TiffPages final : public Planes {
 
   void read(std::int64_t first, std::span<double> values) override {
     if (!run_) return Planes::read(first, values);
-    run_->read(bytes_.bytes().data() + start_ + static_cast<std::size_t>(first) * valueBytes_,
-               values);
+    run_->read(bytes_, start_, first, values);
   }
 
  private:
@@ -71,8 +75,8 @@ class TiffPages final : public Planes {
     if (coloured) std::ranges::replace(axes, 'c', 'n');
     if (coloured) axes += 'c';
     for (const char letter : axes) {
-      const std::size_t axis = "zyx"sv.find(letter);
-      geometry.spacing.push_back(axis < 3 ? stack_.spacing[axis] : 0);
+      // Whichever axis -axes calls z has the spacing of the planes.
+      geometry.spacing.push_back(stack_.spacing[letter == 'y' ? 1 : letter == 'x' ? 2 : 0]);
     }
     geometry.unit = stack_.unit;
     geometry.ome = stack_.style == "OME";
@@ -82,18 +86,20 @@ class TiffPages final : public Planes {
   void findRun(std::int64_t planes) {
     TIFF* tiff = file_.get();
     const TiffPage page(tiff);
-    valueBytes_ = page.bits / 8;
+    const std::size_t valueBytes = page.bits / 8;
     start_ = TIFFGetStrileOffset(tiff, 0);
-    const auto size = static_cast<std::size_t>(planes * planeSize()) * valueBytes_;
+    const auto size = static_cast<std::size_t>(planes * planeSize()) * valueBytes;
     std::uint16_t order = 0;
     TIFFGetFieldDefaulted(tiff, TIFFTAG_PLANARCONFIG, &order);
-    if (page.packed || TIFFIsTiled(tiff) != 0 || valueBytes_ == 0 ||
+    if (page.packed || TIFFIsTiled(tiff) != 0 || valueBytes == 0 ||
         page.pixels.samples != (coloured ? 3 : 1) || (coloured && order != PLANARCONFIG_CONTIG) ||
-        start_ > bytes_.bytes().size() || size > bytes_.bytes().size() - start_) {
+        start_ > fileSize_ || size > fileSize_ - start_) {
       throw InputError(
-          fmt::format("it is cut short: it describes {} planes, but does not hold them", planes));
+          fmt::format("it is cut short: it describes {} planes, but does not hold them; if it is "
+                      "meant to be one image, add -axes yx",
+                      planes));
     }
-    run_.emplace(page.kind, valueBytes_, TIFFIsBigEndian(tiff) != 0);
+    run_.emplace(page.kind, valueBytes, TIFFIsBigEndian(tiff) != 0);
   }
 
   std::unique_ptr<ArraySource> decodePage(std::size_t number) {
@@ -101,7 +107,7 @@ class TiffPages final : public Planes {
     TiffPage page(file_.get());
     // There a palette only shows the values.
     if (!stack_.style.empty()) page.pixels.palette.clear();
-    return page.decode(file_.get(), bytes_.bytes().size());
+    return page.decode(file_.get(), fileSize_);
   }
 
   std::unique_ptr<ArraySource> decode(std::int64_t index) override {
@@ -114,26 +120,35 @@ class TiffPages final : public Planes {
   }
 
   TiffFile file_;
-  MappedFile bytes_;
+  Descriptor bytes_;
+  std::size_t fileSize_;
   std::vector<std::uint64_t> pages_;
   TiffStack stack_;
   Extents plane_;
   std::optional<NumberReader> run_;
   std::size_t start_ = 0;
-  std::size_t valueBytes_ = 0;
 };
 
 std::unique_ptr<ArraySource> open(const ArrayLocation& location) {
   TiffFile file = openTiff(location.path, "rm");
   if (!file) refuseDamagedTiff();
   TIFF* tiff = file.get();
-  std::optional<TiffStack> stack = stackOf(tiff, TiffPage(tiff).pixels);
+  const bool single = TIFFLastDirectory(tiff) != 0;
+  std::optional<TiffStack> stack;
+  try {
+    if (!single || !location.onePlane) stack = stackOf(tiff, TiffPage(tiff).pixels);
+  } catch (const InputError&) {
+    // A page that was taken out of a stack may keep any description.
+    if (!single) throw;
+  }
   std::vector<std::uint64_t> pages = pagesOf(tiff);
   const std::int64_t described = stack ? checkedCount(stack->extents) : 1;
   if (pages.size() == 1 && (described == 1 || !stack->contiguous)) {
     if (TIFFSetSubDirectory(tiff, pages[0]) == 0) refuseDamagedTiff();
     return TiffPage(tiff).decode(tiff, std::filesystem::file_size(location.path));
   }
+  if (stack && stack->inSeveralFiles)
+    throw InputError("its planes are spread over several files; save them as one");
   // A writer that appends pages describes the first one alone.
   if (described == 1 || (stack->style.empty() && described < std::ssize(pages)))
     stack = TiffStack{.style = "", .extents = {std::ssize(pages)}};

@@ -25,6 +25,11 @@ double sizeOrNone(double size) {
   return std::isfinite(size) && size > 0 ? size : 0;
 }
 
+double converted(double size, std::string_view from, std::string_view to) {
+  if (from == to) return size;
+  return micronsOf(from) && micronsOf(to) ? size * *micronsOf(from) / *micronsOf(to) : 0;
+}
+
 void addAxis(TiffStack& stack, char letter, std::int64_t extent) {
   if (extent < 1 || extent > mostPlanes / checkedCount(stack.extents)) refuse(stack.style);
   if (extent == 1) return;
@@ -54,13 +59,17 @@ TiffStack parseImageJ(std::string_view description, std::array<double, 2> resolu
   const bool calibrated = fields.contains("unit") || fields.contains("spacing");
   if (!calibrated) return stack;
   const double deep = fields.contains("spacing") ? toReal(fields["spacing"]).value_or(0) : 1;
-  stack.spacing = {sizeOrNone(std::abs(deep)), sizeOrNone(1 / resolution[0]),
-                   sizeOrNone(1 / resolution[1])};
   stack.unit = fields["unit"];
-  // ImageJ then has each length in a unit of its own.
-  if ((fields.contains("zunit") && fields["zunit"] != stack.unit) ||
-      (fields.contains("yunit") && fields["yunit"] != stack.unit))
-    stack.spacing = {};
+  const auto sizeOf = [&](double size, std::string_view unit) {
+    return sizeOrNone(
+        converted(size, fields.contains(unit) ? fields[unit] : stack.unit, stack.unit));
+  };
+  // The resolution has seven digits.
+  const auto pixelOf = [](double perUnit) {
+    return toReal(fmt::format("{:.7g}", 1 / perUnit)).value_or(0);
+  };
+  stack.spacing = {sizeOf(std::abs(deep), "zunit"), sizeOf(pixelOf(resolution[0]), "yunit"),
+                   sizeOf(pixelOf(resolution[1]), "unit")};
   return stack;
 }
 
@@ -70,18 +79,12 @@ bool isNamed(pugi::xml_node node, std::string_view name) {
 }
 
 void readOmeSpacing(pugi::xml_node pixels, TiffStack& stack) {
-  const std::map<std::string, double> microns{{"m", 1e6}, {"cm", 1e4},  {"mm", 1e3}, {"µm", 1},
-                                              {"um", 1},  {"nm", 1e-3}, {"Å", 1e-4}, {"pm", 1e-6}};
   for (std::size_t axis = 3; axis-- > 0;) {
     const std::string name = std::string("PhysicalSize") + "ZYX"[axis];
     const std::string unit = pixels.attribute((name + "Unit").c_str()).as_string("µm");
-    double size = sizeOrNone(toReal(pixels.attribute(name.c_str()).value()).value_or(0));
+    const double size = sizeOrNone(toReal(pixels.attribute(name.c_str()).value()).value_or(0));
     if (size > 0 && stack.unit.empty()) stack.unit = unit;
-    if (unit != stack.unit) {
-      const bool known = microns.contains(unit) && microns.contains(stack.unit);
-      size = known ? size * microns.at(unit) / microns.at(stack.unit) : 0;
-    }
-    stack.spacing[axis] = size;
+    stack.spacing[axis] = converted(size, unit, stack.unit);
   }
 }
 
@@ -94,8 +97,7 @@ void readOmePages(pugi::xml_node pixels, const std::string& order, const Extents
   for (const pugi::xml_node data : pixels.children()) {
     if (!isNamed(data, "TiffData")) continue;
     const std::string own = data.first_child().child_value();
-    if (!stack.pages.empty() && own != file)
-      throw InputError("its planes are spread over several files; save them as one");
+    stack.inSeveralFiles = stack.inSeveralFiles || (!stack.pages.empty() && own != file);
     file = own;
     std::int64_t plane = 0;
     for (std::size_t axis = 0; axis < order.size(); ++axis)
@@ -149,7 +151,8 @@ std::optional<TiffStack> parseShaped(std::string_view description, std::int64_t 
           std::string_view("TZC").find(axis < letters.size() ? letters[axis] : '?');
       addAxis(stack, known != std::string_view::npos ? "nzc"[known] : '?', shape[axis]);
     }
-    if (stack.axes.find('?') != std::string::npos) stack.axes.clear();
+    if (stack.axes.find('?') != std::string::npos || letters.find("YX") == std::string::npos)
+      stack.axes.clear();
     return left == pageSize ? std::optional(stack) : std::nullopt;
   } catch (const YAML::Exception&) {
     return std::nullopt;

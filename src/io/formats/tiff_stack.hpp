@@ -22,6 +22,7 @@ struct TiffStack {
   std::vector<std::int64_t> pages{};
   /// Whether the planes may lie one after the other behind a single page.
   bool contiguous = false;
+  bool inSeveralFiles = false;
 };
 
 /// Nothing for any other description. `resolution` is the pixels to a unit, down and across, and
