@@ -10,6 +10,7 @@
 #include "cli/selection.hpp"
 #include "job/solutions.hpp"
 #include "petsc/comm.hpp"
+#include "sweep/status.hpp"
 #include "text/text.hpp"
 
 namespace cosplit::cli {
@@ -114,7 +115,8 @@ class Export {
                              {"item", Words(sheet.rows(), nameOfItem(header_, k))});
       joined.append(sheet);
     }
-    if (joined.columns.empty()) throw InputError("the solve failed, so there is no solution");
+    if (joined.columns.empty())
+      throw InputError("no solve that is asked for has converged, so there is nothing to export");
     destination_.write(joined);
   }
 
@@ -122,30 +124,44 @@ class Export {
     return sweep_.ledger().records[point]->reason == Reason::failed;
   }
 
+  // Why what is exported of the kth item is not to be trusted; empty if it is.
+  [[nodiscard]] std::string faultOf(std::size_t k) const {
+    const Records& records = sweep_.ledger().records;
+    const std::size_t item = selection_.items()[k];
+    if (points_[k] && !hasFailed(*points_[k])) {
+      if (!converged(records[*points_[k]]->reason)) return "the solve did not converge";
+      const bool offGrid =
+          arguments_.flag("best") && std::ranges::count(header_.itemsOffGrid, item) > 0;
+      return offGrid ? "the grid does not reach its noise, so the solution is useless" : "";
+    }
+    Tally tally;
+    for (const std::size_t point : header_.axes.pointsOf(item)) tally.add(*records[point]);
+    if (!points_[k] && tally.converged > 0)
+      return "no point has a score, so it is NaN; sweep with -truth, or give -chi and -mu";
+    return tally.pending > 0 && !points_[k] ? "the points are still pending, so it is NaN"
+                                            : "the solves failed or did not converge, so it is NaN";
+  }
+
   // A single point says how it ended. Among many, a bad one would go unseen.
   [[nodiscard]] Exit conclude() const {
-    const Records& records = sweep_.ledger().records;
     const std::string how =
         header_.contents.solution || subject_ == "history" ? "" : ", solved again";
-    if (points_.size() == 1) {
-      remark(fmt::format("exported {}, {}{}", toString(header_.axes.at(*points_[0])),
-                         toString(records[*points_[0]]->reason), how));
-      return header_.axes.isBatch() && hasFailed(*points_[0]) ? Exit::unconverged : Exit::success;
+    std::string what = describeItems(header_, selection_.items());
+    if (points_.size() == 1 && points_[0]) {
+      Point point = header_.axes.at(*points_[0]);
+      what = std::exchange(point.item, std::nullopt) ? " on " + what : "";
+      what = fmt::format("{}{}, {}", toString(point), what,
+                         toString(sweep_.ledger().records[*points_[0]]->reason));
     }
-    remark(fmt::format("exported {}{}", counted(points_.size(), "item"), how));
-    Words lacking;
-    for (std::size_t item = 0; item < points_.size(); ++item) {
-      if (!points_[item] || !converged(records[*points_[item]]->reason))
-        lacking.push_back(inQuotes(nameOfItem(header_, item)));
-    }
-    if (lacking.empty()) return Exit::success;
-    constexpr std::size_t mostListed = 10;
-    remark(fmt::format(
-        "warning: {} of them {} no converged point, and what has no solution at all is NaN: {}{}",
-        lacking.size(), lacking.size() == 1 ? "has" : "have",
-        fmt::join(std::span(lacking).first(std::min(lacking.size(), mostListed)), ", "),
-        lacking.size() > mostListed ? ", ..." : ""));
-    return Exit::unconverged;
+    remark(fmt::format("exported {}{}", what, how));
+    if (!header_.axes.isBatch()) return Exit::success;
+    std::map<std::string, std::vector<std::size_t>> faults;
+    for (std::size_t k = 0; k < points_.size(); ++k)
+      faults[faultOf(k)].push_back(selection_.items()[k]);
+    faults.erase("");
+    for (const auto& [fault, items] : faults)
+      remark(fmt::format("warning: for {}, {}", describeItems(header_, items), fault));
+    return faults.empty() ? Exit::success : Exit::unconverged;
   }
 
   const Arguments& arguments_;

@@ -79,26 +79,33 @@ Selection::Selection(const Ledger& ledger, const Arguments& arguments)
 }
 
 void Selection::keepBest() {
-  std::size_t misled = 0;
+  std::vector<std::size_t> misled;
+  std::vector<std::size_t> onEdge;
   std::string score;
-  for (std::vector<std::size_t>& points : points_) {
-    const std::optional<Best> best = bestOf(ledger_, points);
-    points.clear();
+  for (std::size_t k = 0; k < items_.size(); ++k) {
+    const std::optional<Best> best = bestOf(ledger_, points_[k]);
+    points_[k].clear();
     if (!best) continue;
-    points = {best->point};
+    points_[k] = {best->point};
     score = best->score == "sure" ? "SURE" : best->score;
-    misled += best->misleading ? 1U : 0U;
+    if (best->misleading) misled.push_back(items_[k]);
+    if (!best->edges.empty()) onEdge.push_back(items_[k]);
   }
-  if (score.empty()) {
+  const Header& header = ledger_.header;
+  const Contents& contents = header.contents;
+  const bool batch = header.axes.isBatch();
+  if (score.empty() && !(batch && (contents.psnr || contents.sure || contents.whiteness))) {
     throw InputError(
         "no converged point has a score, so none is best (gaps in an image, or a kernel as large "
         "as the data, rule one out); sweep with -truth, or choose one with -chi and -mu");
   }
-  if (misled == 0) return;
-  remark(items_.size() == 1
-             ? score + " misleads on this data, so this point may be far from the best"
-             : fmt::format("{} misleads on {}, whose point may be far from the best", score,
-                           counted(misled, "item")));
+  if (!misled.empty()) {
+    remark(fmt::format("{} misleads on {}, so this point may be far from the best", score,
+                       batch ? describeItems(header, misled) : "this data"));
+  }
+  if (batch && !onEdge.empty())
+    remark(fmt::format("the best point of {} lies on the edge of the grid",
+                       describeItems(header, onEdge)));
 }
 
 std::vector<std::size_t> Selection::points() const {

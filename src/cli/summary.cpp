@@ -55,15 +55,13 @@ std::string pointTable(const Ledger& ledger, std::span<const std::size_t> points
 void printBestOfItems(const Ledger& ledger) {
   constexpr std::size_t mostListed = 30;
   const Header& header = ledger.header;
-  const auto [each, onEdge] = bestOfItems(ledger);
+  const auto [each, without, misled, onEdge] = bestOfItems(ledger);
   std::string score;
   std::string rows;
-  std::size_t misled = 0;
   for (std::size_t item = 0; item < each.size(); ++item) {
     if (!each[item]) continue;
     const Point point = header.axes.at(each[item]->point);
     score = each[item]->score;
-    misled += each[item]->misleading ? 1U : 0U;
     if (item >= mostListed) continue;
     rows +=
         fmt::format("  {}chi {:.5g}, mu {:.5g} ({} {:.5g})\n", itemCell(nameOfItem(header, item)),
@@ -73,16 +71,16 @@ void printBestOfItems(const Ledger& ledger) {
   printResult(fmt::format(
       "Best point of each item by {}:\n{}{}", score, rows,
       each.size() > mostListed ? "  and so on; cosplit export -best -table lists all\n" : ""));
-  const auto warn = [](std::size_t items, const std::string& text) {
-    if (items > 0) printResult(fmt::format("Warning: for {}, {}\n", counted(items, "item"), text));
+  const auto warn = [&](const std::vector<std::size_t>& items, const std::string& text) {
+    if (!items.empty())
+      printResult(fmt::format("Warning: for {}, {}\n", describeItems(header, items), text));
   };
-  warn(static_cast<std::size_t>(std::ranges::count_if(each, std::logical_not())),
-       "no converged point has a score, so none is best");
+  warn(without, "no converged point has a score, so none is best");
   warn(misled, score + " misleads; the noise may not be white, or the data coarsely rounded");
   for (const auto& [edge, items] : onEdge)
-    warn(items,
-         fmt::format("it lies on the edge of the grid, at {}; a wider grid may hold a better one",
-                     toString(edge)));
+    warn(items, fmt::format("the best point lies on the edge of the grid, at {}; a wider grid may "
+                            "hold a better one",
+                            toString(edge)));
 }
 
 void printBest(const Ledger& ledger, std::span<const std::size_t> points) {

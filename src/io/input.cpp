@@ -155,6 +155,12 @@ void Input::load() {
   describe(range);
 }
 
+void Input::requireUnchanged(std::size_t index, const std::string& hash) const {
+  if (itemHashes_.compare(index * hash.size(), hash.size(), hash) == 0) return;
+  throw SystemError(
+      fmt::format("{} has changed during the run; put it back, and run the command again", name_));
+}
+
 Array Input::item(std::size_t index) {
   if (items() == 1) return {single_.shape, Vector::share(single_.values)};
   Array array;
@@ -164,17 +170,27 @@ Array Input::item(std::size_t index) {
     // It was read before, so the item is not to blame.
     throw SystemError(error.what());
   }
-  const std::string hash = hashOf(array.values);
-  if (itemHashes_.compare(index * hash.size(), hash.size(), hash) != 0) {
-    throw SystemError(fmt::format(
-        "{} has changed during the run; put it back, and run the command again", name_));
-  }
+  requireUnchanged(index, hashOf(array.values));
   refuseBadValues(array, ValueRange::of(array.values), missing_, name_, {});
   return array;
 }
 
 void Input::copy(const std::function<void(std::int64_t, std::span<const double>)>& take) {
-  forEachPiece(*source_, valuesAtOnce, take);
+  const std::int64_t size = shape().size();
+  ValueHash hash;
+  forEachPiece(*source_, valuesAtOnce, [&](std::int64_t first, std::span<const double> values) {
+    take(first, values);
+    while (!values.empty()) {
+      const auto count =
+          static_cast<std::size_t>(std::min(std::ssize(values), size - first % size));
+      hash.add(first % size, values.first(count));
+      values = values.subspan(count);
+      first += static_cast<std::int64_t>(count);
+      if (first % size == 0)
+        requireUnchanged(static_cast<std::size_t>(first / size - 1),
+                         std::exchange(hash, {}).text());
+    }
+  });
 }
 
 Array readArray(MPI_Comm comm, const ArrayLocation& location) {

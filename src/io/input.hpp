@@ -43,6 +43,7 @@ class Input {
   void open(const ArrayLocation& location);
   Array read(std::size_t index);
   void readValues(std::int64_t first, std::span<double> values);
+  void requireUnchanged(std::size_t index, const std::string& hash) const;
   void describe(const ValueRange& range);
 
   MPI_Comm comm_;

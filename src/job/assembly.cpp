@@ -228,19 +228,27 @@ double settleNoise(Assignment& job, const JobSpec& spec, const ProblemSetup& set
   Header& header = job.header;
   const bool choosesGrid = header.axes.cells() == 0;
   if (!choosesGrid && !header.contents.sure) return spec.sigma.value_or(0);
-  ItemSurvey::NoiseRange noise = survey ? survey->noiseRange() : ItemSurvey::NoiseRange{};
-  if (!survey) noise.median = noiseFor(spec, setup, precedent);
-  std::string source = spec.sigma ? "given" : "estimated";
-  if (survey && !spec.sigma)
-    source = fmt::format("the median; estimated for each item, from {:.3g} to {:.3g}", noise.least,
-                         noise.most);
-  header.notes["noise"] = fmt::format("{:.6g} ({})", noise.median, source);
-  if (survey) header.itemNoise = survey->noise;
-  if (!choosesGrid) return noise.median;
-  AutomaticGrid grid(*setup.regularised(), noise.median);
-  if (survey) grid.cover({*setup.regularised(), noise.least}, {*setup.regularised(), noise.most});
+  const double sigma = noiseFor(spec, setup, survey ? Precedent{} : precedent);
+  header.notes["noise"] =
+      survey && !spec.sigma ? survey->describeNoise()
+                            : fmt::format("{:.6g} ({})", sigma, spec.sigma ? "given" : "estimated");
+  if (survey) header.itemNoise = survey->noise();
+  if (!choosesGrid) return sigma;
+  AutomaticGrid grid(*setup.regularised(),
+                     DataScale::of(setup.observed, setup.weights, sigma, spec.fit.loss),
+                     spec.fit.lossScale.has_value());
+  // An iteration would take for ever at the χ of a loud item and the μ of a quiet one.
+  const bool direct = survey && job.subject.model->at({1, 1}).direct && solvesDirectly(spec);
+  if (survey) header.itemsOffGrid = survey->cover(grid, direct ? 1e20 : 32);
+  if (!header.itemsOffGrid.empty()) {
+    std::string& warnings = header.notes["warning"];
+    warnings += fmt::format(
+        "{}the noise of {} is too far from that of the others for one grid to serve them, so their "
+        "best points are useless; sweep them on their own",
+        warnings.empty() ? "" : "\n", describeItems(header, header.itemsOffGrid));
+  }
   completeGrid(job, grid, precedent);
-  return noise.median;
+  return sigma;
 }
 
 void describeData(Assignment& job, const JobData& data, const ProblemSetup& setup) {
@@ -321,7 +329,7 @@ Assignment assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions
   completeSolvers(job);
   job.subject = subjectOf(spec, *built, job.subject.model, contents, sigma);
   if (survey) {
-    addItems(job, data, [=, &spec, noise = survey->noise](std::size_t item) {
+    addItems(job, data, [=, &spec, noise = survey->noise()](std::size_t item) {
       const Built own(*data, item, dense);
       return subjectOf(spec, own, modelOf(own), contents, noise[item]);
     });

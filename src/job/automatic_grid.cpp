@@ -23,20 +23,6 @@ std::vector<double> scaled(double unit, std::vector<double> values) {
   return values;
 }
 
-// The force with which the loss pulls on a value that is off by `deviation`.
-double forceAt(const Regularised& problem, double deviation) {
-  const kernels::Loss& loss = kernels::lossNamed(problem.loss.name);
-  double level = 0;
-  if (loss.facts.counts) {
-    check(VecNorm(Gaps(problem.data).zeroed, NORM_1, &level));
-    level /= static_cast<double>(problem.data.shape.size());
-  }
-  const double value = level + deviation;
-  double force = 0;
-  loss.slope({&level, nullptr, 1, problem.loss.scale}, &value, &force);
-  return force;
-}
-
 double gainOf(const Regularised& problem) {
   if (problem.forward) return std::sqrt(problem.forward->spectrum.highest);
   return problem.blur ? problem.blur->kernel.sumOfSizes() : 1;
@@ -55,42 +41,74 @@ AutomaticGrid::Plan AutomaticGrid::planFor(const Regularised& problem) {
   return plan;
 }
 
-AutomaticGrid::AutomaticGrid(const Regularised& problem, double sigma) : plan_(planFor(problem)) {
-  const double weight = typicalWeight(problem.weights);
-  const double deviation = sigma > 0 ? sigma / std::sqrt(weight) : 1;
-  chiUnit_ = toDigits(weight * forceAt(problem, deviation) * gainOf(problem), 2);
-  muUnit_ = toDigits(deviation / gainOf(problem), 2);
+DataScale DataScale::of(const Array& data, Vec weights, double sigma, const std::string& loss) {
+  DataScale scale{sigma, typicalWeight(weights)};
+  if (!kernels::lossNamed(loss).facts.counts) return scale;
+  check(VecNorm(Gaps(data).zeroed, NORM_1, &scale.level));
+  scale.level /= static_cast<double>(data.shape.size());
+  return scale;
 }
 
-// A grid is wide enough for noise that is off by a factor of 2.
-void AutomaticGrid::cover(const AutomaticGrid& quietest, const AutomaticGrid& noisiest) {
-  const auto steps = [](double ratio, double base) {
-    return static_cast<int>(std::log2(std::clamp(ratio, 1.0, 1024.0)) / std::log2(base));
-  };
-  const int down = steps(chiUnit_ / quietest.chiUnit_, 2);
-  const int up = steps(noisiest.chiUnit_ / chiUnit_, 2);
-  for (double* end : {&plan_.firstChi, &plan_.leastChi}) *end = std::ldexp(*end, -down);
-  for (double* end : {&plan_.lastChi, &plan_.mostChi}) *end = std::ldexp(*end, up);
-  plan_.chis += static_cast<std::size_t>(2 * (down + up));
-  std::vector<double>& mu = plan_.mu;
-  for (int k = steps(muUnit_ / quietest.muUnit_, 10); k > 0; --k, plan_.leastMu /= 10)
-    mu.insert(mu.begin(), mu.front() / 10);
-  for (int k = steps(noisiest.muUnit_ / muUnit_, 10); k > 0; --k) mu.push_back(mu.back() * 10);
+// χ goes by the force with which the loss pulls on a value that is off by the noise.
+Penalty AutomaticGrid::unitsFor(const DataScale& scale) const {
+  const double deviation = scale.sigma > 0 ? scale.deviation() : 1;
+  const double value = scale.level + deviation;
+  double force = 0;
+  kernels::lossNamed(loss_.name)
+      .slope({&scale.level, nullptr, 1, fixed_ ? loss_.scale : 2 * deviation}, &value, &force);
+  return {toDigits(scale.weight * force * gain_, 2), toDigits(deviation / gain_, 2)};
 }
 
+AutomaticGrid::AutomaticGrid(const Regularised& problem, const DataScale& scale, bool fixed)
+    : plan_(planFor(problem)), loss_(problem.loss), fixed_(fixed), gain_(gainOf(problem)) {
+  const Penalty units = unitsFor(scale);
+  chiUnit_ = units.chi;
+  muUnit_ = units.mu;
+}
+
+// A plan is wide enough for a unit of χ that is off by a factor of 2, and one of μ by 10.
+bool AutomaticGrid::cover(const DataScale& scale, double reach) {
+  const Penalty units = unitsFor(scale);
+  const double ofChi = std::log2(units.chi / chiUnit_);
+  const double ofMu = std::log2(units.mu / muUnit_);
+  if (!(std::max(std::abs(ofChi), std::abs(ofMu)) <= std::log2(reach))) return false;
+  chiShifts_.insert(static_cast<int>(ofChi));
+  muShifts_.insert(static_cast<int>(ofMu / std::log2(10)));
+  return true;
+}
+
+// Between the plans of items that lie far apart it has every fourth value, since only ends widen.
 std::vector<double> AutomaticGrid::chi() const {
-  return scaled(chiUnit_, logarithmicAxis(plan_.firstChi, plan_.lastChi, plan_.chis));
+  const int low = *chiShifts_.begin();
+  const int high = *chiShifts_.rbegin();
+  const auto length = static_cast<int>(plan_.chis);
+  const std::vector<double> all =
+      logarithmicAxis(std::ldexp(plan_.firstChi, low), std::ldexp(plan_.lastChi, high),
+                      static_cast<std::size_t>(length + 2 * (high - low)));
+  std::vector<double> kept;
+  for (int place = 0; place < std::ssize(all); ++place) {
+    const int nearest = *std::prev(chiShifts_.upper_bound(low + place / 2));
+    if (place % 4 == 0 || place - 2 * (nearest - low) < length)
+      kept.push_back(all[static_cast<std::size_t>(place)]);
+  }
+  return scaled(chiUnit_, kept);
 }
 
 std::vector<double> AutomaticGrid::mu() const {
-  return scaled(muUnit_, plan_.mu);
+  std::set<double> all;
+  for (const int shift : muShifts_) {
+    for (const double value : scaled(muUnit_ * std::pow(10.0, shift), plan_.mu)) all.insert(value);
+  }
+  return {all.begin(), all.end()};
 }
 
 // The limits are fixed, so that running a job again cannot widen it for ever.
 void AutomaticGrid::widen(std::vector<double>& axis, Edge edge) const {
   const double unit = edge.ofChi ? chiUnit_ : muUnit_;
-  const double least = edge.ofChi ? plan_.leastChi : plan_.leastMu;
-  const double most = edge.ofChi ? plan_.mostChi : 100;
+  const double least = edge.ofChi ? std::ldexp(plan_.leastChi, *chiShifts_.begin())
+                                  : plan_.leastMu * std::pow(10.0, *muShifts_.begin());
+  const double most = edge.ofChi ? std::ldexp(plan_.mostChi, *chiShifts_.rbegin())
+                                 : 100 * std::pow(10.0, *muShifts_.rbegin());
   const double ratio = edge.ofChi ? std::sqrt(2.0) : 10;
   const double end = (edge.largest ? axis.back() : axis.front()) / unit;
   const double steps = std::round(std::log(end) / std::log(ratio));

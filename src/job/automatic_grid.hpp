@@ -1,18 +1,34 @@
 // The values of χ and μ that cosplit chooses, in proportion to the noise.
 #pragma once
 
+#include <cmath>
+#include <set>
 #include "problems/regularised.hpp"
 #include "store/best.hpp"
 
 namespace cosplit {
 
+/// What of some data the units of a grid go by.
+struct DataScale {
+  /// The deviation of the noise at weight 1, and the typical weight.
+  double sigma = 0;
+  double weight = 1;
+  /// The mean size of a value, for a loss of counts.
+  double level = 0;
+
+  /// Collective.
+  static DataScale of(const Array& data, Vec weights, double sigma, const std::string& loss);
+  [[nodiscard]] double deviation() const { return sigma / std::sqrt(weight); }
+};
+
 class AutomaticGrid {
  public:
-  /// Collective. `sigma` is the deviation of the noise at weight 1.
-  AutomaticGrid(const Regularised& problem, double sigma);
+  /// Unless the loss's scale is `fixed`, it follows the noise.
+  AutomaticGrid(const Regularised& problem, const DataScale& scale, bool fixed);
 
-  /// Extends it to serve data for which those two are made, up to a thousand times either way.
-  void cover(const AutomaticGrid& quietest, const AutomaticGrid& noisiest);
+  /// Adds the values that the same problem needs on data of that scale, unless that is more than
+  /// `reach` times larger or smaller. Says whether it has.
+  bool cover(const DataScale& scale, double reach);
 
   [[nodiscard]] std::vector<double> chi() const;
   /// Without 0.
@@ -36,9 +52,17 @@ class AutomaticGrid {
 
   static Plan planFor(const Regularised& problem);
 
+  [[nodiscard]] Penalty unitsFor(const DataScale& scale) const;
+
   Plan plan_;
+  LossOptions loss_;
+  bool fixed_;
+  double gain_;
   double chiUnit_ = 1;
   double muUnit_ = 1;
+  /// The powers of 2 and of 10 by which the plan's χ and μ are repeated.
+  std::set<int> chiShifts_{0};
+  std::set<int> muShifts_{0};
 };
 
 }  // namespace cosplit

@@ -1,11 +1,14 @@
 #include "job/batch.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 #include "cosplit/error.hpp"
 #include "problems/gaps.hpp"
+#include "problems/limits.hpp"
 #include "problems/scores.hpp"
 
 namespace cosplit {
@@ -38,35 +41,67 @@ class LatestSubject {
   std::string fault_;
 };
 
+bool hasNoise(const DataScale& scale) {
+  return scale.sigma > 0;
+}
+
+// The least, the median and the largest, of the items that have noise.
+template <class Measure>
+std::array<double, 3> rangeOf(const std::vector<DataScale>& scales, Measure measure) {
+  std::vector<double> sorted;
+  for (const DataScale& scale : scales) {
+    if (hasNoise(scale)) sorted.push_back(std::invoke(measure, scale));
+  }
+  if (sorted.empty()) return {};
+  std::ranges::sort(sorted);
+  return {sorted.front(), sorted[(sorted.size() - 1) / 2], sorted.back()};
+}
+
 }  // namespace
 
-ItemSurvey::ItemSurvey(JobData& job) : noise(job.items(), notMeasured), ranking(job.items()) {
-  const std::optional<double>& given = job.spec().sigma;
+ItemSurvey::ItemSurvey(JobData& job) : scales(job.items(), {notMeasured}), ranking(job.items()) {
+  const JobSpec& spec = job.spec();
   std::vector<bool> gaps(job.items(), true);
   for (std::size_t item = 0; item < job.items(); ++item) {
     try {
       ProblemSetup setup(job, item);
-      noise[item] = given ? *given : estimateNoise(setup.observed, setup.weights);
       gaps[item] = hasGaps(setup.observed.values);
+      validateMagnitude(gaps[item] ? Vec{Gaps(setup.observed).zeroed} : Vec{setup.observed.values});
+      const double sigma = spec.sigma ? *spec.sigma : estimateNoise(setup.observed, setup.weights);
+      scales[item] = DataScale::of(setup.observed, setup.weights, sigma, spec.fit.loss);
       setup.warnOfSeam();
     } catch (const InputError&) {
       continue;  // its points will fail with that message
     }
   }
-  const double median = noiseRange().median;
+  const double median = rangeOf(scales, &DataScale::deviation)[1];
   std::iota(ranking.begin(), ranking.end(), 0);
   std::ranges::stable_sort(ranking, {}, [&](std::size_t item) {
-    return std::pair<bool, double>(gaps[item],
-                                   std::fmin(std::abs(noise[item] - median), unbounded));
+    const double off = std::abs(std::log(scales[item].deviation() / median));
+    return std::tuple<bool, bool, bool, double>(std::isnan(scales[item].sigma),
+                                                !hasNoise(scales[item]), gaps[item],
+                                                std::fmin(off, unbounded));
   });
 }
 
-ItemSurvey::NoiseRange ItemSurvey::noiseRange() const {
-  std::vector<double> sorted = noise;
-  std::erase_if(sorted, [](double sigma) { return !(sigma > 0 && sigma < unbounded); });
-  if (sorted.empty()) return {};
-  std::ranges::sort(sorted);
-  return {sorted.front(), sorted[(sorted.size() - 1) / 2], sorted.back()};
+std::vector<double> ItemSurvey::noise() const {
+  std::vector<double> each(scales.size());
+  std::ranges::transform(scales, each.begin(), &DataScale::sigma);
+  return each;
+}
+
+std::string ItemSurvey::describeNoise() const {
+  const auto [least, median, most] = rangeOf(scales, &DataScale::sigma);
+  return fmt::format("{:.6g} (the median; estimated for each item, from {:.3g} to {:.3g})", median,
+                     least, most);
+}
+
+std::vector<std::size_t> ItemSurvey::cover(AutomaticGrid& grid, double reach) const {
+  std::vector<std::size_t> beyond;
+  for (std::size_t item = 0; item < scales.size(); ++item) {
+    if (hasNoise(scales[item]) && !grid.cover(scales[item], reach)) beyond.push_back(item);
+  }
+  return beyond;
 }
 
 void addItems(Assignment& job, const std::shared_ptr<JobData>& data,

@@ -1,6 +1,7 @@
 // What a batch needs beyond one problem. Calls are collective.
 #pragma once
 
+#include "job/automatic_grid.hpp"
 #include "job/problem_setup.hpp"
 #include "sweep/assignment.hpp"
 
@@ -10,16 +11,15 @@ namespace cosplit {
 struct ItemSurvey {
   explicit ItemSurvey(JobData& job);
 
-  /// Of those above 0; all 0 if there is none.
-  struct NoiseRange {
-    double least = 0;
-    double median = 0;
-    double most = 0;
-  };
-  [[nodiscard]] NoiseRange noiseRange() const;
+  /// Of each item; NaN for one whose values are bad.
+  [[nodiscard]] std::vector<double> noise() const;
+  /// For the note of that name.
+  [[nodiscard]] std::string describeNoise() const;
 
-  /// NaN for an item whose values are bad.
-  std::vector<double> noise;
+  /// Extends the grid to each item that has noise, and returns those that lie beyond `reach`.
+  std::vector<std::size_t> cover(AutomaticGrid& grid, double reach) const;
+
+  std::vector<DataScale> scales;
   /// All items, the most typical first: without gaps, and near the median noise.
   std::vector<std::size_t> ranking;
 };

@@ -59,7 +59,7 @@ Axes widenedAround(const Ledger& ledger, const AutomaticGrid& automatic, Axes ax
                    bool ofMu) {
   // Among many items some always lie on an edge, and all would pay for a wider grid.
   for (const auto& [edge, items] : bestOfItems(ledger).onEdge) {
-    if (20 * items < axes.items) continue;
+    if (20 * items.size() < axes.items) continue;
     if (edge.ofChi ? ofChi : ofMu) automatic.widen(edge.ofChi ? axes.chi : axes.mu, edge);
   }
   return axes;

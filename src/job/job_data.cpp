@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "cosplit/error.hpp"
 #include "io/system/hash.hpp"
@@ -67,6 +68,8 @@ JobData::JobData(Sources& sources, const JobSpec& spec) : comm_(sources.comm()),
   if (items() > 1 || shape.isVolume() || unknown.isVolume()) {
     settings["axes"] = fmt::format("{}{}{}", items() > 1 ? "n" : "", shape.axes(),
                                    unknown != shape ? " from " + unknown.axes() : "");
+    if (const std::vector<std::string> names = itemNames(); !names.empty())
+      settings["axes"] += " with the names " + hashOf(fmt::format("{}", fmt::join(names, "\n")));
   }
   if (spec.model.create) {
     settings["problem"] = "own";
@@ -91,14 +94,27 @@ std::vector<std::string> JobData::itemNames() const {
   if (items() == 1 || !input->arrangement().letters.ends_with('n')) return {};
   std::vector<std::string> names = input->facts().columnNames;
   if (names.size() != items() || std::ranges::all_of(names, &std::string::empty)) return {};
-  for (std::size_t item = 0; item < names.size(); ++item)
-    names[item] = names[item].empty() ? std::to_string(item) : asUtf8(names[item]);
+  std::set<std::string> taken;
+  for (std::size_t item = 0; item < names.size(); ++item) {
+    const std::string own = names[item].empty() ? std::to_string(item) : asUtf8(names[item]);
+    names[item] = own;
+    // As pandas tells them apart.
+    for (int copy = 1; !taken.insert(names[item]).second; ++copy)
+      names[item] = fmt::format("{}.{}", own, copy);
+  }
   return names;
 }
 
 void JobData::requireItems(const Input& other, std::string_view option) const {
-  if (other.items() == 1 || other.items() == items()) return;
-  throw InputError(fmt::format("{} has {} items, but the data {}", option, other.items(), items()));
+  if (other.items() == 1) return;
+  if (other.items() != items())
+    throw InputError(
+        fmt::format("{} has {} items, but the data {}", option, other.items(), items()));
+  const std::vector<std::string>& names = input->facts().columnNames;
+  const std::vector<std::string>& theirs = other.facts().columnNames;
+  if (names != theirs && std::ranges::is_permutation(names, theirs))
+    throw InputError(fmt::format(
+        "{} has the columns of the data in another order; put them in the same", option));
 }
 
 void JobData::settleUnknown() {

@@ -30,12 +30,6 @@ bool isPlainDenoising(const JobData& job) {
          spec.fit.ridge == 0 && !spec.prior.primalDual;
 }
 
-bool solvesDirectly(const JobSpec& spec) {
-  return !spec.output.reference && !spec.split.tolerances.maxIterations &&
-         std::ranges::all_of(spec.grid.solvers,
-                             [](auto& name) { return name == "auto" || name == "direct"; });
-}
-
 bool takesPrimalDual(const Grid& grid) {
   return grid.mu.empty() || std::ranges::count(grid.mu, 0.0) > 0 ||
          std::ranges::count(grid.solvers, "pdhg") + std::ranges::count(grid.solvers, "all") > 0;

@@ -294,6 +294,13 @@ bool hasPrior(const JobSpec& spec) {
   return builtIn.contains(spec) && penalised.contains(spec);
 }
 
+bool solvesDirectly(const JobSpec& spec) {
+  return !spec.output.reference && !spec.split.step && spec.output.historyEvery.value_or(0) == 0 &&
+         !spec.split.tolerances.maxIterations &&
+         std::ranges::all_of(spec.grid.solvers,
+                             [](auto& name) { return name == "auto" || name == "direct"; });
+}
+
 std::optional<Prior> priorOf(const JobSpec& spec) {
   if (!hasPrior(spec)) return std::nullopt;
   return restoration.contains(spec) ? spec.prior.kind.value_or(Prior::wavelet)

@@ -42,6 +42,8 @@ bool isForInnerSolver(std::string_view name);
 /// Whether it is one of the built-in problems with a prior.
 bool hasPrior(const JobSpec& spec);
 
+/// Whether it leaves `auto` free to take the direct solver, where there is one.
+bool solvesDirectly(const JobSpec& spec);
 /// Nothing unless `hasPrior`.
 std::optional<Prior> priorOf(const JobSpec& spec);
 

@@ -112,6 +112,7 @@ Input Sources::array(const ArraySpec& spec, const std::string& option, ArrayLoca
         isSeries(location.path) && !letters.empty() ? letters.substr(1) : letters;
     if (across.size() > 1)
       (across.back() == 'n' ? location.table.items : location.table.whole) = true;
+    location.table.infinities = letters.find('n') != std::string::npos;
     location.onePlane = across == "yx" || across == "yxc";
     return {group_, location, missing, wish};
   }
@@ -129,6 +130,13 @@ Input Sources::input() {
   ArrayLocation location = locationOf(spec_.input, spec_);
   for (const ArraySpec* other : {&spec_.weights, &spec_.positions}) {
     if (other->empty() && other->column) location.table.takenColumns.push_back(*other->column);
+  }
+  // Every other column of a batch is an item.
+  for (const ArraySpec* other : {&spec_.truth, &spec_.weights}) {
+    std::error_code absent;
+    if (spec_.axes.ends_with('n') && other->column &&
+        std::filesystem::equivalent(other->file, location.path, absent))
+      location.table.takenColumns.push_back(*other->column);
   }
   return array(spec_.input, "-input", location, spec_.fit.masksGaps ? Missing::allow : refusal,
                {.given = spec_.axes});

@@ -48,18 +48,20 @@ class LineWork {
 
   template <bool withMomentum>
   HWY_INLINE void gradientStep() const {
-    forEachGradient(
-        [](V, V) HWY_ATTR {},
-        [y = line_.state, previous = line_.state + width_, step = stencil_.step,
-         momentum = stencil_.momentum](auto tag, std::size_t i, auto here, auto gradient) HWY_ATTR {
-          auto next = hn::NegMulAdd(hn::Set(tag, step), gradient, here);
-          if constexpr (withMomentum) {
-            const auto change = hn::Sub(next, hn::LoadU(tag, previous + i));
-            hn::StoreU(next, tag, previous + i);
-            next = hn::MulAdd(hn::Set(tag, momentum), change, next);
-          }
-          hn::StoreU(next, tag, y + i);
-        });
+    double* y = line_.state;
+    [[maybe_unused]] double* previous = y + width_;
+    const double step = stencil_.step;
+    [[maybe_unused]] const double momentum = stencil_.momentum;
+    forEachGradient([](V, V) HWY_ATTR {},
+                    [=](auto tag, std::size_t i, auto here, auto gradient) HWY_ATTR {
+                      auto next = hn::NegMulAdd(hn::Set(tag, step), gradient, here);
+                      if constexpr (withMomentum) {
+                        const auto change = hn::Sub(next, hn::LoadU(tag, previous + i));
+                        hn::StoreU(next, tag, previous + i);
+                        next = hn::MulAdd(hn::Set(tag, momentum), change, next);
+                      }
+                      hn::StoreU(next, tag, y + i);
+                    });
   }
 
   HWY_INLINE void primalDualStep() const {

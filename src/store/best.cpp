@@ -87,8 +87,11 @@ BestOfItems bestOfItems(const Ledger& ledger) {
   BestOfItems all;
   for (std::size_t item = 0; item < axes.items; ++item) {
     const std::optional<Best>& best = all.each.emplace_back(bestOf(ledger, axes.pointsOf(item)));
-    if (!best || best->misleading) continue;
-    for (const Edge edge : best->edges) ++all.onEdge[edge];
+    if (!best || best->misleading) {
+      (best ? all.misled : all.without).push_back(item);
+      continue;
+    }
+    for (const Edge edge : best->edges) all.onEdge[edge].push_back(item);
   }
   return all;
 }

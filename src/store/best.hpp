@@ -34,8 +34,10 @@ std::optional<Best> bestOf(const Ledger& ledger, std::span<const std::size_t> po
 
 struct BestOfItems {
   std::vector<std::optional<Best>> each;
-  /// How many lie on each edge, of those whose score does not mislead.
-  std::map<Edge, std::size_t> onEdge;
+  /// The items that have none, those whose score misleads, and of the others those on each edge.
+  std::vector<std::size_t> without;
+  std::vector<std::size_t> misled;
+  std::map<Edge, std::vector<std::size_t>> onEdge;
 };
 BestOfItems bestOfItems(const Ledger& ledger);
 

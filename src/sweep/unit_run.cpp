@@ -9,7 +9,6 @@
 #include "petsc/comm.hpp"
 #include "petsc/vectors.hpp"
 #include "store/checkpoint.hpp"
-#include "text/text.hpp"
 
 namespace cosplit {
 namespace {
@@ -135,7 +134,7 @@ std::optional<UnitRun::Finished> UnitRun::advance() {
   const auto fail = [&](const std::exception& error) {
     const Point point = job_.header.axes.at(unit_.back());
     const std::string what = point.item && !item_
-                                 ? "item " + inQuotes(nameOfItem(job_.header, *point.item))
+                                 ? describeItems(job_.header, std::array{*point.item})
                                  : toString(point);
     const std::string message = fmt::format("cosplit: {} failed: {}\n", what, error.what());
     if (std::exchange(lastFailure_, message) != message && rankIn(comm) == 0)

@@ -74,7 +74,10 @@ def test_ranks_groups_and_tasks_change_nothing(table):
     assert_same_results("group.h5", "one.h5", 1e-6)
     cosplit(f"{sweep} -output r.h5 -task 0/3")
     assert "pending      4" in cosplit("status r.h5").stdout
-    assert "2 of them have no converged" in cosplit("export r.h5 -best", status=3).stderr
+    assert (
+        "2 items (1, 2), the points are still pending"
+        in cosplit("export r.h5 -best", status=3).stderr
+    )
     cosplit("merge r.h5", status=75)
     assert "(2 done before)" in cosplit(f"{sweep} -output r.h5").stderr
     assert_same_results("r.h5", "one.h5")
@@ -126,7 +129,7 @@ def test_an_item_that_cannot_be_solved_fails_alone(table):
     z[5, 0], z[:, 2] = np.inf, np.nan
     np.save("z.npy", z)
     done = cosplit("sweep -input z.npy -axes xn -output r.h5", ranks=2, status=3)
-    assert done.stderr.count("failed") == 2 and 'item "0" failed' in done.stderr
+    assert done.stderr.count("failed") == 2 and "item 0 failed" in done.stderr
     assert "infinite" in done.stderr and "every value is missing" in done.stderr
     assert [set(own.flat) for own in load("r.h5")["reason"]] == [{-4}, {1}, {-4}]
     cosplit("export r.h5 -best -output x.h5", status=3)
@@ -143,3 +146,51 @@ def test_an_empty_column_is_an_item_that_fails():
     cosplit("solve -input t.csv -axes xn -chi 1 -mu 0 -output r.h5", status=3)
     result = load("r.h5")
     assert list(result["item"]) == ["a", "b", "c"] and list(result["reason"].flat) == [1, -4, 1]
+
+
+def errors_of_best(options, clean, z, status=0):
+    """For each row, what is left of its squared error."""
+    np.save("z.npy", z)
+    cosplit(f"sweep -input z.npy {options} -output r.h5")
+    done = cosplit("export r.h5 -best -output x.npy", status=status)
+    rest = tuple(range(1, z.ndim))
+    return ((np.load("x.npy") - clean) ** 2).sum(rest) / ((z - clean) ** 2).sum(rest), done
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_the_grid_serves_items_in_any_units(weighted):
+    units = np.array([[1], [1e8], [1], [1e-7], [300]])
+    clean = units * np.stack([noisy_steps(500, seed, 0) for seed in range(5)])
+    z = clean + 0.3 * units * np.random.default_rng(5).normal(size=clean.shape)
+    np.save("w.npy", np.ones_like(z) / units**2)
+    assert errors_of_best(f"-axes nx {'-weights w.npy' * weighted}", clean, z)[0].max() < 0.25
+
+
+def test_an_image_that_the_grid_cannot_serve_is_named():
+    units = np.reshape([1, 1e6, 1, 5], (4, 1, 1))
+    clean = units * (np.indices((16, 16))[1] > 7) * 3
+    z = clean + 0.3 * units * np.random.default_rng(6).normal(size=clean.shape)
+    errors, done = errors_of_best("-axes nyx -split_rtol 1e-3", clean, z, status=3)
+    assert errors[[0, 2, 3]].max() < 0.25 and "item 1, the grid does not reach" in done.stderr
+
+
+def test_no_column_of_a_table_vanishes_or_is_mistaken():
+    def items_of(text, options="", status=0):
+        Path("t.csv").write_text(text)
+        line = f"solve -input t.csv -axes xn -chi 1 -mu 0 -output r.h5 -overwrite {options}"
+        done = cosplit(line, status=status)
+        return done.stderr if status == 2 else list(load("r.h5")["item"])
+
+    def rows(form, count=30):
+        return "".join(form.format(i, i % 3 + 0.5) + "\n" for i in range(count))
+
+    assert items_of(",a,b,a\n" + rows("{0},{1},{1},2.5")) == ["a", "b", "a.1"]
+    assert items_of("a,t,b\n" + rows("{1},{1},2.5"), "-truth t.csv -truth_column t") == ["a", "b"]
+    assert items_of("a,b\n" + rows("{1},{1}") + "1,inf\n", status=3) == ["a", "b"]
+    assert items_of(rows("{1},,{1}"), status=3) == [0, 1, 2]
+    assert '"offline"' in items_of("a,b,c\n1.5,2,3\n" + rows("{1},offline,2"), status=2)
+    assert "empty at first" in items_of(rows("{1},{1},", 9000) + "1,2,3\n", status=2)
+    Path("u.csv").write_text("b,a\n" + rows("{1},{1}"))
+    assert "another order" in items_of("a,b\n" + rows("{1},{1}"), "-truth u.csv", status=2)
+    items_of("a,b\n" + rows("{1},{1}"))
+    assert "another job" in refusal("solve -input u.csv -axes xn -chi 1 -mu 0 -output r.h5")

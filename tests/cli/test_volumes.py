@@ -227,11 +227,11 @@ def test_a_spacing_that_is_incomplete_is_named_and_not_made_up():
 
 def test_the_pages_of_a_kernel_are_slices_whatever_the_order_of_the_data():
     nibabel.save(nibabel.Nifti1Image(COUNTS.astype("f4"), None), "z.nii")
-    save_pages("psf.tif", np.ones((5, 2, 1)) / 10, metadata=None)
+    save_pages("psf.tif", np.ones((5, 2, 2)) / 20, metadata=None)
     cosplit(
         f"{READ} -input z.nii -problem restore -operator blur:psf.tif -split_max_it 0", status=3
     )
-    assert load("r.h5")["kernel"].shape == (5, 2, 1)
+    assert load("r.h5")["kernel"].shape == (5, 2, 2)
 
 
 def test_a_page_that_was_taken_out_of_a_stack_is_an_image():

@@ -1,8 +1,10 @@
 #include "cosplit/job.hpp"
 
 #include <cmath>
+#include <fstream>
 
 #include "cosplit/cosplit.hpp"
+#include "io/input.hpp"
 #include "job/options.hpp"
 #include "job/validation.hpp"
 #include "newton.hpp"
@@ -61,6 +63,23 @@ TEST_CASE("a batch in memory is swept item by item", "[parallel]") {
     CHECK_THAT(point.outcome.objective,
                WithinRel(newtonMinimum({first, first + 30}, {0.7, 0.1}).objective, 1e-12));
   }
+}
+
+TEST_CASE("a batch whose file changes is not stored") {
+  const Scratch scratch;
+  const auto save = [&](char last) {
+    std::ofstream(scratch / "z.npy", std::ios::binary)
+        << std::string("\x93NUMPY\1\0\x3A\0", 10)
+        << "{'descr': '|u1', 'fortran_order': False, 'shape': (2, 2)}\n"
+        << "abc" << last;
+  };
+  save(1);
+  Input input(PETSC_COMM_SELF, {scratch / "z.npy"}, Missing::refuse, {.given = "nx"});
+  input.load();
+  input.copy([](auto, auto) {});
+  save(2);
+  CHECK(whole(input.item(1).values) == Values{'c', 1});
+  CHECK_THROWS_AS(input.copy([](auto, auto) {}), SystemError);
 }
 
 TEST_CASE("the inner options of a job reach no other") {

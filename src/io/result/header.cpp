@@ -139,6 +139,11 @@ void readItems(hid_t file, Header& header) {
   const h5::Dataset items(file, "item");
   header.axes.items = static_cast<std::size_t>(items.size());
   if (H5Tget_class(h5::Id(H5Dget_type(items))) == H5T_STRING) header.itemNames = items.readTexts();
+  if (h5::hasAttribute(file, "items_off_grid")) {
+    const std::string list = h5::textAttribute(file, "items_off_grid");
+    for (const std::string_view item : split(list, ','))
+      header.itemsOffGrid.push_back(static_cast<std::size_t>(parseCount(item, "items_off_grid")));
+  }
   if (!h5::hasLink(file, "noise")) return;
   header.itemNoise = h5::Dataset(file, "noise").readAll<double>();
   if (header.itemNoise.size() != header.axes.items) throw h5::Failure("its axes do not fit");
@@ -154,6 +159,17 @@ std::optional<double> noiseOf(const Header& header, std::size_t item) {
 
 std::string nameOfItem(const Header& header, std::size_t item) {
   return header.itemNames.empty() ? std::to_string(item) : header.itemNames[item];
+}
+
+std::string describeItems(const Header& header, std::span<const std::size_t> items) {
+  constexpr std::size_t mostListed = 10;
+  std::vector<std::string> names;
+  for (const std::size_t item : items.first(std::min(items.size(), mostListed)))
+    names.push_back(header.itemNames.empty() ? std::to_string(item)
+                                             : inQuotes(header.itemNames[item]));
+  if (items.size() == 1) return "item " + names.front();
+  return fmt::format("{} items ({}{})", items.size(), fmt::join(names, ", "),
+                     items.size() > mostListed ? ", ..." : "");
 }
 
 Arrangement arrangementOfInput(const Header& header) {
@@ -212,6 +228,9 @@ void writeHeader(hid_t file, const std::string& kind, const Header& header,
 
   if (header.axes.isBatch())
     dimensions.addItems(header.itemNames, static_cast<std::int64_t>(header.axes.items));
+  if (!header.itemsOffGrid.empty())
+    h5::writeAttribute(file, "items_off_grid",
+                       fmt::format("{}", fmt::join(header.itemsOffGrid, ",")));
   if (!header.itemNoise.empty()) {
     dimensions.attach(
         h5::writeDataset(file, "noise", {std::ssize(header.itemNoise)}, header.itemNoise),

@@ -44,6 +44,8 @@ struct Header {
   /// Of a batch, where it has them: each item's name, and the deviation of its noise.
   std::vector<std::string> itemNames{};
   std::vector<double> itemNoise{};
+  /// Those that an automatic grid does not reach.
+  std::vector<std::size_t> itemsOffGrid{};
 };
 
 /// Of the datasets of points.
@@ -54,6 +56,9 @@ std::optional<double> noiseOf(const Header& header, std::size_t item = 0);
 
 /// Its name, or else its number from 0.
 std::string nameOfItem(const Header& header, std::size_t item);
+
+/// As in: 2 items ("a", "d"). It names the first ten.
+std::string describeItems(const Header& header, std::span<const std::size_t> items);
 
 /// How the input lay in its file; and how the solutions of all items lie, like it where they can.
 Arrangement arrangementOfInput(const Header& header);

@@ -17,14 +17,22 @@ std::string hashOf(std::string_view bytes) {
   return fmt::format("{:016x}", XXH3_64bits(bytes.data(), bytes.size()));
 }
 
-std::string hashOf(Vec vector) {
-  auto index = static_cast<std::uint64_t>(ownedRange(vector).begin);
-  std::uint64_t sum = 0;
-  for (const double value : Reading(vector)) {
+void ValueHash::add(std::int64_t first, std::span<const double> values) {
+  auto index = static_cast<std::uint64_t>(first);
+  for (const double value : values) {
     const std::array entry{index++, std::bit_cast<std::uint64_t>(value)};
     sum += XXH3_64bits(entry.data(), sizeof entry);
   }
-  return fmt::format("{:016x}", sumOver(commOf(vector), sum));
+}
+
+std::string ValueHash::text() const {
+  return fmt::format("{:016x}", sum);
+}
+
+std::string hashOf(Vec vector) {
+  ValueHash own;
+  own.add(ownedRange(vector).begin, Reading(vector));
+  return ValueHash{sumOver(commOf(vector), own.sum)}.text();
 }
 
 }  // namespace cosplit

@@ -12,6 +12,15 @@ namespace cosplit {
 /// XXH3, as 16 hexadecimal digits.
 std::string hashOf(std::string_view bytes);
 
+/// That of a vector, from its stretches in any order.
+class ValueHash {
+ public:
+  void add(std::int64_t first, std::span<const double> values);
+  [[nodiscard]] std::string text() const;
+
+  std::uint64_t sum = 0;
+};
+
 /// Of the values and their places, the same for any layout. Collective.
 std::string hashOf(Vec vector);
 

@@ -46,7 +46,7 @@ Layout::Layout(std::string_view text, char delimiter) {
     if (above->comment || above->cells.empty() || (width() > 1 && above->blank())) continue;
     if (above->cells.size() != width() ||
         !(isData(*above) || (above + 1 == first && isRemarkedData(*above))) ||
-        isIndexHeader(*above))
+        isIndexHeader(*above) || namesAllButIndex(*above))
       break;
     first = above;
   }
@@ -64,6 +64,15 @@ bool Layout::isIndexHeader(const Row& row) const {
     if (row.cells[column] != std::to_string(column - first)) return false;
   }
   return first == 1 ? row.cells.size() > 1 : row.cells.size() > 2 && hasFractions_;
+}
+
+// pandas writes ",a,b" above its index and named columns.
+bool Layout::namesAllButIndex(const Row& row) const {
+  const auto isName = [](std::string_view cell) {
+    return !isMissing(cell) && !resemblesNumber(cell);
+  };
+  return width() > 1 && row.cell(0).empty() &&
+         std::all_of(row.cells.begin() + 1, row.cells.end(), isName);
 }
 
 void Layout::findKey(const std::vector<Row>& rows) {
@@ -100,6 +109,7 @@ void Layout::classifyColumns(const std::vector<Row>& rows) {
   }
   for (std::size_t column = 0; column < width(); ++column) {
     numeric_[column] = numbers[column] > 0 && numbers[column] >= texts[column];
+    hasNumber_.push_back(numbers[column] > 0);
     filled_.push_back(numbers[column] + texts[column] > 0);
   }
   firstCellIsDigits_ = digitsFirst > 0 && digitsFirst >= textsFirst;
@@ -174,6 +184,19 @@ std::vector<std::size_t> Layout::numericColumns() const {
   return columns;
 }
 
+// One that is empty, or only partly of numbers, must not vanish. Labels may lead.
+std::vector<std::size_t> Layout::itemColumns() const {
+  const std::vector<std::size_t> numeric = numericColumns();
+  std::vector<std::size_t> columns;
+  for (std::size_t column = hasUnnamedIndex_ ? 1 : 0; column < width(); ++column) {
+    const bool inner = column > numeric.front() && column < numeric.back();
+    if (numeric_[column] || (column > 0 && hasNumber_[column]) ||
+        (!filled_[column] && (inner || !nameOf(column).empty())))
+      columns.push_back(column);
+  }
+  return columns;
+}
+
 std::string Layout::nameOf(std::size_t column) const {
   for (const auto& names : names_) {
     if (!names[column].empty()) return names[column];
@@ -238,10 +261,7 @@ std::vector<std::size_t> Layout::choose(const Options& options) const {
     throw InputError(fmt::format("column {} holds no numbers; the numeric columns are {}",
                                  describe(column), list(columns)));
   }
-  for (std::size_t column = 0; options.items && column < width(); ++column) {
-    if (!filled_[column] && !nameOf(column).empty())
-      columns.insert(std::ranges::upper_bound(columns, column), column);
-  }
+  if (options.items) columns = itemColumns();
   for (const std::string& taken : options.takenColumns)
     std::erase(columns, find(taken, "its option"));
   if (columns.empty()) throw InputError("it has no further column of numbers for the data");

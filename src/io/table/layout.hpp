@@ -32,6 +32,9 @@ class Layout {
   /// The columns to read, from 0. Throws InputError, listing them, if the options leave it open.
   [[nodiscard]] std::vector<std::size_t> choose(const Options& options) const;
 
+  /// Whether it has any value in the first rows, by which the layout goes.
+  [[nodiscard]] bool isFilled(std::size_t column) const { return filled_[column]; }
+
   /// Empty without a header.
   [[nodiscard]] std::string nameOf(std::size_t column) const;
   /// `3 "Pace"`, or `3` without a header.
@@ -42,12 +45,15 @@ class Layout {
   void findKey(const std::vector<Row>& rows);
   [[nodiscard]] bool isIndexHeader(const Row& row) const;
   void findHeader(const std::vector<Row>& rows, std::size_t first);
+  [[nodiscard]] bool namesAllButIndex(const Row& row) const;
+  [[nodiscard]] std::vector<std::size_t> itemColumns() const;
   [[nodiscard]] bool startsData(const Row& row) const;
   [[nodiscard]] std::vector<std::size_t> numericColumns() const;
   [[nodiscard]] std::string list(const std::vector<std::size_t>& columns) const;
   [[nodiscard]] std::size_t find(const std::string& wanted, std::string_view option) const;
 
   std::vector<bool> numeric_;
+  std::vector<bool> hasNumber_;
   std::vector<bool> filled_;
   bool firstCellIsDigits_ = false;  // as in a column of numbers or dates
   bool hasFractions_ = false;

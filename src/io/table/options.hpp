@@ -26,6 +26,8 @@ struct Options {
   std::optional<std::string> dateOrder{};
   /// Take every column of numbers, or with a name and nothing under it, each as a signal.
   bool items = false;
+  /// Pass infinite values on, where they spoil one item alone.
+  bool infinities = false;
 };
 
 }  // namespace cosplit::table

@@ -36,7 +36,11 @@ class BodyReader {
         options_(options),
         delimiter_(delimiter),
         columns_(std::move(columns)),
-        decimal_(decimal) {}
+        decimal_(decimal) {
+    for (std::size_t column = 0; options.items && column < layout.width(); ++column) {
+      if (!std::ranges::binary_search(columns_, column)) leftOut_.push_back(column);
+    }
+  }
 
   void take(const Row& row) {
     if (row.comment) {
@@ -82,6 +86,10 @@ class BodyReader {
         columns_.size() == 1
             ? "column " + layout_.describe(columns_[0])
             : fmt::format("columns {} to {}", columns_.front() + 1, columns_.back() + 1);
+    for (const std::size_t column : leftOut_) {
+      if (column > columns_.front() && column < columns_.back())
+        table_.description += ", without " + layout_.describe(column);
+    }
     for (const std::size_t column : columns_) table_.columnNames.push_back(layout_.nameOf(column));
     if (decimal_ == ',') table_.description += ", decimal commas";
     const std::int64_t skipped = lastLine_ - rows;
@@ -125,6 +133,12 @@ class BodyReader {
     blankLines_.clear();
     afterComment_ = false;
     for (const std::size_t column : columns_) addCell(row, column);
+    for (const std::size_t column : leftOut_) {
+      if (layout_.isFilled(column) || !isNumber(row.cell(column))) continue;
+      throw InputError(fmt::format(
+          "column {} is empty at first, but has a number on line {}; give it a name, or remove it",
+          column + 1, row.line));
+    }
   }
 
   void addCell(const Row& row, std::size_t column) {
@@ -132,7 +146,7 @@ class BodyReader {
     const std::optional<double> value = readNumber(cell, decimal_);
     if (options_.positions) {
       positionCells_.push_back({cell, row.line});
-    } else if (value && std::isfinite(*value)) {
+    } else if (value && (std::isfinite(*value) || (options_.infinities && std::isinf(*value)))) {
       table_.values.push_back(*value);
     } else if (isMissing(cell)) {
       table_.values.push_back(NAN);
@@ -181,6 +195,7 @@ class BodyReader {
   char delimiter_;
   std::vector<std::size_t> columns_;
   char decimal_;
+  std::vector<std::size_t> leftOut_;  // of the items
   Table table_;
   std::vector<PlacedCell> positionCells_;
   Row footer_;
