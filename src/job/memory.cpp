@@ -63,7 +63,7 @@ Arrays arraysOf(const JobData& job, Purpose purpose) {
 
   const bool scored = purpose != Purpose::inMemory &&
                       spec.output.sure.value_or(purpose == Purpose::sweep || spec.sigma);
-  return {std::max(primalDual ? by(15, 17, 8) : by(7.5, 9, 6), scored ? by(0, 13, 15) : 0),
+  return {std::max(primalDual ? by(15, 17, 8) : by(7.5, 9, 6), scored ? by(0, 15, 15) : 0),
           by(0, 0, primalDual ? 5 : 3)};
 }
 

@@ -6,7 +6,7 @@ import h5py
 import numpy as np
 import pytest
 
-from support import cosplit, load
+from support import cosplit, load, start
 
 LONG_SOLVE = "solve -input z.csv -chi 1 -mu 1e-4 -solver fbs3"
 
@@ -126,3 +126,31 @@ def test_a_kernel_and_whiteness_are_kept():
     assert merged["kernel"].shape == (13, 13) and np.isfinite(merged["whiteness"]).sum() == 1
     done = cosplit(f"sweep {BLUR} -boundary reflect -chi 0.05,0.2 -mu 0 -output grid.h5")
     assert "(1 done before)" in done.stderr and "Best point by whiteness" in done.stdout
+
+
+@pytest.mark.parametrize(
+    "name, options, pending",
+    [
+        ("volume", "-input v.npy -axes xyz -spacing 2,1,1 -chi 1,2,3 -mu 0.5", "1 point (2"),
+        ("batch", "-input t.csv -axes xn -chi 0.5,2 -mu 0", "2 points (4"),
+    ],
+)
+def test_volumes_and_batches_keep_their_points(name, options, pending):
+    unpack("format_2")
+    assert f"computing {pending} done" in cosplit(f"sweep {options} -output {name}.h5").stderr
+    cosplit(f"sweep {options} -output anew.h5")
+    resumed, anew = load(f"{name}.h5"), load("anew.h5")
+    assert resumed.keys() == anew.keys()
+    np.testing.assert_allclose(resumed["solution"], anew["solution"], atol=1e-6)
+    cosplit(f"report {name}.h5")
+
+
+def test_the_checkpoint_of_a_volume_goes_on():
+    unpack("format_2")
+    run = start(
+        "solve -input v.npy -axes xyz -chi 1 -mu 1e-9 -solver fbs -output long.h5 -split_monitor"
+    )
+    first = run.stdout.readline()
+    run.kill()
+    run.communicate()
+    assert first.split()[0] == "917457"
