@@ -1,6 +1,7 @@
 // Ownership of PETSc objects, and PETSc's error codes as exceptions.
 #pragma once
 
+#include <petscksp.h>
 #include <petscmat.h>
 #include <petscvec.h>
 
@@ -61,6 +62,7 @@ class Handle {
 
 using Vector = Handle<Vec, VecDestroy>;
 using Matrix = Handle<Mat, MatDestroy>;
+using KspHandle = Handle<KSP, KSPDestroy>;
 
 /// A vector of zeros with the layout of `model`.
 Vector duplicate(Vec model);

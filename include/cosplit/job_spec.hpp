@@ -31,6 +31,13 @@ struct ArraySpec {
   std::optional<Shape> shape{};
   /// `values` are a batch of that many arrays of `shape`, one after the other.
   std::int64_t items = 1;
+  /// Instead of those two: `values` have these extents, the last one running fastest, and count as
+  /// a .npy file of them would, with JobSpec::axes.
+  std::vector<std::int64_t> extents{};
+  /// With `extents`, as a table's header would give them: of the signal, or of each item.
+  std::vector<std::string> names{};
+  /// With `extents`, of positions: as the result's attribute position_kind.
+  std::string kind = "number";
 
   [[nodiscard]] bool empty() const { return file.empty() && values == nullptr; }
 };

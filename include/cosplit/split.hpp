@@ -1,5 +1,6 @@
 #pragma once
 
+#include <petscsnes.h>
 #include <petscviewer.h>
 
 #include <memory>
@@ -18,6 +19,7 @@ enum class Reason : std::int8_t {
   certified = 1,           ///< the error bound met the tolerance
   smallResidual = 2,       ///< the residual met it, but nothing bounds the error
   objectiveCertified = 3,  ///< the bound on the objective met its tolerance
+  accepted = 4,            ///< a convergence test of the user's said so, which proves nothing
   iterationCap = -1,
   stagnated = -2,  ///< rounding keeps the bound above the tolerance
   diverged = -3,   ///< the iteration contradicts the constants, or left the finite numbers
@@ -28,6 +30,13 @@ std::string_view toString(Reason reason);
 inline bool converged(Reason reason) {
   return reason > Reason::pending;
 }
+
+/// Is given each iteration and the built-in verdict on it, and returns its own; `pending` goes on.
+/// It is called on every rank, and must return the same on all.
+using ConvergenceTest = std::function<Reason(const Progress& now, Reason builtIn)>;
+
+/// A term's place in a splitting. `sum` is A + B, whose resolvent `ppa` takes.
+enum class TermSide : std::uint8_t { a, b, sum };
 
 /// What the relative tolerance is relative to.
 enum class Scale : std::uint8_t {
@@ -132,6 +141,9 @@ class Split {
   void setHistory(Schedule schedule);
   void addMonitor(Monitor monitor);
   void cancelMonitors();
+  /// Null restores the built-in test. The cap and a divergence end a solve whatever it says, and a
+  /// convergence that the tolerances do not bear out is reported as `accepted`.
+  void setConvergenceTest(ConvergenceTest test);
 
   /// With the prefix "outer_", the options are -outer_split_rtol and so on, and those of inner
   /// solvers -outer_resolvent_ksp_type and so on.
@@ -142,6 +154,12 @@ class Split {
   /// Chooses method, splitting and step, or throws InputError to say why it cannot. It is cheap:
   /// nothing is allocated or communicated. Calls that need it make it themselves.
   void setUp();
+
+  /// The inner solvers, borrowed, to configure. Set the problem, the type and the prefix first.
+  /// Each use sets their tolerances anew. They throw InputError where there is none: the first is
+  /// that of a matrix's resolvent, and the second the Newton solver of `ppa`.
+  KSP innerKsp(TermSide side);
+  SNES innerSnes();
 
   /// Puts the estimate of the last iteration into `solution`, whatever the reason for stopping.
   void solve(Vec solution);
@@ -172,6 +190,8 @@ class Split {
   /// not tell.
   [[nodiscard]] std::optional<std::int64_t> iterationsLeft() const;
 
+  /// As it was set.
+  [[nodiscard]] const std::string& type() const;
   [[nodiscard]] const Problem& problem() const;
   [[nodiscard]] const Tolerances& tolerances() const;
   [[nodiscard]] const Outcome& outcome() const;

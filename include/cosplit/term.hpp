@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <optional>
 
+#include "cosplit/handle.hpp"
 #include "cosplit/inner_prefix.hpp"
 #include "cosplit/theory.hpp"
 
@@ -89,6 +90,9 @@ class Term {
   virtual void forget() {}
   /// For a term with an inner solver. Every solve begins with this too.
   virtual void setOptionsPrefix(const InnerPrefix& /*prefix*/) {}
+
+  /// The linear solver of its resolvent, if it has one, once that prefix is set.
+  virtual KspHandle* innerKsp() { return nullptr; }
 
   /// While it rehearses, its calls only note what is asked, and return anything finite. The work
   /// of many solves can then be done at once, before the same calls come in earnest.

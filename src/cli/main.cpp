@@ -80,6 +80,6 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
   for (const cli::Command& command : cli::commands()) {
     if (command.interruptible && !words.empty() && words[0] == command.name) catchInterrupts();
   }
-  cli::Runtime runtime(argc, argv);
+  cli::Runtime runtime(argv[0]);
   return static_cast<int>(cli::runReporting(words, runtime));
 }

@@ -30,20 +30,4 @@ void remark(std::string_view line) {
   printOnRoot(stderr, fmt::format("cosplit: {}\n", line));
 }
 
-std::string formatDuration(double seconds) {
-  constexpr double minute = 60;
-  constexpr double hour = 60 * minute;
-  constexpr double day = 24 * hour;
-  if (seconds < 10) return fmt::format("{:.2g} s", seconds);
-  if (seconds < 2 * minute) return fmt::format("{:.0f} s", seconds);
-  if (seconds < 2 * hour) return fmt::format("{:.0f} min", seconds / minute);
-  if (seconds < 3 * day) return fmt::format("{:.1f} h", seconds / hour);
-  if (seconds < 1000 * day) return fmt::format("{:.0f} days", seconds / day);
-  return fmt::format("{:.3g} years", seconds / (365 * day));
-}
-
-std::string counted(std::size_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
 }  // namespace cosplit::cli

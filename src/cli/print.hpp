@@ -4,6 +4,8 @@
 #include <string>
 #include <string_view>
 
+#include "text/amounts.hpp"
+
 namespace cosplit::cli {
 
 bool isRoot();
@@ -12,11 +14,5 @@ void printResult(std::string_view text);
 
 /// One line, after "cosplit: ".
 void remark(std::string_view line);
-
-/// "40 s", "12 min", "3.5 h", "20 days"
-std::string formatDuration(double seconds);
-
-/// "1 point", "2 points"
-std::string counted(std::size_t count, std::string_view noun);
 
 }  // namespace cosplit::cli

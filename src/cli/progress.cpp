@@ -37,12 +37,8 @@ ProgressDisplay::~ProgressDisplay() {
 void ProgressDisplay::update(double share) {
   const double elapsed = secondsSince(start_);
   if (elapsed < nextAt_) return;
-  const bool known = share > 0;
-  share = known ? std::min(share, 1.0) : 0;
-  const std::string text =
-      known ? fmt::format("{:3.0f}% done, about {} left", 100 * share,
-                          formatDuration(elapsed * (1 - share) / share))
-            : fmt::format("{} so far; the time left is unknown", formatDuration(elapsed));
+  share = share > 0 ? std::min(share, 1.0) : 0;
+  const std::string text = describeProgress(share, elapsed);
   if (!onTerminal_) {
     remark(text);
     nextAt_ = elapsed + std::min(elapsed, longestLogPause);

@@ -9,17 +9,10 @@
 #include "cosplit/theory.hpp"
 #include "sweep/grid.hpp"
 #include "text/text.hpp"
+#include "theory/table.hpp"
 
 namespace cosplit::cli {
 namespace {
-
-struct Row {
-  std::string_view solver;
-  Step step;
-  StepRange allowed;
-  double averaging;
-  double iterations;
-};
 
 Constants constantsOf(const Arguments& arguments) {
   const std::string beta = arguments.required("beta", "give the cocoercivity of B");
@@ -33,26 +26,19 @@ Constants constantsOf(const Arguments& arguments) {
   return constants;
 }
 
-Row rowOf(const Theory& theory, const Constants& constants, Step step, double reduction) {
-  const std::int64_t count = step.rate.iterationsFor(reduction);
-  return {theory.name, step, theory.allowedSteps(constants),
-          std::isfinite(step.tau) ? theory.averaging(constants, step.tau) : NAN,
-          count == neverIterations ? INFINITY : static_cast<double>(count)};
-}
-
-std::string csvOf(const std::vector<Row>& rows) {
+std::string csvOf(const std::vector<RateRow>& rows) {
   std::string text = "solver,tau,rate,gap,iterations,tau_limit,averaging\n";
-  for (const Row& row : rows) {
+  for (const RateRow& row : rows) {
     text += fmt::format("{},{},{},{},{},{},{}\n", row.solver, row.step.tau, row.step.rate.factor,
                         row.step.rate.gap, row.iterations, row.allowed.limit, row.averaging);
   }
   return text;
 }
 
-std::string tableOf(const std::vector<Row>& rows) {
+std::string tableOf(const std::vector<RateRow>& rows) {
   std::string text = fmt::format("{:7} {:>12} {:>14} {:>10} {:>11} {:>10}  {}\n", "solver", "tau",
                                  "rate", "1-rate", "iterations", "averaging", "allowed steps");
-  for (const Row& row : rows) {
+  for (const RateRow& row : rows) {
     text += fmt::format("{:7} {:>12.6g} {:>14.10g} {:>10.3g} {:>11.9g} {:>10.4g}  (0, {:g}{}\n",
                         row.solver, row.step.tau, row.step.rate.factor, row.step.rate.gap,
                         row.iterations, row.averaging, row.allowed.limit,
@@ -78,25 +64,7 @@ Exit run(const Arguments& arguments) {
   const bool csv = arguments.choice("format", {"table", "csv"}) == "csv";
   std::vector<double> steps;
   if (const auto text = arguments.find("tau")) steps = parseAxis(*text, "-tau");
-  if (!steps.empty() && std::ranges::min(steps) <= 0)
-    throw InputError("-tau needs numbers above 0");
-  std::vector<Row> rows;
-  std::string leftOut;
-  for (const Theory* theory : theory::all()) {
-    if (!theory->appliesTo(constants)) {
-      leftOut += fmt::format("{} does not apply: {}\n", theory->name, theory->obstacle(constants));
-      continue;
-    }
-    const std::size_t before = rows.size();
-    if (steps.empty())
-      rows.push_back(rowOf(*theory, constants, theory->best(constants), reduction));
-    for (const double tau : steps) {
-      if (!theory->allowedSteps(constants).contains(tau)) continue;
-      rows.push_back(rowOf(*theory, constants, {tau, theory->rate(constants, tau)}, reduction));
-    }
-    if (rows.size() == before)
-      leftOut += fmt::format("{} does not allow such a step\n", theory->name);
-  }
+  const auto [rows, leftOut] = RateTable(constants, steps, reduction);
   printResult(csv ? csvOf(rows)
                   : fmt::format("{} setting; iterations are for a reduction of {:g}\n\n{}\n{}{}",
                                 toString(constants.setting), reduction, tableOf(rows), leftOut,

@@ -1,6 +1,5 @@
 #include "cli/runtime.hpp"
 
-#include <dlfcn.h>
 #include <fmt/core.h>
 #include <hdf5.h>
 
@@ -23,39 +22,17 @@ bool isSet(const char* variable) {
   return std::getenv(variable) != nullptr;
 }
 
-// A lone process needs neither Open MPI's helper daemon nor its search for networks: 0.3 s.
-void shortenLoneStart() {
-  constexpr std::array launched{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_STEP_ID"};
-  if (std::ranges::any_of(launched, isSet)) return;
-  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-  // Isolated runs would all get the same session folder, and remove it under each other.
-  setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
-  setenv("OMPI_MCA_pml", "ob1", 0);
-  setenv("OMPI_MCA_btl", "self", 0);
-  setenv("OMPI_MCA_coll", "self,basic,libnbc", 0);
-  setenv("HWLOC_PLUGINS_PATH", "", 0);
-}
-
-// Ranks are the parallelism. OpenBLAS would add a thread per core to each of them.
-void useOneBlasThread() {
-  if (isSet("OPENBLAS_NUM_THREADS") || isSet("OMP_NUM_THREADS")) return;
-  void* symbol = dlsym(RTLD_DEFAULT, "openblas_set_num_threads");
-  if (symbol != nullptr) reinterpret_cast<void (*)(int)>(symbol)(1);
-}
-
 }  // namespace
 
-Runtime::Runtime(int& argc, char**& argv) : words_{argv[0], "-no_signal_handler"} {
+Runtime::Runtime(const char* program) : words_{program, "-no_signal_handler"} {
   rememberEnvironment();
-  shortenLoneStart();
-  useOneBlasThread();
   // A file size limit is then a failed write, with a message.
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
   // After a failed write HDF5 1.10 crashes in its own shutdown. Opened before MPI, and with this
   // call, it has none; every file is closed explicitly.
   H5dont_atexit();
   H5open();
-  MPI_Init(&argc, &argv);
+  startMpi(MPI_THREAD_SINGLE);
   MPI_Comm node = MPI_COMM_NULL;
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
   setRanksOnNode(sizeOf(node));

@@ -2,13 +2,14 @@
 #pragma once
 
 #include "io/system/process.hpp"
+#include "petsc/start_up.hpp"
 
 namespace cosplit::cli {
 
 class Runtime {
  public:
   /// Starts MPI.
-  Runtime(int& argc, char**& argv);
+  explicit Runtime(const char* program);
   Runtime(const Runtime&) = delete;
   Runtime& operator=(const Runtime&) = delete;
   ~Runtime();
@@ -17,6 +18,7 @@ class Runtime {
   void startPetsc(const Words& options);
 
  private:
+  OneBlasThread oneThread_;
   // PETSc keeps pointers into these.
   Words words_;
   std::vector<char*> pointers_;

@@ -8,6 +8,7 @@
 
 #include "cli/print.hpp"
 #include "store/best.hpp"
+#include "store/verdict.hpp"
 #include "sweep/status.hpp"
 
 namespace cosplit::cli {
@@ -55,7 +56,7 @@ std::string pointTable(const Ledger& ledger, std::span<const std::size_t> points
 void printBestOfItems(const Ledger& ledger) {
   constexpr std::size_t mostListed = 30;
   const Header& header = ledger.header;
-  const auto [each, without, misled, onEdge] = bestOfItems(ledger);
+  const std::vector<std::optional<Best>> each = bestOfItems(ledger).each;
   std::string score;
   std::string rows;
   for (std::size_t item = 0; item < each.size(); ++item) {
@@ -71,16 +72,6 @@ void printBestOfItems(const Ledger& ledger) {
   printResult(fmt::format(
       "Best point of each item by {}:\n{}{}", score, rows,
       each.size() > mostListed ? "  and so on; cosplit export -best -table lists all\n" : ""));
-  const auto warn = [&](const std::vector<std::size_t>& items, const std::string& text) {
-    if (!items.empty())
-      printResult(fmt::format("Warning: for {}, {}\n", describeItems(header, items), text));
-  };
-  warn(without, "no converged point has a score, so none is best");
-  warn(misled, score + " misleads; the noise may not be white, or the data coarsely rounded");
-  for (const auto& [edge, items] : onEdge)
-    warn(items, fmt::format("the best point lies on the edge of the grid, at {}; a wider grid may "
-                            "hold a better one",
-                            toString(edge)));
 }
 
 void printBest(const Ledger& ledger, std::span<const std::size_t> points) {
@@ -98,21 +89,6 @@ void printBest(const Ledger& ledger, std::span<const std::size_t> points) {
   const Point point = ledger.header.axes.at(best->point);
   printResult(fmt::format("Best point by {0}: chi {1:.5g}, mu {2:.5g} ({0} {3:.5g})\n", best->score,
                           point.chi, point.mu, best->value));
-  if (best->misleading && best->score == "whiteness") {
-    printResult(
-        "Warning: whiteness differs by no more than chance over the grid, so it tells little here, "
-        "as with any matrix whose rows are in no order\n");
-  } else if (best->misleading) {
-    printResult(
-        "Warning: no squared error is negative, so SURE misleads here; the noise may not be white "
-        "and of that size, or the data may be coarsely rounded\n");
-  }
-  if (best->edges.empty()) return;
-  Words edges;
-  for (const Edge edge : best->edges) edges.push_back(toString(edge));
-  printResult(fmt::format(
-      "Warning: it lies on the edge of the grid, at {}; a wider grid may hold a better one\n",
-      fmt::join(edges, " and ")));
 }
 
 std::string solverTable(const Ledger& ledger, std::span<const std::size_t> points) {
@@ -142,49 +118,11 @@ std::string solverTable(const Ledger& ledger, std::span<const std::size_t> point
   return text;
 }
 
-std::string_view explain(Reason reason) {
-  switch (reason) {
-    case Reason::pending:
-      return "run the sweep's command again to compute them";
-    case Reason::certified:
-      return "the error is proven to be within the tolerance";
-    case Reason::smallResidual:
-      return "the residual is within the tolerance, which by itself proves nothing";
-    case Reason::objectiveCertified:
-      return "the objective is proven to be within -split_ftol of its minimum";
-    case Reason::iterationCap:
-      return "not converged; to go further, raise -split_max_it, with -overwrite or a new -output";
-    case Reason::stagnated:
-      return "rounding keeps it from the tolerance; raise -split_rtol, or -mu if that is tiny, or "
-             "narrow the range of any -weights";
-    case Reason::diverged:
-      return "the iteration contradicts the constants alpha, beta and rho; check them";
-    case Reason::failed:
-      return "an error ended the solve; the log of the run names it";
-  }
-  return "";
-}
-
 // Points that ended for one reason, and of which the same kinds of bound are proven.
 struct Group {
   std::size_t count = 0;
   Bounds worst{0, 0};
 };
-
-std::string describeProof(const Group& group) {
-  const auto [error, objective] = group.worst;
-  const char* each = group.count > 1 ? "each" : "the";
-  const std::string ofError =
-      fmt::format("{} solution lies within {:.2e} of the exact one", each, error);
-  const std::string ofObjective = fmt::format("at most {:.2e} above the minimum", objective);
-  if (std::isfinite(error)) {
-    return "Proven: " + ofError +
-           (std::isfinite(objective) ? ", and its objective " + ofObjective : "");
-  }
-  if (!std::isfinite(objective)) return "Proven: nothing";
-  return fmt::format("Proven: {} objective lies {}; nothing about the distance from the solution",
-                     each, ofObjective);
-}
 
 void printVerdicts(const Ledger& ledger, std::span<const std::size_t> points) {
   std::map<Reason, std::map<std::pair<bool, bool>, Group>, std::greater<>> reasons;
@@ -203,7 +141,8 @@ void printVerdicts(const Ledger& ledger, std::span<const std::size_t> points) {
     for (const auto& [kinds, group] : groups) {
       count += group.count;
       const std::string which = groups.size() > 1 ? fmt::format(" ({} of them)", group.count) : "";
-      if (reason != Reason::pending) proofs += fmt::format("  {}{}\n", describeProof(group), which);
+      if (reason != Reason::pending)
+        proofs += fmt::format("  {}{}\n", describeProof(group.worst, group.count), which);
     }
     printResult(fmt::format("{} of {} {}: {}\n{}", count, points.size(), toString(reason),
                             explain(reason), proofs));
@@ -232,6 +171,10 @@ Exit summarise(const Ledger& ledger, std::span<const std::size_t> points) {
   }
   printVerdicts(ledger, points);
   printBest(ledger, points);
+  if (points.size() == ledger.records.size()) {
+    for (const std::string& doubt : doubtsAboutBest(ledger))
+      printResult(fmt::format("Warning: {}\n", doubt));
+  }
   for (const std::string_view warning : warningsOf(ledger.header))
     printResult(fmt::format("Warning: {}\n", warning));
   if (done.size() < points.size()) return Exit::interrupted;

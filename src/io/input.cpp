@@ -64,6 +64,10 @@ Input::Input(MPI_Comm comm, const ArrayLocation& location, Missing missing, cons
     checkedSize(arrangement_.without([](char letter, auto) { return letter == 'n'; }).extents);
   });
   if (facts_.sliceable) requireSameFile(comm, name_, source_->extents);
+  arrangeSource();
+}
+
+void Input::arrangeSource() {
   if (!source_) return;
 
   // The arrangement may lack the axes of length 1.
@@ -75,20 +79,23 @@ Input::Input(MPI_Comm comm, const ArrayLocation& location, Missing missing, cons
   source_ = rearranged(std::move(source_), all.orderFor());
 }
 
-Input::Input(Array array, Arrangement arrangement, std::string name, Missing missing)
-    : Input(commOf(array.values), {}, std::move(arrangement), std::move(name), missing) {
+Input::Input(Array array, Arrangement arrangement, ArrayFacts facts, std::string name,
+             Missing missing)
+    : Input(commOf(array.values), nullptr, std::move(arrangement), std::move(facts),
+            std::move(name), missing) {
   single_ = std::move(array);
 }
 
-Input::Input(MPI_Comm comm, std::vector<double> values, Arrangement arrangement, std::string name,
-             Missing missing)
+Input::Input(MPI_Comm comm, std::unique_ptr<ArraySource> source, Arrangement arrangement,
+             ArrayFacts facts, std::string name, Missing missing)
     : comm_(comm),
       name_(std::move(name)),
       inMemory_(true),
       missing_(missing),
-      facts_{.extents = arrangement.extents, .description = "in memory"},
-      arrangement_(std::move(arrangement)) {
-  if (!values.empty()) source_ = sourceOf(facts_.extents, std::move(values), "");
+      facts_(std::move(facts)),
+      arrangement_(std::move(arrangement)),
+      source_(std::move(source)) {
+  arrangeSource();
 }
 
 void Input::open(const ArrayLocation& location) {
@@ -136,14 +143,14 @@ void Input::describe(const ValueRange& range) {
                   range.missing > 0 ? fmt::format(", {} missing", range.missing) : "", details);
 }
 
-void Input::load() {
+void Input::load(bool hashing) {
   ValueRange range;
   if (items() == 1) {
-    if (!inMemory_) single_ = read(0);
+    if (single_.values == nullptr) single_ = read(0);
     source_.reset();
     range = ValueRange::of(single_.values);
     refuseBadValues(single_, range, missing_, name_, facts_.linesWithMissing);
-    hash_ = hashOf(single_.values);
+    if (hashing) hash_ = hashOf(single_.values);
   } else {
     for (std::size_t index = 0; index < items(); ++index) {
       const Array array = read(index);

@@ -16,10 +16,10 @@ class Input {
   Input(MPI_Comm comm, const ArrayLocation& location, Missing missing = Missing::refuse,
         const AxesWish& wish = {});
   /// From memory. Messages call it `name`.
-  Input(Array array, Arrangement arrangement, std::string name, Missing missing);
-  /// The same for a batch, whose values rank 0 has.
-  Input(MPI_Comm comm, std::vector<double> values, Arrangement arrangement, std::string name,
-        Missing missing);
+  Input(Array array, Arrangement arrangement, ArrayFacts facts, std::string name, Missing missing);
+  /// The same from a source, which rank 0 has, and every rank if it is sliceable.
+  Input(MPI_Comm comm, std::unique_ptr<ArraySource> source, Arrangement arrangement,
+        ArrayFacts facts, std::string name, Missing missing);
 
   [[nodiscard]] const ArrayFacts& facts() const { return facts_; }
   [[nodiscard]] const Arrangement& arrangement() const { return arrangement_; }
@@ -27,7 +27,8 @@ class Input {
   [[nodiscard]] std::size_t items() const { return static_cast<std::size_t>(arrangement_.items()); }
 
   /// Reads all values, before any of the calls below. Bad ones in a batch spoil only their item.
-  void load();
+  /// Without `hashing` a single array has no hash.
+  void load(bool hashing = true);
 
   [[nodiscard]] const std::string& hash() const { return hash_; }
   /// One line for the user: what was read, how many values, and their range.
@@ -41,6 +42,7 @@ class Input {
 
  private:
   void open(const ArrayLocation& location);
+  void arrangeSource();
   Array read(std::size_t index);
   void readValues(std::int64_t first, std::span<double> values);
   void requireUnchanged(std::size_t index, const std::string& hash) const;

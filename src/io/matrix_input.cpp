@@ -7,6 +7,7 @@
 
 #include "cosplit/error.hpp"
 #include "io/formats/formats.hpp"
+#include "io/formats/lent.hpp"
 #include "io/formats/sparse.hpp"
 #include "io/reading_file.hpp"
 #include "io/system/hash.hpp"
@@ -22,6 +23,16 @@ namespace {
 void requireFinite(std::span<const double> entries) {
   if (std::ranges::all_of(entries, [](double entry) { return std::abs(entry) <= 1e60; })) return;
   throw InputError("an entry of the matrix is missing, NaN, infinite or beyond 1e60; correct it");
+}
+
+SparseEntries nonzerosOf(Mat whole, const Extents& extents) {
+  SparseEntries entries(extents[0], extents[1]);
+  forEachRow(whole, [&](PetscInt row, auto places, auto values) {
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      if (values[k] != 0) entries.add(row, places[k], values[k]);
+    }
+  });
+  return entries;
 }
 
 SparseEntries nonzerosOf(ArraySource& source) {
@@ -61,20 +72,22 @@ MatrixInput::MatrixInput(MPI_Comm comm, Mat matrix, const std::string& name)
   if (isShell(matrix))
     throw InputError(name + " needs a matrix with entries; for a shell, write a Model");
   extents_ = {sizeOf(createImage(matrix)), sizeOf(createArgument(matrix))};
-  const Matrix whole = gatheredIf(rankIn(comm) == 0, sparseCopyOf(matrix));
+  PetscBool dense = PETSC_FALSE;
+  check(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(matrix), MATSEQDENSE, &dense));
+  if (dense == PETSC_TRUE) {
+    sparse_ = false;
+    dense_ = Matrix::share(matrix);
+    if (rankIn(comm) == 0) source_ = sourceOfDense(matrix);
+  }
+  const Matrix whole = sparse_ ? gatheredIf(rankIn(comm) == 0, sparseCopyOf(matrix)) : Matrix();
   hashInMemory_ = fromRoot(comm, [&] {
-    SparseEntries entries(rows(), columns());
-    forEachRow(whole, [&](PetscInt row, auto places, auto values) {
-      for (std::size_t k = 0; k < values.size(); ++k) {
-        if (values[k] != 0) entries.add(row, places[k], values[k]);
-      }
-    });
+    SparseEntries entries = sparse_ ? nonzerosOf(whole, extents_) : nonzerosOf(*source_);
     const auto hashOfAll = [](const auto& list) {
       return hashOf({reinterpret_cast<const char*>(list.data()), std::span(list).size_bytes()});
     };
     std::string hash =
         hashOf(hashOfAll(entries.rows) + hashOfAll(entries.columns) + hashOfAll(entries.values));
-    source_ = sourceOf(std::move(entries), "in memory");
+    if (sparse_) source_ = sourceOf(std::move(entries), "in memory");
     return hash;
   });
 }
@@ -93,6 +106,26 @@ std::string MatrixInput::hash() const {
   return fromRoot(comm_, [&] {
     return hashOf(hashOf(MappedFile(location_.path).bytes()) + source_->description);
   });
+}
+
+std::string MatrixInput::hashOfEntries() const {
+  ValueHash hash;
+  const auto add = [&](std::int64_t place, double value) {
+    if (value != 0) hash.add(place, {&value, 1});
+  };
+  readingFile(comm_, location_.path, [&] {
+    if (!source_) return;
+    if (const SparseEntries* entries = source_->sparse()) {
+      for (std::size_t k = 0; k < entries->values.size(); ++k)
+        add(entries->rows[k] * columns() + entries->columns[k], entries->values[k]);
+      return;
+    }
+    forEachPiece(*source_, 1 << 16, [&](std::int64_t first, std::span<const double> values) {
+      for (const double value : values) add(first++, value);
+    });
+  });
+  broadcast(comm_, hash.sum);
+  return hashOf(shape() + hash.text());
 }
 
 Matrix MatrixInput::assemble(std::int64_t localRows, std::int64_t localColumns) {
@@ -119,10 +152,12 @@ Matrix MatrixInput::assemble(std::int64_t localRows, std::int64_t localColumns) 
 void MatrixInput::readTransposed(CyclicMatrix& transposed) {
   std::unique_ptr<ArraySource> own;
   readingFile(comm_, location_.path, [&] {
-    if (!source_) own = openSource(formatOf(location_.path), location_);
+    if (source_) return;
+    own =
+        dense_ != nullptr ? sourceOfDense(dense_) : openSource(formatOf(location_.path), location_);
   });
   ArraySource& source = own ? *own : *source_;
-  requireSameFile(comm_, location_.path, source.extents);
+  if (dense_ == nullptr) requireSameFile(comm_, location_.path, source.extents);
   readingFile(comm_, location_.path, [&] {
     const std::vector<std::size_t>& ownRows = transposed.ownColumns();
     const std::size_t width = transposed.rows();

@@ -26,6 +26,8 @@ class MatrixInput {
   [[nodiscard]] std::string description() const;
   /// Of the file's bytes and the dataset's name, or of the entries from memory.
   [[nodiscard]] std::string hash() const;
+  /// The same from any file, and from memory. Only before `assemble`.
+  [[nodiscard]] std::string hashOfEntries() const;
 
   /// As a PETSc AIJ matrix. The sizes are this rank's parts of its image and of its argument.
   Matrix assemble(std::int64_t localRows, std::int64_t localColumns);
@@ -40,6 +42,7 @@ class MatrixInput {
   std::vector<std::int64_t> extents_;
   bool sparse_ = false;
   std::optional<std::string> hashInMemory_;
+  Matrix dense_;  // lent, and whole on each rank
 };
 
 }  // namespace cosplit

@@ -75,7 +75,7 @@ void refuseBadValues(const Array& array, const ValueRange& found, Missing missin
                                   firstPlaceOf(array, [](double v) { return std::isnan(v); }))
                     : "on " + listLines(lines);
   refuse(fmt::format(
-      "{} {} missing (empty, NA or NaN), {}; correct the file{}", found.missing,
+      "{} {} missing (empty, NA or NaN), {}; correct the data{}", found.missing,
       one ? "value is" : "values are", where,
       missing == Missing::refuseWithAdvice ? ", or add -missing mask to fill in gaps" : ""));
 }

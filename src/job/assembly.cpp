@@ -284,10 +284,15 @@ Assignment assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions
   header.axes = askedGrid(spec, options.purpose, data->items());
   requireMemoryFor(*data, options.purpose);
   job.memory = memoryOfRank(*data, options.purpose, sizeOf(group));
-  data->load();
+  data->load(options.fingerprinted);
   header.settings = data->settings;
   header.settings.merge(settingsOf(spec));
   Precedent precedent;
+  if (const std::string entries = options.store != nullptr ? data->hashOfMatrices() : "";
+      !entries.empty()) {
+    data->notes["matrix_entries"] = entries;
+    if (!output.overwrite) adoptStoredMatrices(group, *options.store, entries, header.settings);
+  }
   if (options.store != nullptr && !output.overwrite) {
     onRoot(group, [&] { requireSameJob(*options.store, header.settings); });
     precedent = precedentIn(group, *options.store, header.settings);
@@ -338,6 +343,10 @@ Assignment assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions
   Split split(group);
   job.configure(split);
   split.setProblem(job.subject.model->at({header.axes.chi[0], header.axes.mu[0]}));
+  job.layout = Vector::share(split.problem().start);
+  job.complain = [group](const std::string& text) {
+    if (rankIn(group) == 0) fmt::print(stderr, "cosplit: {}\n", text);
+  };
   if (spec.model.create) checkLayout(job, split.problem());
   requireReference(job, spec, split.problem());
   predictCosts(job);

@@ -14,6 +14,8 @@ struct AssemblyOptions {
   const Store* store = nullptr;
   /// If so, nothing is written beside the store.
   bool dryRun = false;
+  /// If not, the data is not hashed, and the settings must not be stored.
+  bool fingerprinted = true;
 };
 
 /// Reads the data, builds the model, and checks that every point can be solved as asked. `spec` is

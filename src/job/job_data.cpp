@@ -105,6 +105,12 @@ std::vector<std::string> JobData::itemNames() const {
   return names;
 }
 
+std::string JobData::hashOfMatrices() const {
+  std::string all = forward->hashOfEntries();
+  for (const MatrixInput& matrix : matrices) all += matrix.hashOfEntries();
+  return all;
+}
+
 void JobData::requireItems(const Input& other, std::string_view option) const {
   if (other.items() == 1) return;
   if (other.items() != items())
@@ -197,10 +203,10 @@ void JobData::openMatrices(Sources& sources) {
   }
 }
 
-void JobData::load() {
+void JobData::load(bool hashing) {
   const auto take = [&](std::optional<Input>& one, const char* name) {
     if (!one) return;
-    one->load();
+    one->load(hashing);
     settings[name] = settingOf(*one);
   };
   take(input, "input");

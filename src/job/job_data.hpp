@@ -13,7 +13,8 @@ class JobData {
   JobData(Sources& sources, const JobSpec& spec);
 
   /// Reads them, and completes the settings and the notes.
-  void load();
+  /// Those identify the job only with `hashing`.
+  void load(bool hashing);
 
   [[nodiscard]] MPI_Comm comm() const { return comm_; }
   [[nodiscard]] const JobSpec& spec() const { return spec_; }
@@ -21,6 +22,8 @@ class JobData {
   /// Empty unless a table names them.
   [[nodiscard]] std::vector<std::string> itemNames() const;
 
+  /// Of the entries of all its matrices, wherever they are from. Empty if it has none.
+  [[nodiscard]] std::string hashOfMatrices() const;
   /// Adds a sentence to those that say what may make the solutions useless.
   void warn(const std::string& text);
 

@@ -28,6 +28,10 @@ class OperatorSetup {
   }
   /// What a result depends on.
   [[nodiscard]] std::string setting() const;
+  /// Empty unless it is a matrix that was given.
+  [[nodiscard]] std::string hashOfEntries() const {
+    return matrix_ ? matrix_->hashOfEntries() : "";
+  }
 
   /// The shape of the unknown that goes with data of that shape, if the operator tells.
   [[nodiscard]] std::optional<Shape> unknownFor(const Shape& data) const;

@@ -323,6 +323,11 @@ void JobSpec::set(const std::string& option, const std::string& text) {
 }
 
 void JobSpec::setFromOptions(const std::string& prefix) {
+  if (helpIsAsked()) {
+    std::string text = "Options of a cosplit job:\n";
+    forEachJobOption([&](const JobOption& known) { text += known.option.helpLine(prefix); });
+    check(PetscPrintf(PETSC_COMM_WORLD, "%s", text.c_str()));
+  }
   forEachJobOption([&](const JobOption& known) {
     const std::string name = prefix + std::string(known.option.name);
     if (const auto text = findOption(name)) known.option.set(*this, *text, "-" + name);

@@ -8,6 +8,21 @@
 
 namespace cosplit {
 
+void adoptStoredMatrices(MPI_Comm group, const Store& store, const std::string& entries,
+                         Settings& settings) {
+  Settings stored;
+  onRoot(group, [&] {
+    for (Header& header : storedHeaders(store)) {
+      if (header.notes["matrix_entries"] == entries) stored = std::move(header.settings);
+    }
+  });
+  for (const char* name : {"operator", "matrix_a", "matrix_b"}) {
+    if (!settings.contains(name)) continue;
+    if (stored.contains(name)) settings[name] = stored[name];
+    broadcast(group, settings[name]);
+  }
+}
+
 Precedent precedentIn(MPI_Comm group, const Store& store, const Settings& settings) {
   Precedent found;
   onRoot(group, [&] {

@@ -21,6 +21,11 @@ struct Precedent {
   bool widens = false;
 };
 
+/// The settings know a matrix by its file, or else as one in memory. If the store has the same
+/// `entries` from elsewhere, they take its name for them. Collective on `group`.
+void adoptStoredMatrices(MPI_Comm group, const Store& store, const std::string& entries,
+                         Settings& settings);
+
 /// Collective on `group`.
 Precedent precedentIn(MPI_Comm group, const Store& store, const Settings& settings);
 

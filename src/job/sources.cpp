@@ -8,50 +8,11 @@
 #include "io/formats/series.hpp"
 #include "job/codecs.hpp"
 #include "petsc/comm.hpp"
-#include "petsc/gather.hpp"
 #include "petsc/vectors.hpp"
 #include "problems/synthetic.hpp"
 
 namespace cosplit {
 namespace {
-
-// With all its axes, which a kernel needs.
-Arrangement arrangementOf(const ArraySpec& spec) {
-  const Shape shape =
-      spec.shape.value_or(Shape{1, sizeOf(spec.values) / std::max<std::int64_t>(1, spec.items)});
-  return {"nzyxc",
-          {spec.items, shape.slices, shape.rows, shape.columns, shape.channels},
-          {std::vector<double>(5)}};
-}
-
-// With whole rows on each rank of the group, or a batch on its first rank. Values that lie so
-// already are not copied.
-Vector broughtTo(MPI_Comm group, const ArraySpec& spec, const std::string& option) {
-  if (!spec.file.empty())
-    throw InputError(option + " has both a file and values in memory; give one");
-  const Arrangement given = arrangementOf(spec);
-  const Shape shape = given.shape();
-  if (checkedSize(given.extents) != sizeOf(spec.values)) {
-    throw InputError(fmt::format("{} has {} values, but {}the shape {}", option,
-                                 sizeOf(spec.values),
-                                 spec.items != 1 ? fmt::format("{} items of ", spec.items) : "",
-                                 toString(spec.shape.value_or(shape))));
-  }
-  std::int64_t own =
-      shareOf(shape.allRows(), rankIn(group), sizeOf(group)).size() * shape.rowSize();
-  if (spec.items > 1) own = rankIn(group) == 0 ? sizeOf(spec.values) : 0;
-  int relation = MPI_UNEQUAL;
-  check(MPI_Comm_compare(group, commOf(spec.values), &relation));
-  const bool fits =
-      (relation == MPI_IDENT || relation == MPI_CONGRUENT) && ownedRange(spec.values).size() == own;
-  if (!anyOver(commOf(spec.values), !fits)) return Vector::share(spec.values);
-
-  Vector values = createVector(group, own);
-  std::vector<PetscInt> places(localSizeOf(values));
-  std::iota(places.begin(), places.end(), static_cast<PetscInt>(ownedRange(values).begin));
-  Gather(spec.values, places).fetch(Reading(spec.values).data(), Writing(values).data());
-  return values;
-}
 
 std::string lettersWithout(std::string letters, std::string_view dropped) {
   std::erase_if(letters, [&](char letter) { return dropped.find(letter) != dropped.npos; });
@@ -86,7 +47,7 @@ ArrayLocation locationOf(const ArraySpec& array, const JobSpec& spec) {
 
 Sources::Sources(MPI_Comm group, const JobSpec& spec) : group_(group), spec_(spec) {
   const auto bringArray = [&](const ArraySpec& array, const std::string& option) {
-    if (array.values != nullptr) arrays_.emplace(option, broughtTo(group, array, option));
+    if (array.values != nullptr) arrays_.try_emplace(option, group, array, option, spec);
   };
   const auto bringMatrix = [&](const MatrixSpec& matrix, const std::string& option) {
     if (matrix.values != nullptr)
@@ -116,12 +77,7 @@ Input Sources::array(const ArraySpec& spec, const std::string& option, ArrayLoca
     location.onePlane = across == "yx" || across == "yxc";
     return {group_, location, missing, wish};
   }
-  Vector values = std::move(arrays_.at(option));
-  const Arrangement arrangement = arrangementOf(spec);
-  if (spec.items == 1)
-    return {{arrangement.shape(), std::move(values)}, arrangement, option, missing};
-  const Reading all(values);
-  return {group_, {all.begin(), all.end()}, arrangement, option, missing};
+  return arrays_.extract(option).mapped().open(missing, wish);
 }
 
 Input Sources::input() {
@@ -171,7 +127,11 @@ Input Sources::truth(const Input* data) {
   const std::string& text = spec_.truth.file;
   if (text.starts_with(phantomPrefix)) {
     const Shape shape = parseShape(text.substr(phantomPrefix.size()), "-truth phantom:");
-    return {createPhantom(group_, shape), Arrangement::of(shape), text, Missing::refuse};
+    return {createPhantom(group_, shape),
+            Arrangement::of(shape),
+            {.extents = shape.extents(), .description = "in memory"},
+            text,
+            Missing::refuse};
   }
   ArrayLocation location = locationOf(spec_.truth, spec_);
   location.ownDataset = "truth";

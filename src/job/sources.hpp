@@ -5,6 +5,7 @@
 #include "cosplit/job_spec.hpp"
 #include "io/input.hpp"
 #include "io/matrix_input.hpp"
+#include "job/lent_array.hpp"
 
 namespace cosplit {
 
@@ -34,7 +35,7 @@ class Sources {
 
   MPI_Comm group_;
   const JobSpec& spec_;
-  std::map<std::string, Vector> arrays_;
+  std::map<std::string, LentArray> arrays_;
   std::map<std::string, MatrixInput> matrices_;
 };
 

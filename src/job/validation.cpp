@@ -34,8 +34,9 @@ void checkSources(const JobSpec& spec) {
                            (spec.positions.empty() && spec.positions.column);
   if (sharesInput && (spec.input.file.empty() || spec.table.asImage))
     throw InputError("-x_column and -weights_column need -input to be a table with a signal");
-  if (!spec.axes.empty() && (spec.degrade ? spec.truth : spec.input).values != nullptr)
-    throw InputError("-axes is for a file; give values in memory their shape and items");
+  const ArraySpec& data = spec.degrade ? spec.truth : spec.input;
+  if (!spec.axes.empty() && data.values != nullptr && data.extents.empty())
+    throw InputError("-axes is for a file, or for values in memory that have extents");
   if (spec.spacing.size() > 1 &&
       std::ranges::max(spec.spacing) > 1e12 * std::ranges::min(spec.spacing))
     throw InputError("the values of -spacing lie more than 1e12 times apart; check their units");

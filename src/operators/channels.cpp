@@ -85,6 +85,7 @@ class ChannelForward final : public Forward {
   }
 
   void setOptionsPrefix(const InnerPrefix& prefix) override { grey_->setOptionsPrefix(prefix); }
+  KspHandle* innerKsp() override { return grey_->innerKsp(); }
   void rehearse(bool rehearsing) override { grey_->rehearse(rehearsing); }
   void runBatch() override { grey_->runBatch(); }
 

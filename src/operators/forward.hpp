@@ -51,6 +51,7 @@ class Forward {
   virtual RowSums rowSums();
 
   virtual void setOptionsPrefix(const InnerPrefix& /*prefix*/) {}
+  virtual KspHandle* innerKsp() { return nullptr; }
 
   /// See Term::rehearse. `runBatch` then computes all that was rehearsed, in matrix products.
   virtual void rehearse(bool /*rehearsing*/) {}

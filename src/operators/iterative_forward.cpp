@@ -34,6 +34,7 @@ class IterativeForward final : public Forward {
   }
 
   void setOptionsPrefix(const InnerPrefix& prefix) override { solver_->setOptionsPrefix(prefix); }
+  KspHandle* innerKsp() override { return solver_->innerKsp(); }
 
   void solve(double shift, double scale, Vec b, Vec out, InnerSolve& inner) override {
     solver_->solve(shift, scale, b, out, inner);

@@ -18,6 +18,8 @@ class ShiftedSolver {
   /// Makes the KSP afresh if the prefix is another. Throws InputError if an option is wrong.
   void setOptionsPrefix(const InnerPrefix& wanted);
 
+  KspHandle* innerKsp() { return &solver_; }
+
   void solve(double shift, double scale, Vec b, Vec out, InnerSolve& inner);
 
  private:

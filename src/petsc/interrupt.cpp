@@ -5,6 +5,7 @@
 #include <atomic>
 #include <csignal>
 #include <string_view>
+#include <utility>
 
 namespace cosplit {
 namespace {
@@ -15,6 +16,11 @@ std::atomic<bool> requested{false};
 std::atomic<bool> signalled{false};
 std::atomic<bool> abandonable{false};
 // NOLINTEND(*-avoid-non-const-global-variables)
+
+std::function<bool()>& currentProbe() {
+  static std::function<bool()> probe;
+  return probe;
+}
 
 // The second of grace lets a short set-up end, and the run stop in order.
 void abandonSoon() {
@@ -45,7 +51,9 @@ void catchInterrupts() {
 }
 
 bool interruptRequested() {
-  return requested;
+  // A copy, since the host may start another call from within it.
+  const std::function<bool()> probe = currentProbe();
+  return requested || (probe && probe());
 }
 
 void requestInterrupt() noexcept {
@@ -54,6 +62,13 @@ void requestInterrupt() noexcept {
 
 void forgetInterrupt() {
   requested = false;
+}
+
+InterruptProbe::InterruptProbe(std::function<bool()> probe)
+    : outer_(std::exchange(currentProbe(), std::move(probe))) {}
+
+InterruptProbe::~InterruptProbe() {
+  currentProbe() = std::move(outer_);
 }
 
 Abandonable::Abandonable() {

@@ -1,6 +1,8 @@
 // Signals that ask a run to save its work and stop.
 #pragma once
 
+#include <functional>
+
 namespace cosplit {
 
 inline constexpr int interruptedStatus = 75;
@@ -18,6 +20,19 @@ bool interruptRequested();
 void requestInterrupt() noexcept;
 
 void forgetInterrupt();
+
+/// While this lives, `interruptRequested` also asks `probe`, for a host that has the signals
+/// itself.
+class InterruptProbe {
+ public:
+  explicit InterruptProbe(std::function<bool()> probe);
+  InterruptProbe(const InterruptProbe&) = delete;
+  InterruptProbe& operator=(const InterruptProbe&) = delete;
+  ~InterruptProbe();
+
+ private:
+  std::function<bool()> outer_;
+};
 
 /// For work that has nothing to save and cannot look at the flag, such as a factorisation. While
 /// this lives, a caught signal ends the process a moment later, with the status of an interruption.

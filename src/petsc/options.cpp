@@ -39,6 +39,12 @@ std::optional<std::string> findOption(const std::string& name) {
   return value != nullptr ? value : "";
 }
 
+bool helpIsAsked() {
+  PetscBool asked = PETSC_FALSE;
+  check(PetscOptionsHasHelp(nullptr, &asked));
+  return asked == PETSC_TRUE;
+}
+
 std::vector<std::string> optionsUnder(const std::string& prefix) {
   char* all = nullptr;
   check(PetscOptionsGetAll(nullptr, &all));

@@ -10,6 +10,9 @@ namespace cosplit {
 /// The value of `-name` in PETSc's options database: empty if it stands alone, nothing if absent.
 std::optional<std::string> findOption(const std::string& name);
 
+/// Whether it has -help.
+bool helpIsAsked();
+
 /// The names, without their dash, of the options in that database that begin with `prefix`.
 std::vector<std::string> optionsUnder(const std::string& prefix);
 

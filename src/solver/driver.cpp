@@ -70,12 +70,8 @@ void Split::Data::beginSolve(Vec solution) {
 
 void Split::Data::prepareRun(Vec solution) {
   beginSolve(solution);
-  const Splitting& chosen = splitting();
-  for (const auto& [term, side] :
-       {std::pair{chosen.a, "a_"}, {chosen.b, "b_"}, {chosen.sum, "sum_"}}) {
-    if (!term) continue;
-    term->forget();
-    term->setOptionsPrefix({prefix, side});
+  for (const TermSide side : {TermSide::a, TermSide::b, TermSide::sum}) {
+    if (Term* term = termWithPrefix(side)) term->forget();
   }
   choice->imposed = settings.step.has_value();
   createRun(solution, {});
@@ -174,14 +170,14 @@ void Split::resume(Vec solution, Snapshot snapshot, const std::function<void(Vec
   data_->snapshot = std::move(snapshot);
 }
 
-// The end of a block depends on the iteration alone, never on who watches it.
+// The end of a block depends on the iteration alone, never on who merely watches it.
 void Split::Data::planBlock() {
   std::int64_t first = 0;
   std::int64_t last = 0;
   if (run->measuredStart) {
     const std::int64_t toGo = run->stopping.iterationsToGo(snapshot.trail);
     first = snapshot.trail.last.iteration + 1;
-    last = first - 1 + std::min<std::int64_t>(toGo, run->engine->blockLength());
+    last = first - 1 + std::min<std::int64_t>(toGo, test ? 1 : run->engine->blockLength());
   }
   const auto nextWatched = [&](std::int64_t from) {
     std::int64_t next = historySchedule.next(from);
@@ -192,7 +188,24 @@ void Split::Data::planBlock() {
   for (std::int64_t k = nextWatched(first); k < last; k = nextWatched(k + 1)) {
     run->block.push_back({.iteration = k, .detailed = true});
   }
-  run->block.push_back({.iteration = last, .detailed = nextWatched(last) == last});
+  run->block.push_back({.iteration = last, .detailed = test || nextWatched(last) == last});
+}
+
+Progress Split::Data::progressAt(const Measurement& measurement, double errorBound) const {
+  return {.iteration = measurement.iteration,
+          .residual = measurement.residual,
+          .objective = measurement.objective,
+          .errorBound = errorBound,
+          .error = measurement.error,
+          .bound = choice->step.rate.after(measurement.iteration) * snapshot.startDistance};
+}
+
+Reason Split::Data::overrule(Reason builtIn, const Measurement& now, double errorBound) const {
+  if (!test || builtIn == Reason::diverged) return builtIn;
+  const Reason own = test(progressAt(now, errorBound), builtIn);
+  run->overruled = own != builtIn;
+  if (own == Reason::pending && now.iteration >= run->stopping.cap()) return Reason::iterationCap;
+  return run->overruled && converged(own) ? Reason::accepted : own;
 }
 
 void Split::Data::report(const Measurement& measurement, double errorBound, bool last) {
@@ -200,12 +213,7 @@ void Split::Data::report(const Measurement& measurement, double errorBound, bool
   const auto wants = [&](const Schedule& schedule) {
     return last ? !schedule.empty() : schedule.next(k) == k;
   };
-  const Progress progress{.iteration = k,
-                          .residual = measurement.residual,
-                          .objective = measurement.objective,
-                          .errorBound = errorBound,
-                          .error = measurement.error,
-                          .bound = choice->step.rate.after(k) * snapshot.startDistance};
+  const Progress progress = progressAt(measurement, errorBound);
   if (wants(historySchedule)) snapshot.history.push_back(progress);
   for (const Monitor& monitor : monitors) {
     if (wants(monitor.schedule)) monitor.observe(progress);
@@ -250,7 +258,7 @@ void Split::Data::finish(Bounds proven, bool heardAll) {
     proven = proveEstimate(last, unbounded);
   }
   const Bounds bounds = stopping.ofOutput(last, proven);
-  outcome.reason = stopping.conclude(outcome.reason, last, proven);
+  if (!run->overruled) outcome.reason = stopping.conclude(outcome.reason, last, proven);
   outcome.objective = last.objective;
   outcome.errorBound = bounds.error;
   outcome.objectiveBound = bounds.objective;
@@ -305,8 +313,8 @@ bool Split::iterate() {
   // The objective counts only where it is known whoever watches.
   Measurement judged = now;
   if (!judgesObjective) judged.objective = notMeasured;
-  const Reason verdict = stopping.judge(judged, proven, trail);
   const Bounds bounds = stopping.ofOutput(now, proven);
+  const Reason verdict = data_->overrule(stopping.judge(judged, proven, trail), now, bounds.error);
   const double fall = now.residual / trail.firstResidual;
   data_->outcome = {.reason = verdict,
                     .iterations = now.iteration,

@@ -83,6 +83,11 @@ void Split::cancelMonitors() {
   data_->reconsider();
 }
 
+void Split::setConvergenceTest(ConvergenceTest test) {
+  data_->test = std::move(test);
+  data_->reconsider();
+}
+
 void Split::setOptionsPrefix(std::string prefix) {
   data_->prefix = std::move(prefix);
 }
@@ -93,7 +98,7 @@ void Split::setUp() {
 
 bool Split::Data::asksAboutIterations() const {
   return settings.step || settings.tolerances.maxIterations || runsToCap(settings.tolerances) ||
-         !monitors.empty() || historySchedule.periodic() || reference != nullptr;
+         !monitors.empty() || test || historySchedule.periodic() || reference != nullptr;
 }
 
 const Choice& Split::choice() {
@@ -133,6 +138,10 @@ std::int64_t Split::predictedIterations() {
 
 double Split::predictedCost() {
   return static_cast<double>(predictedIterations()) * iterationCost(data_->problem, choice());
+}
+
+const std::string& Split::type() const {
+  return data_->type;
 }
 
 const Problem& Split::problem() const {

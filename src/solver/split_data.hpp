@@ -18,6 +18,8 @@ struct Run {
   bool measuredStart = false;
   /// Until the first block after `resume` is judged.
   bool resumed = false;
+  /// Whether the last verdict was that of the user's test alone.
+  bool overruled = false;
   std::vector<Measurement> block{};
   Forecast forecast{};
   /// What `state` last gave out.
@@ -32,6 +34,7 @@ struct Split::Data {
   bool warmStart = false;
   Schedule historySchedule = Schedule::never();
   std::vector<Monitor> monitors;
+  ConvergenceTest test;
   Problem problem;
   Vector reference;
 
@@ -60,6 +63,8 @@ struct Split::Data {
 
   [[nodiscard]] Run& running() const;
   [[nodiscard]] const Splitting& splitting() const { return problem.splittings[choice->splitting]; }
+  /// Of the chosen splitting, or null. It has been told its options prefix.
+  [[nodiscard]] Term* termWithPrefix(TermSide side) const;
   void beginSolve(Vec solution);
   void prepareRun(Vec solution);
   /// `state` may be empty.
@@ -72,6 +77,9 @@ struct Split::Data {
   void measureEstimate(Measurement& now) const;
   /// Asks all certificates about that estimate. `goal` is as in Estimate.
   [[nodiscard]] Bounds proveEstimate(const Measurement& now, double goal) const;
+  [[nodiscard]] Progress progressAt(const Measurement& measurement, double errorBound) const;
+  /// The verdict, once any test of the user's has been heard.
+  [[nodiscard]] Reason overrule(Reason builtIn, const Measurement& now, double errorBound) const;
   void report(const Measurement& measurement, double errorBound, bool last);
   void finish(Bounds proven, bool heardAll);
 };

@@ -19,13 +19,10 @@ Monitor printingMonitor(MPI_Comm comm) {
 }
 
 void printHelpIfAsked(MPI_Comm comm, const std::string& prefix) {
-  PetscBool asked = PETSC_FALSE;
-  check(PetscOptionsHasHelp(nullptr, &asked));
-  if (asked == PETSC_FALSE) return;
+  if (!helpIsAsked()) return;
   std::string text = "Operator splitting (Split) options:\n";
   text += fmt::format("  -{}split_type NAME: the method (auto)\n", prefix);
-  for (const auto& option : splitOptions())
-    text += fmt::format("  -{}{} {}: {}\n", prefix, option.name, option.value, option.help());
+  for (const auto& option : splitOptions()) text += option.helpLine(prefix);
   check(PetscPrintf(comm, "%s", text.c_str()));
 }
 

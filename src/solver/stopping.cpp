@@ -18,6 +18,8 @@ std::string_view toString(Reason reason) {
       return "small_residual";
     case Reason::objectiveCertified:
       return "objective_certified";
+    case Reason::accepted:
+      return "accepted";
     case Reason::iterationCap:
       return "iteration_cap";
     case Reason::stagnated:

@@ -125,9 +125,13 @@ void requireSameJob(const Store& store, const Settings& settings) {
   fittingInventory(store, job, Verify::size);
 }
 
+std::vector<Header> storedHeaders(const Store& store) {
+  return readAnnounced(store, readHeader);
+}
+
 std::optional<Header> storedHeader(const Store& store, const Settings& settings) {
   std::optional<Header> common;
-  for (Header& header : readAnnounced(store, readHeader)) {
+  for (Header& header : storedHeaders(store)) {
     if (header.settings != settings) continue;
     if (common) {
       common->axes.include(header.axes);

@@ -23,6 +23,9 @@ void requireSameJob(const Store& store, const Settings& settings);
 /// there is no such job. Not collective.
 std::optional<Header> storedHeader(const Store& store, const Settings& settings);
 
+/// Those of its job files and its result, as far as they can be read. Not collective.
+std::vector<Header> storedHeaders(const Store& store);
+
 /// `admit` without overwriting, which changes nothing.
 Ledger inspect(const Store& store, const Header& header);
 

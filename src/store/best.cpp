@@ -8,13 +8,8 @@
 namespace cosplit {
 namespace {
 
-// Lower is better; NaN for a point that does not count.
 double lossOf(const Ledger& ledger, std::size_t point) {
-  const Record& record = *ledger.records[point];
-  if (!converged(record.reason)) return notMeasured;
-  const Contents& contents = ledger.header.contents;
-  if (contents.psnr) return -record.psnr;
-  return contents.whiteness ? record.whiteness : record.sure;
+  return lossOf(*ledger.records[point], ledger.header.contents);
 }
 
 double noiseAt(const Ledger& ledger, const Best& best) {
@@ -51,6 +46,12 @@ bool misleads(const Ledger& ledger, std::span<const std::size_t> points, const B
 }
 
 }  // namespace
+
+double lossOf(const Record& record, const Contents& contents) {
+  if (!converged(record.reason)) return notMeasured;
+  if (contents.psnr) return -record.psnr;
+  return contents.whiteness ? record.whiteness : record.sure;
+}
 
 std::string toString(Edge edge) {
   return fmt::format("the {} {}", edge.largest ? "largest" : "smallest", edge.ofChi ? "chi" : "mu");

@@ -6,6 +6,9 @@
 
 namespace cosplit {
 
+/// Its score, such that lower is better; NaN for a point that does not count.
+double lossOf(const Record& record, const Contents& contents);
+
 /// An end of an axis.
 struct Edge {
   bool ofChi = true;

@@ -132,11 +132,15 @@ const PointTable& Extractor::tableOf(std::size_t point) const {
   return *table_;
 }
 
+History Extractor::progressOf(std::size_t point) const {
+  return tableOf(point).readHistories(ledger_.places[point].number, 1).front();
+}
+
 Sheet Extractor::history(std::size_t point) const {
   const Contents& contents = ledger_.header.contents;
   if (!contents.history)
     throw InputError("this sweep ran with -history_every 0, so it has no histories");
-  const History records = tableOf(point).readHistories(ledger_.places[point].number, 1).front();
+  const History records = progressOf(point);
   Sheet sheet;
   addColumn(sheet, "iteration", records, &Progress::iteration);
   for (const Column<Progress>& column : historyColumns) {

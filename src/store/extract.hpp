@@ -22,6 +22,9 @@ class Extractor {
   /// Of a signal that has them: named x, date or time.
   [[nodiscard]] std::optional<Sheet::Column> positions() const;
 
+  /// Of a point that is done, in a sweep with histories.
+  [[nodiscard]] History progressOf(std::size_t point) const;
+
   // These throw InputError if the point is pending, or the sweep did not keep such a thing.
 
   [[nodiscard]] Sheet history(std::size_t point) const;

@@ -24,6 +24,10 @@ struct Assignment {
   Subject subject;
   /// Gives a Split the user's settings, all but the type.
   std::function<void(Split&)> configure;
+  /// A vector like the solutions.
+  Vector layout{};
+  /// Is told of each point that fails, on all ranks of the group.
+  std::function<void(const std::string&)> complain{};
   /// That of the first point's problem.
   double spread = unbounded;
   /// The bytes that a rank will need.

@@ -45,15 +45,13 @@ bool reachedSolution(Split& split, Vec reference, Vec scratch) {
 
 }  // namespace
 
-UnitRun::UnitRun(const Assignment& job, const Store& store, std::set<Path>& checkpoints)
+UnitRun::UnitRun(const Assignment& job, Checkpoints* checkpoints, Vec room)
     : job_(job),
-      store_(store),
       checkpoints_(checkpoints),
       split_(commOf(job.input)),
       referenceSplit_(commOf(job.input)),
-      subject_(job.subject) {
-  const Point first = job.header.axes.at(0);
-  solution_ = duplicate(subject_.model->at({first.chi, first.mu}).start);
+      subject_(job.subject),
+      solution_(room != nullptr ? Vector::share(room) : duplicate(job.layout)) {
   job.configure(split_);
 }
 
@@ -66,7 +64,7 @@ void UnitRun::begin(Unit unit) {
 Path UnitRun::checkpointOf(bool reference) const {
   Point point = job_.header.axes.at(unit_.back());
   if (reference) point.solver = "the reference";
-  return checkpointPath(store_, job_.header.settings, point);
+  return checkpointPath(checkpoints_->store, job_.header.settings, point);
 }
 
 void UnitRun::startOrResume() {
@@ -91,7 +89,7 @@ void UnitRun::startOrResume() {
     split.setReference(reference_);
   }
   std::optional<double> saved;
-  if (!checkpoints_.empty() && checkpoints_.contains(checkpointOf(needsReference_))) {
+  if (hasCheckpoints() && checkpoints_->files.contains(checkpointOf(needsReference_))) {
     saved = resumeFromCheckpoint(checkpointOf(needsReference_), split, target);
   }
   if (!saved) split.start(target);
@@ -104,8 +102,8 @@ void UnitRun::startOrResume() {
 UnitRun::Finished UnitRun::conclude(Record record, History history) {
   Finished finished{unit_.back(), {std::move(record), std::move(history), solution_}, {}};
   for (const bool reference : {false, true}) {
-    if (checkpoints_.empty() || (reference && unit_.size() > 1)) break;
-    if (checkpoints_.erase(checkpointOf(reference)) > 0) {
+    if (!hasCheckpoints() || (reference && unit_.size() > 1)) break;
+    if (checkpoints_->files.erase(checkpointOf(reference)) > 0) {
       finished.obsolete.push_back(checkpointOf(reference));
     }
   }
@@ -119,12 +117,10 @@ void UnitRun::acceptOrDropReference() {
   if (!reachedSolution(referenceSplit_, reference_, solution_)) {
     check(VecSet(reference_, notMeasured));
     const Point point = job_.header.axes.at(unit_.back());
-    if (rankIn(commOf(job_.input)) == 0) {
-      fmt::print(stderr,
-                 "cosplit: the reference at chi {}, mu {} did not converge ({}), so history_error "
-                 "and history_bound are NaN there\n",
-                 point.chi, point.mu, toString(reason));
-    }
+    job_.complain(
+        fmt::format("the reference at chi {}, mu {} did not converge ({}), so history_error and "
+                    "history_bound are NaN there",
+                    point.chi, point.mu, toString(reason)));
   }
   needsReference_ = solving_ = false;
 }
@@ -136,9 +132,8 @@ std::optional<UnitRun::Finished> UnitRun::advance() {
     const std::string what = point.item && !item_
                                  ? describeItems(job_.header, std::array{*point.item})
                                  : toString(point);
-    const std::string message = fmt::format("cosplit: {} failed: {}\n", what, error.what());
-    if (std::exchange(lastFailure_, message) != message && rankIn(comm) == 0)
-      fmt::print(stderr, "{}", message);
+    const std::string message = fmt::format("{} failed: {}", what, error.what());
+    if (std::exchange(lastFailure_, message) != message) job_.complain(message);
     check(VecSet(solution_, notMeasured));
     return conclude({.reason = Reason::failed, .solverUsed = ""}, {});
   };
@@ -177,7 +172,7 @@ void UnitRun::checkpoint(double worthwhile) {
   if (!solving_ || !iterated_ || maxOver(commOf(job_.input), seconds_) < worthwhile) return;
   const Path path = checkpointOf(needsReference_);
   saveCheckpoint(path, job_.header.settings, active(), seconds_);
-  checkpoints_.insert(path);
+  checkpoints_->files.insert(path);
 }
 
 UnitRun::Effort UnitRun::effort() {

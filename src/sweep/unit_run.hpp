@@ -10,12 +10,18 @@
 
 namespace cosplit {
 
+/// Where they lie, and those known to exist.
+struct Checkpoints {
+  const Store& store;
+  std::set<Path> files;
+};
+
 /// Solves the points of one unit after another, a block of iterations at a time: first the
 /// reference if there is one, then each solver. Calls are collective on the job's ranks.
 class UnitRun {
  public:
-  /// `checkpoints` are the files known to exist; it adds those that it writes.
-  UnitRun(const Assignment& job, const Store& store, std::set<Path>& checkpoints);
+  /// `checkpoints` may be null. It solves into `room`, or without into a vector of its own.
+  UnitRun(const Assignment& job, Checkpoints* checkpoints, Vec room);
 
   void begin(Unit unit);
   [[nodiscard]] bool busy() const { return !unit_.empty(); }
@@ -52,13 +58,15 @@ class UnitRun {
  private:
   [[nodiscard]] Split& active() { return needsReference_ ? referenceSplit_ : split_; }
   [[nodiscard]] Path checkpointOf(bool reference) const;
+  [[nodiscard]] bool hasCheckpoints() const {
+    return checkpoints_ != nullptr && !checkpoints_->files.empty();
+  }
   void startOrResume();
   void acceptOrDropReference();
   Finished conclude(Record record, History history);
 
   const Assignment& job_;
-  const Store& store_;
-  std::set<Path>& checkpoints_;
+  Checkpoints* checkpoints_;
   Split split_;
   Split referenceSplit_;
   Subject subject_;

@@ -1,12 +1,11 @@
 #include "sweep/worker.hpp"
 
 #include <algorithm>
-#include <deque>
 
 #include "petsc/comm.hpp"
 #include "petsc/vectors.hpp"
 #include "store/merge.hpp"
-#include "sweep/unit_run.hpp"
+#include "sweep/crew.hpp"
 #include "text/text.hpp"
 
 namespace cosplit {
@@ -33,83 +32,38 @@ class Worker {
         store_(store),
         options_(options),
         comm_(commOf(job.input)),
-        queue_(std::move(units)),
-        checkpoints_(listCheckpoints(comm_, store)),
+        checkpoints_{store, listCheckpoints(comm_, store)},
         pacer_(comm_, options.intervals),
         parts_(store, job.header),
-        announced_(!options.single) {
-    while (runs_.size() < std::min(queue_.size(), job.subject.model->batchSize()))
-      runs_.emplace_back(job, store, checkpoints_);
-    // Items are then set up once, and read and stored in their order.
-    if (job.header.axes.isBatch()) std::ranges::sort(queue_);
-    std::ranges::reverse(queue_);
-    for (const Unit& unit : queue_) {
-      for (const std::size_t point : unit) totalCost_ += job.header.predictedCost[point];
-    }
-  }
+        crew_(job, std::move(units), &checkpoints_),
+        announced_(!options.single) {}
 
   bool work() {
-    while (refill()) {
-      if (runs_.size() > 1) runBatch();
-      const Pacer::Due due = advanceAll() ? pacer_.pollNow() : pacer_.poll();
+    while (crew_.refill()) {
+      const Pacer::Due due = advance() ? pacer_.pollNow() : pacer_.poll();
       // Finished points first: after SIGTERM there may be no more than a second.
       if (due.stop || due.part || parts_.full()) flush();
       if (due.stop || due.checkpoint)
         checkpoint(due.stop ? 0 : options_.intervals.checkpoints / 10);
-      if (due.stop) return !refill();
-      if (options_.progress) options_.progress(shareDone());
+      if (due.stop) return !crew_.refill();
+      if (options_.progress) options_.progress(crew_.shareDone());
     }
     flush();
     return true;
   }
 
  private:
-  // Gives idle runs new units, and says whether any run is busy.
-  bool refill() {
-    for (UnitRun& run : runs_) {
-      if (run.busy() || queue_.empty()) continue;
-      run.begin(std::move(queue_.back()));
-      queue_.pop_back();
-    }
-    return std::ranges::any_of(runs_, &UnitRun::busy);
-  }
-
-  void runBatch() {
-    const Clock::time_point begun = Clock::now();
-    std::ranges::for_each(runs_, &UnitRun::prepare);
-    job_.subject.model->runBatch();
-    const double share =
-        secondsSince(begun) / static_cast<double>(std::ranges::count_if(runs_, &UnitRun::busy));
-    for (UnitRun& run : runs_) run.addSeconds(share);
-  }
-
   // Says whether a point finished.
-  bool advanceAll() {
-    bool any = false;
-    for (UnitRun& run : runs_) {
-      std::optional<UnitRun::Finished> finished = run.busy() ? run.advance() : std::nullopt;
-      if (finished) keep(std::move(*finished));
-      any = any || finished;
+  bool advance() {
+    try {
+      return crew_.advance([this](UnitRun::Finished finished) { keep(std::move(finished)); });
+    } catch (const SystemError&) {
+      flush();
+      throw;
     }
-    return any;
-  }
-
-  // A point that does not tell counts as predicted, as long as others outweigh it.
-  double shareDone() {
-    double done = doneCost_;
-    double total = totalCost_;
-    for (UnitRun& run : runs_) {
-      const UnitRun::Effort effort = run.effort();
-      const bool alone = queue_.empty() && runs_.size() == 1;
-      if (!effort.known && (alone || effort.overdue)) return notMeasured;
-      done += effort.spent;
-      total += effort.excess;
-    }
-    return done / total;
   }
 
   void keep(UnitRun::Finished finished) {
-    doneCost_ += job_.header.predictedCost[finished.point];
     if (options_.single && publishSingle(store_, job_.header, finished.solved, job_.inputs()))
       return;
     parts_.add(job_.header.axes.at(finished.point), std::move(finished.solved));
@@ -129,24 +83,21 @@ class Worker {
   }
 
   void checkpoint(double worthwhile) {
-    if (std::ranges::none_of(runs_, &UnitRun::busy)) return;
+    if (!crew_.busy()) return;
     announceOnce();
-    for (UnitRun& run : runs_) run.checkpoint(worthwhile);
+    crew_.checkpoint(worthwhile);
   }
 
   const Assignment& job_;
   const Store& store_;
   const WorkerOptions& options_;
   MPI_Comm comm_;
-  std::vector<Unit> queue_;  // the next one last
-  std::set<Path> checkpoints_;
+  Checkpoints checkpoints_;
   std::vector<Path> obsolete_;
   Pacer pacer_;
   PartWriter parts_;
-  std::deque<UnitRun> runs_;  // several where the model works in batches
+  Crew crew_;
   bool announced_;
-  double totalCost_ = 0;
-  double doneCost_ = 0;
 };
 
 }  // namespace

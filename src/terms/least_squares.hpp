@@ -49,6 +49,7 @@ class LeastSquaresTerm final : public Term {
   void setOptionsPrefix(const InnerPrefix& prefix) override {
     function_->forward->setOptionsPrefix(prefix);
   }
+  KspHandle* innerKsp() override { return function_->forward->innerKsp(); }
   void rehearse(bool rehearsing) override { function_->forward->rehearse(rehearsing); }
 
  private:

@@ -20,6 +20,7 @@ class MatrixTerm final : public Term {
   [[nodiscard]] double resolventError() const override { return inner_.error; }
   void forget() override { inner_ = {}; }
   void setOptionsPrefix(const InnerPrefix& prefix) override { solver_.setOptionsPrefix(prefix); }
+  KspHandle* innerKsp() override { return solver_.innerKsp(); }
 
   /// The term of the sum of both matrices and both sides.
   [[nodiscard]] std::shared_ptr<Term> plus(const MatrixTerm& other) const;

@@ -17,7 +17,7 @@ class NewtonSum final : public Term {
       : Term({.monotonicity = a.traits().monotonicity, .hasResolvent = true}), a_(a), b_(b) {}
 
   void resolvent(double tau, Vec x, Vec out) override {
-    if (solver_ == nullptr) setUp(x);
+    solverFor(x);
     tau_ = tau;
     centre_ = x;
     const double coercivity = 1 + tau * traits().monotonicity;
@@ -40,6 +40,11 @@ class NewtonSum final : public Term {
   void setOptionsPrefix(const InnerPrefix& prefix) override { outerPrefix_ = prefix.outer; }
   void requestAccuracy(double error) override { accuracy_ = error; }
   [[nodiscard]] double resolventError() const override { return error_; }
+
+  SNES solverFor(Vec model) {
+    if (solver_ == nullptr) setUp(model);
+    return solver_;
+  }
 
  private:
   // y + τ(Ay + By) − x
@@ -100,6 +105,11 @@ class NewtonSum final : public Term {
 
 std::unique_ptr<Term> createNewtonSum(Term& a, Term& b) {
   return std::make_unique<NewtonSum>(a, b);
+}
+
+SNES newtonSolverOf(Term& sum, Vec model) {
+  auto* newton = dynamic_cast<NewtonSum*>(&sum);
+  return newton != nullptr ? newton->solverFor(model) : nullptr;
 }
 
 }  // namespace cosplit

@@ -37,6 +37,7 @@ class SeparableSide final : public Term {
   }
 
   void setOptionsPrefix(const InnerPrefix& prefix) override { primal_.setOptionsPrefix(prefix); }
+  KspHandle* innerKsp() override { return primal_.innerKsp(); }
   void requestAccuracy(double error) override { primal_.requestAccuracy(error); }
   [[nodiscard]] double resolventError() const override { return primal_.resolventError(); }
 

@@ -68,6 +68,7 @@ class View final : public Term {
   void setOptionsPrefix(const InnerPrefix& prefix) override {
     for (const Summand& summand : summands_) summand.term->setOptionsPrefix(prefix);
   }
+  KspHandle* innerKsp() override { return summands_.front().term->innerKsp(); }
 
  private:
   std::vector<Summand> summands_;

@@ -50,6 +50,11 @@ struct Option {
     const bool plain = usual.empty() || usual == "false" || meaning.ends_with(')');
     return std::string(meaning) + (plain ? "" : " (" + usual + ")");
   }
+
+  /// As PETSc's -help lists it.
+  [[nodiscard]] std::string helpLine(const std::string& prefix) const {
+    return "  -" + prefix + std::string(name) + " " + std::string(value) + ": " + help() + "\n";
+  }
 };
 
 /// The option whose value lies in a Target at the end of `path`, a chain of pointers to members.

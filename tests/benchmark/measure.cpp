@@ -77,7 +77,7 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
     fmt::print(stderr, "This program serves tests/benchmark/run.sh; run that instead.\n");
     return 2;
   }
-  cli::Runtime runtime(argc, argv);
+  cli::Runtime runtime(argv[0]);
   runtime.startPetsc({});
   if (words[0] != "widest") kernels::useInstructionSet(words[0]);
   benchmark::measurements()[words[1]]({words.begin() + 2, words.end()});

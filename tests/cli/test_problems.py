@@ -206,7 +206,7 @@ def test_every_operator_takes_both_priors_colour_and_gaps(operator):
 def test_gaps_are_an_error_unless_masked():
     Path("z.csv").write_text("z\n1\n1\nNA\n1\n5\n\n5\n")
     solve = "solve -input z.csv -chi 0.1 -mu 0.01 -output r.h5"
-    assert "on line 4; correct the file, or add -missing mask" in refusal(
+    assert "on line 4; correct the data, or add -missing mask" in refusal(
         f"{solve} -blank_lines skip"
     )
     cosplit(f"{solve} -missing mask", ranks=2)

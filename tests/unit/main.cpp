@@ -5,7 +5,7 @@
 #include "cli/runtime.hpp"
 
 int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
-  cosplit::cli::Runtime runtime(argc, argv);
+  cosplit::cli::Runtime runtime(argv[0]);
   runtime.startPetsc({"-skip_petscrc"});
   return Catch::Session().run(argc, argv);
 }

@@ -32,7 +32,7 @@ void describeReasons(hid_t dataset) {
   std::vector<std::int8_t> values;
   std::vector<std::string_view> meanings;
   for (auto value = static_cast<std::int8_t>(Reason::failed);
-       value <= static_cast<std::int8_t>(Reason::objectiveCertified); ++value) {
+       value <= static_cast<std::int8_t>(Reason::accepted); ++value) {
     values.push_back(value);
     meanings.push_back(toString(static_cast<Reason>(value)));
   }
