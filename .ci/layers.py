@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 LAYERS = """text theory kernels petsc arrays operators terms solver problems io store sweep slurm
-job cli""".split()
+job c python cli""".split()
 # The layer that each public header belongs to.
 PUBLIC = {
     "error": "text",
@@ -36,6 +36,8 @@ LIBRARIES = {"petsc": WITH_PETSC, "mpi": WITH_PETSC, "hdf5": WITH_HDF5, "hwy/": 
 
 def layer_of(header: str) -> str:
     folder, _, name = header.partition("/")
+    if header == "cosplit/cosplit.h":
+        return "c"
     return PUBLIC[Path(name).stem] if folder == "cosplit" else folder
 
 

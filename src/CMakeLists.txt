@@ -11,7 +11,7 @@ target_link_libraries(cosplit_internal INTERFACE
                       PkgConfig::OPENBLAS PNG::PNG TIFF::TIFF JPEG::JPEG ${MATIO_LIBRARY}
                       ZLIB::ZLIB PkgConfig::PUGIXML PkgConfig::YAML ${CMAKE_DL_LIBS})
 
-set(layers text theory kernels petsc arrays operators terms solver problems io store sweep slurm job)
+set(layers text theory kernels petsc arrays operators terms solver problems io store sweep slurm job c)
 list(TRANSFORM layers APPEND "/*.cpp")
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS ${layers})
 add_library(cosplit SHARED ${library_sources})
@@ -25,7 +25,7 @@ target_link_libraries(cosplit PUBLIC PkgConfig::PETSC MPI::MPI_CXX
                       PRIVATE $<BUILD_INTERFACE:cosplit_internal>)
 
 # Tables of options and the steps of setting up: nothing in them is hot, and they build far faster.
-file(GLOB job_sources job/*.cpp)
+file(GLOB job_sources job/*.cpp c/*.cpp)
 set_source_files_properties(${job_sources} solver/split_options.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
 # Without this, a choice between two numbers keeps the compiler from vectorising a loop.

@@ -1,0 +1,26 @@
+// Errors on their way between C and C++.
+#pragma once
+
+#include <petscsys.h>
+
+#include <functional>
+#include <source_location>
+
+namespace cosplit::c {
+
+/// Runs the body of the C function `name`, and turns what it throws into an error of PETSc's.
+PetscErrorCode call(const char* name, const std::function<void()>& body,
+                    std::source_location where = std::source_location::current()) noexcept;
+
+/// Of a user's callback. Any other code than 0 becomes that of the C function under way.
+void passOn(PetscErrorCode code);
+
+[[noreturn]] void refuseNull(const char* argument);
+
+template <class Value>
+Value* given(Value* pointer, const char* argument) {
+  if (pointer == nullptr) refuseNull(argument);
+  return pointer;
+}
+
+}  // namespace cosplit::c
