@@ -46,22 +46,26 @@ typedef PetscErrorCode SplitResolventFn(PetscReal tau, Vec x, Vec out, void* con
 typedef PetscErrorCode SplitValueFn(Vec x, PetscReal* value, void* context);
 typedef PetscErrorCode SplitMonitorFn(Split split, const SplitProgress* now, void* context);
 /* `reason` arrives as the built-in verdict. It must leave the same on all ranks. */
-typedef PetscErrorCode SplitConvergenceTestFn(Split split, const SplitProgress* now, SplitConvergedReason* reason, void* context);
+typedef PetscErrorCode SplitConvergenceTestFn(Split split, const SplitProgress* now,
+                                              SplitConvergedReason* reason, void* context);
 /* Frees a context, whose address it is given. */
 typedef PetscErrorCode SplitContextDestroyFn(void** context);
 
 PetscErrorCode SplitCreate(MPI_Comm comm, Split* split);
 PetscErrorCode SplitDestroy(Split* split);
 
-/* The term Mx - side, with its constants proven. `side` may be NULL. A solve sees later changes to both. */
+/* The term Mx - side, with its constants proven. `side` may be NULL. A solve sees later changes to
+ * both. */
 PetscErrorCode SplitSetMatrix(Split split, SplitTerm term, Mat matrix, Vec side);
 /* Or those of its functions that you have. NULL takes one away. */
 PetscErrorCode SplitSetApply(Split split, SplitTerm term, SplitApplyFn* apply, void* context);
-PetscErrorCode SplitSetResolvent(Split split, SplitTerm term, SplitResolventFn* resolvent, void* context);
+PetscErrorCode SplitSetResolvent(Split split, SplitTerm term, SplitResolventFn* resolvent,
+                                 void* context);
 PetscErrorCode SplitSetValue(Split split, SplitTerm term, SplitValueFn* value, void* context);
 /* They must err downwards. PETSC_DEFAULT is 0 for functions, and proven for a matrix, which also
    shows by itself whether it is a gradient. */
-PetscErrorCode SplitSetConstants(Split split, SplitTerm term, PetscReal cocoercivity, PetscReal monotonicity, PetscBool gradient);
+PetscErrorCode SplitSetConstants(Split split, SplitTerm term, PetscReal cocoercivity,
+                                 PetscReal monotonicity, PetscBool gradient);
 /* Makes the term K^T T(Kx). NULL takes K away. */
 PetscErrorCode SplitSetMap(Split split, SplitTerm term, Mat map);
 /* The layout of x, for calls ahead of SplitSolve on a problem without a matrix. */
@@ -69,11 +73,15 @@ PetscErrorCode SplitSetSolution(Split split, Vec x);
 
 /* A method's name, or "auto". */
 PetscErrorCode SplitSetType(Split split, const char type[]);
-/* The method that runs, which for "auto" takes a problem to tell. It is valid until the next call of this. */
+/* The method that runs, which for "auto" takes a problem to tell. It is valid until the next call
+ * of this. */
 PetscErrorCode SplitGetType(Split split, const char* type[]);
-/* As -split_rtol, _atol, _ftol and _max_it. PETSC_DEFAULT leaves one as it is, and comes back for one that is not set. */
-PetscErrorCode SplitSetTolerances(Split split, PetscReal rtol, PetscReal atol, PetscReal ftol, PetscInt64 maxIterations);
-PetscErrorCode SplitGetTolerances(Split split, PetscReal* rtol, PetscReal* atol, PetscReal* ftol, PetscInt64* maxIterations);
+/* As -split_rtol, _atol, _ftol and _max_it. PETSC_DEFAULT leaves one as it is, and comes back for
+ * one that is not set. */
+PetscErrorCode SplitSetTolerances(Split split, PetscReal rtol, PetscReal atol, PetscReal ftol,
+                                  PetscInt64 maxIterations);
+PetscErrorCode SplitGetTolerances(Split split, PetscReal* rtol, PetscReal* atol, PetscReal* ftol,
+                                  PetscInt64* maxIterations);
 /* PETSC_DEFAULT is the best one of the theory. */
 PetscErrorCode SplitSetStep(Split split, PetscReal tau);
 PetscErrorCode SplitSetInitialGuessNonzero(Split split, PetscBool nonzero);
@@ -82,10 +90,12 @@ PetscErrorCode SplitGetOptionsPrefix(Split split, const char* prefix[]);
 PetscErrorCode SplitSetFromOptions(Split split);
 
 /* Monitors stack. `destroy` may be NULL. */
-PetscErrorCode SplitMonitorSet(Split split, SplitMonitorFn* monitor, void* context, SplitContextDestroyFn* destroy);
+PetscErrorCode SplitMonitorSet(Split split, SplitMonitorFn* monitor, void* context,
+                               SplitContextDestroyFn* destroy);
 PetscErrorCode SplitMonitorCancel(Split split);
 /* NULL restores the built-in test. See Split::setConvergenceTest in split.hpp. */
-PetscErrorCode SplitSetConvergenceTest(Split split, SplitConvergenceTestFn* test, void* context, SplitContextDestroyFn* destroy);
+PetscErrorCode SplitSetConvergenceTest(Split split, SplitConvergenceTestFn* test, void* context,
+                                       SplitContextDestroyFn* destroy);
 /* Borrowed. See Split::innerKsp. A KSP lasts when the terms change, but the SNES does not. */
 PetscErrorCode SplitGetKSP(Split split, SplitTerm term, KSP* ksp);
 PetscErrorCode SplitGetSNES(Split split, SNES* snes);
@@ -111,19 +121,22 @@ PetscErrorCode SplitJobDestroy(SplitJob* job);
 PetscErrorCode SplitJobSetOption(SplitJob job, const char name[], const char value[]);
 /* `name` is input, truth, weights, x_column or kernel. The values count as a .npy file with those
    extents, the last one running fastest; without any they are a signal. They are never changed. */
-PetscErrorCode SplitJobSetArray(SplitJob job, const char name[], Vec values, PetscInt axes, const PetscInt extents[]);
+PetscErrorCode SplitJobSetArray(SplitJob job, const char name[], Vec values, PetscInt axes,
+                                const PetscInt extents[]);
 /* `name` is operator, matrix_a or matrix_b. */
 PetscErrorCode SplitJobSetMatrix(SplitJob job, const char name[], Mat matrix);
 PetscErrorCode SplitJobSetOptionsPrefix(SplitJob job, const char prefix[]);
 PetscErrorCode SplitJobSetFromOptions(SplitJob job);
-/* For a job of one point: a Split with its problem and settings, and a vector to solve into. Destroy
-   both. Leave the job's arrays as they are until then. */
+/* For a job of one point: a Split with its problem and settings, and a vector to solve into.
+   Destroy both. Leave the job's arrays as they are until then. */
 PetscErrorCode SplitJobCreateSplit(SplitJob job, Split* split, Vec* x);
 /* As cosplit sweep, with its -ranks_per_job; with `tasks` above 0, as its -task. `converged` says
    whether all points of that share are done and have converged. */
-PetscErrorCode SplitJobSweep(SplitJob job, PetscInt ranksPerJob, PetscInt task, PetscInt tasks, PetscBool* converged);
+PetscErrorCode SplitJobSweep(SplitJob job, PetscInt ranksPerJob, PetscInt task, PetscInt tasks,
+                             PetscBool* converged);
 PetscErrorCode SplitJobMerge(SplitJob job, PetscBool* converged);
-/* Makes a sweep save its work and return. A signal handler may call it, on any rank of each group. */
+/* Makes a sweep save its work and return. A signal handler may call it, on any rank of each group.
+ */
 PetscErrorCode SplitRequestStop(void);
 
 /* NOLINTEND(modernize-*) */

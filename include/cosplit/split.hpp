@@ -124,7 +124,7 @@ class Split {
   void setProblem(Problem problem);
   /// A registered method, or "auto" (the default) for the one with the least predicted time. That
   /// is `direct` where the problem has it, unless a step, a cap, a monitor, a periodic history, a
-  /// reference or tolerances of 0 ask about iterations.
+  /// reference, a convergence test or tolerances of 0 ask about iterations.
   void setType(std::string name);
   /// Replaces the best step of the theory. `setUp` checks it against the allowed range.
   void setStep(std::optional<double> tau);

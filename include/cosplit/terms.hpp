@@ -38,7 +38,7 @@ struct KnownConstants {
 std::shared_ptr<Term> makeTerm(Mat matrix, Vec side = nullptr, const KnownConstants& known = {});
 
 /// Ax + Bx = 0, from `start`, which also gives the layout. A carries the strong monotonicity, and
-/// B must be cocoercive.
+/// B must be cocoercive, or callbacks with a resolvent.
 Problem makeProblem(std::shared_ptr<Term> a, std::shared_ptr<Term> b, Vec start);
 
 /// Ax + Bx + Cx = 0 for `dys`: A and B have resolvents, and C is cocoercive and can be applied.

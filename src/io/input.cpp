@@ -126,10 +126,11 @@ Array Input::read(std::size_t index) {
     scatter(source_.get(), first, array.values);
     return array;
   }
-  readingFile(comm_, name_, [&] {
+  const auto readOwn = [&] {
     const Range own = ownedRange(array.values);
     if (own.size() > 0) readValues(first + own.begin, Writing(array.values));
-  });
+  };
+  inMemory_ ? readOwn() : readingFile(comm_, name_, readOwn);
   return array;
 }
 

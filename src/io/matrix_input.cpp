@@ -92,6 +92,10 @@ MatrixInput::MatrixInput(MPI_Comm comm, Mat matrix, const std::string& name)
   });
 }
 
+void MatrixInput::reading(const std::function<void()>& work) const {
+  hashInMemory_ ? agree(comm_, work) : readingFile(comm_, location_.path, work);
+}
+
 std::string MatrixInput::shape() const {
   return fmt::format("{}", fmt::join(extents_, "x"));
 }
@@ -113,7 +117,7 @@ std::string MatrixInput::hashOfEntries() const {
   const auto add = [&](std::int64_t place, double value) {
     if (value != 0) hash.add(place, {&value, 1});
   };
-  readingFile(comm_, location_.path, [&] {
+  reading([&] {
     if (!source_) return;
     if (const SparseEntries* entries = source_->sparse()) {
       for (std::size_t k = 0; k < entries->values.size(); ++k)
@@ -137,7 +141,7 @@ Matrix MatrixInput::assemble(std::int64_t localRows, std::int64_t localColumns) 
     // Shifts and factorisations need every diagonal entry to be stored.
     for (std::int64_t i = 0; i < rows() && rows() == columns(); ++i) entries.add(i, i, 0);
   };
-  hashInMemory_ ? agree(comm_, collect) : readingFile(comm_, location_.path, collect);
+  reading(collect);
   Matrix matrix;
   check(MatCreate(comm_, matrix.receive()));
   check(MatSetSizes(matrix, static_cast<PetscInt>(localRows), static_cast<PetscInt>(localColumns),
@@ -151,14 +155,14 @@ Matrix MatrixInput::assemble(std::int64_t localRows, std::int64_t localColumns) 
 
 void MatrixInput::readTransposed(CyclicMatrix& transposed) {
   std::unique_ptr<ArraySource> own;
-  readingFile(comm_, location_.path, [&] {
+  reading([&] {
     if (source_) return;
     own =
         dense_ != nullptr ? sourceOfDense(dense_) : openSource(formatOf(location_.path), location_);
   });
   ArraySource& source = own ? *own : *source_;
   if (dense_ == nullptr) requireSameFile(comm_, location_.path, source.extents);
-  readingFile(comm_, location_.path, [&] {
+  reading([&] {
     const std::vector<std::size_t>& ownRows = transposed.ownColumns();
     const std::size_t width = transposed.rows();
     std::vector<double> block;

@@ -36,6 +36,8 @@ class MatrixInput {
   void readTransposed(CyclicMatrix& transposed);
 
  private:
+  void reading(const std::function<void()>& work) const;
+
   MPI_Comm comm_;
   ArrayLocation location_;
   std::unique_ptr<ArraySource> source_;  // on rank 0

@@ -15,14 +15,15 @@ namespace {
 
 class CallbackTerm final : public Term {
  public:
-  explicit CallbackTerm(Callbacks callbacks)
+  explicit CallbackTerm(Callbacks callbacks, std::optional<Kink> kink = {})
       : Term({.cocoercivity = callbacks.cocoercivity,
               .monotonicity = callbacks.monotonicity,
               .gradient = callbacks.gradient,
               .hasApply = static_cast<bool>(callbacks.apply),
               .hasResolvent = static_cast<bool>(callbacks.resolvent),
               .hasValue = static_cast<bool>(callbacks.value),
-              .offset = notMeasured}),
+              .offset = notMeasured,
+              .kink = kink}),
         callbacks_(std::move(callbacks)) {}
 
   void apply(Vec x, Vec out) override {
@@ -32,6 +33,8 @@ class CallbackTerm final : public Term {
     callbacks_.resolvent ? callbacks_.resolvent(tau, x, out) : Term::resolvent(tau, x, out);
   }
   double value(Vec x) override { return callbacks_.value ? callbacks_.value(x) : Term::value(x); }
+
+  [[nodiscard]] const Callbacks& callbacks() const { return callbacks_; }
 
  private:
   Callbacks callbacks_;
@@ -55,6 +58,19 @@ std::shared_ptr<Term> makeTerm(Mat matrix, Vec side, const KnownConstants& known
 }
 
 Problem makeProblem(std::shared_ptr<Term> a, std::shared_ptr<Term> b, Vec start) {
+  const auto* own = dynamic_cast<const CallbackTerm*>(b.get());
+  if (a && own != nullptr && own->traits().cocoercivity == 0 && own->traits().hasResolvent) {
+    // The gradient rates at a kink ask nothing of B. Nothing is known of its slope.
+    const Traits& smooth = a->traits();
+    if (!smooth.gradient || !own->traits().gradient ||
+        !(smooth.cocoercivity * smooth.monotonicity > 0)) {
+      Summation sum;
+      sum.add({std::move(a)});
+      sum.add({std::move(b)});
+      return makeProblem(std::move(sum), start);
+    }
+    b = std::make_shared<CallbackTerm>(own->callbacks(), Kink{unbounded, 0, smooth.cocoercivity});
+  }
   const auto* first = dynamic_cast<const MatrixTerm*>(a.get());
   const auto* second = dynamic_cast<const MatrixTerm*>(b.get());
   Splitting splitting{"A + B", std::move(a), std::move(b)};

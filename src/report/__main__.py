@@ -5,6 +5,9 @@ import sys
 from pathlib import Path
 from typing import NoReturn
 
+if not __package__:
+    __import__("standalone").adopt(globals())
+
 SYSTEM_FAILURE = 1
 BAD_INPUT = 2
 
@@ -32,8 +35,8 @@ def main() -> None:
             SYSTEM_FAILURE,
         )
 
-    from publish import publish
-    from result import Refusal
+    from .publish import publish
+    from .result import Refusal
 
     try:
         page = publish(

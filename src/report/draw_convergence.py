@@ -3,8 +3,11 @@ from typing import Any, Optional
 
 import numpy as np
 
-from result import Index, Result
-from style import Drawing, canvas, legend_beside, line_of, plain
+if not __package__:
+    __import__("standalone").adopt(globals())
+
+from .result import Index, Result
+from .style import Drawing, canvas, legend_beside, line_of, plain
 
 # Their residuals need not fall at every step, so the rate does not bound them.
 WITH_MOMENTUM = ("fista", "pdhg")

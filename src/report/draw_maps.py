@@ -6,8 +6,11 @@ import numpy as np
 from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.patches import Patch
 
-from result import Array, Result
-from style import ABSENT, Drawing, canvas, colour, legend_beside, line_of, plain
+if not __package__:
+    __import__("standalone").adopt(globals())
+
+from .result import Array, Result
+from .style import ABSENT, Drawing, canvas, colour, legend_beside, line_of, plain
 
 GREY_NOTE = "Grey cells are pending or did not converge."
 

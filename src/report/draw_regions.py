@@ -5,8 +5,11 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from result import Array, Result
-from style import Drawing, canvas, colour, legend_beside
+if not __package__:
+    __import__("standalone").adopt(globals())
+
+from .result import Array, Result
+from .style import Drawing, canvas, colour, legend_beside
 
 # ea and fbs2 are never better than prs.
 CONTENDERS = ("fbs", "prs", "drs")

@@ -4,9 +4,12 @@ from typing import Any, Optional
 import numpy as np
 from matplotlib.dates import ConciseDateFormatter
 
-from residual import residual_of
-from result import Array, Index, Result
-from style import DATA, Drawing, canvas, colour, legend_beside, plain
+if not __package__:
+    __import__("standalone").adopt(globals())
+
+from .residual import residual_of
+from .result import Array, Index, Result
+from .style import DATA, Drawing, canvas, colour, legend_beside, plain
 
 MOST_SAMPLES = 6000
 MOST_PIXELS_ACROSS = 1024

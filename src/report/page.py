@@ -6,8 +6,11 @@ from typing import Iterable, Optional, Sequence
 
 import numpy as np
 
-from result import Index, Result
-from style import Drawing
+if not __package__:
+    __import__("standalone").adopt(globals())
+
+from .result import Index, Result
+from .style import Drawing
 
 SIGNATURE = '<meta name="generator" content="cosplit report">'
 MOST_ROWS = 100
@@ -149,10 +152,7 @@ def chosen_point(result: Result, index: Optional[Index]) -> str:
         warning = "No converged point has a score, so none is best. -truth gives one."
     else:
         title = f"Best point by {result.score_label}{result.place_of(index)}"
-        edges = " and ".join(result.edges_of(index))
-        warning = edges and (
-            f"It lies on the edge of the grid, at {edges}; " "a wider grid may hold a better one."
-        )
+        warning = " ".join(f"{text[0].upper()}{text[1:]}." for text in result.doubts_about(index))
     finished = np.flatnonzero(result.reason[:, index[1], index[2]])
     return (
         heading(title)

@@ -3,13 +3,12 @@ import os
 from pathlib import Path
 from typing import Optional
 
-import draw_convergence
-import draw_maps
-import draw_regions
-import draw_solution
-import page
-from result import Refusal, Result
-from style import Drawing
+if not __package__:
+    __import__("standalone").adopt(globals())
+
+from . import draw_convergence, draw_maps, draw_regions, draw_solution, page
+from .result import Refusal, Result
+from .style import Drawing, styled
 
 
 def require_replaceable(output: Path, source: Path, overwrite: bool) -> None:
@@ -26,11 +25,25 @@ def require_replaceable(output: Path, source: Path, overwrite: bool) -> None:
             )
 
 
+def drawings_of(result: Result) -> list[Drawing]:
+    index = result.shown()
+    with styled():
+        drawings = (
+            draw_solution.draw(result, index),
+            draw_solution.draw_residual(result, index),
+            draw_convergence.draw(result, index),
+            *draw_maps.draw(result),
+            draw_regions.draw(result),
+        )
+    return [drawing for drawing in drawings if drawing is not None]
+
+
 def save_figures(drawings: list[Drawing], folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for drawing in drawings:
         for kind in ("png", "pdf"):
-            drawing.figure.savefig(folder / f"{drawing.name}.{kind}")
+            with styled():
+                drawing.figure.savefig(folder / f"{drawing.name}.{kind}")
 
 
 def publish(
@@ -46,21 +59,12 @@ def publish(
     if figures is not None and figures.is_file():
         raise Refusal(f"-figures needs a folder, but {figures} is a file")
 
-    index = result.shown()
-    drawings = [
-        drawing
-        for drawing in (
-            draw_solution.draw(result, index),
-            draw_solution.draw_residual(result, index),
-            draw_convergence.draw(result, index),
-            *draw_maps.draw(result),
-            draw_regions.draw(result),
-        )
-        if drawing is not None
-    ]
+    drawings = drawings_of(result)
     staged = output.with_name(f"{output.name}.{os.getpid()}.tmp")
     try:
-        staged.write_text(page.render(result, index, drawings), encoding="utf-8", errors="replace")
+        with styled():
+            text = page.render(result, result.shown(), drawings)
+        staged.write_text(text, encoding="utf-8", errors="replace")
         staged.replace(output)
     finally:
         staged.unlink(missing_ok=True)

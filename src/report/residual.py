@@ -3,7 +3,10 @@ from typing import Any, Optional
 
 import numpy as np
 
-from result import Array, Index, Result
+if not __package__:
+    __import__("standalone").adopt(globals())
+
+from .result import Array, Index, Result
 
 # Beyond this, the arrays of a blur would take gigabytes.
 MOST_VALUES = 2**25

@@ -6,12 +6,14 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from items import ItemView, item_names
+if not __package__:
+    __import__("standalone").adopt(globals())
+
+from . import scores
+from .items import ItemView, item_names
 
 Array = NDArray[Any]
 Index = tuple[int, int, int]
-
-NEWEST_FORMAT = 2
 
 
 class Refusal(Exception):
@@ -28,10 +30,8 @@ class Result:
             self.file = h5py.File(path, "r")
         except OSError:
             raise Refusal(f"{path} is damaged, or is no cosplit result") from None
-        if self.file.attrs.get("kind") != "result":
-            raise Refusal(f"{path} is no cosplit result; name the -output of a solve or a sweep")
-        if self.file.attrs["format_version"] > NEWEST_FORMAT:
-            raise Refusal(f"{path} is of a newer format than this report reads; update cosplit")
+        if scores.fault_of(self.file.attrs):
+            raise Refusal(f"{path} {scores.fault_of(self.file.attrs)}")
         self.path = path
         self.whole = self.file
         self.items = item_names(self.file)
@@ -69,7 +69,7 @@ class Result:
     def noise(self) -> float:
         if "noise" in self.whole:
             return float(self.whole["noise"][self.item])
-        return float((self.note("noise") or "0").split()[0])
+        return scores.noise_in(self.file.attrs)
 
     def is_volume(self, name: str) -> bool:
         """Of `input` or `solution`."""
@@ -90,7 +90,7 @@ class Result:
 
     @property
     def score(self) -> Optional[str]:
-        return next((name for name in ("psnr", "sure", "whiteness") if name in self.values), None)
+        return scores.score_in(self.values)
 
     @property
     def score_label(self) -> str:
@@ -124,26 +124,11 @@ class Result:
         solver, row, column = np.unravel_index(number, self.reason.shape)
         return int(solver), int(row), int(column)
 
-    def edges_of(self, index: Index) -> list[str]:
-        """The ends on which the best point lies, and towards which the score still improves."""
-        loss = self.converged(str(self.score)) * (-1 if self.score == "psnr" else 1)
-        sigma = self.noise
-        negligible = {
-            "psnr": 0.05,
-            "sure": max(sigma**2 / 2, loss[index] / 100),
-            "whiteness": loss[index] / 1000,
-        }[str(self.score)]
-        as_good = np.nonzero(loss <= loss[index] + negligible)
-        edges = []
-        for name, axis, along in (("χ", self.chi, 1), ("μ", self.mu, 2)):
-            end, others = axis[index[along]], axis[as_good[along]]
-            if len(axis) == 1 or end == 0 or (name == "μ" and self.score == "whiteness"):
-                continue
-            if end == axis.max() and 1.99 * others.min() > end:
-                edges.append(f"the largest {name}")
-            if end == axis.min() and others.max() < 1.99 * end:
-                edges.append(f"the smallest {name}")
-        return edges
+    def doubts_about(self, index: Index) -> list[str]:
+        """Of the best point."""
+        loss = scores.loss_of(str(self.score), self.converged(str(self.score)))
+        grid = scores.Grid(str(self.score), loss, self.chi, self.mu, self.noise)
+        return grid.doubts(index, self.file["input"].size)
 
     def positions(self, samples: Array) -> tuple[str, Array]:
         """A label, and where those samples of the input lie. They rise, but may repeat."""

@@ -25,17 +25,22 @@ DATA = "#BBBBBB"
 ABSENT = "#EEEEEE"
 WIDTH = 9.0
 
-matplotlib.rcParams.update(
-    {
-        "font.size": 10,
-        "axes.titlesize": 10.5,
-        "legend.frameon": False,
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "savefig.dpi": 120,
-        "pdf.fonttype": 42,
-    }
-)
+SETTINGS = {
+    "font.size": 10,
+    "axes.titlesize": 10.5,
+    "legend.frameon": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "savefig.dpi": 120,
+    "pdf.fonttype": 42,
+}
+# A script that takes this module by its bare name draws in this look. A package's user has their own.
+if __name__ == "style":
+    matplotlib.rcParams.update(SETTINGS)
+
+
+def styled() -> Any:
+    return matplotlib.rc_context(SETTINGS)
 
 
 class Drawing(NamedTuple):
