@@ -1,6 +1,6 @@
 #!/bin/bash
 # Installs the Debian or Ubuntu packages that are missing, as root or through sudo.
-# Usage: install.sh GROUP...      The groups are build, report, test, benchmark, sanitize, package and lint.
+# Usage: install.sh GROUP...      The groups are build, report, python, test, benchmark, sanitize, package and lint.
 set -euo pipefail
 
 declare -A groups=(
@@ -9,7 +9,10 @@ declare -A groups=(
            libxxhash-dev libyaml-cpp-dev libslepc-real-dev libscalapack-openmpi-dev libfftw3-dev
            libpng-dev libtiff-dev libjpeg-dev libmatio-dev libnifti2-dev libpugixml-dev zlib1g-dev"
   [report]="python3-h5py python3-matplotlib"
-  [test]="catch2 python3-pytest python3-xarray python3-netcdf4 netcdf-bin python3-scipy
+  [python]="python3-dev pybind11-dev python3-xarray python3-netcdf4"
+  [test]="catch2 python3-pytest python3-xarray python3-netcdf4
+          python3-mpi4py python3-petsc4py-real python3-venv python3-wheel
+          python3-pip python3-setuptools netcdf-bin python3-scipy
           python3-pywt python3-pil python3-tifffile python3-nibabel
           slurmctld slurmd slurm-client munge iproute2"
   [benchmark]="time python3-numba python3-skimage python3-pandas"

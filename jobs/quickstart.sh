@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-jobs/install.sh build report
+jobs/install.sh build report python
 jobs/build.sh default
 
 mkdir -p results

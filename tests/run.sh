@@ -3,6 +3,6 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-jobs/install.sh build report test
+jobs/install.sh build report python test
 jobs/build.sh tests
 ctest --test-dir build --parallel "$(nproc)" --output-on-failure --no-tests=error "$@"

@@ -26,7 +26,8 @@ static PetscErrorCode createDifference(PetscInt size, Mat* k) {
   PetscInt begin = 0;
   PetscInt end = 0;
 
-  PetscCall(MatCreateAIJ(PETSC_COMM_WORLD, PETSC_DECIDE, PETSC_DECIDE, size, size, 2, NULL, 1, NULL, k));
+  PetscCall(
+      MatCreateAIJ(PETSC_COMM_WORLD, PETSC_DECIDE, PETSC_DECIDE, size, size, 2, NULL, 1, NULL, k));
   PetscCall(MatGetOwnershipRange(*k, &begin, &end));
   for (PetscInt i = begin; i < end; ++i) {
     PetscCall(MatSetValue(*k, i, i, 1, INSERT_VALUES));

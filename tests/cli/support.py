@@ -1,8 +1,11 @@
 """Runs the program as its users do, and reads what it wrote."""
+import importlib
 import os
 import re
 import shlex
 import subprocess
+import sys
+import textwrap
 import time
 from pathlib import Path
 
@@ -13,6 +16,8 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("COSPLIT_BUILD", ROOT / "build"))
 PROGRAM = BUILD / "bin" / "cosplit"
+PACKAGES = BUILD / "python"
+SANITIZED = "ASAN_OPTIONS" in os.environ
 SIGNAL_SOLVERS = ["ea", "fbs", "fbs2", "fbs3", "prs", "drs", "lprs"]
 
 
@@ -46,6 +51,60 @@ def start(line, *more, ranks=1):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         start_new_session=True,
+    )
+
+
+def package():
+    """For a module of tests, which is skipped where Python cannot load the library."""
+    if SANITIZED:
+        pytest.skip("other programs cannot link a sanitized library", allow_module_level=True)
+    sys.path.insert(0, str(PACKAGES))
+    return importlib.import_module("cosplit")
+
+
+def run(*words, ranks=1, **options):
+    launcher = ["mpirun", "-q", "-n", str(ranks)] if ranks > 1 else []
+    done = subprocess.run(
+        [*launcher, *words],
+        capture_output=True,
+        text=True,
+        timeout=300,
+        stdin=subprocess.DEVNULL,
+        **options,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def python(code, ranks=1, path=PACKAGES):
+    # Debian keeps petsc4py inside its PETSc.
+    petsc = run("pkg-config", "--variable=prefix", "PETSc").strip()
+    path = f"{path}:{petsc}/lib/python3/dist-packages"
+    return run(
+        sys.executable,
+        "-Bc",
+        textwrap.dedent(code),
+        ranks=ranks,
+        env={**os.environ, "PYTHONPATH": str(path)},
+    )
+
+
+def compile_c(source, program="a.out"):
+    """Against the build folder."""
+    library = BUILD / "src"
+    flags = run("pkg-config", "--cflags", "--libs", "PETSc").split()
+    run(
+        "mpicc",
+        "-std=c99",
+        source,
+        f"-I{ROOT}/include",
+        f"-L{library}",
+        f"-Wl,-rpath,{library}",
+        "-lcosplit",
+        *flags,
+        "-lm",
+        "-o",
+        program,
     )
 
 

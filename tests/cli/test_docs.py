@@ -7,21 +7,36 @@ from pathlib import Path
 
 import pytest
 
-from support import PROGRAM, ROOT, cosplit
+from support import PACKAGES, PROGRAM, ROOT, SANITIZED, compile_c, cosplit, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks_of(page):
-    return re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+    return re.findall(r"^```(sh|python|c)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
 
 
 @pytest.mark.parametrize("page", filter(blocks_of, PAGES), ids=lambda page: page.name)
 def test_the_commands_run(page):
     for folder in ("data", "jobs"):
         Path(folder).symlink_to(ROOT / folder)
-    environment = {**os.environ, "PATH": f"{PROGRAM.parent}:{os.environ['PATH']}"}
+    Path("bin").mkdir()
+    Path("bin/python3").symlink_to(sys.executable)
+    path = f"{PROGRAM.parent}:{Path('bin').resolve()}:{os.environ['PATH']}"
+    environment = {
+        **os.environ,
+        "PATH": path,
+        "PYTHONPATH": str(PACKAGES),
+        "PYTHONDONTWRITEBYTECODE": "1",
+    }
     for language, code in blocks_of(page):
+        if SANITIZED and (language == "c" or "import cosplit" in code):
+            continue
+        if language == "c":
+            Path("example.c").write_text(code)
+            compile_c("example.c")
+            run("./a.out", ranks=2)
+            continue
         runner = ["bash", "-ec"] if language == "sh" else [sys.executable, "-c"]
         done = subprocess.run([*runner, code], env=environment, capture_output=True, text=True)
         assert done.returncode == 0, code + done.stderr
@@ -33,7 +48,7 @@ def test_links_and_options_exist():
     known += "-help -version -info -memory_view -options_left -start_in_debugger -q -quick -signal "
     for page in PAGES:
         text = page.read_text()
-        for target in re.findall(r"\]\(([^)#]+)", text):
+        for target in re.findall(r"(?<!\[)\]\(([^)#]+)", text):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
         for option in re.findall(r"`(-[a-z_]*[a-z])\b(?!_)", text):
             assert re.search(rf"{option}\b", known) or "resolvent_" in option, option

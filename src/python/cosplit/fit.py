@@ -1,0 +1,94 @@
+"""What a solve returns."""
+import dataclasses
+from typing import Any, Iterator
+
+import numpy as np
+
+from .arrays import Array
+from .compiled import core
+from .keywords import in_python
+
+HISTORY = ("iteration", "residual", "objective", "error_bound", "error", "bound")
+
+
+@dataclasses.dataclass(repr=False, eq=False)
+class Fit:
+    """A solution, and what is proven of it. Printing it shows the verdict.
+
+    The names are those of a result file. Of a batch, each from `chi` to `whiteness` is an array with
+    an entry for each item, and `history` is a list.
+    """
+
+    #: Like the data, with its labels.
+    x: Any
+    chi: Any
+    mu: Any
+    #: The method that ran.
+    solver: Any
+    #: Why it ended: "certified", "iteration_cap" and so on.
+    reason: Any
+    converged: Any
+    iterations: Any
+    #: On the Euclidean distance of x from the exact solution; infinite where none is proven.
+    error_bound: Any
+    objective: Any
+    #: On the objective less its minimum, likewise.
+    objective_bound: Any
+    seconds: Any
+    #: The scores, or NaN.
+    psnr: Any
+    sure: Any
+    whiteness: Any
+    _records: Any
+    _notes: dict[str, str]
+    #: Those that the call gave.
+    warnings: list[str]
+
+    @property
+    def history(self) -> Any:
+        """Arrays by name: iteration, residual, objective, error_bound; with reference=True, error and bound."""
+
+        def named(records: Array) -> dict[str, Any]:
+            return {**dict(zip(HISTORY, records.T)), "iteration": records[:, 0].astype(np.int64)}
+
+        return list(map(named, self._records)) if self._is_batch else named(self._records)
+
+    @property
+    def _is_batch(self) -> bool:
+        return isinstance(self._records, list)
+
+    def _verdicts(self, failures_only: bool = False) -> Iterator[str]:
+        reasons = np.atleast_1d(self.reason)
+        for reason in dict.fromkeys(reasons):
+            alike = reasons == reason
+            if failures_only and np.atleast_1d(self.converged)[alike].all():
+                continue
+            bounds = (
+                np.atleast_1d(bound)[alike].max()
+                for bound in (self.error_bound, self.objective_bound)
+            )
+            which = f"{alike.sum()} of {alike.size} items " if self._is_batch else ""
+            meaning = in_python(core().explain(reason))
+            yield f"{which}{reason}: {meaning}\n  {core().describe_proof(*bounds, int(alike.sum()))}"
+
+    def __repr__(self) -> str:
+        if self._is_batch:
+            lines = [f"Fit of {len(self.reason)} items"]
+        else:
+            place = f" at chi={self.chi:.5g}, mu={self.mu:.5g}" if self.chi or self.mu else ""
+            count = f"{self.iterations} iteration{'' if self.iterations == 1 else 's'}"
+            lines = [f"Fit by {self.solver}{place}, after {count}"]
+        lines += self._verdicts()
+        if self._notes.get("constants") == "given":
+            lines.append("The proofs rest on the constants that were given")
+        if "caution" in self._notes:
+            lines.append(f"Note: {in_python(self._notes['caution'])}")
+        return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
+
+
+def fit_of(x: Any, items: list[tuple[Any, ...]], notes: dict[str, str], warnings: list[str]) -> Fit:
+    fields: Any = items[0]
+    if len(items) > 1:
+        *numbers, records = zip(*items)
+        fields = (*map(np.array, numbers), list(records))
+    return Fit(*(x, *fields, notes, warnings))

@@ -1,0 +1,222 @@
+"""The calls that need the compiled part."""
+import atexit
+import os
+import shutil
+import tempfile
+import warnings
+from typing import TYPE_CHECKING, Any, Callable, Optional, TypeVar, Union
+
+from . import results
+from .cautions import ConvergenceWarning, CosplitWarning
+from .compiled import core
+from .fit import Fit, fit_of
+from .keywords import in_python, spelt
+from .progress import Display
+from .request import Request
+from .terms import is_own, term_of
+
+if TYPE_CHECKING:
+    import pandas
+    import xarray
+
+Progress = Union[bool, Callable[[float], object]]
+Outcome = TypeVar("Outcome")
+
+
+def run(work: Callable[[Any], Outcome], progress: Progress = False) -> Outcome:
+    """Gives `work` the function to call with its progress, and translates its refusal."""
+    refusal = core().InputError
+    display = Display() if progress is True else None
+    try:
+        return work(display or progress or None)
+    except refusal as error:
+        raise ValueError(in_python(str(error))) from None
+    finally:
+        if display:
+            display.clear()
+
+
+def solve(z: Any, options: dict[str, Any], comm: Any, progress: Progress) -> Fit:
+    def work(display: Any) -> Fit:
+        request = Request(z, options, comm)
+        values, local, extents, order, alike, items, notes, doubts = core().fit(request, display)
+        x = request.shaped(values, local, extents, order, alike)
+        return fit_of(x, items, notes, [in_python(doubt) for doubt in doubts])
+
+    fit = run(work, progress)
+    if fit.converged is not True:
+        for verdict in fit._verdicts(failures_only=True):
+            warnings.warn(verdict, ConvergenceWarning, 3)
+    for doubt in fit.warnings:
+        warnings.warn(doubt, CosplitWarning, 3)
+    return fit
+
+
+def denoise(
+    z: Any = None,
+    *,
+    chi: Any = None,
+    mu: Any = None,
+    comm: Any = None,
+    progress: Progress = True,
+    **options: Any,
+) -> Fit:
+    """Removes noise from a signal, an image, a volume or a batch, by total variation.
+
+    z: any real array-like, a petsc4py vector or the name of a file. It is never changed. The columns
+        of a DataFrame are solved one by one, and what is masked is filled in.
+    chi: the weight of the penalty.
+    mu: the size up to which the penalty is quadratic, or 0. Where either is left out or is a list,
+        the point with the best score is returned.
+    comm: an mpi4py communicator, whose ranks share the work. Each passes the same arguments.
+    progress: whether long work shows it, or a function to call with the share that is done.
+    options: those of the command line, such as axes="zyx", loss="l1", weights=w or rtol=1e-6.
+        `print(cosplit.options())` lists them.
+
+    Raises ValueError for bad input, and warns if the solve did not converge.
+    """
+    return solve(z, {"chi": chi, "mu": mu, **options}, comm, progress)
+
+
+def restore(
+    z: Any = None,
+    operator: Any = None,
+    *,
+    chi: Any = None,
+    mu: Any = None,
+    comm: Any = None,
+    progress: Progress = True,
+    **options: Any,
+) -> Fit:
+    """Finds x from z = operator(x) + noise, with prior="wavelet" or prior="tv".
+
+    operator: a blur's kernel, a matrix (dense, SciPy sparse or petsc4py), or text such as
+        "blur:gaussian:2". A dense array is a matrix if it has a row for each value of z. A blur of
+        real data needs boundary="unknown".
+
+    The rest is as in `denoise`.
+    """
+    job = {"problem": "restore", "operator": operator, "chi": chi, "mu": mu, **options}
+    return solve(z, job, comm, progress)
+
+
+def solve_equation(
+    a: Any,
+    b: Any,
+    z: Any,
+    *,
+    c: Any = None,
+    comm: Any = None,
+    progress: Progress = True,
+    **options: Any,
+) -> Fit:
+    """Solves a(x) + b(x) = z for monotone operators; with `c`, a(x) + b(x) + c(x) = z.
+
+    a, b, c: each a matrix, a `Term`, or a function that applies it. `a` carries the strong
+        monotonicity. With `c`, which must be cocoercive, the others need resolvents.
+    options: alpha and rho are the cocoercivity and the strong monotonicity of `a`, and beta is the
+        cocoercivity of `b`. For matrices they are proven.
+
+    The rest is as in `denoise`.
+    """
+    if c is None and not is_own(a) and not is_own(b):
+        job = {"problem": "equation", "matrix_a": a, "matrix_b": b, **options}
+        return solve(z, job, comm, progress)
+    sides = [
+        term_of(a, options.pop("alpha", None), options.pop("rho", None)),
+        term_of(b, options.pop("beta", None)),
+    ]
+    sides += [] if c is None else [term_of(c)]
+    return solve(z, {"terms": lambda chi, mu: sides, **options}, comm, progress)
+
+
+def temporary_output() -> str:
+    folder = tempfile.mkdtemp(prefix="cosplit-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return os.path.join(folder, "sweep.h5")
+
+
+def sweep(
+    z: Any = None,
+    *,
+    chi: Any = None,
+    mu: Any = None,
+    output: Union[str, "os.PathLike[str]", None] = None,
+    comm: Any = None,
+    ranks_per_job: int = 1,
+    task: Optional[tuple[int, int]] = None,
+    progress: Progress = True,
+    **options: Any,
+) -> "Optional[xarray.Dataset]":
+    """Solves a grid of (chi, mu), and returns the result file as `open` does.
+
+    chi, mu: lists, or text such as "0.1:10:log:9". Those left out are chosen.
+    output: the result file. Only the points that it lacks are computed, whether Python, C or the
+        command line began it. Without one, a temporary file lasts as long as the interpreter.
+    ranks_per_job: how many of the ranks of `comm` share a point.
+    task: (i, n) solves share i of n, and returns None; `merge` then gathers the shares.
+    options: as in `denoise`. With operator=, it restores. With terms= and name=, it solves
+        the equation of the sides that terms(chi, mu) returns; see `solve_equation`.
+
+    Ctrl-C saves the work before it raises KeyboardInterrupt.
+    """
+    job = {"chi": chi, "mu": mu, **options}
+    for keyword, problem in (("operator", "restore"), ("matrix_a", "equation")):
+        if job.get(keyword) is not None:
+            job.setdefault("problem", problem)
+    if not isinstance(ranks_per_job, int):
+        raise ValueError(f"ranks_per_job needs a whole number, not {ranks_per_job!r}")
+    if task is not None and not (
+        len(task) == 2
+        and all(hasattr(part, "__index__") for part in task)
+        and 0 <= task[0] < task[1] <= 10**6
+    ):
+        raise ValueError(
+            f"task needs (i, n) with i from 0 to n-1 and n up to 1000000, not {task!r}"
+        )
+    ranks = getattr(getattr(z, "comm", None) if comm is None else comm, "size", 1)
+    if output is None and (task is not None or ranks > 1):
+        raise ValueError("output is missing; tasks and ranks need a result file that all can reach")
+    job["output"] = path = temporary_output() if output is None else output
+    if output is None and "terms" in job:
+        job.setdefault("name", "own")
+
+    unconverged, doubts = run(
+        lambda display: core().sweep(Request(z, job, comm), display, ranks_per_job, task), progress
+    )
+    for kind, texts in ((ConvergenceWarning, unconverged), (CosplitWarning, doubts)):
+        for text in texts:
+            warnings.warn(in_python(text), kind, 2)
+    return results.open(path) if task is None else None
+
+
+def merge(path: Union[str, "os.PathLike[str]"]) -> "xarray.Dataset":
+    """Gathers the finished points of a sweep into its result file, and opens that."""
+    run(lambda _: core().merge(os.fsencode(path)))
+    return results.open(path)
+
+
+def rates(
+    alpha: float,
+    beta: float,
+    rho: float,
+    *,
+    setting: str = "gradient",
+    tau: Any = None,
+    rtol: float = 1e-8,
+) -> "pandas.DataFrame":
+    """The best step and the rate of each solver that applies, as `cosplit rates` gives them.
+
+    alpha, rho: the cocoercivity and the strong monotonicity of A.
+    beta: the cocoercivity of B.
+    setting: "gradient", or "cocoercive" if A or B is no gradient.
+    tau: steps at which to give the rates instead.
+    rtol: the reduction of the error that `iterations` are for.
+    """
+    import pandas
+
+    steps = None if tau is None else spelt("tau", tau)
+    constants = float(alpha), float(beta), float(rho)
+    rows = run(lambda _: core().rates(*constants, str(setting), steps, spelt("rtol", rtol)))
+    names = ["solver", "tau", "rate", "gap", "iterations", "tau_limit", "averaging"]
+    return pandas.DataFrame(rows, columns=names).set_index("solver")

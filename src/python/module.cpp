@@ -1,0 +1,233 @@
+// cosplit._core, which _core.pyi describes. The package has the docstrings.
+#include <fmt/format.h>
+#include <pybind11/stl.h>
+
+#include "cosplit/job.hpp"
+#include "job/fit.hpp"
+#include "job/options.hpp"
+#include "job/stored_job.hpp"
+#include "petsc/gather.hpp"
+#include "petsc/interrupt.hpp"
+#include "python/request.hpp"
+#include "store/verdict.hpp"
+#include "sweep/grid.hpp"
+#include "text/amounts.hpp"
+#include "theory/table.hpp"
+
+namespace cosplit::python {
+namespace {
+
+py::list listOf(const std::vector<std::string>& texts) {
+  py::list list;
+  for (const std::string& text : texts) list.append(textOf(text));
+  return list;
+}
+
+// The entries `wanted` of each item, in place of those that this rank has.
+void fetch(MPI_Comm comm, Fit& found, Range wanted) {
+  if (!anyOver(comm, wanted != found.owned)) return;
+  std::vector<PetscInt> places(count(wanted));
+  std::iota(places.begin(), places.end(), static_cast<PetscInt>(wanted.begin));
+  const Gather gather(comm, found.owned.size(), places);
+  kernels::Buffer values = kernels::allocateFromHeap(found.items.size() * count(wanted));
+  for (std::size_t item = 0; item < found.items.size(); ++item)
+    gather.fetch(found.valuesOf(item).data(), values.get() + item * count(wanted));
+  found.values = std::move(values);
+  found.owned = wanted;
+}
+
+py::tuple tupleOf(const Fit::Item& item) {
+  const auto& [point, record, history] = item;
+  Doubles table({std::ssize(history), py::ssize_t{6}});
+  double* cell = table.mutable_data();
+  for (const Progress& now : history) {
+    for (const double value : {static_cast<double>(now.iteration), now.residual, now.objective,
+                               now.errorBound, now.error, now.bound})
+      *cell++ = value;
+  }
+  return py::make_tuple(point.chi, point.mu, record.solverUsed, toString(record.reason),
+                        converged(record.reason), record.iterations, record.errorBound,
+                        record.objective, record.objectiveBound, record.seconds, record.psnr,
+                        record.sure, record.whiteness, table);
+}
+
+py::tuple fitOf(py::handle given, py::handle progress) {
+  Call call;
+  const Request request(call, given);
+  Fit found;
+  Arrangement axes;
+  bool local = false;
+  call.run(request.comm, [&] {
+    found = fit(request.comm, request.spec, call.throttled(progress));
+    axes = arrangementOfSolutions(found.header);
+    const std::int64_t size = found.header.contents.solutionShape.size();
+    local = request.distributed && axes.items() == 1 && std::ranges::is_sorted(axes.orderFor());
+    if (!local) return fetch(request.comm, found, {0, size});
+    if (size == sizeOf(request.spec.input.values))
+      fetch(request.comm, found, ownedRange(request.spec.input.values));
+  });
+
+  double* values = found.values.get();
+  const py::capsule owner(new kernels::Buffer(std::move(found.values)),
+                          [](void* buffer) { delete static_cast<kernels::Buffer*>(buffer); });
+  py::list items;
+  for (const Fit::Item& item : found.items) items.append(tupleOf(item));
+  py::dict notes;
+  for (const char* name : {"constants", "caution", "noise"}) {
+    if (found.header.notes.contains(name)) notes[name] = textOf(found.header.notes.at(name));
+  }
+  return py::make_tuple(Doubles(std::ssize(found.items) * found.owned.size(), values, owner), local,
+                        axes.extents, axes.orderFor(),
+                        found.header.inputShape == found.header.contents.solutionShape, items,
+                        notes, listOf(found.warnings));
+}
+
+py::tuple sweepOf(py::handle given, py::handle progress, std::int64_t ranksPerJob,
+                  std::optional<std::pair<std::size_t, std::size_t>> task) {
+  Call call;
+  const Request request(call, given);
+  std::vector<std::string> unconverged;
+  std::vector<std::string> warnings;
+  call.run(request.comm, [&] {
+    Spreading spreading{ranksPerJob};
+    if (task) spreading.task = {task->first, task->second};
+    StoredJob job(request.comm, request.spec, Purpose::sweep, spreading);
+    job.assignment().complain = [&](const std::string& text) { warnings.push_back(text); };
+    const SweepOutcome outcome = job.run({}, call.throttled(progress));
+    if (rankIn(request.comm) != 0) return;
+    const Ledger& ledger = outcome.ledger;
+    std::map<Reason, std::size_t> failures;
+    for (const std::size_t point : outcome.share) ++failures[ledger.records[point]->reason];
+    for (const auto& [reason, number] : failures) {
+      if (!converged(reason))
+        unconverged.push_back(fmt::format("{} of {} {}: {}", number,
+                                          counted(outcome.share.size(), "point"), toString(reason),
+                                          explain(reason)));
+    }
+    for (const std::string_view warning : warningsOf(ledger.header)) warnings.emplace_back(warning);
+    if (!task) std::ranges::move(doubtsAboutBest(ledger), std::back_inserter(warnings));
+  });
+  return py::make_tuple(listOf(unconverged), listOf(warnings));
+}
+
+void mergeOf(const std::string& path) {
+  Call call;
+  call.run(MPI_COMM_SELF, [&] {
+    if (mergeSweep(MPI_COMM_SELF, path).interrupted) throw Interrupted();
+  });
+}
+
+// Of one channel of one item: the data's, or without any the truth's.
+std::pair<std::int64_t, bool> pixelsOf(py::handle given) {
+  Call call;
+  const Request request(call, given);
+  Shape shape;
+  call.run(request.comm, [&] {
+    JobSpec spec = request.spec;
+    if (spec.input.empty()) spec.input = spec.truth;
+    shape = Sources(request.comm, spec).input().shape();
+  });
+  return {shape.pixels(), shape.columns * shape.slices == 1};
+}
+
+void agreeOn(py::handle given, const std::string& fault) {
+  Call call;
+  MPI_Comm comm = commOf(given);
+  call.run(comm, [&] {
+    agree(comm, [&] {
+      if (!fault.empty()) throw InputError(fault);
+    });
+  });
+}
+
+py::list ratesOf(const Constants& constants, const std::optional<std::string>& steps,
+                 const std::string& reduction) {
+  py::list rows;
+  const RateTable table(constants, steps ? parseAxis(*steps, "-tau") : std::vector<double>(),
+                        parsePositive(reduction, "-rtol"));
+  for (const RateRow& row : table.rows) {
+    rows.append(py::make_tuple(row.solver, row.step.tau, row.step.rate.factor, row.step.rate.gap,
+                               row.iterations, row.allowed.limit, row.averaging));
+  }
+  return rows;
+}
+
+py::list optionList() {
+  py::list all;
+  forEachJobOption([&](const JobOption& known) {
+    all.append(py::make_tuple(known.option.name, known.option.value, known.option.help()));
+  });
+  return all;
+}
+
+bool accepts(const std::string& option, const std::string& text) {
+  try {
+    JobSpec().set(option, text);
+    return true;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+std::string explanationOf(std::string_view name) {
+  auto reason = static_cast<int>(Reason::failed);
+  while (reason < static_cast<int>(Reason::accepted) &&
+         toString(static_cast<Reason>(reason)) != name)
+    ++reason;
+  return std::string(explain(static_cast<Reason>(reason)));
+}
+
+std::string mpiLibrary() {
+  std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> text{};
+  int length = 0;
+  MPI_Get_library_version(text.data(), &length);
+  return text.data();
+}
+
+void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param)
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const InputError& error) {
+    PyErr_SetObject(py::module_::import("cosplit._core").attr("InputError").ptr(),
+                    textOf(error.what()).ptr());
+  } catch (const SystemError& error) {
+    PyErr_SetObject(PyExc_OSError, textOf(error.what()).ptr());
+  }
+}
+
+void define(py::module_& module) {
+  module.attr("InputError") = py::reinterpret_steal<py::object>(
+      PyErr_NewException("cosplit._core.InputError", PyExc_ValueError, nullptr));
+  py::register_local_exception_translator(translate);
+  module.def("fit", fitOf)
+      .def("sweep", sweepOf)
+      .def("merge", mergeOf)
+      .def("pixels", pixelsOf)
+      .def("agree", agreeOn);
+  module.def("options", optionList)
+      .def("accepts", accepts)
+      .def("explain", explanationOf)
+      .def("mpi_library", mpiLibrary);
+  module.def("describe_progress", describeProgress);
+  module.def("describe_proof", [](double error, double objective, std::size_t count) {
+    return describeProof({error, objective}, count);
+  });
+  module.def("rates", [](double alpha, double beta, double rho, const std::string& setting,
+                         const std::optional<std::string>& steps, const std::string& reduction) {
+    const bool gradient =
+        parseChoice(setting, "-setting", {"gradient", "cocoercive"}) == "gradient";
+    return ratesOf({alpha, beta, rho, gradient ? Setting::gradient : Setting::cocoercive}, steps,
+                   reduction);
+  });
+  module.def("has_petsc_option", [](const std::string& name) {
+    const Call call;
+    return findOption(name).has_value();
+  });
+}
+
+}  // namespace
+}  // namespace cosplit::python
+
+PYBIND11_MODULE(_core, module) {
+  cosplit::python::define(module);
+}

@@ -1,0 +1,43 @@
+// From what request.py has made of the arguments to a JobSpec.
+#pragma once
+
+#include <pybind11/numpy.h>
+
+#include <deque>
+
+#include "cosplit/job_spec.hpp"
+#include "python/call.hpp"
+
+namespace cosplit::python {
+
+using Doubles = py::array_t<double, py::array::c_style>;
+
+/// A handle of petsc4py's, a dense array in Fortran order, or the shape and the arrays of CSR. It
+/// borrows the values.
+Matrix matrixOf(py::handle given);
+
+/// That of mpi4py's handle `comm`; for None that of the data if it is a Vec, or else this process.
+MPI_Comm commOf(py::handle request);
+
+/// It borrows the arrays of `request`. Collective.
+class Request {
+ public:
+  Request(Call& call, py::handle request);
+
+  MPI_Comm comm;
+  JobSpec spec;
+  /// Whether the data is a Vec, and not an array that each rank has whole.
+  bool distributed = false;
+
+ private:
+  void readOptions(py::handle request);
+  void readArrays(py::handle request);
+  void noteContents(const py::array& array);
+
+  std::deque<Vector> vectors_;
+  std::deque<Matrix> matrices_;
+  /// Of all that the ranks must have alike.
+  std::string contents_;
+};
+
+}  // namespace cosplit::python
