@@ -29,7 +29,8 @@ file(GLOB job_sources job/*.cpp c/*.cpp)
 set_source_files_properties(${job_sources} solver/split_options.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
 # Without this, a choice between two numbers keeps the compiler from vectorising a loop.
-set_source_files_properties(kernels/multipliers.cpp PROPERTIES COMPILE_FLAGS -fno-trapping-math)
+set_source_files_properties(kernels/multipliers.cpp io/value_range.cpp
+                            PROPERTIES COMPILE_FLAGS -fno-trapping-math)
 
 # No parser runs the kernels, and tracing them for the fuzzer slows the sanitized tests severalfold.
 if(COSPLIT_SANITIZE MATCHES fuzzer)

@@ -32,6 +32,11 @@ std::optional<double> medianOver(MPI_Comm comm, std::span<const double> values) 
   if (count == 0) return std::nullopt;
   std::vector<std::uint64_t> keys(values.size());
   std::ranges::transform(values, keys.begin(), keyOf);
+  if (sizeOf(comm) == 1) {
+    const auto middle = keys.begin() + (count - 1) / 2;
+    std::ranges::nth_element(keys, middle);
+    return valueOf(*middle);
+  }
   double before = std::floor(static_cast<double>(count - 1) / 2);
   std::uint64_t median = 0;
   for (int shift = 56; shift >= 0; shift -= 8) {
@@ -52,18 +57,21 @@ std::optional<double> medianOf(Vec layout, const std::function<double(std::size_
   constexpr std::int64_t fewest = 1 << 8;
   const Range owned = ownedRange(layout);
   std::vector<double> values;
+  const auto keep = [&](std::int64_t place) {
+    if (place < owned.begin || place >= owned.end) return;
+    const double value = valueAt(static_cast<std::size_t>(place - owned.begin));
+    if (!std::isnan(value)) values.push_back(value);
+  };
   // One pixel of every `stride`, at a place that no period of the data keeps in step with.
   const auto collect = [&](std::int64_t stride) {
     values.clear();
+    values.reserve(static_cast<std::size_t>(owned.size() / channels / stride + 2));
     for (std::int64_t cell = owned.begin / channels / stride; cell * stride * channels < owned.end;
          ++cell) {
       const double turns = static_cast<double>(cell) * std::numbers::phi;
-      const auto within =
-          static_cast<std::int64_t>((turns - std::floor(turns)) * static_cast<double>(stride));
-      const std::int64_t place = (cell * stride + within) * channels + channel;
-      if (place < owned.begin || place >= owned.end) continue;
-      const double value = valueAt(static_cast<std::size_t>(place - owned.begin));
-      if (!std::isnan(value)) values.push_back(value);
+      const double within =
+          stride > 1 ? (turns - std::floor(turns)) * static_cast<double>(stride) : 0;
+      keep((cell * stride + static_cast<std::int64_t>(within)) * channels + channel);
     }
   };
   const std::int64_t stride = std::max<std::int64_t>(1, sizeOf(layout) / channels / sampleSize);

@@ -43,15 +43,29 @@ void ValueRange::add(const ValueRange& more) {
 }
 
 ValueRange ValueRange::of(Vec values) {
-  // Several at once, because each comparison waits for the one before it.
-  std::array<ValueRange, 4> parts;
+  // Several at once, in a form that the compiler turns into vectors.
+  using Lanes = std::array<double, 8>;
+  Lanes least;
+  Lanes most;
+  Lanes missing{};
+  least.fill(INFINITY);
+  most.fill(-HUGE_VAL);
   const Reading own(values);
-  for (std::size_t i = 0; i < own.size(); i += parts.size()) {
-    for (std::size_t k = 0; k < parts.size() && i + k < own.size(); ++k)
-      parts[k].add({own[i + k], own[i + k], std::isnan(own[i + k]) ? 1 : 0});
+  const std::size_t inLanes = own.size() / least.size() * least.size();
+  for (std::size_t i = 0; i < inLanes; i += least.size()) {
+#pragma GCC unroll 1
+    for (std::size_t k = 0; k < least.size(); ++k) {
+      const double value = own[i + k];
+      least[k] = value < least[k] ? value : least[k];
+      most[k] = value > most[k] ? value : most[k];
+      missing[k] += std::isnan(value) ? 1.0 : 0.0;
+    }
   }
   ValueRange local;
-  for (const ValueRange& part : parts) local.add(part);
+  for (std::size_t k = 0; k < least.size(); ++k)
+    local.add({least[k], most[k], static_cast<std::int64_t>(missing[k])});
+  for (const double value : own.subspan(inLanes))
+    local.add({value, value, std::isnan(value) ? 1 : 0});
   MPI_Comm comm = commOf(values);
   const double lowest = minOver(comm, local.least);
   const double highest = maxOver(comm, local.most);

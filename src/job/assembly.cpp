@@ -160,7 +160,7 @@ std::string cautionFor(const JobSpec& spec, const Splitting& splitting, Split& s
                                               : "");
   }
   if (split.choice().type->needs.directSolver) {
-    return hasGaps(input)
+    return (spec.fit.masksGaps || !spec.weights.empty() || spec.weights.column) && hasGaps(input)
                ? "gaps are filled with straight lines, and error_bound covers the observed samples"
                : "";
   }
@@ -199,7 +199,7 @@ void requireReference(const Assignment& job, const JobSpec& spec, const Problem&
 }
 
 // What holds of the first point holds of all.
-void noteTheory(Assignment& job, const JobSpec& spec, Split& split, Vec observed) {
+void noteTheory(Assignment& job, const JobSpec& spec, Split& split, Vec observed, bool stored) {
   split.setType(job.header.axes.solvers.front());
   const Splitting& splitting = split.problem().splittings[split.choice().splitting];
   auto& notes = job.header.notes;
@@ -214,7 +214,7 @@ void noteTheory(Assignment& job, const JobSpec& spec, Split& split, Vec observed
         "admm on a blur");
   }
   job.spread = split.problem().spread;
-  if (!split.problem().direct || spec.split.step) return;
+  if (!stored || !split.problem().direct || spec.split.step) return;
   // Here μ > 0, since at 0 it takes `direct` even where it otherwise iterates.
   split.setProblem(
       job.subject.model->at({job.header.axes.chi[0], std::max(1.0, job.header.axes.chi[0])}));
@@ -304,6 +304,10 @@ Assignment assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions
     split.configure(settings);
     split.setHistory(history);
   };
+  // A Job's user may ask for anything later.
+  data->onlyDirect = options.purpose != Purpose::inMemory && solvesDirectly(spec) &&
+                     !spec.split.monitor && !runsToCap(spec.split.tolerances) &&
+                     (!precedent.exists || precedent.direct);
   std::optional<ItemSurvey> survey;
   if (data->items() > 1) survey.emplace(*data);
   const DenseOptions dense = denseOptionsOf(spec, header.axes, options);
@@ -350,7 +354,7 @@ Assignment assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions
   if (spec.model.create) checkLayout(job, split.problem());
   requireReference(job, spec, split.problem());
   predictCosts(job);
-  noteTheory(job, spec, split, setup.observed.values);
+  noteTheory(job, spec, split, setup.observed.values, options.store != nullptr);
   tryInnerOptions(spec, header.axes, split);
   return job;
 }

@@ -83,7 +83,7 @@ class Search {
   bool widen() {
     if (!job_.widened) return false;
     Axes& axes = job_.header.axes;
-    Axes wider = job_.widened(axes, ledger());
+    Axes wider = job_.widened(axes, ledger(job_.header));
     if (wider == axes || wider.size() > maxGridPoints) return false;
     const Renumbering renumbered(axes, wider);
     std::vector<Record> records(wider.size());
@@ -96,8 +96,8 @@ class Search {
     return true;
   }
 
-  [[nodiscard]] Ledger ledger() const {
-    Ledger all{job_.header, {}, {}, {}};
+  [[nodiscard]] Ledger ledger(Header header) const {
+    Ledger all{std::move(header), {}, {}, {}};
     for (const Record& record : records_) all.records.push_back(&record);
     return all;
   }
@@ -135,7 +135,7 @@ void fitInMemory(MPI_Comm comm, const JobSpec& given, const std::function<void(d
   do {
     search.solvePending(progress);
   } while (search.widen());
-  endFit(fit, search.ledger());
+  endFit(fit, search.ledger(std::move(job.header)));
 }
 
 Ledger readBest(const Store& store, Fit& fit) {

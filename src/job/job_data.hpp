@@ -39,6 +39,8 @@ class JobData {
   Shape shape;
   Shape unknown;
   Spacing spacing;
+  /// As in Regularised.
+  bool onlyDirect = false;
   /// Those that follow from the data.
   Settings settings;
   std::map<std::string, std::string> notes;

@@ -127,8 +127,10 @@ void requireIndexable(const JobData& job) {
 void requireMemoryFor(const JobData& job, Purpose purpose) {
   requireIndexable(job);
   const int ranks = sizeOf(job.comm());
-  const double limit = minOver(job.comm(), memoryLimit());
   const double needed = memoryOfRank(job, purpose, ranks);
+  // Finding the limit takes longer than so small a solve.
+  if (needed < 1.05 * ofStartUp) return;
+  const double limit = minOver(job.comm(), memoryLimit());
   // It is an estimate, and data without an offset takes less.
   constexpr double slack = 1.2;
   if (needed <= slack * limit) return;

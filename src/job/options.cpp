@@ -312,12 +312,13 @@ void JobSpec::set(const std::string& option, const std::string& text) {
     innerOptions[option] = text;
     return;
   }
+  for (const JobOptionGroup& group : jobOptions()) {
+    for (const JobOption& known : group.options) {
+      if (known.option.name == option) return known.option.set(*this, text, "-" + option);
+    }
+  }
   std::vector<std::string> names;
-  forEachJobOption([&](const JobOption& known) {
-    names.emplace_back(known.option.name);
-    if (known.option.name == option) known.option.set(*this, text, "-" + option);
-  });
-  if (std::ranges::count(names, option) > 0) return;
+  forEachJobOption([&](const JobOption& known) { names.emplace_back(known.option.name); });
   throw InputError(fmt::format("unknown option {}; did you mean -{}?", inQuotes("-" + option),
                                nearest(option, names)));
 }

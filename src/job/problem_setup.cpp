@@ -121,7 +121,8 @@ std::shared_ptr<const Model> ProblemSetup::build(const DenseOptions& options) {
                                        .unknown = job_.unknown,
                                        .prior = VariationOptions{prior.epsilon, prior.primalDual},
                                        .weights = weights,
-                                       .spacing = job_.spacing.share()});
+                                       .spacing = job_.spacing.share(),
+                                       .onlyDirect = job_.onlyDirect});
   job_.forward->create(problem, data.shape, options);
   if (spec_.degrade) degrade(problem);
   if (spec_.model.create) {

@@ -45,7 +45,8 @@ std::shared_ptr<const Model> createModel(const Regularised& problem, const Array
                                          FitOptions options, double level = 0) {
   if (problem.unknown.isSignal() && isPlainDenoising(problem)) {
     const Sampling sampling{Vector::share(problem.weights), problem.spacing.share(), level};
-    return std::make_shared<SignalDenoising>(data.values, options.anchor, sampling, gaps);
+    return std::make_shared<SignalDenoising>(data.values, options.anchor, sampling, gaps,
+                                             problem.onlyDirect);
   }
   DataFit fit = fitTo(data, problem.forward, problem.ridge, std::move(options));
   if (const auto* wavelet = std::get_if<WaveletOptions>(&problem.prior)) {

@@ -35,6 +35,8 @@ struct Regularised {
   /// Null for all 1. Where one is 0, the data is NaN.
   Vec weights = nullptr;
   Spacing spacing{};
+  /// Whether only a direct solver will run, if there is one. Iterations may then be badly tuned.
+  bool onlyDirect = false;
   std::optional<Blurring> blur{};
   LossOptions loss{};
   double lower = -unbounded;

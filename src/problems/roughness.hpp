@@ -16,6 +16,9 @@ class Roughness {
   Roughness(const Array& data, double gain)
       : data_{data.shape, Vector::share(data.values)}, gain_(gain) {}
 
+  /// It then counts as 0. Measuring takes half as long as a direct solve, which has no use for it.
+  void leaveUnmeasured() { measured_ = 0; }
+
   /// How far the unknown's neighbours typically lie apart; 0 where μ > 0, and nothing needs it.
   double at(Penalty penalty) {
     if (penalty.mu > 0) return 0;

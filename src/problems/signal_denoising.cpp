@@ -8,19 +8,17 @@
 
 namespace cosplit {
 
-SignalDenoising::SignalDenoising(Vec signal, Vec anchor, const Sampling& sampling, bool gaps) {
+SignalDenoising::SignalDenoising(Vec signal, Vec anchor, const Sampling& sampling, bool gaps,
+                                 bool onlyDirect)
+    : signal_(Vector::share(signal)),
+      anchor_(Vector::share(anchor)),
+      spacing_(sampling.spacing.share()) {
   const Array data{{sizeOf(signal)}, Vector::share(signal)};
-  const auto differences = [&](Pairs pairs) {
-    return std::make_shared<Analysis>(createDifference(signal, pairs, anchor, sampling.spacing));
-  };
-  evenPairs_ = differences(Pairs::even);
-  oddPairs_ = differences(Pairs::odd);
   gradient_ = std::make_shared<Gradient>(signal, data.shape, anchor, sampling.spacing);
   if (gaps || sampling.weights != nullptr) {
     fit_ = fitTo(data, nullptr, 0, {.anchor = anchor, .weights = sampling.weights});
   } else {
     validateMagnitude(signal);
-    allPairs_ = differences(Pairs::all);
     data_ = std::make_shared<Observation>(signal);
     fit_.start = Vector::share(signal);
     fit_.plain = anchor == nullptr && sampling.spacing.steps == nullptr;
@@ -29,6 +27,13 @@ SignalDenoising::SignalDenoising(Vec signal, Vec anchor, const Sampling& samplin
     fit_.roughness = std::make_shared<Roughness>(data, 1);
   }
   if (anchor == nullptr) exact_ = std::make_shared<ExactSignal>(signal, sampling, gaps);
+  if (exact_ && onlyDirect) fit_.roughness->leaveUnmeasured();
+}
+
+const std::shared_ptr<Analysis>& SignalDenoising::differences(Pairs pairs) const {
+  std::shared_ptr<Analysis>& made = differences_[pairs];
+  if (!made) made = std::make_shared<Analysis>(createDifference(signal_, pairs, anchor_, spacing_));
+  return made;
 }
 
 // The odd and even pairs give every method a splitting, but only of a smooth penalty.
@@ -41,15 +46,16 @@ std::vector<Splitting> SignalDenoising::splittingsAt(Penalty penalty,
     Splitting plain{"plain", std::make_shared<LeastSquaresTerm>(fit_.function), prior};
     if (penalty.mu == 0) return {plain};
     return {plain,
-            {"odd/even", std::make_shared<MaskedPairsTerm>(fit_.function, oddPairs_, penalty),
-             huberOn(evenPairs_)}};
+            {"odd/even",
+             std::make_shared<MaskedPairsTerm>(fit_.function, differences(Pairs::odd), penalty),
+             huberOn(differences(Pairs::even))}};
   }
   Splitting composite{"total variation", std::make_shared<FidelityTerm>(data_), prior};
   if (penalty.mu == 0) return {composite};
-  return {
-      {"plain", std::make_shared<FidelityTerm>(data_), huberOn(allPairs_)},
-      {"odd/even", std::make_shared<FidelityTerm>(data_, huberOn(oddPairs_)), huberOn(evenPairs_)},
-      composite};
+  return {{"plain", std::make_shared<FidelityTerm>(data_), huberOn(differences(Pairs::all))},
+          {"odd/even", std::make_shared<FidelityTerm>(data_, huberOn(differences(Pairs::odd))),
+           huberOn(differences(Pairs::even))},
+          composite};
 }
 
 Problem SignalDenoising::at(Penalty penalty) const {

@@ -76,6 +76,9 @@ void start() {
   if (own.startedMpi) startMpi(MPI_THREAD_MULTIPLE);
   own.startedPetsc = !PetscInitializeCalled;
   if (own.startedPetsc) startPetsc();
+  // PETSc keeps its copy of a communicator only while something holds it.
+  MPI_Comm held = MPI_COMM_NULL;
+  check(PetscCommDuplicate(MPI_COMM_SELF, &held, nullptr));
   own.starter = getpid();
   Py_AtExit(finish);
 }

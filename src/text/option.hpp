@@ -40,13 +40,13 @@ struct Option {
   /// Empty if it has no value.
   std::function<std::string(const Target&)> show;
 
-  [[nodiscard]] bool isDefault(const Target& target) const {
-    return show(target) == show(Target{});
-  }
+  /// What it shows of the default.
+  std::string usual = show(Target{});
+
+  [[nodiscard]] bool isDefault(const Target& target) const { return show(target) == usual; }
 
   /// `meaning`, with the default in brackets unless it is none, is `false` or stands there already.
   [[nodiscard]] std::string help() const {
-    const std::string usual = show(Target{});
     const bool plain = usual.empty() || usual == "false" || meaning.ends_with(')');
     return std::string(meaning) + (plain ? "" : " (" + usual + ")");
   }

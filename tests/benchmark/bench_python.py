@@ -29,9 +29,9 @@ def figures():
     own, job, bare = best_of(
         5,
         lambda: seconds_of(lambda: call(long)),
-        lambda: measure("job -input z.npy -chi 0.7 -mu 0")["seconds"],
+        lambda: measure("fit -input z.npy -chi 0.7 -mu 0")["seconds"],
         lambda: call(long).seconds,
     )
     yield Figure("2^24 samples, seconds", own)
-    yield Figure("  that / Job::solve in C++", own / job, at_most=1.1)
-    yield Figure("  that / the solve inside it", own / bare, at_most=1.1)
+    yield Figure("  that / the same call in C++", own / job, at_most=1.1)
+    yield Figure("  that / the solve inside it, without the checks of the data", own / bare, at_most=1.1)

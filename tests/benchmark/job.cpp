@@ -1,5 +1,7 @@
 #include "cosplit/job.hpp"
 
+#include "io/input.hpp"
+#include "job/fit.hpp"
 #include "measure.hpp"
 
 namespace cosplit::benchmark {
@@ -22,6 +24,15 @@ void measureJob(const Arguments& arguments) {
   print("iterations", static_cast<double>(outcome.iterations));
 }
 
+// From an array in memory to the solution, at its best of two.
+void measureFit(const Arguments& arguments) {
+  JobSpec spec = specOf(arguments);
+  const Array data = readArray(PETSC_COMM_WORLD, {spec.input.file});
+  spec.input = {.values = data.values, .shape = data.shape};
+  const auto once = [&] { return secondsOf([&] { fit(PETSC_COMM_WORLD, spec, nullptr); }); };
+  print("seconds", std::min(once(), once()));
+}
+
 void measureIteration(const Arguments& arguments) {
   const Job job(PETSC_COMM_WORLD, specOf(arguments));
   Problem problem = job.model().at({job.grid().chi.front(), job.grid().mu.front()});
@@ -32,6 +43,7 @@ void measureIteration(const Arguments& arguments) {
 }
 
 const Registered whole("job", measureJob);
+const Registered inMemory("fit", measureFit);
 const Registered iteration("job_iteration", measureIteration);
 
 }  // namespace
