@@ -15,7 +15,8 @@ typedef struct _p_Split* Split;
 /* One of the built-in problems, with all that the command line can say of it. */
 typedef struct _p_SplitJob* SplitJob;
 
-/* A carries the strong monotonicity. SPLIT_SUM is A + B, and only for SplitGetKSP. */
+/* A carries the strong monotonicity, and a constraint that has to hold exactly goes last. SPLIT_SUM
+ * is A + B, and only for SplitGetKSP. */
 typedef enum { SPLIT_A, SPLIT_B, SPLIT_C, SPLIT_SUM } SplitTerm;
 
 /* The values are those of `reason` in a result file. */
@@ -89,14 +90,15 @@ PetscErrorCode SplitSetOptionsPrefix(Split split, const char prefix[]);
 PetscErrorCode SplitGetOptionsPrefix(Split split, const char* prefix[]);
 PetscErrorCode SplitSetFromOptions(Split split);
 
-/* Monitors stack. `destroy` may be NULL. */
+/* Callbacks may ask the Split, but not change it. Monitors stack. `destroy` may be NULL. */
 PetscErrorCode SplitMonitorSet(Split split, SplitMonitorFn* monitor, void* context,
                                SplitContextDestroyFn* destroy);
 PetscErrorCode SplitMonitorCancel(Split split);
 /* NULL restores the built-in test. See Split::setConvergenceTest in split.hpp. */
 PetscErrorCode SplitSetConvergenceTest(Split split, SplitConvergenceTestFn* test, void* context,
                                        SplitContextDestroyFn* destroy);
-/* Borrowed. See Split::innerKsp. A KSP lasts when the terms change, but the SNES does not. */
+/* Borrowed. See Split::innerKsp. Set the prefix first. A KSP lasts when the terms change, but the
+ * SNES does not. */
 PetscErrorCode SplitGetKSP(Split split, SplitTerm term, KSP* ksp);
 PetscErrorCode SplitGetSNES(Split split, SNES* snes);
 
@@ -112,7 +114,8 @@ PetscErrorCode SplitGetErrorBound(Split split, PetscReal* bound);
 PetscErrorCode SplitGetObjective(Split split, PetscReal* objective, PetscReal* bound);
 /* On an ASCII viewer; NULL is standard output. */
 PetscErrorCode SplitView(Split split, PetscViewer viewer);
-/* Writes the last solve as a result file. `data` is stored as its input, and may be NULL. */
+/* Writes the last solve of your own problem as a result file, before any further setter. `data` is
+ * stored as its input, and may be NULL. */
 PetscErrorCode SplitWriteResult(Split split, const char path[], Vec x, Vec data);
 
 PetscErrorCode SplitJobCreate(MPI_Comm comm, SplitJob* job);

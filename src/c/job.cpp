@@ -50,8 +50,10 @@ PetscErrorCode SplitJobDestroy(SplitJob* job) {
 }
 
 PetscErrorCode SplitJobSetOption(SplitJob job, const char name[], const char value[]) {
-  return call(__func__,
-              [&] { heldBy(job).spec.set(given(name, "name"), value != nullptr ? value : ""); });
+  return call(__func__, [&] {
+    heldBy(job).spec.set(name + (*given(name, "name") == '-' ? 1 : 0),
+                         value != nullptr ? value : "");
+  });
 }
 
 PetscErrorCode SplitJobSetArray(SplitJob job, const char name[], Vec values, PetscInt axes,

@@ -19,16 +19,17 @@ struct Object {
   Held* held;
 };
 
-template <class Struct>
-PetscClassId classOf(const char* name) {
+template <class Held>
+PetscClassId& classOf() {
   static PetscClassId id = 0;
-  if (id == 0) check(PetscClassIdRegister(name, &id));
   return id;
 }
 
 template <class Held>
 Held& heldBy(Object<Held>* object) {
-  return *given(object, "the object")->held;
+  if (given(object, "the object")->hdr.classid != classOf<Held>())
+    throw InputError("the object is of another class");
+  return *object->held;
 }
 
 template <class Struct>
@@ -48,8 +49,10 @@ void create(MPI_Comm comm, Struct** result, const char* name, PetscErrorCode (*d
   *given(result, "the result's address") = nullptr;
   if (!PetscInitializeCalled) throw InputError("call PetscInitialize first");
   Struct* object = nullptr;
-  check(PetscHeaderCreate(object, classOf<Struct>(name), name, "Operator splitting", "Split", comm,
-                          destroyer, viewer));
+  PetscClassId& id = classOf<std::remove_pointer_t<decltype(Struct::held)>>();
+  if (id == 0) check(PetscClassIdRegister(name, &id));
+  check(
+      PetscHeaderCreate(object, id, name, "Operator splitting", "Split", comm, destroyer, viewer));
   try {
     object->held = make(object->hdr.comm).release();
   } catch (...) {

@@ -18,7 +18,7 @@ PetscObjectState stateOf(void* object) {
 
 }  // namespace
 
-Solver::Solver(MPI_Comm comm) : split_(comm) {
+Solver::Solver(MPI_Comm comm) : split_(comm), comm_(comm) {
   split_.setHistory(Schedule::thinning());
 }
 
@@ -30,6 +30,7 @@ Solver::Solver(std::shared_ptr<const Job> job, std::shared_ptr<const void> lende
 
 Piece& Solver::piece(SplitTerm term) {
   if (job_) throw InputError("this Split has the problem of a job, whose terms cannot be set");
+  if (solving_) throw InputError("a callback cannot change the terms of its own solve");
   if (term != SPLIT_A && term != SPLIT_B && term != SPLIT_C)
     throw InputError("the term must be SPLIT_A, SPLIT_B or SPLIT_C");
   built_.reset();
@@ -37,7 +38,14 @@ Piece& Solver::piece(SplitTerm term) {
   return pieces_.at(term);
 }
 
+Piece& Solver::piece(SplitTerm term, bool withMatrix) {
+  Piece& one = piece(term);
+  if (!one.empty() && withMatrix != (one.matrix != nullptr)) one = {.map = std::move(one.map)};
+  return one;
+}
+
 void Solver::setLayout(Vec x) {
+  if (solving_) throw InputError("a callback cannot change or restart its own solve");
   if (job_ || (layout_ != nullptr && !anyOver(commOf(x), ownedRange(x) != ownedRange(layout_))))
     return;
   layout_ = duplicate(x);
@@ -79,8 +87,7 @@ std::shared_ptr<Term> Solver::termOf(Piece& piece) {
   };
   if (differs(createArgument(piece.matrix)) || differs(piece.side) ||
       differs(piece.map != nullptr ? Vec{createImage(piece.map)} : Vec{layout_}))
-    throw InputError(
-        "a term's matrix must be square, and laid out as its side and as what it acts on");
+    throw InputError("a term's matrix must be square, and laid out as its side and as x");
   // A new side alone leaves the proof as it is.
   if (anyOver(comm, !piece.constants || piece.stateOfConstants != stateOf(piece.matrix))) {
     piece.constants.reset();
@@ -93,11 +100,13 @@ std::shared_ptr<Term> Solver::termOf(Piece& piece) {
 
 Problem Solver::build() {
   auto& [a, b, c] = pieces_;
-  if (std::ranges::none_of(pieces_, &Piece::map)) {
+  int relation = MPI_UNEQUAL;
+  check(MPI_Comm_compare(comm_, commOf(layout_), &relation));
+  if (relation != MPI_IDENT && relation != MPI_CONGRUENT)
+    throw InputError("x and the matrices must lie on the ranks of the Split");
+  if (std::ranges::none_of(pieces_, &Piece::map) && c.empty()) {
     const std::shared_ptr<Term> first = termOf(a);
-    const std::shared_ptr<Term> second = termOf(b);
-    return c.empty() ? makeProblem(first, second, layout_)
-                     : makeProblem(first, second, termOf(c), layout_);
+    return makeProblem(first, termOf(b), layout_);
   }
   Summation sum;
   for (Piece& one : pieces_) {
@@ -107,7 +116,7 @@ Problem Solver::build() {
 }
 
 Split& Solver::ready() {
-  if (job_) return split_;
+  if (job_ || solving_) return split_;
   if (!complete()) {
     throw InputError(
         pieces_[0].empty() || pieces_[1].empty()
@@ -132,6 +141,30 @@ Split& Solver::ready() {
     *terms.at(side)->innerKsp() = KspHandle::share(ksps_.at(side));
   }
   return split_;
+}
+
+Split& Solver::toLookAt() {
+  return complete() && split_.reason() == Reason::pending ? ready() : split_;
+}
+
+void Solver::solve(Vec x) {
+  Vector before = Vector::share(layout_);
+  setLayout(x);
+  last_ = unsolved;
+  const bool inPlace =
+      std::ranges::any_of(pieces_, [&](const Piece& one) { return one.side == x; });
+  const Vector solution = inPlace ? copyOf(x) : Vector::share(x);
+  try {
+    ready();
+    solving_ = true;
+    split_.solve(solution);
+  } catch (...) {
+    if (!std::exchange(solving_, false)) layout_ = std::move(before);
+    throw;
+  }
+  solving_ = false;
+  last_ = split_.outcome();
+  if (inPlace) check(VecCopy(solution, x));
 }
 
 KSP Solver::ksp(SplitTerm term) {

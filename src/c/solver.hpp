@@ -12,19 +12,21 @@
 namespace cosplit::c {
 
 struct Piece {
-  Callbacks callbacks;
-  Matrix matrix;
-  Vector side;
-  Matrix map;
-  KnownConstants known;
+  Callbacks callbacks{};
+  Matrix matrix{};
+  Vector side{};
+  Matrix map{};
+  KnownConstants known{};
   /// Of the matrix in that state.
-  std::optional<MatrixConstants> constants;
+  std::optional<MatrixConstants> constants{};
   PetscObjectState stateOfConstants = 0;
 
   [[nodiscard]] bool empty() const {
     return matrix == nullptr && !callbacks.apply && !callbacks.resolvent;
   }
 };
+
+inline constexpr Outcome unsolved{.errorBound = unbounded, .objectiveBound = unbounded};
 
 class Solver {
  public:
@@ -34,7 +36,11 @@ class Solver {
 
   /// To change it.
   Piece& piece(SplitTerm term);
+  /// The same, to give it a matrix or else functions. Constants of the other kind go.
+  Piece& piece(SplitTerm term, bool withMatrix);
   void setLayout(Vec x);
+  /// A matrix tells it anew.
+  void forgetLayout() { layout_ = {}; }
   void setPrefix(const std::string& prefix);
 
   /// With its problem, and without.
@@ -43,6 +49,12 @@ class Solver {
   /// Whether `ready` has all that it needs.
   [[nodiscard]] bool complete() const;
   KSP ksp(SplitTerm term);
+  void solve(Vec x);
+  /// Of the solve under way or the last one, which later changes leave as it is.
+  [[nodiscard]] const Outcome& outcome() const { return solving_ ? split_.outcome() : last_; }
+  /// `ready`, unless that would wipe out a finished solve or cannot be.
+  Split& toLookAt();
+  [[nodiscard]] bool isOfJob() const { return job_ != nullptr; }
 
   /// What SplitGetType last gave out.
   std::string type = "auto";
@@ -55,7 +67,10 @@ class Solver {
   std::shared_ptr<const void> lenders_;
   std::shared_ptr<const Job> job_;
   Split split_;
+  MPI_Comm comm_ = MPI_COMM_NULL;
   std::string prefix_;
+  bool solving_ = false;
+  Outcome last_ = unsolved;
   std::array<Piece, 3> pieces_;
   Vector layout_;
   /// Those of the matrices and sides in the problem; nothing if it has to be built.

@@ -36,9 +36,7 @@ SplitProgress forC(const cosplit::Progress& now) {
 
 // They take the place of any matrix.
 cosplit::Callbacks& callbacksOf(Split split, SplitTerm term, bool replacing) {
-  cosplit::c::Piece& piece = heldBy(split).piece(term);
-  if (replacing) piece.matrix = {};
-  return piece.callbacks;
+  return (replacing ? heldBy(split).piece(term, false) : heldBy(split).piece(term)).callbacks;
 }
 
 // The prefix may also have been set on the PetscObject.
@@ -48,7 +46,7 @@ cosplit::c::Solver& withPrefix(Split split) {
 }
 
 const cosplit::Outcome& outcomeOf(Split split) {
-  return heldBy(split).split().outcome();
+  return heldBy(split).outcome();
 }
 
 }  // namespace
@@ -66,7 +64,8 @@ PetscErrorCode SplitDestroy(Split* split) {
 
 PetscErrorCode SplitSetMatrix(Split split, SplitTerm term, Mat matrix, Vec side) {
   return call(__func__, [&] {
-    cosplit::c::Piece& piece = heldBy(split).piece(term);
+    cosplit::c::Piece& piece = heldBy(split).piece(term, true);
+    if (matrix != nullptr) heldBy(split).forgetLayout();
     piece.matrix = cosplit::Matrix::share(matrix);
     piece.side = cosplit::Vector::share(side);
     piece.callbacks = {};
@@ -130,7 +129,7 @@ PetscErrorCode SplitGetType(Split split, const char* type[]) {
     cosplit::c::Solver& solver = withPrefix(split);
     solver.type = solver.split().type();
     if (solver.type == "auto" && solver.complete())
-      solver.type = solver.ready().choice().type->name;
+      solver.type = solver.toLookAt().choice().type->name;
     *given(type, "type") = solver.type.c_str();
   });
 }
@@ -223,10 +222,7 @@ PetscErrorCode SplitSetUp(Split split) {
 }
 
 PetscErrorCode SplitSolve(Split split, Vec x) {
-  return call(__func__, [&] {
-    heldBy(split).setLayout(given(x, "x"));
-    withPrefix(split).ready().solve(x);
-  });
+  return call(__func__, [&] { withPrefix(split).solve(given(x, "x")); });
 }
 
 PetscErrorCode SplitGetConvergedReason(Split split, SplitConvergedReason* reason) {
@@ -255,17 +251,15 @@ PetscErrorCode SplitGetObjective(Split split, PetscReal* objective, PetscReal* b
 }
 
 PetscErrorCode SplitView(Split split, PetscViewer viewer) {
-  return call(__func__, [&] {
-    cosplit::c::Solver& solver = withPrefix(split);
-    // A new problem would wipe out the outcome.
-    (solver.complete() && outcomeOf(split).reason == Reason::pending ? solver.ready()
-                                                                     : solver.split())
-        .view(viewer);
-  });
+  return call(__func__, [&] { withPrefix(split).toLookAt().view(viewer); });
 }
 
 PetscErrorCode SplitWriteResult(Split split, const char path[], Vec x, Vec data) {
   return call(__func__, [&] {
+    if (heldBy(split).isOfJob())
+      throw cosplit::InputError("for the result file of a job, call SplitJobSweep");
+    if (outcomeOf(split).reason == Reason::pending)
+      throw cosplit::InputError("there is no finished solve to write");
     writeResult(given(path, "path"), heldBy(split).split(), given(x, "x"), data);
   });
 }

@@ -128,7 +128,9 @@ Array Input::read(std::size_t index) {
   }
   const auto readOwn = [&] {
     const Range own = ownedRange(array.values);
-    if (own.size() > 0) readValues(first + own.begin, Writing(array.values));
+    // Also on a rank without rows, or PETSc would go by a cached norm there and skip a reduction.
+    const Writing values(array.values);
+    if (own.size() > 0) readValues(first + own.begin, values);
   };
   inMemory_ ? readOwn() : readingFile(comm_, name_, readOwn);
   return array;

@@ -347,10 +347,6 @@ Assignment assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions
   Split split(group);
   job.configure(split);
   split.setProblem(job.subject.model->at({header.axes.chi[0], header.axes.mu[0]}));
-  job.layout = Vector::share(split.problem().start);
-  job.complain = [group](const std::string& text) {
-    if (rankIn(group) == 0) fmt::print(stderr, "cosplit: {}\n", text);
-  };
   if (spec.model.create) checkLayout(job, split.problem());
   requireReference(job, spec, split.problem());
   predictCosts(job);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "cosplit/error.hpp"
+#include "petsc/vectors.hpp"
 
 namespace cosplit {
 
@@ -30,10 +31,9 @@ void validate(Penalty penalty) {
 
 void validateMagnitude(Vec data) {
   constexpr double largest = 1e120;
+  // This is the quicker norm, and settles all but extreme data.
+  if (const double size = norm(data); size > 1e10 / largest && size <= largest) return;
   double magnitude = 0;
-  // PETSc most often has this norm at hand, and it settles all but extreme data.
-  check(VecNorm(data, NORM_2, &magnitude));
-  if (magnitude > 1e10 / largest && magnitude <= largest) return;
   check(VecNorm(data, NORM_INFINITY, &magnitude));
   if (magnitude != 0 && !(magnitude >= 1 / largest && magnitude <= largest)) {
     throw InputError(

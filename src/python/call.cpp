@@ -3,7 +3,10 @@
 #include <hdf5.h>
 #include <unistd.h>
 
+#include <pthread.h>
 #include <array>
+#include <atomic>
+#include <thread>
 
 #include "cosplit/error.hpp"
 #include "petsc/allocator.hpp"
@@ -20,6 +23,10 @@ constexpr double secondsBetweenLooks = 0.1;
 struct Process {
   /// PETSc is not safe for threads. A callback may call cosplit again.
   std::recursive_timed_mutex turn;
+  /// Those under way or waiting.
+  std::atomic<int> calls = 0;
+  /// The thread that ends the interpreter, once it does.
+  std::atomic<std::thread::id> ender{};
   pid_t starter = 0;
   bool startedMpi = false;
   bool startedPetsc = false;
@@ -28,6 +35,25 @@ struct Process {
 Process& process() {
   static Process one;
   return one;
+}
+
+// The threads that had the turn are not in the child.
+void forgetCalls() {
+  std::construct_at(&process().turn);
+  process().calls = 0;
+}
+
+// A thread that came back to an interpreter that has ended would abort the process.
+void leaveIfEnding() {
+  const std::thread::id ender = process().ender;
+  if (ender == std::thread::id() || ender == std::this_thread::get_id()) return;
+  PyErr_SetNone(PyExc_SystemExit);
+  throw py::error_already_set();
+}
+
+void heedSignals() {
+  leaveIfEnding();
+  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
 }
 
 bool mpiHasEnded() {
@@ -81,13 +107,29 @@ void start() {
   check(PetscCommDuplicate(MPI_COMM_SELF, &held, nullptr));
   own.starter = getpid();
   Py_AtExit(finish);
+  pthread_atfork(nullptr, nullptr, forgetCalls);
 }
 
 }  // namespace
 
+void endOtherCalls() {
+  process().ender = std::this_thread::get_id();
+  const py::gil_scoped_release others;
+  while (process().calls > 0) std::this_thread::sleep_for(std::chrono::milliseconds(10));
+}
+
+Call::Counted::Counted() {
+  leaveIfEnding();
+  ++process().calls;
+}
+
+Call::Counted::~Counted() {
+  --process().calls;
+}
+
 Call::Call() : turn_(process().turn, std::try_to_lock) {
   while (!turn_.owns_lock()) {
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    heedSignals();
     const py::gil_scoped_release others;
     static_cast<void>(turn_.try_lock_for(std::chrono::duration<double>(secondsBetweenLooks)));
   }
@@ -112,9 +154,7 @@ bool Call::attempt(const std::function<void()>& work) {
 
 bool Call::wasInterrupted() {
   if (!raised_ && secondsSince(lastLook_) >= secondsBetweenLooks) {
-    attempt([] {
-      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    });
+    attempt(heedSignals);
     lastLook_ = Clock::now();
   }
   return raised_ != nullptr;

@@ -34,13 +34,24 @@ class Call {
   std::function<void(double)> throttled(py::handle progress);
 
  private:
+  struct Counted {
+    Counted();
+    Counted(const Counted&) = delete;
+    Counted& operator=(const Counted&) = delete;
+    ~Counted();
+  };
+
   bool attempt(const std::function<void()>& work);
   bool wasInterrupted();
 
+  Counted counted_;
   std::unique_lock<std::recursive_timed_mutex> turn_;
   std::exception_ptr raised_;
   Clock::time_point lastLook_ = Clock::now();
 };
+
+/// For atexit: interrupts the calls of daemon threads, and waits for them.
+void endOtherCalls();
 
 /// Users' text need not be UTF-8.
 py::str textOf(std::string_view bytes);

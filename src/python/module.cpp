@@ -130,13 +130,14 @@ std::pair<std::int64_t, bool> pixelsOf(py::handle given) {
   return {shape.pixels(), shape.columns * shape.slices == 1};
 }
 
-void agreeOn(py::handle given, const std::string& fault) {
+void agreeOn(py::handle given, const std::string& fault, const std::string& alike) {
   Call call;
   MPI_Comm comm = commOf(given);
   call.run(comm, [&] {
     agree(comm, [&] {
       if (!fault.empty()) throw InputError(fault);
     });
+    requireAlike(comm, alike);
   });
 }
 
@@ -199,6 +200,7 @@ void define(py::module_& module) {
   module.attr("InputError") = py::reinterpret_steal<py::object>(
       PyErr_NewException("cosplit._core.InputError", PyExc_ValueError, nullptr));
   py::register_local_exception_translator(translate);
+  py::module_::import("atexit").attr("register")(py::cpp_function(endOtherCalls));
   module.def("fit", fitOf)
       .def("sweep", sweepOf)
       .def("merge", mergeOf)

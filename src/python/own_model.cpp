@@ -60,8 +60,12 @@ class PythonModel final : public Model {
     const double size =
         terms_[1]->traits().cocoercivity == 0 && std::isfinite(alpha) ? alpha * norm(side_) : 0;
     if (size > 0) combine(start, alpha, side_, 0, side_);
-    Problem problem = terms_.size() == 3 ? makeProblem(terms_[0], terms_[1], terms_[2], start)
-                                         : makeProblem(terms_[0], terms_[1], start);
+    Summation sum;
+    for (const std::shared_ptr<Term>& term : terms_) sum.add({term});
+    const Traits& b = terms_[1]->traits();
+    const bool skew = b.cocoercivity == 0 && b.solvesLinearSystem;
+    Problem problem = terms_.size() == 3 || skew ? makeProblem(std::move(sum), start)
+                                                 : makeProblem(terms_[0], terms_[1], start);
     if (size > 0) problem.spread = size;
     return problem;
   }
@@ -70,10 +74,14 @@ class PythonModel final : public Model {
   // Proving the constants of a matrix takes a while, so the last terms are kept.
   void createTerms(Penalty penalty) const {
     std::vector<Piece> pieces;
+    std::string matrices;
     call_.callBack(cosplit::commOf(side_), [&] {
-      for (const py::handle term : model_.attr("at")(penalty.chi, penalty.mu))
+      for (const py::handle term : model_.attr("at")(penalty.chi, penalty.mu)) {
         pieces.emplace_back(term);
+        if (pieces.back().source) matrices += hashOfValues(*pieces.back().source);
+      }
     });
+    requireAlike(cosplit::commOf(side_), matrices);
     std::vector<std::shared_ptr<Term>> terms;
     for (const Piece& piece : pieces) {
       Vec side = terms.empty() ? Vec{side_} : nullptr;

@@ -48,6 +48,25 @@ Matrix matrixOf(py::handle given) {
   return matrix;
 }
 
+void requireAlike(MPI_Comm comm, const std::string& text) {
+  if (sameOver(comm, text)) return;
+  throw InputError(
+      "the ranks were given different arrays or options; each needs the same whole arrays, or else "
+      "pass petsc4py vectors");
+}
+
+std::string hashOfValues(py::handle given) {
+  std::string hashes;
+  if (py::isinstance<py::tuple>(given)) {
+    for (const py::handle part : given) hashes += hashOfValues(part);
+  } else if (py::isinstance<py::array>(given)) {
+    const auto array = given.cast<py::array>();
+    hashes =
+        hashOf({static_cast<const char*>(array.data()), static_cast<std::size_t>(array.nbytes())});
+  }
+  return hashes;
+}
+
 MPI_Comm commOf(py::handle request) {
   if (const py::object comm = request.attr("comm"); !comm.is_none())
     return MPI_Comm_f2c(comm.cast<MPI_Fint>());
@@ -65,11 +84,7 @@ Request::Request(Call& call, py::handle request)
     read();
   } else {
     agree(comm, read);
-    if (!sameOver(comm, contents_)) {
-      throw InputError(
-          "the ranks were given different arrays or options; each needs the same whole arrays, or "
-          "else pass petsc4py vectors");
-    }
+    requireAlike(comm, contents_);
   }
   if (const py::object model = request.attr("model"); !model.is_none())
     spec.model = ownModelOf(call, model, distributed ? spec.input.values : nullptr);
@@ -82,12 +97,6 @@ void Request::readOptions(py::handle request) {
     spec.set(name, text);
     if (sizeOf(comm) > 1) contents_ += hashOf(name) + hashOf(text);
   }
-}
-
-void Request::noteContents(const py::array& array) {
-  if (sizeOf(comm) > 1)
-    contents_ +=
-        hashOf({static_cast<const char*>(array.data()), static_cast<std::size_t>(array.nbytes())});
 }
 
 void Request::readArrays(py::handle request) {
@@ -107,15 +116,13 @@ void Request::readArrays(py::handle request) {
       continue;
     }
     const auto own = py::reinterpret_borrow<Doubles>(values);
-    noteContents(own);
+    if (sizeOf(comm) > 1) contents_ += hashOfValues(own);
     array.values = vectors_.emplace_back(
         viewOf(PETSC_COMM_SELF,
                {const_cast<double*>(own.data()), static_cast<std::size_t>(asIndex(own.size()))}));
   }
   for (const auto& [name, given] : request.attr("matrices").cast<py::dict>()) {
-    if (py::isinstance<py::array>(given)) noteContents(given.cast<py::array>());
-    if (py::isinstance<py::tuple>(given))
-      noteContents(given.cast<py::tuple>()[4].cast<py::array>());
+    if (sizeOf(comm) > 1) contents_ += hashOfValues(given);
     matrixNamed(spec, name.cast<std::string>()).values = matrices_.emplace_back(matrixOf(given));
   }
 }

@@ -16,6 +16,11 @@ using Doubles = py::array_t<double, py::array::c_style>;
 /// borrows the values.
 Matrix matrixOf(py::handle given);
 
+/// Of an array, or of those in a tuple.
+std::string hashOfValues(py::handle given);
+/// Throws InputError unless all ranks have that text. Collective.
+void requireAlike(MPI_Comm comm, const std::string& text);
+
 /// That of mpi4py's handle `comm`; for None that of the data if it is a Vec, or else this process.
 MPI_Comm commOf(py::handle request);
 
@@ -32,7 +37,6 @@ class Request {
  private:
   void readOptions(py::handle request);
   void readArrays(py::handle request);
-  void noteContents(const py::array& array);
 
   std::deque<Vector> vectors_;
   std::deque<Matrix> matrices_;

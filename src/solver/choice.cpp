@@ -32,7 +32,7 @@ std::string_view obstacleOn(const Splitting& splitting, const MethodType& type) 
   if (splitting.summation && (splitting.embedding || (kinked && !b.kink)))
     return "it takes two terms, least squares or a smooth one first, and this problem has others";
   if (kinked && (!type.takesKinks || (type.needs.resolventB && !b.hasResolvent)))
-    return "it needs a smooth penalty, with mu > 0";
+    return "it needs a smooth penalty, with mu > 0, or a cocoercive B";
   if (type.needs.applyA && !a.hasApply) return "it needs to apply A";
   if (type.needs.applyB && !b.hasApply && !kinked) return "it needs to apply B";
   if (type.needs.resolventA && !a.hasResolvent) return "it needs the resolvent of A";

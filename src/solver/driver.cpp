@@ -14,6 +14,7 @@
 #include "solver/embedded.hpp"
 #include "solver/generic_engine.hpp"
 #include "solver/split_data.hpp"
+#include "terms/matrix_term.hpp"
 
 namespace cosplit {
 namespace {
@@ -30,6 +31,16 @@ void requireLayout(Vec vector, Vec model, std::string_view role) {
   if (vector == nullptr || anyOver(commOf(model), localSizeOf(vector) != localSizeOf(model))) {
     throw InputError(fmt::format("the {} must be laid out as the problem's start vector", role));
   }
+}
+
+bool isSideIn(const Splitting& splitting, Vec vector) {
+  const auto isSide = [&](const std::shared_ptr<Term>& term) {
+    const auto* matrix = dynamic_cast<const MatrixTerm*>(term.get());
+    return matrix != nullptr && matrix->side() == vector;
+  };
+  return isSide(splitting.a) || isSide(splitting.b) ||
+         (splitting.summation &&
+          std::ranges::any_of(splitting.summation->summands(), isSide, &Summand::term));
 }
 
 // The vector as the splittings see it.
@@ -56,15 +67,18 @@ Run& Split::Data::running() const {
 }
 
 void Split::Data::beginSolve(Vec solution) {
+  outcome = {};
   requireLayout(solution, problem.start, "solution");
   if (reference != nullptr) requireLayout(reference, problem.start, "reference");
   if (problem.origin != nullptr) requireLayout(problem.origin, problem.start, "origin");
-  if (solution == problem.start || solution == reference || solution == problem.origin) {
-    throw InputError("the solution must be a vector of its own, not the start or the reference");
+  if (solution == problem.start || solution == reference || solution == problem.origin ||
+      isSideIn(splitting(), solution)) {
+    throw InputError(
+        "the solution must be a vector of its own, not the start, the reference or the side of a "
+        "term");
   }
   run.reset();
   awaited = {};
-  outcome = {};
   snapshot = {};
 }
 
@@ -124,6 +138,7 @@ void Split::Data::adaptStep() {
 }
 
 void Split::start(Vec solution) {
+  const Data::Busy busy(*data_);
   static const PetscLogEvent event = logEvent("SplitSetUp");
   const Logged logged(event);
   const Problem& problem = data_->problem;
@@ -149,6 +164,7 @@ void Split::resume(Vec solution, Snapshot snapshot, const std::function<void(Vec
   const std::optional<Recipe>& recipe = snapshot.recipe;
   setUp();
   if (data_->type == "direct") return start(solution);
+  const Data::Busy busy(*data_);
   if (recipe && (data_->type == "auto" || data_->type == recipe->method) &&
       data_->settings.step.value_or(recipe->tau) == recipe->tau) {
     data_->choice = follow(problem, *recipe);
@@ -280,6 +296,7 @@ void Split::prepare() {
 }
 
 bool Split::iterate() {
+  const Data::Busy busy(*data_);
   static const PetscLogEvent event = logEvent("SplitIterate");
   if (data_->awaited != nullptr) {
     data_->solveDirectly();

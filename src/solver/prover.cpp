@@ -22,7 +22,7 @@ bool Prover::boundsError() const {
 }
 
 bool Prover::boundsObjective() const {
-  return (boundsError() && std::isfinite(regularity_.curvature)) ||
+  return (boundsError() && std::isfinite(regularity_.curvature + regularity_.slope)) ||
          std::ranges::any_of(certificates_, [](auto& one) { return one->scope().boundsObjective; });
 }
 
@@ -55,7 +55,8 @@ Bounds Prover::widened(const Bounds& bounds, double rounding, double objective) 
       (rounding > 0 && !covered ? std::sqrt(regularity_.curvature / 2) * rounding : 0);
   // So that the objective as it was summed, less the bound, still lies under the minimum.
   const double ofSum = std::isnan(objective) ? 0 : 16 * epsilon * std::abs(objective);
-  return {bounds.error + rounding, root * root + 2 * regularity_.slope * rounding + ofSum};
+  return {bounds.error + rounding,
+          root * root + (rounding > 0 ? 2 * regularity_.slope * rounding : 0) + ofSum};
 }
 
 }  // namespace cosplit

@@ -16,6 +16,12 @@ Split::Split(Split&&) noexcept = default;
 Split& Split::operator=(Split&&) noexcept = default;
 Split::~Split() = default;
 
+void Split::Data::requireIdle() const {
+  if (busy)
+    throw InputError(
+        "a callback cannot change or restart its own solve; a convergence test can end it");
+}
+
 void Split::setProblem(Problem problem) {
   if (problem.splittings.empty() || problem.start == nullptr) {
     throw InputError("a problem needs a splitting and a start vector");
@@ -62,6 +68,7 @@ void Split::setWarmStart(bool warm) {
 }
 
 void Split::setReference(Vec reference) {
+  data_->requireIdle();
   data_->run.reset();
   data_->reference = Vector::share(reference);
   data_->reconsider();
@@ -73,17 +80,20 @@ void Split::setHistory(Schedule schedule) {
 }
 
 void Split::addMonitor(Monitor monitor) {
+  data_->requireIdle();
   data_->monitors.push_back(std::move(monitor));
   data_->reconsider();
 }
 
 void Split::cancelMonitors() {
+  data_->requireIdle();
   data_->monitors.clear();
   data_->settings.monitor = false;
   data_->reconsider();
 }
 
 void Split::setConvergenceTest(ConvergenceTest test) {
+  data_->requireIdle();
   data_->test = std::move(test);
   data_->reconsider();
 }

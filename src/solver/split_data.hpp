@@ -48,8 +48,26 @@ struct Split::Data {
   Outcome outcome;
   bool ranFused = false;
 
+  /// While it lives, the user's callbacks may run, and must not pull the solve from under it.
+  class Busy {
+   public:
+    explicit Busy(Data& data) : data_(data) {
+      data.requireIdle();
+      data.busy = true;
+    }
+    Busy(const Busy&) = delete;
+    Busy& operator=(const Busy&) = delete;
+    ~Busy() { data_.busy = false; }
+
+   private:
+    Data& data_;
+  };
+  bool busy = false;
+  void requireIdle() const;
+
   /// After a change that can alter the choice.
   void invalidate() {
+    requireIdle();
     run.reset();
     awaited = {};
     choice.reset();

@@ -47,7 +47,7 @@ std::string_view explain(Reason reason) {
     case Reason::accepted:
       return "the program's own convergence test was met, which by itself proves nothing";
     case Reason::iterationCap:
-      return "not converged; to go further, raise -split_max_it, with -overwrite or a new -output";
+      return "not converged; to go further, raise -split_max_it";
     case Reason::stagnated:
       return "rounding keeps it from the tolerance; raise -split_rtol, or -mu if that is tiny, or "
              "narrow the range of any -weights";

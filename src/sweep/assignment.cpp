@@ -46,6 +46,7 @@ void predictCosts(Assignment& job) {
   for (std::size_t cell = 0; cell < axes.cells(); ++cell) {
     const Point first = axes.at(cell);
     split.setProblem(job.subject.model->at({first.chi, first.mu}));
+    if (cell == 0) job.layout = Vector::share(split.problem().start);
     for (std::size_t point = cell; point < axes.perItem(); point += axes.cells()) {
       split.setType(axes.at(point).solver);
       try {

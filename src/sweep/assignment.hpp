@@ -26,7 +26,8 @@ struct Assignment {
   std::function<void(Split&)> configure;
   /// A vector like the solutions.
   Vector layout{};
-  /// Is told of each point that fails, on all ranks of the group.
+  /// Optional: is told of each point that fails, on all ranks of the group, in place of standard
+  /// error.
   std::function<void(const std::string&)> complain{};
   /// That of the first point's problem.
   double spread = unbounded;
@@ -49,7 +50,8 @@ struct Assignment {
   void announceIn(const Store& store) const;
 };
 
-/// Fills in the predicted costs. Throws InputError if any point cannot be solved as asked.
+/// Fills in the layout and the predicted costs. Throws InputError if any point cannot be solved as
+/// asked.
 void predictCosts(Assignment& job);
 
 }  // namespace cosplit

@@ -43,6 +43,11 @@ bool reachedSolution(Split& split, Vec reference, Vec scratch) {
   return converged(split.reason()) && distance(scratch, reference) <= 1e-6 * norm(reference);
 }
 
+void complain(const Assignment& job, const std::string& text) {
+  if (job.complain) return job.complain(text);
+  if (rankIn(commOf(job.input)) == 0) fmt::print(stderr, "cosplit: {}\n", text);
+}
+
 }  // namespace
 
 UnitRun::UnitRun(const Assignment& job, Checkpoints* checkpoints, Vec room)
@@ -117,10 +122,10 @@ void UnitRun::acceptOrDropReference() {
   if (!reachedSolution(referenceSplit_, reference_, solution_)) {
     check(VecSet(reference_, notMeasured));
     const Point point = job_.header.axes.at(unit_.back());
-    job_.complain(
-        fmt::format("the reference at chi {}, mu {} did not converge ({}), so history_error and "
-                    "history_bound are NaN there",
-                    point.chi, point.mu, toString(reason)));
+    complain(job_, fmt::format(
+                       "the reference at chi {}, mu {} did not converge ({}), so history_error and "
+                       "history_bound are NaN there",
+                       point.chi, point.mu, toString(reason)));
   }
   needsReference_ = solving_ = false;
 }
@@ -133,7 +138,7 @@ std::optional<UnitRun::Finished> UnitRun::advance() {
                                  ? describeItems(job_.header, std::array{*point.item})
                                  : toString(point);
     const std::string message = fmt::format("{} failed: {}", what, error.what());
-    if (std::exchange(lastFailure_, message) != message) job_.complain(message);
+    if (std::exchange(lastFailure_, message) != message) complain(job_, message);
     check(VecSet(solution_, notMeasured));
     return conclude({.reason = Reason::failed, .solverUsed = ""}, {});
   };

@@ -22,6 +22,8 @@ class MatrixTerm final : public Term {
   void setOptionsPrefix(const InnerPrefix& prefix) override { solver_.setOptionsPrefix(prefix); }
   KspHandle* innerKsp() override { return solver_.innerKsp(); }
 
+  [[nodiscard]] Vec side() const { return side_; }
+
   /// The term of the sum of both matrices and both sides.
   [[nodiscard]] std::shared_ptr<Term> plus(const MatrixTerm& other) const;
 

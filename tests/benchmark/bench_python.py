@@ -34,4 +34,6 @@ def figures():
     )
     yield Figure("2^24 samples, seconds", own)
     yield Figure("  that / the same call in C++", own / job, at_most=1.1)
-    yield Figure("  that / the solve inside it, without the checks of the data", own / bare, at_most=1.1)
+    yield Figure(
+        "  that / the solve inside it, without the checks of the data", own / bare, at_most=1.1
+    )

@@ -100,7 +100,7 @@ def test_what_does_not_fit_is_refused_with_both_shapes(restoration):
         "solve -input z.npy -operator a.npy " "-output r.h5"
     )
     message = refusal(f"{solve} -operator gaussian:300 -shape 30000x30000")
-    assert "300x900000000" in message and "needs about 2.3 TB of memory" in message
+    assert "300x900000000" in message and "needs about 2.2 TB of memory" in message
 
 
 def test_a_degraded_experiment_is_the_same_on_any_rank_count():

@@ -298,3 +298,65 @@ def test_results_open_and_draw_without_touching_matplotlibs_settings():
     pytest.raises(ValueError, cosplit.open, "text.h5").match("no cosplit result")
     cosplit.sweep(SIGNAL, chi=[1, 2], mu=0, output="parts.h5", task=(0, 2))
     pytest.raises(FileNotFoundError, cosplit.open, "parts.h5").match("cosplit.merge")
+
+
+def test_the_names_of_dimensions_hold_for_every_array():
+    kept = xr.DataArray(TABLE.T, {"item": [2, 0, 1], "time": np.arange(120) / 4}, ("item", "time"))
+    alone = cosplit.denoise(TABLE[:, 0], chi=1, mu=0).x
+    np.testing.assert_array_equal(cosplit.denoise(kept, chi=1, mu=0).x[0], alone)
+    chosen = cosplit.sweep(kept, chi=1, mu=0).sel(item=2)
+    np.testing.assert_array_equal(chosen.solution.squeeze(), alone)
+    np.testing.assert_array_equal(chosen["sample"], kept.time)
+
+    image = xr.DataArray(IMAGE[:, :18], dims=("y", "x"))
+    down, weights = np.array([0.6, 0.3, 0.1]), 1 + (IMAGE[:, :18] > 5)
+    job = {"prior": "tv", "boundary": "reflect", "chi": 1, "mu": 1, "spacing": [3, 1], "rtol": 1e-9}
+    plain = cosplit.restore(image.values, down[:, None], weights=weights, **job).x
+    turned = cosplit.restore(
+        image.T,
+        xr.DataArray(down, dims="y"),
+        weights=xr.DataArray(weights, dims=("row", "column")),
+        **job,
+    )
+    np.testing.assert_allclose(turned.x.T, plain, atol=1e-5)
+
+
+def test_columns_are_paired_by_their_labels():
+    frame = pd.DataFrame(TABLE[:, :2], columns=["a", "b"])
+    noisy = frame.astype({"b": object}).assign(note="text")
+    assert (cosplit.denoise(noisy, chi=1, mu=0, truth=frame[["b", "a"]]).psnr > 25).all()
+    with pytest.raises(ValueError, match="other labels"):
+        cosplit.denoise(frame.a, chi=1, mu=0, weights=pd.Series(1.0, frame.index + 1))
+    x = cosplit.restore(frame, MATRIX, chi=1, mu=1).x
+    np.testing.assert_allclose(
+        x["b"], cosplit.restore(TABLE[:, 1], MATRIX, chi=1, mu=1).x, atol=1e-6
+    )
+
+
+def test_moments_that_lie_close_keep_their_spacing():
+    moments = pd.Timestamp("2020") + pd.to_timedelta(np.arange(120) * 25, "ns")
+    np.testing.assert_allclose(
+        cosplit.denoise(SIGNAL, chi=3, mu=1, x_column=moments).x,
+        cosplit.denoise(SIGNAL, chi=3, mu=1).x,
+    )
+
+
+def test_figures_are_of_the_dataset_that_was_given():
+    frame = pd.DataFrame({"low": SIGNAL, "high": SIGNAL + 1000})
+    grid = cosplit.sweep(frame, chi=1, mu=0, output="r.h5")
+    assert cosplit.figures(grid.sel(item="high"))["solution"].axes[0].get_ylim()[0] > 900
+    cosplit.sweep(2 * frame, chi=1, mu=0, output="r.h5", overwrite=True)
+    pytest.raises(ValueError, cosplit.figures, grid).match("another job")
+
+
+def test_own_terms_meet_a_skew_matrix_and_say_what_they_lack():
+    skew = np.eye(20, k=1) - np.eye(20, k=-1)
+    same = cosplit.Term(lambda x: x, lambda x, tau: x / (1 + tau), cocoercivity=1, monotonicity=1)
+    np.testing.assert_allclose(
+        cosplit.solve_equation(same, skew, STEP).x,
+        np.linalg.solve(np.eye(20) + skew, STEP),
+        atol=1e-6,
+    )
+    pytest.raises(ValueError, cosplit.solve_equation, np.tanh, skew, STEP).match("give alpha")
+    with pytest.raises(ValueError, match="single precision"):
+        cosplit.solve_equation(same, lambda x: x.astype("f4"), STEP, beta=1)

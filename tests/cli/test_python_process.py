@@ -17,7 +17,7 @@ cosplit = package()
 IMAGE = np.random.default_rng(0).normal(size=(300, 300))
 ENDLESS = {"chi": 1, "mu": 1e-9, "solver": "fbs"}
 START = """
-import cosplit, numpy as np, pytest
+import cosplit, numpy as np, pytest, scipy.sparse
 from mpi4py import MPI
 from petsc4py import PETSc
 world = MPI.COMM_WORLD
@@ -61,8 +61,13 @@ close(whole(cosplit.solve_equation(np.eye(35), lambda x: 3 * x, given, beta=1 / 
 
 def test_a_fault_on_one_rank_raises_on_all():
     code = """
-for bad, message in [(z + world.rank, "different arrays"), ([z, 1j * z][world.rank], "real numbers")]:
+for bad, message in [(z + world.rank, "different"), ([z, 1j * z][world.rank], "real numbers")]:
     pytest.raises(ValueError, cosplit.denoise, bad, chi=1, mu=0, comm=world).match(message)
+for bad in ([[1, 2], [3]], np.ones((2, 2))):
+    pytest.raises(ValueError, cosplit.restore, z, [[1.0], bad][world.rank], chi=1, mu=1, comm=world)
+shifted = scipy.sparse.eye(35) + scipy.sparse.eye(35, k=2 * world.rank - 1) / 2
+for b in (shifted, cosplit.Term(matrix=shifted)):
+    pytest.raises(ValueError, cosplit.solve_equation, np.eye(35), b, z, comm=world)
 with pytest.raises([ZeroDivisionError, OSError][world.rank]):
     cosplit.solve_equation(np.eye(35), lambda x: x * (1 // world.rank), z, beta=1, comm=world)
 assert cosplit.denoise(z, chi=1, mu=1, comm=world).converged
@@ -189,6 +194,24 @@ def test_threads_take_turns():
     [thread.join() for thread in threads]
     for row in range(4):
         assert (np.array(found[row]) == cosplit.denoise(IMAGE[row], chi=1, mu=0).x).all()
+
+
+def test_the_interpreter_ends_and_forks_while_a_thread_solves():
+    python(
+        """
+        import cosplit, multiprocessing, numpy as np, threading
+        def endless():
+            cosplit.solve_equation(np.eye(3), lambda x: started.set() or x, [1, 2, 3], beta=1, rtol=0, max_it=10**12)
+        def short(z):
+            return cosplit.denoise(z, chi=0, mu=0).x[0]
+        started = threading.Event()
+        for _ in range(2):
+            threading.Thread(target=endless, daemon=True).start()
+        started.wait()
+        with multiprocessing.get_context("fork").Pool(1) as pool:
+            assert pool.apply_async(short, [[5, 6]]).get(60) == 5
+        """
+    )
 
 
 def test_calls_leak_nothing():

@@ -190,3 +190,48 @@ TEST_CASE_METHOD(Posed, "A job's Split outlives the job and its data", "[c][para
   REQUIRE(solve() > 0);
   CHECK(distanceFrom(5) < 1e-6);
 }
+
+TEST_CASE_METHOD(Posed, "C solves in place, and keeps the outcome until the next solve",
+                 "[c][parallel]") {
+  x = Vector::share(z);
+  REQUIRE(solve() == SPLIT_CONVERGED_CERTIFIED);
+  CHECK(distanceFrom(2) <= bound);
+  SplitConvergedReason reason = SPLIT_CONVERGED_ITERATING;
+  check(SplitSetType(split, "ea"));
+  check(SplitGetConvergedReason(split, &reason));
+  CHECK(reason == SPLIT_CONVERGED_CERTIFIED);
+  CHECK(SplitSolve(split, cosplit::createEvenVector(PETSC_COMM_WORLD, 3)) == PETSC_ERR_ARG_WRONG);
+  check(SplitGetConvergedReason(split, &reason));
+  CHECK(reason == SPLIT_CONVERGED_ITERATING);
+  CHECK(SplitSetUp(split) == 0);
+}
+
+TEST_CASE_METHOD(Posed, "A callback may ask its Split, but not change it", "[c][parallel]") {
+  const auto meddle = [](Split own, const SplitProgress*, void* side) {
+    const char* type = nullptr;
+    check(VecSet(static_cast<Vec>(side), 6));
+    CHECK(SplitGetType(own, &type) == 0);
+    CHECK(SplitSetStep(own, 0.01) == PETSC_ERR_ARG_WRONG);
+    CHECK(SplitMonitorCancel(own) == PETSC_ERR_ARG_WRONG);
+    CHECK(SplitSetMap(own, SPLIT_A, nullptr) == PETSC_ERR_ARG_WRONG);
+    return static_cast<PetscErrorCode>(0);
+  };
+  check(SplitMonitorSet(split, meddle, Vec{z}, nullptr));
+  CHECK(solve() == SPLIT_CONVERGED_CERTIFIED);
+}
+
+TEST_CASE_METHOD(Posed, "Three smooth terms are certified, and a kink bounds no objective",
+                 "[c][parallel]") {
+  double most = 1.5;
+  double excess = 0;
+  check(SplitSetMatrix(split, SPLIT_C, diagonalOf(3), nullptr));
+  REQUIRE(solve() == SPLIT_CONVERGED_CERTIFIED);
+  CHECK(distanceFrom(1) <= bound);
+  check(SplitSetMatrix(split, SPLIT_C, nullptr, nullptr));
+  check(SplitSetApply(split, SPLIT_B, nullptr, nullptr));
+  check(SplitSetResolvent(split, SPLIT_B, clip, &most));
+  check(SplitSetConstants(split, SPLIT_B, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_TRUE));
+  REQUIRE(solve() == SPLIT_CONVERGED_CERTIFIED);
+  check(SplitGetObjective(split, nullptr, &excess));
+  CHECK(std::isinf(excess));
+}

@@ -13,6 +13,8 @@ namespace cosplit {
 void writeResult(const Path& path, Split& split, Vec solution, Vec data) {
   if (split.reason() == Reason::pending) throw InputError("there is no finished solve to write");
   const Problem& problem = split.problem();
+  if (anyOver(commOf(solution), ownedRange(solution) != ownedRange(problem.start)))
+    throw InputError("the solution must be laid out as the problem's start vector");
   Vector start;
   if (data == nullptr) {
     start = copyOf(problem.start);

@@ -28,11 +28,14 @@ h5::Extents chunkOf(std::size_t pointAxes, h5::Extents row, std::int64_t limit) 
   return joined(h5::Extents(pointAxes, 1), row);
 }
 
-void describeReasons(hid_t dataset) {
+void describeReasons(hid_t dataset, const Records& records) {
+  // Only a library's user can bring about the last.
+  const bool accepted = std::ranges::count(records, Reason::accepted, &Record::reason) > 0;
   std::vector<std::int8_t> values;
   std::vector<std::string_view> meanings;
   for (auto value = static_cast<std::int8_t>(Reason::failed);
-       value <= static_cast<std::int8_t>(Reason::accepted); ++value) {
+       value <= static_cast<std::int8_t>(accepted ? Reason::accepted : Reason::objectiveCertified);
+       ++value) {
     values.push_back(value);
     meanings.push_back(toString(static_cast<Reason>(value)));
   }
@@ -52,7 +55,8 @@ void writeRecords(hid_t file, const PointTable::Plan& plan, const Contents& cont
     return dataset;
   };
   describeReasons(write("reason", "why the solve ended",
-                        [](const Record& r) { return static_cast<std::int8_t>(r.reason); }));
+                        [](const Record& r) { return static_cast<std::int8_t>(r.reason); }),
+                  records);
   write("solver_used", "the solver that ran", &Record::solverUsed);
   write("fused", "1 if it ran on the tuned path",
         [](const Record& r) { return static_cast<std::int8_t>(r.fused); });

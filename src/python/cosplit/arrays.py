@@ -73,12 +73,17 @@ def positions(value: Any) -> Lent:
     """Moments are seconds since 1970, as those of a table."""
     name = getattr(value, "name", None)
     names = [str(name).encode()] if name is not None and not is_vector(value) else []
+    value = value.to_timestamp() if is_of(value, "pandas", "PeriodIndex") else value
     zoned = getattr(getattr(value, "dtype", None), "tz", None) is not None
     moments = np.asarray(value, "datetime64[ns]" if zoned else None)
     if moments.dtype.kind == "O" and all(hasattr(one, "toordinal") for one in moments.flat):
         moments = moments.astype("datetime64[us]")
     if moments.dtype.kind not in "Mm":
         return lent("x_column", value)._replace(names=names)
+    steps = abs(np.diff(moments.ravel()))
+    # Seconds since 1970 resolve only a quarter of a microsecond.
+    if moments.dtype.kind == "M" and (steps < np.timedelta64(1, "ms")).any():
+        moments = moments - moments.flat[0]
     if moments.dtype.kind == "m":
         return lent("x_column", moments / np.timedelta64(1, "s"))._replace(names=names)
     seconds = (moments.astype("datetime64[us]") - np.datetime64(0, "us")) / np.timedelta64(1, "s")

@@ -77,6 +77,8 @@ def in_python(text: str) -> str:
         return ("z" if keyword == "input" else keyword) + (f" {word}" if word else "")
 
     text = MENTION.sub(translated, text)
+    text = re.sub("; name (its file|the file of the data)$", "", text)
+    text = text.replace("the log of the run names it", "a warning names it")
     return re.sub(r"\bcosplit (sweep|merge)\b", r"cosplit.\1", text)
 
 

@@ -1,5 +1,6 @@
 """The arguments of a call, sorted into what request.cpp reads."""
 import os
+from operator import index
 from typing import Any, Optional
 
 import numpy as np
@@ -24,40 +25,54 @@ class Request:
         self.arrays: dict[str, arrays.Lent] = {}
         self.matrices: dict[str, Any] = {}
         self.model: Optional[Model] = None
-        self.relabel: Optional[labels.Relabel] = None
+        self.labels: Optional[labels.Labels] = None
         self.comm = None if comm is None else peers.handle_of(comm)
         self.vector: Optional[int] = None
         if type(data) is not np.ndarray and arrays.is_vector(data):
             peers.require_same_petsc()
             self.vector = data.handle
-        operator = options.pop("operator", None)
+        self.operator: Any = None
+        self.operator_shape: tuple[int, ...] = ()
         self.together(self.read, options)
-        if operator is not None:
-            self.read_operator(operator)
+        if self.operator is not None:
+            self.read_operator()
 
     def together(self, work: Any, *arguments: Any) -> None:
         """A rank that raised alone would leave the others waiting."""
-        if self.comm is None and self.vector is None:
-            work(*arguments)
-            return
+        shared = self.comm is not None or self.vector is not None
         fault = ""
         try:
             work(*arguments)
+        except TypeError as error:
+            fault = f"an argument is of the wrong kind: {error}"
         except Exception as error:
+            if not shared:
+                raise
             fault = str(error) or repr(error)
-        core().agree(self, fault)
+        if shared or fault:
+            core().agree(self, fault, f"{self.operator is None} {self.operator_shape}")
 
     def read(self, options: dict[str, Any]) -> None:
+        given = set(options)
         self.read_data(options)
-        if "terms" in options:
-            self.read_model(options)
+        if "terms" in options or options.get("problem") == "equation":
+            if arrays.has_gaps(self.data):
+                raise ValueError("z has masked values, but an equation needs all")
+            if "terms" in options:
+                self.read_model(options, "axes" in given)
+        if not isinstance(options.get("operator", ""), TEXT):
+            self.operator = operator = options.pop("operator")
+            if not arrays.is_matrix(operator) and not arrays.is_vector(operator):
+                if callable(operator):
+                    raise ValueError("operator needs entries; for a function, use solve_equation")
+                self.operator_shape = arrays.doubles("operator", operator, "K").shape
         for keyword, value in options.items():
             self.add(keyword, value)
 
     def add(self, keyword: str, value: Any) -> None:
-        if keyword in ("truth", "weights", "x_column", "matrix_a", "matrix_b") and not isinstance(
-            value, (*TEXT, int)
-        ):
+        is_array = keyword in ("truth", "weights", "x_column", "matrix_a", "matrix_b")
+        is_column = keyword == "x_column" and isinstance(value, int)
+        if is_array and not is_column and not isinstance(value, TEXT):
             self.lend(keyword, value)
         else:
             self.options[option_of(keyword)] = spelt(keyword, value)
@@ -78,23 +93,30 @@ class Request:
         extents = options.pop("extents", None)
         if extents is not None and self.vector is None:
             raise ValueError("extents is for a petsc4py vector; reshape an array instead")
+        if extents is not None:
+            extents = [index(extent) for extent in np.atleast_1d(extents)]
         if type(data) is not np.ndarray:
             if data is None or isinstance(data, TEXT):
                 options.update({} if data is None else {"input": data})
                 return
+            if isinstance(data, (list, tuple)) and any(map(np.ma.isMA, data)):
+                self.data = data = np.ma.array(data)
             if arrays.has_gaps(data):
                 options.setdefault("missing", "mask")
         for keyword in ("delimiter", "decimal", "blank_lines", "date_order"):
             if keyword in options:
                 raise ValueError(f"{keyword} applies only where z is the name of a file")
         if type(data) is not np.ndarray and labels.is_labelled(data):
-            self.arrays["input"], self.relabel = labels.of_labelled(data, options)
+            self.labels = labels.labels_of(data, options)
+            self.arrays["input"] = self.labels.data
         else:
             self.arrays["input"] = arrays.lent("z", data, extents)
         if "column" in options:
             raise ValueError("column applies only to a table; index the array instead")
 
-    def read_model(self, options: dict[str, Any]) -> None:
+    def read_model(self, options: dict[str, Any], has_axes: bool) -> None:
+        if not callable(options["terms"]):
+            raise ValueError("terms needs a function of chi and mu that returns the sides")
         if "input" not in self.arrays:
             raise ValueError("with terms of your own, z must be an array or a petsc4py vector")
         if "output" in options and "name" not in options:
@@ -102,7 +124,8 @@ class Request:
                 "terms of your own need a name, by which their stored points are known; change "
                 "it when you change them"
             )
-        if "axes" in options:
+        options.pop("axes", None)
+        if has_axes:
             raise ValueError("axes does not apply to terms of your own, which get all of z")
         data = self.arrays["input"]
         self.model = Model(
@@ -111,21 +134,22 @@ class Request:
         if len(data.extents) > 2:
             self.arrays["input"] = data._replace(extents=[int(np.prod(data.extents))])
 
-    def read_operator(self, operator: Any) -> None:
+    def read_operator(self) -> None:
         """A dense array is a matrix if it cannot be a kernel, or has a row for each value."""
-        if isinstance(operator, TEXT):
-            return self.together(self.add, "operator", operator)
-        if not arrays.is_matrix(operator):
-            shape = np.shape(operator) if not arrays.is_vector(operator) else ()
-            if len(shape) != 2 or 1 in shape:
-                return self.together(self.lend, "kernel", operator)
-            pixels, signal = core().pixels(self)
-            if not signal and shape[0 if self.data is not None else 1] != pixels:
-                return self.together(self.lend, "kernel", operator)
-        self.together(self.lend, "operator", operator)
+        shape, is_matrix = self.operator_shape, arrays.is_matrix(self.operator)
+        if len(shape) == 2 and 1 not in shape:
+            pixels, is_signal = core().pixels(self)
+            is_matrix = is_signal or shape[0 if self.data is not None else 1] == pixels
+        self.together(self.lend, "operator" if is_matrix else "kernel", self.operator)
 
     def shaped(
-        self, values: arrays.Array, local: bool, extents: list[int], order: list[int], alike: bool
+        self,
+        values: arrays.Array,
+        local: bool,
+        extents: list[int],
+        order: list[int],
+        alike: bool,
+        is_batch: bool,
     ) -> Any:
         """The solution, as the data is."""
         if not local and len(extents) > 1:
@@ -143,7 +167,8 @@ class Request:
             return type(self.data)().createWithArray(
                 values, (values.size, None), comm=self.data.comm
             )
-        if not alike or "input" not in self.arrays:
-            return values
-        values = values.reshape(self.arrays["input"].values.shape)
-        return self.relabel(values) if self.relabel else values
+        if alike and "input" in self.arrays:
+            values = values.reshape(self.arrays["input"].values.shape)
+        elif not alike and is_batch and self.options.get("axes", b"").lower().endswith(b"n"):
+            values = np.moveaxis(values, 0, -1)
+        return self.labels.put_on(values) if self.labels else values

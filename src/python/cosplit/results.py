@@ -1,5 +1,6 @@
 """Result files. Nothing here needs MPI or the compiled part."""
 import os
+import threading
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Optional, Union
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
 
 Source = Union[str, "os.PathLike[str]", "xarray.Dataset"]
 POINT = ("solver", "chi", "mu")
+# netCDF is not safe for threads, and xarray guards only the reading of values.
+NETCDF = threading.RLock()
 
 
 def require_file(path: Path) -> None:
@@ -22,6 +25,8 @@ def require_file(path: Path) -> None:
     remedy = f"gather them with cosplit.merge({str(path)!r}), or cosplit merge on the cluster"
     if unmerged and not path.exists():
         raise FileNotFoundError(f"{path} has only parts so far; {remedy}")
+    if Path(f"{path}.parts").is_dir() and not path.exists():
+        raise FileNotFoundError(f"the sweep {path} has begun, but has no finished point yet")
     if not path.is_file():
         raise FileNotFoundError(f"cannot read {path}: there is no such file")
     if unmerged:
@@ -32,11 +37,16 @@ def open(path: Union[str, "os.PathLike[str]"]) -> "xarray.Dataset":
     """A result file, with the axes solver, chi and mu. Values are read only as they are needed."""
     import xarray
 
+    if not isinstance(path, (str, os.PathLike)):
+        raise ValueError(f"this needs a result file or its Dataset, not a {type(path).__name__}")
     path = Path(path)
     require_file(path)
     try:
         # An absolute path cannot be taken for a URL.
-        result = xarray.open_dataset(path.absolute(), engine="netcdf4", decode_timedelta=False)
+        with NETCDF:
+            result = xarray.open_dataset(
+                path.absolute(), engine="netcdf4", decode_timedelta=False, lock=NETCDF
+            )
     except OSError:
         raise ValueError(f"{path} is damaged, or is no cosplit result") from None
     fault = scores.fault_of(result.attrs)
@@ -57,7 +67,7 @@ def best_places(result: Any, score: Optional[str]) -> tuple[Any, list[str]]:
     def by_item(name: str) -> Any:
         array = result[name]
         lacking = [axis for axis in ("item", *POINT) if axis not in array.dims]
-        return array.expand_dims(lacking).transpose("item", *POINT).values
+        return array.reset_coords(drop=True).expand_dims(lacking).transpose("item", *POINT).values
 
     converged = by_item("reason") > 0
     losses = np.where(converged, scores.loss_of(score, by_item(score)) if score else 0, np.nan)
@@ -95,12 +105,14 @@ def best(result: Source) -> "xarray.Dataset":
     import xarray
 
     grid: Any = result if isinstance(result, xarray.Dataset) else open(result)
+    if "reason" not in grid:
+        raise ValueError("best needs the variable reason, which says which points have converged")
     places, doubts = best_places(grid, scores.score_in(grid))
     found = places[:, 0] >= 0
     if not found.any():
         raise ValueError("no converged point has a score, so none is best")
     for doubt in [*grid.attrs.get("warning", "").splitlines(), *doubts]:
-        warnings.warn(doubt, CosplitWarning, 2)
+        warnings.warn(doubt.replace("χ", "chi").replace("μ", "mu"), CosplitWarning, 2)
     is_batch = "item" in grid.dims
     where = {
         axis: xarray.DataArray(along, dims="item") if is_batch else along[0]
@@ -126,13 +138,18 @@ def figures(result: Source, item: Union[str, int, None] = None) -> "dict[str, Fi
     from .report.publish import drawings_of
     from .report.result import Refusal, Result
 
-    path = result if isinstance(result, (str, os.PathLike)) else result.encoding.get("source")
+    grid: Any = None if isinstance(result, (str, os.PathLike)) else result
+    path = result if grid is None else getattr(grid, "encoding", {}).get("source")
     if path is None:
-        raise ValueError("this Dataset no longer knows its file; give the file's name")
+        raise ValueError("figures needs a result file, or a Dataset that still knows its file")
+    if grid is not None and item is None and "item" in grid.coords:
+        item = grid["item"].values.flat[0] if grid["item"].size == 1 else None
     require_file(Path(path))
     try:
         stored = Result(Path(path), None if item is None else str(item))
     except Refusal as refusal:
         raise ValueError(str(refusal).replace("-item", "item")) from None
     with stored.whole:
+        if grid is not None and stored.note("fingerprint") != grid.attrs.get("fingerprint"):
+            raise ValueError(f"{path} now holds another job than this Dataset")
         return {drawing.name: drawing.figure for drawing in drawings_of(stored)}

@@ -1,10 +1,13 @@
 """The calls that need the compiled part."""
 import atexit
+import numbers
 import os
 import shutil
 import tempfile
 import warnings
 from typing import TYPE_CHECKING, Any, Callable, Optional, TypeVar, Union
+
+import numpy as np
 
 from . import results
 from .cautions import ConvergenceWarning, CosplitWarning
@@ -26,6 +29,8 @@ Outcome = TypeVar("Outcome")
 def run(work: Callable[[Any], Outcome], progress: Progress = False) -> Outcome:
     """Gives `work` the function to call with its progress, and translates its refusal."""
     refusal = core().InputError
+    if not isinstance(progress, bool) and not callable(progress):
+        raise ValueError("progress needs True, False or a function")
     display = Display() if progress is True else None
     try:
         return work(display or progress or None)
@@ -40,7 +45,7 @@ def solve(z: Any, options: dict[str, Any], comm: Any, progress: Progress) -> Fit
     def work(display: Any) -> Fit:
         request = Request(z, options, comm)
         values, local, extents, order, alike, items, notes, doubts = core().fit(request, display)
-        x = request.shaped(values, local, extents, order, alike)
+        x = request.shaped(values, local, extents, order, alike, len(items) > 1)
         return fit_of(x, items, notes, [in_python(doubt) for doubt in doubts])
 
     fit = run(work, progress)
@@ -136,6 +141,18 @@ def temporary_output() -> str:
     return os.path.join(folder, "sweep.h5")
 
 
+def is_task(task: Any) -> bool:
+    whole = np.shape(task) == (2,) and all(isinstance(part, numbers.Integral) for part in task)
+    return whole and bool(0 <= task[0] < task[1] <= 10**6)
+
+
+def labelled(result: "xarray.Dataset", request: Request) -> "xarray.Dataset":
+    for name, labels in request.labels.coordinates.items() if request.labels else ():
+        if result.sizes.get(name) == len(labels):
+            result.coords[name] = (name, np.asarray(labels.to_flat_index()))
+    return result
+
+
 def sweep(
     z: Any = None,
     *,
@@ -164,16 +181,10 @@ def sweep(
     for keyword, problem in (("operator", "restore"), ("matrix_a", "equation")):
         if job.get(keyword) is not None:
             job.setdefault("problem", problem)
-    if not isinstance(ranks_per_job, int):
-        raise ValueError(f"ranks_per_job needs a whole number, not {ranks_per_job!r}")
-    if task is not None and not (
-        len(task) == 2
-        and all(hasattr(part, "__index__") for part in task)
-        and 0 <= task[0] < task[1] <= 10**6
-    ):
-        raise ValueError(
-            f"task needs (i, n) with i from 0 to n-1 and n up to 1000000, not {task!r}"
-        )
+    if not isinstance(ranks_per_job, numbers.Integral) or not 0 < ranks_per_job < 2**31:
+        raise ValueError(f"ranks_per_job needs a whole number from 1, not {ranks_per_job!r}")
+    if task is not None and not is_task(task):
+        raise ValueError(f"task needs (i, n) with 0 <= i < n <= 1000000, not {task!r}")
     ranks = getattr(getattr(z, "comm", None) if comm is None else comm, "size", 1)
     if output is None and (task is not None or ranks > 1):
         raise ValueError("output is missing; tasks and ranks need a result file that all can reach")
@@ -181,13 +192,14 @@ def sweep(
     if output is None and "terms" in job:
         job.setdefault("name", "own")
 
+    request = run(lambda _: Request(z, job, comm))
     unconverged, doubts = run(
-        lambda display: core().sweep(Request(z, job, comm), display, ranks_per_job, task), progress
+        lambda display: core().sweep(request, display, ranks_per_job, task), progress
     )
     for kind, texts in ((ConvergenceWarning, unconverged), (CosplitWarning, doubts)):
         for text in texts:
             warnings.warn(in_python(text), kind, 2)
-    return results.open(path) if task is None else None
+    return labelled(results.open(path), request) if task is None else None
 
 
 def merge(path: Union[str, "os.PathLike[str]"]) -> "xarray.Dataset":
@@ -216,6 +228,8 @@ def rates(
     import pandas
 
     steps = None if tau is None else spelt("tau", tau)
+    if not all(isinstance(constant, numbers.Real) for constant in (alpha, beta, rho)):
+        raise ValueError("alpha, beta and rho need numbers")
     constants = float(alpha), float(beta), float(rho)
     rows = run(lambda _: core().rates(*constants, str(setting), steps, spelt("rtol", rtol)))
     names = ["solver", "tau", "rate", "gap", "iterations", "tau_limit", "averaging"]

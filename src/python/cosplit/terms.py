@@ -1,5 +1,6 @@
 """Users' own terms."""
 import dataclasses
+import numbers
 from typing import Any, Callable, Optional, Sequence
 
 import numpy as np
@@ -48,9 +49,17 @@ def term_of(side: Any, cocoercivity: Any = None, monotonicity: Any = None) -> Te
     term: Term = dataclasses.replace(side, **given)
     if (term.matrix is None) == (term.apply is None and term.resolvent is None):
         raise ValueError("a Term needs either a matrix, or apply or resolvent")
+    if not all(one is None or callable(one) for one in (term.apply, term.resolvent, term.value)):
+        raise ValueError("apply, resolvent and value need functions; a matrix goes in matrix=")
     for name in known:
-        if getattr(term, name) is not None and not float(getattr(term, name)) >= 0:
-            raise ValueError(f"the {name} of a term must be at least 0")
+        constant = getattr(term, name)
+        if constant is not None and not (isinstance(constant, numbers.Real) and constant >= 0.0):
+            raise ValueError(f"the {name} of a term needs a number of at least 0")
+    if term.apply is not None and term.resolvent is None and not term.cocoercivity:
+        raise ValueError(
+            "a function without a resolvent needs its cocoercivity, which for a gradient is 1 over "
+            "its Lipschitz constant; give alpha for a, beta for b, or Term(cocoercivity=)"
+        )
     return term
 
 
@@ -78,6 +87,10 @@ class Model:
     def inward(self, result: Any, size: int) -> Array:
         if result is None:
             raise ValueError("a term's function returned None; it must return its result")
+        if str(getattr(result, "dtype", "")).endswith(("float32", "float16")):
+            raise ValueError(
+                "a term returned single precision, but its rounding must be that of float64"
+            )
         values = doubles("a term's result", result.array_r if is_vector(result) else result)
         wanted = self.shape if self.vector is None else (size,)
         if values.shape != wanted:
