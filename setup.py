@@ -26,8 +26,8 @@ class BuildWithCMake(build_ext):  # type: ignore[misc]
             subprocess.check_call(words)
         except (OSError, subprocess.CalledProcessError):
             sys.exit(
-                "cosplit's compiled part needs what docs/install.md lists. To read and draw results "
-                "without it, set COSPLIT_RESULTS_ONLY=1."
+                "cosplit's compiled part needs what docs/install.md lists. To read and draw "
+                "results without it, set COSPLIT_RESULTS_ONLY=1."
             )
         return str(self.build_temp)
 

@@ -10,7 +10,7 @@ declare -A groups=(
            libpng-dev libtiff-dev libjpeg-dev libmatio-dev libnifti2-dev libpugixml-dev zlib1g-dev"
   [report]="python3-h5py python3-matplotlib"
   [python]="python3-dev pybind11-dev python3-xarray python3-netcdf4"
-  [test]="catch2 python3-pytest python3-xarray python3-netcdf4
+  [test]="libcatch2-dev|catch2 python3-pytest python3-xarray python3-netcdf4
           python3-mpi4py python3-petsc4py-real python3-venv python3-wheel
           python3-pip python3-setuptools netcdf-bin python3-scipy
           python3-pywt python3-pil python3-tifffile python3-nibabel
@@ -26,24 +26,58 @@ if ! command -v apt-get > /dev/null; then
   exit 0
 fi
 
-missing=()
+is_installed() {
+  grep -qx installed <<< "$(dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2> /dev/null)"
+}
+
+# The version that apt would install, if it has one.
+candidate_of() {
+  LC_ALL=C apt-cache policy "$1" 2> /dev/null | sed -n '/(none)/d; s/^ *Candidate: //p'
+}
+
+# An entry may have several names, which differ between releases.
+wanted=()
 for group in "$@"; do
-  for package in ${groups[$group]:?no such group}; do
-    status=$(dpkg-query --show --showformat='${db:Status-Status}\n' "$package" 2> /dev/null || true)
-    grep -qx installed <<< "$status" || missing+=("$package")
+  for entry in ${groups[$group]:?no such group}; do
+    for package in ${entry//|/ }; do
+      if is_installed "$package"; then continue 2; fi
+    done
+    wanted+=("$entry")
   done
 done
-((${#missing[@]} > 0)) || exit 0
+((${#wanted[@]} > 0)) || exit 0
 
 as_root=()
 if ((EUID != 0)); then
   if ! command -v sudo > /dev/null; then
-    echo "These packages are missing, and there is no sudo to install them: ${missing[*]}" >&2
+    echo "These packages are missing, and there is no sudo to install them: ${wanted[*]}" >&2
     exit 1
   fi
   as_root=(sudo)
 fi
-echo "Installing ${missing[*]}" >&2
 "${as_root[@]}" apt-get update -qq
+
+declare -A least=([libpetsc-real-dev]=3.18 [libhwy-dev]=1.0.3 [libfmt-dev]=9)
+missing=()
+faults=()
+for entry in "${wanted[@]}"; do
+  for package in ${entry//|/ }; do
+    version=$(candidate_of "$package")
+    if [[ -n $version ]]; then break; fi
+  done
+  if [[ -z $version ]]; then
+    faults+=("it has no ${entry//|/ or }")
+  elif dpkg --compare-versions "${version#*:}" lt "${least[$package]:-0~}"; then
+    faults+=("its $package is $version, and cosplit needs ${least[$package]}")
+  fi
+  missing+=("$package")
+done
+if ((${#faults[@]} > 0)); then
+  echo "This release will not do, so nothing is installed. docs/install.md has other ways." >&2
+  printf '  %s\n' "${faults[@]}" >&2
+  exit 1
+fi
+
+echo "Installing ${missing[*]}" >&2
 "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
   apt-get install -y -qq --no-install-recommends "${missing[@]}" > /dev/null

@@ -11,6 +11,8 @@
 
 cd "$PBS_O_WORKDIR" || exit 1
 # Load your site's modules here.
-# PBS sends SIGTERM at the time limit, on which cosplit saves its work.
-exec mpirun cosplit sweep "${JOB:?name the job file}" \
+# At the time limit mpirun would leave the ranks a second, which is too little to save their work. So
+# they get SIGUSR1 after WARN_AFTER, which must stay two minutes or so under the walltime.
+exec timeout --foreground --preserve-status --signal=USR1 "${WARN_AFTER:-58m}" \
+  mpirun cosplit sweep "${JOB:?name the job file}" \
   -task "$PBS_ARRAY_INDEX/${TASKS:?give the number of tasks}"

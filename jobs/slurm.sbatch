@@ -10,5 +10,6 @@
 #SBATCH --open-mode=append
 
 # Load your site's modules here.
-exec srun --mpi=pmix cosplit sweep "${1:?name the job file}" \
+# srun --mpi=list shows what the site has; cosplit submit -ranks 2 -dry_run, what cosplit would take.
+exec srun --mpi="${MPI_PLUGIN:-pmix}" cosplit sweep "${1:?name the job file}" \
   -task "$SLURM_ARRAY_TASK_ID/${2:?give the number of tasks}"

@@ -7,8 +7,8 @@ target_compile_definitions(cosplit_internal INTERFACE COSPLIT_VERSION="${PROJECT
                            COSPLIT_HIGHWAY_VERSION="${HIGHWAY_VERSION}")
 target_link_libraries(cosplit_internal INTERFACE
                       ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES} fmt::fmt PkgConfig::HIGHWAY
-                      PkgConfig::XXHASH PkgConfig::SLEPC PkgConfig::FFTW PkgConfig::SCALAPACK
-                      PkgConfig::OPENBLAS PNG::PNG TIFF::TIFF JPEG::JPEG ${MATIO_LIBRARY}
+                      PkgConfig::XXHASH PkgConfig::SLEPC PkgConfig::FFTW ${algebra}
+                      PNG::PNG TIFF::TIFF JPEG::JPEG ${MATIO_LIBRARY}
                       ZLIB::ZLIB PkgConfig::PUGIXML PkgConfig::YAML ${CMAKE_DL_LIBS})
 
 set(layers text theory kernels petsc arrays operators terms solver problems io store sweep slurm job c)

@@ -32,10 +32,16 @@ add_executable(cosplit_campaign ${campaign_sources})
 target_link_libraries(cosplit_campaign PRIVATE cosplit)
 target_compile_options(cosplit_campaign PRIVATE -O1)
 
+add_library(cosplit_stand_in MODULE cli/stand_in.c)
+target_link_libraries(cosplit_stand_in PRIVATE ${CMAKE_DL_LIBS})
+# It is loaded into programs that have no sanitizer, and casts what dlsym returns.
+target_compile_options(cosplit_stand_in PRIVATE -fno-sanitize=all -Wno-pedantic -U_FORTIFY_SOURCE)
+target_link_options(cosplit_stand_in PRIVATE -fno-sanitize=all)
+
 set(on_this_host ${CMAKE_CURRENT_SOURCE_DIR}/on_this_host.sh)
 if(COSPLIT_SANITIZE)
   # Open MPI does not free what it allocates.
-  list(PREPEND on_this_host env ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1)
+  list(PREPEND on_this_host env ASAN_OPTIONS=detect_leaks=0:verify_asan_link_order=0 UBSAN_OPTIONS=print_stacktrace=1)
 endif()
 add_test(NAME unit COMMAND ${on_this_host} $<TARGET_FILE:cosplit_tests>)
 foreach(ranks 2 3)

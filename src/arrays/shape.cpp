@@ -1,6 +1,7 @@
 #include "cosplit/shape.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "petsc/vectors.hpp"
 

@@ -1,6 +1,6 @@
 #include "cli/command.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -18,9 +18,9 @@ const Option* Command::find(std::string_view option) const {
 }
 
 const std::vector<Command>& commands() {
-  static const std::vector<Command> all{solveCommand(),  sweepCommand(), submitCommand(),
-                                        statusCommand(), mergeCommand(), reportCommand(),
-                                        exportCommand(), ratesCommand(), generateCommand()};
+  static const std::vector<Command> all{
+      solveCommand(), sweepCommand(),  submitCommand(), statusCommand(), cancelCommand(),
+      mergeCommand(), reportCommand(), exportCommand(), ratesCommand(),  generateCommand()};
   return all;
 }
 

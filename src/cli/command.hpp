@@ -39,6 +39,7 @@ Command solveCommand();
 Command sweepCommand();
 Command submitCommand();
 Command statusCommand();
+Command cancelCommand();
 Command mergeCommand();
 Command reportCommand();
 Command exportCommand();

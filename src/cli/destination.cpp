@@ -5,22 +5,12 @@
 
 #include "cli/print.hpp"
 #include "cosplit/error.hpp"
-#include "io/hdf5/attribute.hpp"
-#include "io/hdf5/file.hpp"
 #include "io/system/staged.hpp"
+#include "store/own_files.hpp"
 #include "text/text.hpp"
 
 namespace cosplit::cli {
 namespace {
-
-bool isResult(const Path& path) {
-  const h5::Quiet quiet;
-  try {
-    return h5::hasAttribute(h5::openFile(path), "fingerprint");
-  } catch (const Error&) {
-    return false;
-  }
-}
 
 // Its axes that are longer than 1.
 Arrangement squeezed(const Arrangement& arrangement) {
@@ -41,9 +31,7 @@ Destination::Destination(const Arguments& arguments) : path_(arguments.find("out
   format_ =
       parseChoice(extension, "the extension of -output",
                   {".csv", ".npy", ".png", ".tif", ".tiff", ".h5", ".hdf5", ".nii", ".nii.gz"});
-  if (path_ && std::filesystem::is_regular_file(*path_) && isResult(*path_))
-    throw InputError(fmt::format(
-        "{} is a result file, which export never replaces; choose another name", path_->string()));
+  if (path_) refuseResultAt(*path_);
   if (path_) requireNew(*path_, arguments.flag("overwrite"));
   if (const auto text = arguments.find("range")) {
     const auto ends = split(*text, ':');

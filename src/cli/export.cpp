@@ -8,8 +8,11 @@
 #include "cli/destination.hpp"
 #include "cli/print.hpp"
 #include "cli/selection.hpp"
+#include "io/system/patience.hpp"
 #include "job/solutions.hpp"
 #include "petsc/comm.hpp"
+#include "store/admission.hpp"
+#include "store/own_files.hpp"
 #include "sweep/status.hpp"
 #include "text/text.hpp"
 
@@ -173,9 +176,23 @@ class Export {
   std::vector<std::optional<std::size_t>> points_;
 };
 
+Exit exportFrom(const Store& store, const Arguments& arguments) {
+  if (const auto output = arguments.find("output")) {
+    for (const Header& header : storedHeaders(store)) refuseInputAt(*output, store, header);
+  }
+  // A running task or a merge may replace a part meanwhile.
+  for (int attemptsLeft = 10;; --attemptsLeft) {
+    try {
+      return Export(store, arguments).run();
+    } catch (const h5::Failure& failure) {
+      if (attemptsLeft == 0 || (errnoOf(failure) != ENOENT && !mayPass(errnoOf(failure)))) throw;
+    }
+  }
+}
+
 Exit run(const Arguments& arguments) {
   return fromRoot(MPI_COMM_WORLD,
-                  [&] { return Export(Store(arguments.operands[0]), arguments).run(); });
+                  [&] { return exportFrom(Store(arguments.operands[0]), arguments); });
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/command.hpp"
 #include "cli/print.hpp"
@@ -8,6 +8,7 @@
 #include "job/stored_job.hpp"
 #include "petsc/comm.hpp"
 #include "problems/synthetic.hpp"
+#include "store/own_files.hpp"
 #include "text/text.hpp"
 
 namespace cosplit::cli {
@@ -30,7 +31,10 @@ Exit run(const Arguments& arguments) {
   const Path output = arguments.required("output", "name the HDF5 file to write");
   const bool overwrite = arguments.flag("overwrite");
   requireHdf5Name(output);
-  onRoot(comm, [&] { requireNew(output, overwrite); });
+  onRoot(comm, [&] {
+    refuseResultAt(output);
+    requireNew(output, overwrite);
+  });
 
   const Array truth = steps ? createSteps(comm, shape.rows, arguments.count("step_length", 50, 1),
                                           arguments.nonNegative("height", 10), seed)

@@ -1,6 +1,6 @@
 #include "store/merge.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/print.hpp"
 #include "cli/summary.hpp"
@@ -18,7 +18,7 @@ Exit run(const Arguments& arguments) {
       printResult(fmt::format("Result: {}\n", store.result().string()));
       return status;
     } catch (const Interrupted&) {
-      remark("interrupted; nothing is lost, so merge again");
+      remark("interrupted; nothing is lost, and the same command goes on from there");
       return Exit::interrupted;
     }
   });

@@ -1,11 +1,13 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 
 #include "cli/command.hpp"
 #include "cli/print.hpp"
 #include "petsc/comm.hpp"
+#include "store/admission.hpp"
 #include "store/merge.hpp"
+#include "store/own_files.hpp"
 
 namespace cosplit::cli {
 namespace {
@@ -35,6 +37,10 @@ std::string findPython() {
 
 Exit report(const Arguments& arguments) {
   const Store store(arguments.operands[0]);
+  if (const auto output = arguments.find("output"); output && arguments.flag("overwrite")) {
+    refuseResultAt(*output);
+    for (const Header& header : storedHeaders(store)) refuseInputAt(*output, store, header);
+  }
   if (!store.files("part").empty() || !store.files("job").empty()) {
     remark("merging the finished points first");
     merge(store);
@@ -45,7 +51,7 @@ Exit report(const Arguments& arguments) {
   }
   if (arguments.flag("overwrite")) command.emplace_back("--overwrite");
   command.insert(command.end(), {"--", store.result().string()});
-  const std::optional<Completed> completed = runProgram(command, Output::inherit);
+  const std::optional<Completed> completed = runProgram(command, {.captures = false});
   if (!completed) {
     throw SystemError(fmt::format(
         "the report needs Python 3 with h5py and Matplotlib, and there is no {}; on Debian install "

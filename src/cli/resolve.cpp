@@ -1,6 +1,6 @@
 #include "cli/resolve.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,13 +1,13 @@
 #include "cli/run_job.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/job_options.hpp"
 #include "cli/print.hpp"
 #include "cli/progress.hpp"
-#include "cli/runtime.hpp"
 #include "cli/summary.hpp"
 #include "petsc/memory.hpp"
+#include "slurm/launch.hpp"
 
 namespace cosplit::cli {
 namespace {
@@ -56,7 +56,7 @@ void introduce(const Header& header) {
 
 Exit runJob(const Arguments& arguments, Purpose purpose, const Spreading& spreading) {
   const std::optional<Task>& task = spreading.task;
-  if (!task) refuseUnjoinedTasks();
+  refuseUnjoinedTasks();
   StoredJob job(MPI_COMM_WORLD, specOf(arguments), purpose, spreading);
   std::optional<ProgressDisplay> display;
   std::size_t size = 0;

@@ -1,6 +1,6 @@
 #include "cli/runtime.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <hdf5.h>
 
 #include <algorithm>
@@ -13,16 +13,10 @@
 #include "petsc/comm.hpp"
 #include "petsc/failure.hpp"
 #include "petsc/memory.hpp"
+#include "slurm/launch.hpp"
 #include "text/text.hpp"
 
 namespace cosplit::cli {
-namespace {
-
-bool isSet(const char* variable) {
-  return std::getenv(variable) != nullptr;
-}
-
-}  // namespace
 
 Runtime::Runtime(const char* program) : words_{program, "-no_signal_handler"} {
   rememberEnvironment();
@@ -32,11 +26,8 @@ Runtime::Runtime(const char* program) : words_{program, "-no_signal_handler"} {
   // call, it has none; every file is closed explicitly.
   H5dont_atexit();
   H5open();
-  startMpi(MPI_THREAD_SINGLE);
-  MPI_Comm node = MPI_COMM_NULL;
-  MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-  setRanksOnNode(sizeOf(node));
-  MPI_Comm_free(&node);
+  startMpi(MPI_THREAD_SINGLE, startsAlone());
+  countRanksOnNode(MPI_COMM_WORLD);
 }
 
 void Runtime::startPetsc(const Words& options) {
@@ -60,15 +51,6 @@ Runtime::~Runtime() {
   static_cast<void>(std::fflush(nullptr));
   if (PetscInitializeCalled) static_cast<void>(PetscFinalize());
   MPI_Finalize();
-}
-
-void refuseUnjoinedTasks() {
-  const char* tasks = std::getenv("SLURM_STEP_NUM_TASKS");
-  if (tasks == nullptr || isSet("OMPI_COMM_WORLD_SIZE") || sizeOf(MPI_COMM_WORLD) > 1) return;
-  if (toReal(tasks).value_or(1) > 1) {
-    throw InputError(fmt::format(
-        "srun started {} tasks that do not see each other; use srun --mpi=pmix, or mpirun", tasks));
-  }
 }
 
 }  // namespace cosplit::cli

@@ -24,7 +24,4 @@ class Runtime {
   std::vector<char*> pointers_;
 };
 
-/// Throws InputError if Slurm started several tasks that MPI did not join into one run.
-void refuseUnjoinedTasks();
-
 }  // namespace cosplit::cli

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <numeric>
@@ -8,8 +9,11 @@
 #include "cli/resolve.hpp"
 #include "cli/run_job.hpp"
 #include "cli/spreading.hpp"
+#include "io/system/hash.hpp"
+#include "io/system/patience.hpp"
 #include "job/memory.hpp"
 #include "petsc/memory.hpp"
+#include "slurm/launch.hpp"
 #include "slurm/slurm.hpp"
 #include "store/admission.hpp"
 #include "sweep/disk.hpp"
@@ -33,102 +37,157 @@ std::vector<Words> optionsForTasks(const Arguments& arguments) {
   return options;
 }
 
-Words launcherOf(const Arguments& arguments, std::int64_t ranks) {
-  const std::string name = arguments.choice("launcher", {"srun", "mpirun"});
-  if (ranks == 1 && !arguments.has("launcher")) return {};
-  if (name == "mpirun") return {"mpirun", "-n", std::to_string(ranks)};
-  return {"srun", "--mpi=pmix"};
+// One of cosplit's options, or sbatch's that means the same.
+std::optional<std::string> eitherOf(const Arguments& arguments, const std::string& own,
+                                    const SbatchOptions& passedOn, std::string_view theirs) {
+  const std::optional<std::string> first = arguments.find(own);
+  const std::optional<std::string> second = passedOn.valueOf(theirs);
+  if (first && second && first != second)
+    throw InputError(fmt::format("-{} and sbatch's --{} differ; give one of them", own, theirs));
+  return first ? first : second;
 }
 
 Submission submissionOf(const Arguments& arguments, const Store& store) {
+  const SbatchOptions passedOn(arguments.passedOn);
+  const std::int64_t ranksPerJob = arguments.count("ranks_per_job", 1, 1);
+  const std::optional<std::string> ranks = eitherOf(arguments, "ranks", passedOn, "ntasks");
   Submission submission{
       .job = {.program = std::filesystem::read_symlink("/proc/self/exe"),
               .options = optionsForTasks(arguments),
               .result = std::filesystem::absolute(store.result()),
               .tasks = static_cast<std::size_t>(arguments.count("tasks", 1, 1)),
-              .ranks = arguments.count("ranks", arguments.count("ranks_per_job", 1, 1), 1),
-              .launcher = {},
-              .timeLimit = arguments.find("time")},
-      .tasks = {},
+              .ranks = ranks ? parseCount(*ranks, "-ranks", 1) : ranksPerJob,
+              .timeLimit = eitherOf(arguments, "time", passedOn, "time")},
       .maxRunning = arguments.count("max_running", 0, 1),
-      .passedOn = arguments.passedOn};
+      .passedOn = passedOn,
+      .ofMerge = SbatchOptions(wordsOf(arguments.find("merge_options").value_or(""))).forTasks()};
   SlurmJob& job = submission.job;
   if (job.tasks > maxTasks)
     throw InputError(fmt::format("-tasks is past the limit of {}", maxTasks));
-  if (job.ranks % arguments.count("ranks_per_job", 1, 1) != 0) {
-    throw InputError("-ranks_per_job must divide -ranks");
-  }
-  job.launcher = launcherOf(arguments, job.ranks);
+  if (job.ranks % ranksPerJob != 0) throw InputError("-ranks_per_job must divide -ranks");
+  job.launcher = launcherFor(arguments.find("launcher").value_or(""), job.ranks);
+
+  if (!arguments.has("time") && std::ranges::count(Words{"0", "unlimited", "infinite"},
+                                                   lowered(job.timeLimit.value_or(""))) > 0)
+    job.timeLimit.reset();
   const std::int64_t limit = job.timeLimit ? secondsOfTimeLimit(*job.timeLimit) : 65535;
   job.warningSeconds =
       arguments.count("warn_before", std::clamp<std::int64_t>(limit / 4, 1, 60), 1);
-  if (job.warningSeconds >= std::min<std::int64_t>(limit, 65535)) {
+  if (job.warningSeconds >= std::min<std::int64_t>(limit, 65535))
     throw InputError("-warn_before must be shorter than -time, and than 65535 seconds");
-  }
-  for (const std::string& word : submission.passedOn) {
-    if (word.starts_with("--array") || word.starts_with("-a")) {
-      throw InputError("cosplit sets sbatch's --array itself; use -tasks and -max_running");
-    }
-  }
   return submission;
 }
 
-// `work` says what the tasks are for.
-void queue(const Submission& submission, const Store& store, const std::string& work) {
-  Words ids = submit(submission);
+// Asked before the store is read, so that a task that ends in between is not queued again.
+Queue queueOf(const Store& store, bool dryRun) {
+  Queue queue(store.result());
+  try {
+    queue.refresh();
+  } catch (const SystemError&) {
+    if (!dryRun) throw;
+  }
+  return queue;
+}
+
+// Returns how many of its tasks it took out.
+std::size_t leaveOutQueued(Submission& submission, const Queue& queue) {
+  std::size_t queued = 0;
+  for (const QueuedJob& job : queue.jobs()) {
+    if (job.isMerge() || !job.isActive()) continue;
+    if (job.run != submission.run) {
+      throw InputError(
+          fmt::format("job {} still runs this sweep with another grid or number of tasks; wait for "
+                      "it, or end it with cosplit cancel {}",
+                      job.id, shellQuoted(submission.job.result.string())));
+    }
+    queued += std::erase_if(submission.tasks, [&](std::size_t task) {
+      return job.activityOf(task) != Activity::ended;
+    });
+  }
+  return queued;
+}
+
+// `prepare` makes the store ready, once nothing stands in the way. `work` says what the tasks are
+// for.
+void queueAll(const Arguments& arguments, const Store& store, Submission submission, Queue& queue,
+              const std::function<void()>& prepare, const std::string& work) {
+  const bool overwrite = arguments.flag("overwrite");
+  const std::size_t queued = overwrite ? 0 : leaveOutQueued(submission, queue);
+  const bool merges = std::ranges::any_of(
+      queue.jobs(), [](const QueuedJob& job) { return job.isMerge() && job.isActive(); });
+  if (queued > 0) printResult(fmt::format("Already queued: {}\n", counted(queued, "task")));
+  if (submission.tasks.empty() && merges)
+    return printResult("Nothing to submit: the merge is queued too.\n");
+  if (arguments.flag("dry_run")) return printResult(describeSubmission(submission));
+
+  testSubmission(submission);
+  if (const Words ended = overwrite ? queue.cancelAll() : Words(); !ended.empty())
+    printResult(fmt::format("Cancelled job {}\n", fmt::join(ended, ", ")));
+  prepare();
+  Words ids = submit(submission, queue);
   const std::string merge = ids.back();
   ids.pop_back();
   if (!ids.empty()) {
     printResult(fmt::format("Submitted job {}: {} for {}\n", fmt::join(ids, ", "),
-                            counted(submission.tasks.size(), "task"), work));
+                            counted(submission.tasks.size(), "task"),
+                            queued > 0 ? "the rest" : work));
   }
   printResult(fmt::format(
       "Submitted job {}: the merge\nScripts and logs: {}\nFollow it with: cosplit status {}\n",
       merge, slurmFolder(store.result()).string(), shellQuoted(store.result().string())));
 }
 
-void submitPending(const Arguments& arguments, const Store& store, Assignment& job, double memory) {
-  Submission submission = submissionOf(arguments, store);
+void submitPending(const Arguments& arguments, const Store& store, Submission submission,
+                   Assignment& job, double memory) {
   Header& header = job.header;
   header.tasks = static_cast<std::int64_t>(submission.job.tasks);
   header.groups = submission.job.ranks / arguments.count("ranks_per_job", 1, 1);
   const bool overwrite = arguments.flag("overwrite");
-  const bool dryRun = arguments.flag("dry_run");
-  if (!dryRun) testSubmission(submission);
-  if (overwrite) requireDisk(store, diskFor(header, header.axes.size(), true), true);
+  Queue queue = queueOf(store, arguments.flag("dry_run"));
   const Ledger ledger =
-      dryRun ? (overwrite ? ledgerOf(Inventory(), header) : inspect(store, header))
-             : admit(store, header, overwrite ? Overwrite::everything : Overwrite::never,
-                     Verify::hash);
-  submission.tasks = remainderOf(ledger).tasks;
-  const std::size_t pending = tallyOf(ledger.records).pending;
+      overwrite ? ledgerOf(Inventory(), header) : inspect(store, header, Verify::hash);
+  const auto pending = static_cast<std::size_t>(std::ranges::count(ledger.done(), 0));
   const double disk = diskFor(header, pending, true);
-  if (!overwrite) requireDisk(store, disk, false);
-  introduce(header);
-  if (submission.tasks.empty() && !std::filesystem::exists(store.folder())) {
-    printResult(fmt::format("Nothing to submit: {} is complete.\n", store.result().string()));
-    return;
-  }
-  describeNeeds(memory, disk);
-  if (dryRun) return printResult(describeSubmission(submission));
-  job.announceIn(store);
-  queue(submission, store, counted(pending, "point"));
+  requireDisk(store, disk, overwrite);
+  submission.run = nameOfRun(header);
+  submission.tasks = remainderOf(ledger).tasks;
+  submission.mergedBytes = diskFor(header, header.axes.size(), false);
+  submission.mergeMemory = 2e8 + 500 * static_cast<double>(header.axes.size());
+  const bool isComplete = submission.tasks.empty() && !isThere(store.folder());
+  if (isComplete || arguments.flag("dry_run")) introduce(header);
+  if (isComplete)
+    return printResult(
+        fmt::format("Nothing to submit: {} is complete.\n", store.result().string()));
+  if (arguments.flag("dry_run")) describeNeeds(memory, disk);
+
+  const auto prepare = [&] {
+    // Tasks check only the sizes of parts.
+    admit(store, header, overwrite ? Overwrite::everything : Overwrite::never, Verify::hash);
+    job.announceIn(store);
+    introduce(header);
+    describeNeeds(memory, disk);
+  };
+  queueAll(arguments, store, std::move(submission), queue, prepare, counted(pending, "point"));
 }
 
 // For data that this process could not set up. Each task then finds out what is left to do.
-void submitUnseen(const Arguments& arguments, const Store& store, double memory) {
-  Submission submission = submissionOf(arguments, store);
+void submitUnseen(const Arguments& arguments, const Store& store, Submission submission,
+                  double memory) {
   submission.tasks.resize(submission.job.tasks);
   std::iota(submission.tasks.begin(), submission.tasks.end(), 0);
-  const bool dryRun = arguments.flag("dry_run");
-  if (!dryRun) testSubmission(submission);
+  std::string job = std::to_string(submission.job.tasks);
+  for (const Words& option : submission.job.options) job += " " + shellQuoted(option);
+  submission.run = hashOf(job);
+  submission.mergedBytes = 1e11;
+  Queue queue = queueOf(store, arguments.flag("dry_run"));
+  const auto prepare = [&] {
+    if (arguments.flag("overwrite")) admit(store, {}, Overwrite::everything, Verify::size);
+  };
+  queueAll(arguments, store, std::move(submission), queue, prepare, "the whole sweep");
   remark(
       fmt::format("the data is too large to be read here, so its tasks will check it and the "
                   "disk; they take about {} of memory a rank",
                   formatBytes(memory)));
-  if (dryRun) return printResult(describeSubmission(submission));
-  if (arguments.flag("overwrite")) admit(store, {}, Overwrite::everything, Verify::size);
-  queue(submission, store, "the whole sweep");
 }
 
 // The bytes of a rank of a task, and those of this process if it solved a point alone.
@@ -147,12 +206,13 @@ Exit run(const Arguments& arguments) {
     throw InputError("run submit without mpirun; -ranks sets the ranks of a task");
   const JobSpec spec = specOf(arguments);
   const Store store = storeOf(MPI_COMM_WORLD, spec);
+  Submission submission = submissionOf(arguments, store);
   const auto [ofRank, alone] = memoryOf(spec, arguments.count("ranks_per_job", 1, 1));
   if (alone > memoryLimit()) {
-    submitUnseen(arguments, store, ofRank);
+    submitUnseen(arguments, store, std::move(submission), ofRank);
   } else {
     StoredJob job(MPI_COMM_WORLD, spec, Purpose::sweep, {}, arguments.flag("dry_run"));
-    submitPending(arguments, store, job.assignment(), ofRank);
+    submitPending(arguments, store, std::move(submission), job.assignment(), ofRank);
   }
   return Exit::success;
 }
@@ -167,12 +227,14 @@ Command submitCommand() {
       .example = "jobs/denoise.yaml -tasks 100 -time 1:00:00 -- --partition=short",
       .groups = jobOptionsAnd(
           {{"Slurm",
-            {{"tasks", "N", "array tasks; those with nothing pending are left out (1)"},
+            {{"tasks", "N", "array tasks; those that are done or queued are left out (1)"},
              {"ranks", "R", "ranks of each task (-ranks_per_job)"},
              ranksPerJobOption(),
              {"time", "LIMIT", "of each task: minutes, H:MM:SS or D-H:MM:SS (the partition's)"},
-             {"launcher", "srun|mpirun",
-              "what starts the ranks (srun --mpi=pmix; none for one rank)"},
+             {"launcher", "COMMAND",
+              "what starts the ranks: srun, mpirun or your own words (what the site has)"},
+             {"merge_options", "WORDS",
+              "further options of sbatch for the merge, as in -merge_options=--mem=8G"},
              {"max_running", "N", "tasks of an array that may run at once (all)"},
              {"warn_before", "SECONDS", "save and requeue this long before the limit (up to 60)"},
              {"dry_run", "", "print the scripts and the commands, and change nothing"}}}}),

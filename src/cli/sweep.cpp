@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/job_options.hpp"
 #include "cli/run_job.hpp"

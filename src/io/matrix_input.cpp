@@ -1,6 +1,7 @@
 #include "io/matrix_input.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,10 +1,12 @@
 #include "io/reading_file.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "io/formats/series.hpp"
 #include "io/hdf5/id.hpp"
 #include "io/system/hash.hpp"
+#include "io/system/patience.hpp"
 #include "petsc/comm.hpp"
 
 namespace cosplit {
@@ -18,6 +20,8 @@ void readingFile(MPI_Comm comm, const Path& path, const std::function<void()>& w
     } catch (const InputError& error) {
       throw InputError(fmt::format("{}: {}", path.string(), error.what()));
     } catch (const h5::Failure& failure) {
+      if (errnoOf(failure) != 0)
+        throw SystemError(fmt::format("cannot read {}: {}", path.string(), failure.what()));
       throw InputError(
           fmt::format("{}: it is damaged or cut short ({})", path.string(), failure.what()));
     }

@@ -14,6 +14,7 @@
 #include "job/problem_setup.hpp"
 #include "operators/spectrum/eigenvalue.hpp"
 #include "petsc/comm.hpp"
+#include "petsc/memory.hpp"
 #include "petsc/options.hpp"
 #include "petsc/vectors.hpp"
 #include "problems/gaps.hpp"
@@ -21,6 +22,7 @@
 #include "problems/whiteness.hpp"
 #include "solver/target.hpp"
 #include "store/admission.hpp"
+#include "store/own_files.hpp"
 
 namespace cosplit {
 namespace {
@@ -282,18 +284,20 @@ Assignment assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions
   Assignment job;
   Header& header = job.header;
   header.axes = askedGrid(spec, options.purpose, data->items());
+  if (options.store == nullptr) countRanksOnNode(group);
   requireMemoryFor(*data, options.purpose);
   job.memory = memoryOfRank(*data, options.purpose, sizeOf(group));
   data->load(options.fingerprinted);
   header.settings = data->settings;
   header.settings.merge(settingsOf(spec));
   Precedent precedent;
-  if (const std::string entries = options.store != nullptr ? data->hashOfMatrices() : "";
-      !entries.empty()) {
-    data->notes["matrix_entries"] = entries;
-    if (!output.overwrite) adoptStoredMatrices(group, *options.store, entries, header.settings);
+  if (options.store != nullptr) {
+    if (const std::string entries = data->hashOfMatrices(); !entries.empty())
+      data->notes["matrix_entries"] = entries;
+    data->notes["input_files"] = noteOfFiles(*options.store, filesOf(spec));
   }
   if (options.store != nullptr && !output.overwrite) {
+    adoptStoredSettings(group, *options.store, header.settings, data->notes);
     onRoot(group, [&] { requireSameJob(*options.store, header.settings); });
     precedent = precedentIn(group, *options.store, header.settings);
   }

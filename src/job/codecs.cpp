@@ -1,6 +1,7 @@
 #include "job/codecs.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <limits>
 
@@ -13,7 +14,6 @@ namespace {
 constexpr std::string_view gaussianPrefix = "gaussian:";
 constexpr std::string_view blurPrefix = "blur:";
 constexpr std::string_view gaussianBlurPrefix = "blur:gaussian:";
-constexpr const char* inMemory = "(in memory)";
 
 template <class Value>
 std::string joined(const std::vector<Value>& values) {
@@ -21,7 +21,7 @@ std::string joined(const std::vector<Value>& values) {
 }
 
 std::string showMatrix(const MatrixSpec& matrix) {
-  return matrix.values != nullptr ? inMemory : matrix.file;
+  return matrix.values != nullptr ? shownInMemory : matrix.file;
 }
 
 GaussianBlur parseWidths(std::string_view text) {
@@ -63,7 +63,7 @@ std::string showOperator(const OperatorSpec& forward) {
         blur->across || blur->deep ? fmt::format(",{}", blur->across.value_or(blur->width)) : "");
   if (const auto* blur = std::get_if<Blur>(&forward))
     return fmt::format("{}{}", blurPrefix,
-                       blur->kernel.values != nullptr ? inMemory : blur->kernel.file);
+                       blur->kernel.values != nullptr ? shownInMemory : blur->kernel.file);
   return "identity";
 }
 

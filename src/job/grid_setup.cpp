@@ -1,6 +1,6 @@
 #include "job/grid_setup.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 #include <utility>

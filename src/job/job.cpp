@@ -1,6 +1,6 @@
 #include "cosplit/job.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cosplit/error.hpp"
 #include "cosplit/method.hpp"

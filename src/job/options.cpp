@@ -1,6 +1,6 @@
 #include "job/options.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cosplit/error.hpp"
 #include "io/arrangement.hpp"
@@ -283,6 +283,18 @@ const std::vector<JobOptionGroup>& jobOptions() {
 void forEachJobOption(const std::function<void(const JobOption&)>& visit) {
   for (const JobOptionGroup& group : jobOptions())
     std::ranges::for_each(group.options, std::cref(visit));
+}
+
+std::vector<std::pair<std::string, Path>> filesOf(const JobSpec& spec) {
+  std::vector<std::pair<std::string, Path>> files;
+  forEachJobOption([&](const JobOption& known) {
+    if (known.findPath == nullptr || known.option.name == "output") return;
+    const std::string value = known.option.show(spec);
+    const std::optional<std::size_t> start = known.findPath(value);
+    if (start && !value.empty() && !value.ends_with(shownInMemory))
+      files.emplace_back(known.option.name, ArrayLocation::parse(value.substr(*start)).path);
+  });
+  return files;
 }
 
 bool isForInnerSolver(std::string_view name) {

@@ -35,6 +35,9 @@ const std::vector<JobOptionGroup>& jobOptions();
 /// Calls `visit` with each of them.
 void forEachJobOption(const std::function<void(const JobOption&)>& visit);
 
+/// The files that it reads, each with its option.
+std::vector<std::pair<std::string, std::filesystem::path>> filesOf(const JobSpec& spec);
+
 /// Whether the option is PETSc's, for an inner solver. Only setting that up shows if it is spelt
 /// right.
 bool isForInnerSolver(std::string_view name);

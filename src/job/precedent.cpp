@@ -8,19 +8,39 @@
 
 namespace cosplit {
 
-void adoptStoredMatrices(MPI_Comm group, const Store& store, const std::string& entries,
-                         Settings& settings) {
-  Settings stored;
+namespace {
+
+// Empty where there is none.
+std::string valueIn(const std::map<std::string, std::string>& all, const std::string& name) {
+  return all.contains(name) ? all.at(name) : "";
+}
+
+}  // namespace
+
+void adoptStoredSettings(MPI_Comm group, const Store& store, Settings& settings,
+                         std::map<std::string, std::string>& notes) {
+  const std::string entries = valueIn(notes, "matrix_entries");
+  const std::string cap = valueIn(settings, "split_max_it");
+  if (entries.empty() && cap.empty()) return;
+  Settings adopted = settings;
   onRoot(group, [&] {
-    for (Header& header : storedHeaders(store)) {
-      if (header.notes["matrix_entries"] == entries) stored = std::move(header.settings);
+    for (const Header& header : storedHeaders(store)) {
+      for (const char* name : {"operator", "matrix_a", "matrix_b"}) {
+        if (!entries.empty() && valueIn(header.notes, "matrix_entries") == entries)
+          adopted[name] = valueIn(header.settings, name);
+      }
+      // A cap would turn `auto` from the direct solver to another.
+      const std::string before = valueIn(header.settings, "split_max_it");
+      if (toReal(before).value_or(0) < toReal(cap).value_or(0) && !header.notes.contains("auto"))
+        adopted["split_max_it"] = before;
     }
   });
-  for (const char* name : {"operator", "matrix_a", "matrix_b"}) {
+  for (const char* name : {"operator", "matrix_a", "matrix_b", "split_max_it"}) {
     if (!settings.contains(name)) continue;
-    if (stored.contains(name)) settings[name] = stored[name];
-    broadcast(group, settings[name]);
+    broadcast(group, settings[name] = adopted[name]);
+    if (settings[name].empty()) settings.erase(name);
   }
+  if (valueIn(settings, "split_max_it") != cap) notes["raised_max_it"] = cap;
 }
 
 Precedent precedentIn(MPI_Comm group, const Store& store, const Settings& settings) {

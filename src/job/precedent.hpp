@@ -21,10 +21,11 @@ struct Precedent {
   bool widens = false;
 };
 
-/// The settings know a matrix by its file, or else as one in memory. If the store has the same
-/// `entries` from elsewhere, they take its name for them. Collective on `group`.
-void adoptStoredMatrices(MPI_Comm group, const Store& store, const std::string& entries,
-                         Settings& settings);
+/// Where the store has this job under other settings, it takes those: if its matrices are from
+/// another source, by the note `matrix_entries`; or if its cap is lower, and it then gets the note
+/// `raised_max_it`. Collective on `group`.
+void adoptStoredSettings(MPI_Comm group, const Store& store, Settings& settings,
+                         std::map<std::string, std::string>& notes);
 
 /// Collective on `group`.
 Precedent precedentIn(MPI_Comm group, const Store& store, const Settings& settings);

@@ -1,7 +1,7 @@
 #include "job/solutions.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -57,6 +57,10 @@ Vector solvedAgain(const Extractor& sweep, JobSpec spec, std::size_t index) {
         Blur{lend(kernel->values, {kernel->rows, kernel->columns, 1, kernel->slices})};
   spec.grid = {{point.chi}, {point.mu}, {stored.solverUsed}};
 
+  // A later run may have raised the cap.
+  std::optional<std::int64_t>& cap = spec.split.tolerances.maxIterations;
+  if (stored.solverUsed != "direct" && stored.iterations > cap.value_or(0))
+    cap = (stored.reason == Reason::iterationCap ? 1 : 2) * stored.iterations;
   Solution found = Job(PETSC_COMM_SELF, spec).solve();
   const double size = std::abs(stored.objective);
   const double bounds = stored.objectiveBound + found.outcome.objectiveBound;

@@ -1,6 +1,7 @@
 #include "job/stored_job.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -8,6 +9,7 @@
 #include "io/system/process.hpp"
 #include "job/options.hpp"
 #include "petsc/interrupt.hpp"
+#include "petsc/memory.hpp"
 #include "sweep/grid.hpp"
 
 namespace cosplit {
@@ -45,16 +47,11 @@ Store storeOf(MPI_Comm world, const JobSpec& spec) {
   Store store(spec.output.file);
   onRoot(world, [&] {
     requireWritable(store.result());
-    forEachJobOption([&](const JobOption& known) {
-      if (known.findPath == nullptr || known.option.name == "output") return;
-      const std::string value = known.option.show(spec);
-      const std::optional<std::size_t> start = known.findPath(value);
+    for (const auto& [option, file] : filesOf(spec)) {
       std::error_code absent;
-      if (start && std::filesystem::equivalent(ArrayLocation::parse(value.substr(*start)).path,
-                                               store.result(), absent))
-        throw InputError(
-            fmt::format("-output is the file of -{}; choose another name", known.option.name));
-    });
+      if (std::filesystem::equivalent(file, store.result(), absent))
+        throw InputError(fmt::format("-output is the file of -{}; choose another name", option));
+    }
   });
   requireHdf5Name(store.result());
   return store;
@@ -69,6 +66,7 @@ StoredJob::StoredJob(MPI_Comm world, const JobSpec& spec, Purpose purpose,
   if (task_ && task_->index >= task_->count)
     throw InputError("a task's index must lie under its count");
   agree(world, [&] { spec_ = validated(spec, purpose); });
+  countRanksOnNode(world);
   const Abandonable settingUp;
   Sources sources(teams_.group(), spec_);
   // The first group decomposes a dense operator, and the others then read what it has kept.

@@ -1,6 +1,6 @@
 #include "job/validation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

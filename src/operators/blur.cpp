@@ -1,6 +1,6 @@
 #include "operators/blur.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cosplit/error.hpp"
 #include "operators/canvas/mirror.hpp"

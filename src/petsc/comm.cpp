@@ -1,6 +1,7 @@
 #include "petsc/comm.hpp"
 
 #include <algorithm>
+#include <array>
 #include <new>
 
 #include "cosplit/error.hpp"
@@ -26,6 +27,13 @@ Communicator::Communicator(MPI_Comm parent, int colour) {
 
 Communicator::~Communicator() {
   if (comm_ != MPI_COMM_NULL) MPI_Comm_free(&comm_);
+}
+
+std::string mpiLibrary() {
+  std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> text{};
+  int length = 0;
+  MPI_Get_library_version(text.data(), &length);
+  return text.data();
 }
 
 int rankIn(MPI_Comm comm) {

@@ -30,6 +30,9 @@ class Communicator {
   MPI_Comm comm_ = MPI_COMM_NULL;
 };
 
+/// Its name and version, also before it starts.
+std::string mpiLibrary();
+
 int rankIn(MPI_Comm comm);
 int sizeOf(MPI_Comm comm);
 

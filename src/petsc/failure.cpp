@@ -1,6 +1,6 @@
 #include "petsc/failure.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 #include <new>

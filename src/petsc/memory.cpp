@@ -1,6 +1,6 @@
 #include "petsc/memory.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -11,12 +11,15 @@
 #include <limits>
 
 #include "cosplit/error.hpp"
+#include "petsc/comm.hpp"
+#include "text/text.hpp"
 
 namespace cosplit {
 namespace {
 
-// Schedulers set the limit on some ancestor of the process's own group.
-double controlGroupLimit() {
+// Schedulers set the limit on some ancestor of the process's own group. All ranks of the node share
+// it.
+double controlGroupLimit(int ranks) {
   double least = std::numeric_limits<double>::infinity();
   std::ifstream groups("/proc/self/cgroup");
   for (std::string line; std::getline(groups, line);) {
@@ -26,11 +29,22 @@ double controlGroupLimit() {
     std::filesystem::path group = line.substr(line.rfind(':') + 1);
     for (group = group.relative_path();; group = group.parent_path()) {
       std::ifstream file(root / group / (unified ? "memory.max" : "memory.limit_in_bytes"));
-      if (double limit = 0; file >> limit) least = std::min(least, limit);
+      if (double limit = 0; file >> limit) least = std::min(least, limit / ranks);
       if (group.empty()) break;
     }
   }
   return least;
+}
+
+// Not every site enforces it by a control group. 0 stands for all that the node has.
+double slurmLimit(int ranks) {
+  const auto numberIn = [](const char* variable) {
+    const char* text = std::getenv(variable);
+    return text != nullptr ? toReal(text).value_or(0) : 0;
+  };
+  const double megabytes = std::max(numberIn("SLURM_MEM_PER_NODE"),
+                                    numberIn("SLURM_MEM_PER_CPU") * numberIn("SLURM_CPUS_ON_NODE"));
+  return megabytes > 0 ? megabytes * (1 << 20) / ranks : std::numeric_limits<double>::infinity();
 }
 
 int& ranksOnNode() {
@@ -40,8 +54,12 @@ int& ranksOnNode() {
 
 }  // namespace
 
-void setRanksOnNode(int ranks) {
-  ranksOnNode() = ranks;
+void countRanksOnNode(MPI_Comm world) {
+  if (sizeOf(world) == 1) return;
+  MPI_Comm node = MPI_COMM_NULL;
+  check(MPI_Comm_split_type(world, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
+  ranksOnNode() = std::max(ranksOnNode(), sizeOf(node));
+  check(MPI_Comm_free(&node));
 }
 
 double memoryLimit() {
@@ -53,7 +71,7 @@ double memoryLimit() {
       least = std::min(least, static_cast<double>(limit.rlim_cur));
     }
   }
-  return std::min(least, controlGroupLimit());
+  return std::min({least, controlGroupLimit(ranksOnNode()), slurmLimit(ranksOnNode())});
 }
 
 void requireMemory(double bytes, std::string_view what, std::string_view remedy) {

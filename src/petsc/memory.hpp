@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mpi.h>
+
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -7,7 +9,8 @@
 namespace cosplit {
 
 /// Says how many ranks share this node's memory; 1 by default.
-void setRanksOnNode(int ranks);
+/// Collective.
+void countRanksOnNode(MPI_Comm world);
 
 /// The bytes that this process can hope for: the least of its share of the node's memory, its
 /// control group's limit and its address-space limit.

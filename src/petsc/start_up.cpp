@@ -39,8 +39,10 @@ void restore(const Environment& before) {
 // A lone process needs neither Open MPI's helper daemon nor its search for networks: 0.3 s.
 void prepareLoneStart() {
   // By these it would take itself for a rank of srun, and abort.
-  for (const char* name : {"SLURM_STEP_ID", "SLURM_STEPID", "SLURM_NODELIST", "SLURM_JOBID"})
-    unsetenv(name);
+  for (const auto& [name, value] : currentEnvironment()) {
+    if (name.starts_with("SLURM_") || name.starts_with("PMIX_") || name.starts_with("PMI_"))
+      unsetenv(name.c_str());
+  }
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
   // Isolated runs would all get the same session folder, and remove it under each other.
   setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
@@ -50,6 +52,19 @@ void prepareLoneStart() {
   setenv("HWLOC_PLUGINS_PATH", "", 0);
 }
 
+struct ThreadControl {
+  const char* variable;
+  const char* getter;
+  const char* setter;
+};
+
+// Cray's LibSci, Arm's and IBM's libraries, and BLIS as it is mostly built, go by OpenMP.
+constexpr std::array<ThreadControl, 4> threadControls{
+    {{"OPENBLAS_NUM_THREADS", "openblas_get_num_threads", "openblas_set_num_threads"},
+     {"MKL_NUM_THREADS", "MKL_Get_Max_Threads", "MKL_Set_Num_Threads"},
+     {"FLEXIBLAS_NUM_THREADS", "flexiblas_get_num_threads", "flexiblas_set_num_threads"},
+     {"OMP_NUM_THREADS", "omp_get_max_threads", "omp_set_num_threads"}}};
+
 template <class Function>
 Function* symbol(const char* name) {
   return reinterpret_cast<Function*>(dlsym(RTLD_DEFAULT, name));
@@ -57,9 +72,7 @@ Function* symbol(const char* name) {
 
 }  // namespace
 
-void startMpi(int threadLevel) {
-  constexpr std::array launched{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PALS_RANKID"};
-  const bool alone = std::ranges::none_of(launched, isSet);
+void startMpi(int threadLevel, bool alone) {
   const Environment before = currentEnvironment();
   if (alone) prepareLoneStart();
   int provided = 0;
@@ -68,14 +81,20 @@ void startMpi(int threadLevel) {
 }
 
 OneBlasThread::OneBlasThread() {
-  auto* const get = symbol<int()>("openblas_get_num_threads");
-  if (get == nullptr || isSet("OPENBLAS_NUM_THREADS") || isSet("OMP_NUM_THREADS")) return;
-  before_ = get();
-  symbol<void(int)>("openblas_set_num_threads")(1);
+  if (isSet("OMP_NUM_THREADS")) return;
+  for (const auto& [variable, getter, setter] : threadControls) {
+    auto* const get = symbol<int()>(getter);
+    auto* const set = symbol<void(int)>(setter);
+    if (get == nullptr || set == nullptr || isSet(variable)) continue;
+    before_.emplace_back(set, get());
+    set(1);
+  }
 }
 
 OneBlasThread::~OneBlasThread() {
-  if (before_ > 1) symbol<void(int)>("openblas_set_num_threads")(before_);
+  for (auto control = before_.rbegin(); control != before_.rend(); ++control) {
+    if (control->second > 1) control->first(control->second);
+  }
 }
 
 }  // namespace cosplit

@@ -1,13 +1,16 @@
 // Starting MPI, for the program and for an interpreter.
 #pragma once
 
+#include <utility>
+#include <vector>
+
 namespace cosplit {
 
-/// Starts MPI at that thread level. A process that no launcher has joined to others starts alone
-/// and quickly, also in a step of Slurm, and keeps its environment for the programs that it runs.
-void startMpi(int threadLevel);
+/// Starts MPI at that thread level. `alone`, it does so quickly, joins nothing whatever launched
+/// it, and keeps its environment for the programs that it runs.
+void startMpi(int threadLevel, bool alone);
 
-/// Ranks are the parallelism. OpenBLAS would add a thread per core to each of them, so it gets one
+/// Ranks are the parallelism. A BLAS would add a thread per core to each of them, so it gets one
 /// while this lives, unless the environment says otherwise.
 class OneBlasThread {
  public:
@@ -17,7 +20,7 @@ class OneBlasThread {
   ~OneBlasThread();
 
  private:
-  int before_ = 0;
+  std::vector<std::pair<void (*)(int), int>> before_;
 };
 
 }  // namespace cosplit

@@ -1,6 +1,6 @@
 #include "problems/limits.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cosplit/error.hpp"
 #include "petsc/vectors.hpp"

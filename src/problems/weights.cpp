@@ -1,6 +1,6 @@
 #include "problems/weights.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

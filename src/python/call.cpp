@@ -14,6 +14,7 @@
 #include "petsc/failure.hpp"
 #include "petsc/interrupt.hpp"
 #include "petsc/start_up.hpp"
+#include "slurm/launch.hpp"
 
 namespace cosplit::python {
 namespace {
@@ -99,7 +100,7 @@ void start() {
   int running = 0;
   MPI_Initialized(&running);
   own.startedMpi = running == 0;
-  if (own.startedMpi) startMpi(MPI_THREAD_MULTIPLE);
+  if (own.startedMpi) startMpi(MPI_THREAD_MULTIPLE, startsAlone());
   own.startedPetsc = !PetscInitializeCalled;
   if (own.startedPetsc) startPetsc();
   // PETSc keeps its copy of a communicator only while something holds it.

@@ -178,13 +178,6 @@ std::string explanationOf(std::string_view name) {
   return std::string(explain(static_cast<Reason>(reason)));
 }
 
-std::string mpiLibrary() {
-  std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> text{};
-  int length = 0;
-  MPI_Get_library_version(text.data(), &length);
-  return text.data();
-}
-
 void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param)
   try {
     std::rethrow_exception(thrown);

@@ -68,9 +68,7 @@ class Grid(NamedTuple):
     def doubts(self, best: tuple[int, ...], size: float) -> list[str]:
         doubts = []
         if self.misleads(best, size):
-            doubts.append(
-                f"{self.score} misleads; the noise may not be white, or the data coarsely rounded"
-            )
+            doubts.append(f"{self.score} misleads; the noise may not be white, or be rounded")
         if self.edges(best):
             doubts.append(
                 f"the best point lies on the edge of the grid, at {' and '.join(self.edges(best))}; "

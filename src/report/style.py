@@ -34,7 +34,7 @@ SETTINGS = {
     "savefig.dpi": 120,
     "pdf.fonttype": 42,
 }
-# A script that takes this module by its bare name draws in this look. A package's user has their own.
+# A script that takes this module by its bare name gets this look. The package's users keep theirs.
 if __name__ == "style":
     matplotlib.rcParams.update(SETTINGS)
 

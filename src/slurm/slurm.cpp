@@ -1,143 +1,247 @@
 #include "slurm/slurm.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
-#include <map>
+#include <algorithm>
+#include <cmath>
 #include <regex>
 
 #include "cosplit/error.hpp"
 #include "io/system/staged.hpp"
+#include "slurm/commands.hpp"
 #include "sweep/status.hpp"
 #include "text/text.hpp"
 
 namespace cosplit {
 namespace {
 
-// Indices stay below MaxArraySize, and one array may also be limited in its number of tasks.
-std::size_t arraySizeLimit() {
-  constexpr std::size_t slurmDefault = 1001;
-  const std::optional<Completed> config = runProgram({"scontrol", "show", "config"});
-  if (!config || config->status != 0) return slurmDefault;
-  const auto numberAfter = [&](const char* pattern, std::size_t otherwise) {
+Words joined(std::initializer_list<Words> lists) {
+  Words all;
+  for (const Words& words : lists) all.insert(all.end(), words.begin(), words.end());
+  return all;
+}
+
+// Of several, Slurm will choose, so none can be asked beforehand.
+std::string namedCluster(const Submission& submission) {
+  const std::string named = submission.passedOn.valueOf("clusters").value_or("");
+  return named == "all" || named.find(',') != std::string::npos ? "" : named;
+}
+
+struct Limits {
+  /// Indices stay below MaxArraySize, and one array may also be limited in its number of tasks.
+  std::size_t ofArray = 1001;
+  std::optional<std::size_t> jobs{};
+};
+
+Limits limitsOf(const Submission& submission) {
+  const std::optional<Completed> config =
+      askSlurm({"scontrol", "show", "config"}, namedCluster(submission));
+  if (!config || config->status != 0) return {};
+  const auto numberAfter = [&](const char* pattern) -> std::optional<std::size_t> {
     std::smatch match;
-    return std::regex_search(config->output, match, std::regex(pattern)) ? std::stoul(match[1])
-                                                                         : otherwise;
+    return std::regex_search(config->output, match, std::regex(pattern))
+               ? std::optional(std::stoul(match[1]))
+               : std::nullopt;
   };
-  const std::size_t size = numberAfter(R"(MaxArraySize\s*=\s*(\d{1,9}))", slurmDefault);
+  const std::size_t size =
+      numberAfter(R"(MaxArraySize\s*=\s*(\d{1,9}))").value_or(Limits{}.ofArray);
   if (size == 0)
     throw InputError("this Slurm has job arrays turned off; start the tasks with -task I/N");
-  return std::min(size, numberAfter(R"(max_array_tasks=([1-9]\d{0,8}))", size));
+  return {std::min(size, numberAfter(R"(max_array_tasks=([1-9]\d{0,8}))").value_or(size)),
+          numberAfter(R"(MaxJobCount\s*=\s*(\d{1,9}))")};
 }
 
 // In a log's name % begins a field, and a backslash turns all fields off.
-Words logOption(const Path& folder, std::string_view name) {
-  if (folder.string().find('\\') != std::string::npos) return {};
-  return {fmt::format("--output={}/{}", std::regex_replace(folder.string(), std::regex("%"), "%%"),
-                      name)};
+std::string logPattern(const Submission& submission, std::string_view name) {
+  const std::string folder = slurmFolder(submission.job.result).string();
+  if (folder.find('\\') != std::string::npos)
+    return name.starts_with("task") ? "slurm-%A_%a.out" : "slurm-%A.out";
+  return fmt::format("{}/{}", std::regex_replace(folder, std::regex("%"), "%%"), name);
 }
 
-Words sbatch(const Submission& submission, std::string_view log, const Words& last) {
-  Words command{"sbatch", "--parsable"};
-  for (const Words& words :
-       {logOption(slurmFolder(submission.job.result), log), submission.passedOn, last}) {
-    command.insert(command.end(), words.begin(), words.end());
-  }
-  return command;
-}
-
-Path scriptPath(const Submission& submission, std::string_view name) {
+std::string scriptPath(const Submission& submission, std::string_view name) {
   return slurmFolder(submission.job.result) / fmt::format("{}.sbatch", name);
 }
 
-std::vector<Words> arrayCommands(const Submission& submission, const Path& script) {
-  const std::size_t limit = arraySizeLimit();
-  std::map<std::size_t, std::vector<std::size_t>> indicesByOffset;
-  for (const std::size_t task : submission.tasks)
-    indicesByOffset[task / limit * limit].push_back(task % limit);
-  std::vector<Words> commands;
-  for (const auto& [offset, indices] : indicesByOffset) {
-    const std::string throttle =
-        submission.maxRunning > 0 ? fmt::format("%{}", submission.maxRunning) : "";
-    commands.push_back(sbatch(
-        submission, offset == 0 ? "task-%a.log" : fmt::format("task-{}+%a.log", offset),
-        {"--array=" + toRanges(indices) + throttle, script.string(), std::to_string(offset)}));
+std::vector<QueuedJob> arraysOf(const Submission& submission, const Limits& limits) {
+  std::vector<QueuedJob> arrays;
+  for (const std::size_t task : submission.tasks) {
+    const std::size_t offset = task / limits.ofArray * limits.ofArray;
+    if (arrays.empty() || arrays.back().offset != offset) {
+      const std::string log = logPattern(
+          submission, offset == 0 ? "task-%a.log" : fmt::format("task-{}+%a.log", offset));
+      arrays.push_back({.script = scriptPath(submission, "sweep"),
+                        .run = submission.run,
+                        .offset = offset,
+                        .log = submission.passedOn.valueOf("output").value_or(log)});
+    }
+    arrays.back().tasks.push_back(task);
   }
-  return commands;
+  return arrays;
+}
+
+QueuedJob mergeOf(const Submission& submission) {
+  return {.script = scriptPath(submission, "merge"),
+          .tasks = {0},
+          .log = logPattern(submission, "merge.log")};
+}
+
+// They stand here and not only in the script, which the environment would override.
+Words optionsOfTasks(const Submission& submission) {
+  const SlurmJob& job = submission.job;
+  return joined({{fmt::format("--ntasks={}", job.ranks)},
+                 job.timeLimit ? Words{"--time=" + *job.timeLimit} : Words(),
+                 submission.passedOn.forTasks()});
+}
+
+// With --time-min a partition's shorter limit does not keep it waiting for ever.
+Words optionsOfMerge(const Submission& submission) {
+  constexpr double bytesPerMinute = 1e9;
+  constexpr double usualMemory = 1e9;
+  const auto minutes = static_cast<std::int64_t>(10 + submission.mergedBytes / bytesPerMinute);
+  const std::optional<std::string>& ofTasks = submission.job.timeLimit;
+  const std::int64_t least =
+      std::min(minutes, ofTasks ? (secondsOfTimeLimit(*ofTasks) + 59) / 60 : 30);
+  Words own{"--nodes=1", "--ntasks=1"};
+  if (!SbatchOptions(submission.ofMerge).valueOf("time"))
+    own.insert(own.end(), {fmt::format("--time={}", minutes), fmt::format("--time-min={}", least)});
+  if (submission.mergeMemory > usualMemory)
+    own.push_back(fmt::format("--mem={}M", std::ceil(submission.mergeMemory / 1e6)));
+  return joined({submission.passedOn.forMerge(), own, submission.ofMerge});
+}
+
+Words arrayOption(const Submission& submission, const QueuedJob& array) {
+  std::vector<std::size_t> indices = array.tasks;
+  for (std::size_t& index : indices) index -= array.offset;
+  return {"--array=" + toRanges(indices) +
+          (submission.maxRunning > 0 ? fmt::format("%{}", submission.maxRunning) : "")};
 }
 
 // The merge runs however the tasks end, so that what they finished reaches the result file.
-Words mergeCommand(const Submission& submission, const Words& arrays) {
-  Words last{"--nodes=1", "--ntasks=1", "--ntasks-per-node=1"};
-  if (!arrays.empty())
-    last.push_back(fmt::format("--dependency=afterany:{}", fmt::join(arrays, ":")));
-  last.push_back(scriptPath(submission, "merge").string());
-  return sbatch(submission, "merge.log", last);
+Words commandFor(const Submission& submission, const QueuedJob& job, const Words& arrays) {
+  const Words first{"sbatch", "--parsable", "--output=" + job.log};
+  const Words place = job.cluster.empty() ? Words() : Words{"--clusters=" + job.cluster};
+  if (!job.isMerge())
+    return joined({first,
+                   optionsOfTasks(submission),
+                   place,
+                   arrayOption(submission, job),
+                   {job.script, std::to_string(job.offset)}});
+  const Words after = arrays.empty()
+                          ? Words()
+                          : Words{fmt::format("--dependency=afterany:{}", fmt::join(arrays, ":"))};
+  return joined({first, optionsOfMerge(submission), place, after, {job.script}});
 }
 
-std::string inOneLine(const std::string& output) {
-  return fmt::format("{}", fmt::join(split(trimmed(output), '\n'), "; "));
-}
-
-Completed runSbatch(const Words& command) {
-  std::optional<Completed> completed = runProgram(command);
-  if (!completed) {
+// At a limit on jobs it would try for two minutes.
+Completed runSbatch(const Words& command, bool ofMerge) {
+  std::optional<Completed> completed = askSlurm(
+      command, "",
+      {.withholds = ofMerge ? SbatchOptions::isOnlyForTasks : nullptr, .hopeless = "retrying"});
+  if (!completed)
     throw InputError(
         "there is no sbatch on the PATH; submit from a Slurm login node, or add -dry_run");
-  }
   return std::move(*completed);
 }
 
-std::string submitOne(const Words& command, const Words& earlier) {
-  const Completed completed = runSbatch(command);
+// sbatch prints the number, and after a semicolon any cluster.
+void submitOne(const Submission& submission, QueuedJob& job, const Words& arrays) {
+  const Completed completed = runSbatch(commandFor(submission, job, arrays), job.isMerge());
   for (const std::string_view line : split(completed.output, '\n')) {
-    const std::string_view id = line.substr(0, line.find(';'));
-    if (completed.status == 0 && !id.empty() &&
-        id.find_first_not_of("0123456789") == std::string::npos) {
-      return std::string(id);
-    }
+    const std::vector<std::string_view> fields = split(line, ';');
+    if (completed.status != 0 || fields[0].empty() ||
+        fields[0].find_first_not_of("0123456789") != std::string::npos)
+      continue;
+    job.id = fields[0];
+    if (fields.size() > 1) job.cluster = fields[1];
+    return;
   }
-  throw SystemError(fmt::format(
-      "sbatch refused a job ({}){}", inOneLine(completed.output),
-      earlier.empty() ? ""
-                      : fmt::format("; job {} is queued, so submit again once it has ended",
-                                    fmt::join(earlier, " and "))));
+  throw SystemError(fmt::format("sbatch refused a job ({})", inOneLine(completed.output)));
+}
+
+// Jobs that have ended count too, until Slurm forgets them.
+void requireRoom(const Submission& submission, std::size_t limit) {
+  const std::optional<Completed> all =
+      askSlurm({"squeue", "--noheader", "--all", "--array", "--states=all", "--format=%i"},
+               namedCluster(submission));
+  const auto taken =
+      static_cast<std::size_t>(all && all->status == 0 ? std::ranges::count(all->output, '\n') : 0);
+  if (taken + submission.tasks.size() + 1 < limit) return;
+  throw InputError(
+      fmt::format("Slurm holds {} jobs and has {}, so {} tasks and a merge do not fit; {}", limit,
+                  taken, submission.tasks.size(),
+                  limit > taken + 2 ? fmt::format("take -tasks {} or fewer", limit - taken - 2)
+                                    : "try again later"));
 }
 
 }  // namespace
-
-Path slurmFolder(const Path& result) {
-  return result.string() + ".slurm";
-}
 
 std::string describeSubmission(const Submission& submission) {
   std::string text =
       fmt::format("{}\n{}\n", sweepScript(submission.job), mergeScript(submission.job));
   Words ids;
-  for (const Words& command : arrayCommands(submission, scriptPath(submission, "sweep"))) {
-    text += shellQuoted(command) + "\n";
+  for (const QueuedJob& array : arraysOf(submission, limitsOf(submission))) {
+    text += shellQuoted(commandFor(submission, array, {})) + "\n";
     ids.push_back(fmt::format("ARRAY{}", ids.size() + 1));
   }
-  return text + shellQuoted(mergeCommand(submission, ids)) + "\n";
+  return text + shellQuoted(commandFor(submission, mergeOf(submission), ids)) + "\n";
 }
 
 void testSubmission(const Submission& submission) {
-  Words trial{"sbatch", "--test-only", fmt::format("--ntasks={}", submission.job.ranks)};
-  if (submission.job.timeLimit) trial.push_back("--time=" + *submission.job.timeLimit);
-  trial.insert(trial.end(), submission.passedOn.begin(), submission.passedOn.end());
-  trial.emplace_back("--wrap=true");
-  if (const Completed completed = runSbatch(trial); completed.status != 0) {
-    throw InputError(fmt::format("sbatch would refuse this job ({})", inOneLine(completed.output)));
+  const Limits limits = limitsOf(submission);
+  if (limits.jobs) requireRoom(submission, *limits.jobs);
+  const std::vector<QueuedJob> arrays = arraysOf(submission, limits);
+  const Words trial{"sbatch", "--test-only", "--wrap=true"};
+  const Completed tasks =
+      runSbatch(joined({trial, optionsOfTasks(submission),
+                        arrays.empty() ? Words() : arrayOption(submission, arrays.front())}),
+                false);
+  if (tasks.status != 0) {
+    const bool isLimit = tasks.output.find("Submit") != std::string::npos;
+    throw InputError(fmt::format("sbatch would refuse this job ({}){}", inOneLine(tasks.output),
+                                 isLimit ? "; take fewer -tasks" : ""));
+  }
+  if (const Completed merge = runSbatch(joined({trial, optionsOfMerge(submission)}), true);
+      merge.status != 0) {
+    throw InputError(
+        fmt::format("sbatch would refuse the merge ({}); give it what it needs with -merge_options",
+                    inOneLine(merge.output)));
   }
 }
 
-Words submit(const Submission& submission) {
+Words submit(const Submission& submission, Queue& queue) {
   writeWholeFile(scriptPath(submission, "sweep"), sweepScript(submission.job));
   writeWholeFile(scriptPath(submission, "merge"), mergeScript(submission.job));
-  Words ids;
-  for (const Words& command : arrayCommands(submission, scriptPath(submission, "sweep"))) {
-    ids.push_back(submitOne(command, ids));
+  queue.forgetEnded();
+  // A dependency holds only within a cluster, so all go where the first has gone.
+  std::string cluster;
+  Words arrays;
+  for (const QueuedJob& job : queue.jobs()) {
+    if (job.isMerge()) continue;
+    cluster = job.cluster;
+    arrays.push_back(job.id);
   }
-  ids.push_back(submitOne(mergeCommand(submission, ids), ids));
+  std::vector<QueuedJob> jobs = arraysOf(submission, limitsOf(submission));
+  jobs.push_back(mergeOf(submission));
+  Words ids;
+  const auto isNew = [&](const QueuedJob& job) { return std::ranges::count(ids, job.id) > 0; };
+  try {
+    for (QueuedJob& job : jobs) {
+      job.cluster = cluster;
+      submitOne(submission, job, arrays);
+      cluster = job.cluster;
+      arrays.push_back(ids.emplace_back(job.id));
+      queue.remember(job);
+    }
+  } catch (const SystemError& error) {
+    queue.cancel(isNew);
+    throw SystemError(fmt::format(
+        "{}, so nothing new is queued; at a limit on jobs, take fewer -tasks", error.what()));
+  }
+  queue.cancel([&](const QueuedJob& job) {
+    return job.isMerge() && !isNew(job) && job.activityOf(0) == Activity::waiting;
+  });
   return ids;
 }
 

@@ -9,16 +9,16 @@
 namespace cosplit {
 
 struct SlurmJob {
-  Path program;
+  Path program{};
   /// The options of `cosplit sweep`, each with its value, and with absolute paths.
-  std::vector<Words> options;
-  Path result;
+  std::vector<Words> options{};
+  Path result{};
   std::size_t tasks = 1;
   std::int64_t ranks = 1;  ///< of each task
   /// What starts the ranks; empty runs the program itself.
-  Words launcher;
+  Words launcher{};
   /// As sbatch takes it.
-  std::optional<std::string> timeLimit;
+  std::optional<std::string> timeLimit{};
   std::int64_t warningSeconds = 60;
 };
 

@@ -1,5 +1,5 @@
 // The one loop: it asks an engine for blocks of iterations, reports them and decides when to stop.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "solver/split_options.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "petsc/options.hpp"
 #include "solver/split_data.hpp"

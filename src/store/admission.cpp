@@ -2,14 +2,17 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <sys/stat.h>
 
 #include <algorithm>
 
 #include "io/hdf5/file.hpp"
 #include "io/system/hash.hpp"
+#include "io/system/patience.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/vectors.hpp"
+#include "store/reading.hpp"
 
 namespace cosplit {
 namespace {
@@ -57,31 +60,23 @@ Inventory fittingInventory(const Store& store, const Header& job, Verify verify)
 }
 
 void discardEverything(const Store& store) {
-  for (const char* kind : {"part", "checkpoint", "job"}) {
+  for (const char* kind : {"part", "checkpoint", "job", "paused"}) {
     for (const Path& file : store.files(kind)) discard(file);
   }
   discard(store.result());
 }
 
-std::string jobFileName(const Header& header) {
-  return hashOf(fmt::format("{} {} {} {} {} {}", fingerprintOf(header.settings),
-                            fmt::join(header.axes.solvers, ","), fmt::join(header.axes.chi, ","),
-                            fmt::join(header.axes.mu, ","), header.tasks, header.groups));
-}
-
-// Of the job files and then the result, as far as they can be read.
+// Of the job files and then the result, but for damaged ones.
 template <class Read>
 auto readAnnounced(const Store& store, Read read) {
-  const h5::Quiet quiet;
   std::vector<Path> paths = store.files("job");
   paths.push_back(store.result());
   std::vector<decltype(read(hid_t{}, ""))> found;
   for (const Path& path : paths) {
-    try {
+    if (path == store.result() && !isThere(path)) break;
+    readStored(path, [&] {
       found.push_back(read(h5::openFile(path), path == store.result() ? "result" : "job"));
-    } catch (const h5::Failure&) {
-      continue;
-    }
+    });
   }
   return found;
 }
@@ -103,6 +98,14 @@ void withdrawIfContested(const Store& store, const Path& own, const Settings& se
 
 }  // namespace
 
+std::string nameOfRun(const Header& header, std::int64_t groups) {
+  const auto raised = header.notes.find("raised_max_it");
+  return hashOf(fmt::format("{} {} {} {} {} {}{}", fingerprintOf(header.settings),
+                            fmt::join(header.axes.solvers, ","), fmt::join(header.axes.chi, ","),
+                            fmt::join(header.axes.mu, ","), header.tasks, groups,
+                            raised != header.notes.end() ? " " + raised->second : ""));
+}
+
 Ledger admit(const Store& store, const Header& header, Overwrite overwrite, Verify verify) {
   if (overwrite == Overwrite::everything) discardEverything(store);
   if (overwrite == Overwrite::misfits) {
@@ -117,8 +120,7 @@ Ledger admit(const Store& store, const Header& header, Overwrite overwrite, Veri
 
 void requireSameJob(const Store& store, const Settings& settings) {
   const std::vector<Settings> found = announcedSettings(store);
-  if (std::ranges::count(found, settings) > 0 ||
-      (found.empty() && !std::filesystem::exists(store.result())))
+  if (std::ranges::count(found, settings) > 0 || (found.empty() && !isThere(store.result())))
     return;
   Header job;
   job.settings = settings;
@@ -142,13 +144,13 @@ std::optional<Header> storedHeader(const Store& store, const Settings& settings)
   return common;
 }
 
-Ledger inspect(const Store& store, const Header& header) {
-  return ledgerOf(fittingInventory(store, header, Verify::size), header);
+Ledger inspect(const Store& store, const Header& header, Verify verify) {
+  return ledgerOf(fittingInventory(store, header, verify), header);
 }
 
 void announce(MPI_Comm comm, const Store& store, const Header& header, const Inputs& inputs,
               const std::function<void(hid_t)>& writeOthers) {
-  Path path = store.file("job", jobFileName(header));
+  Path path = store.file("job", nameOfRun(header, header.groups));
   // Touching it makes it the latest, whose task count `status` goes by.
   if (fromRoot(comm, [&] { return utimensat(AT_FDCWD, path.c_str(), nullptr, 0) == 0; })) return;
   const SharedInputs data(inputs);

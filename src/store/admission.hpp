@@ -12,6 +12,9 @@ enum class Overwrite : std::uint8_t {
   everything
 };
 
+/// Equal for runs of one job on one grid, with as many tasks and these `groups` in each.
+std::string nameOfRun(const Header& header, std::int64_t groups = 0);
+
 /// Throws InputError, naming what differs, unless all that is stored is part of this job; or
 /// removes what `overwrite` allows. Sets damaged files aside. Returns what is done. Not collective.
 Ledger admit(const Store& store, const Header& header, Overwrite overwrite, Verify verify);
@@ -23,11 +26,11 @@ void requireSameJob(const Store& store, const Settings& settings);
 /// there is no such job. Not collective.
 std::optional<Header> storedHeader(const Store& store, const Settings& settings);
 
-/// Those of its job files and its result, as far as they can be read. Not collective.
+/// Those of its job files and its result, but for damaged ones. Not collective.
 std::vector<Header> storedHeaders(const Store& store);
 
 /// `admit` without overwriting, which changes nothing.
-Ledger inspect(const Store& store, const Header& header);
+Ledger inspect(const Store& store, const Header& header, Verify verify);
 
 /// Writes the job file that `status` and `merge` need, unless it is there. On rank 0, `writeOthers`
 /// fills the datasets that `inputs` lacks. Collective. Throws InputError if a job with other

@@ -6,6 +6,7 @@
 #include "io/system/hash.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/vectors.hpp"
+#include "store/reading.hpp"
 
 namespace cosplit {
 namespace {
@@ -116,12 +117,13 @@ void saveCheckpoint(const Path& path, const Settings& settings, Split& split, do
   const Reading values(state);
   h5::publishShared(commOf(state), path.parent_path(), path, describe,
                     {{"state", {sliceOf(state, values)}}}, [&](const Path&) { return path; });
+  if (rankIn(commOf(state)) == 0) noteSavedWork();
 }
 
 std::optional<double> resumeFromCheckpoint(const Path& path, Split& split, Vec solution) {
   MPI_Comm comm = commOf(solution);
-  const h5::Quiet quiet;
-  try {
+  double seconds = 0;
+  const auto read = [&] {
     h5::Id file;
     std::vector<double> numbers;
     Snapshot snapshot;
@@ -130,18 +132,16 @@ std::optional<double> resumeFromCheckpoint(const Path& path, Split& split, Vec s
       numbers = readNumbers(file);
       snapshot.recipe = readRecipe(file);
     });
-    double seconds = 0;
     snapshot.history.resize((numbers.size() - numbersBeforeHistory) / numbersPerRecord);
     forEachNumber(snapshot, seconds,
                   [next = numbers.begin()]<class Number>(Number& number) mutable {
                     number = static_cast<Number>(*next++);
                   });
     split.resume(solution, std::move(snapshot), [&](Vec state) { readState(file, state); });
-    return seconds;
-  } catch (const SystemError& error) {
-    onRoot(comm, [&] { Store::setAside(path, error.what()); });
-    return std::nullopt;
-  }
+  };
+  const Fate fate = readStored(path, read, comm);
+  if (!fate.damage.empty()) onRoot(comm, [&] { Store::setAside(path, fate.damage); });
+  return fate.wasRead() ? std::optional(seconds) : std::nullopt;
 }
 
 }  // namespace cosplit

@@ -3,8 +3,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <fcntl.h>
 #include <cerrno>
 
+#include "io/system/patience.hpp"
 #include "io/system/staged.hpp"
 
 namespace cosplit {
@@ -13,6 +15,10 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::string_view claimPrefix = "merge-";
+
+Path signOf(const Store& store) {
+  return store.folder() / "merging";
+}
 
 // The holder's path dies with the rename. The removal then ends a rename that it had under way.
 void revoke(const Path& claim) {
@@ -37,15 +43,30 @@ Claim::Claim(const Store& store)
   for (const Path& entry : store.entries()) {
     if (entry != folder_ && entry.filename().string().starts_with(claimPrefix)) revoke(entry);
   }
+  renew();
+}
+
+void Claim::renew() const {
+  const int sign = open(signOf(store_).c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+  if (sign < 0) return;
+  futimens(sign, nullptr);
+  close(sign);
+}
+
+bool Claim::isHeld(const Store& store) {
+  std::error_code absent;
+  const fs::file_time_type renewed = fs::last_write_time(signOf(store), absent);
+  return !absent && fs::file_time_type::clock::now() - renewed < std::chrono::minutes(5);
 }
 
 Claim::~Claim() {
+  unlink(signOf(store_).c_str());
   unlink(path().c_str());
   rmdir(folder_.c_str());
 }
 
 bool Claim::revoked() const {
-  return !fs::exists(folder_);
+  return !isThere(folder_);
 }
 
 void Claim::commit() const {

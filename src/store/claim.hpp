@@ -24,6 +24,11 @@ class Claim {
 
   void commit() const;
 
+  /// Whether some claim was made or renewed in the last minutes. It is only a hint, to leave the
+  /// parts as they are.
+  static bool isHeld(const Store& store);
+  void renew() const;
+
  private:
   const Store& store_;
   Path folder_;

@@ -1,34 +1,42 @@
 #include "store/inventory.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "io/hdf5/file.hpp"
+#include "io/system/patience.hpp"
+#include "store/reading.hpp"
+#include "text/text.hpp"
 
 namespace cosplit {
 namespace {
 
-// A file that is gone was taken in by a merge, and the result, which is read last, has it.
+// A file that is gone was taken in by a newer part, which another listing has, or by a merge, and
+// then the result, which is read last, has it.
 template <class Read>
-void readEach(const std::vector<Path>& paths, Inventory& inventory, Read read) {
-  for (const Path& path : paths) {
-    try {
-      read(path);
-    } catch (const h5::Failure& failure) {
-      if (std::filesystem::exists(path)) inventory.damaged.push_back({path, failure.what()});
-    } catch (const SystemError&) {
-      if (std::filesystem::exists(path)) throw;
+void readEach(const Store& store, std::string_view kind, Inventory& inventory, Read read) {
+  constexpr int mostListings = 10;
+  std::set<Path> seen;
+  bool missed = true;
+  for (int listing = 0; std::exchange(missed, false) && listing < mostListings; ++listing) {
+    for (const Path& path : store.files(kind)) {
+      if (!seen.insert(path).second) continue;
+      const Fate fate = readStored(path, [&] { read(path); });
+      if (!fate.damage.empty()) inventory.damaged.push_back({path, fate.damage});
+      missed = missed || fate.gone;
     }
   }
 }
 
-void readResult(const Path& path, Inventory& inventory) {
-  if (!std::filesystem::exists(path)) return;
-  try {
+void readResult(const Path& path, Verify verify, Inventory& inventory) {
+  if (!isThere(path)) return;
+  const auto read = [&] {
     const h5::Id file = h5::openFile(path);
     Header header = readHeader(file, "result");
+    if (verify == Verify::hash) verifyHashes(file);
     const PointTable table(file);
     PartIndex index{header.settings,
                     {header.axes, {}},
@@ -38,9 +46,14 @@ void readResult(const Path& path, Inventory& inventory) {
     inventory.headers.insert(inventory.headers.begin(), {path, std::move(header)});
     inventory.sources.insert(inventory.sources.begin(), {path, std::move(index)});
     inventory.hasResult = true;
-  } catch (const h5::Failure& failure) {
-    if (std::filesystem::exists(path)) inventory.resultFault = failure.what();
-  }
+  };
+  inventory.resultFault = readStored(path, read).damage;
+}
+
+// One that the cap ended gives way to one that went further.
+bool replaces(const Record& later, const Record& held) {
+  return !held.done() ||
+         (held.reason == Reason::iterationCap && later.iterations > held.iterations);
 }
 
 // The latest header, widened to hold whatever runs that started side by side have stored.
@@ -71,16 +84,14 @@ Header commonHeader(const Inventory& inventory) {
 }  // namespace
 
 Inventory takeInventory(const Store& store, Verify verify) {
-  const h5::Quiet quiet;
   Inventory inventory;
-  readEach(store.files("part"), inventory, [&](const Path& path) {
+  readEach(store, "part", inventory, [&](const Path& path) {
     inventory.sources.push_back({path, readPartIndex(path, verify)});
   });
-  readEach(store.files("job"), inventory, [&](const Path& path) {
-    const Descriptor readable(path, O_RDONLY);  // no permission is not damage
+  readEach(store, "job", inventory, [&](const Path& path) {
     inventory.headers.push_back({path, readHeader(h5::openFile(path), "job")});
   });
-  readResult(store.result(), inventory);
+  readResult(store.result(), verify, inventory);
   return inventory;
 }
 
@@ -98,7 +109,12 @@ void Inventory::keepOnly(const Settings& settings) {
 
 std::vector<std::uint8_t> Ledger::done() const {
   std::vector<std::uint8_t> flags(records.size());
-  std::ranges::transform(records, flags.begin(), &Record::done);
+  const auto raised = header.notes.find("raised_max_it");
+  const double cap = raised != header.notes.end() ? toReal(raised->second).value_or(0) : 0;
+  std::ranges::transform(records, flags.begin(), [&](const Record* record) {
+    return record->done() && (record->reason != Reason::iterationCap ||
+                              static_cast<double>(record->iterations) >= cap);
+  });
   return flags;
 }
 
@@ -114,7 +130,7 @@ Ledger ledgerOf(const Inventory& inventory, Header header) {
     for (std::size_t number = 0; number < stored.records->size(); ++number) {
       const std::optional<std::size_t> point =
           renumbered(numbers.empty() ? number : numbers[number]);
-      if (!point || ledger.records[*point]->done()) continue;
+      if (!point || !replaces((*stored.records)[number], *ledger.records[*point])) continue;
       ledger.records[*point] = &(*stored.records)[number];
       ledger.places[*point] = {source, number};
     }

@@ -27,7 +27,7 @@ struct Inventory {
   std::vector<StoredHeader> headers;
   /// The result file first, if there is one, then the parts. A result lists its pending points too.
   std::vector<StoredPoints> sources;
-  /// Job files and parts that cannot be read.
+  /// Job files and parts whose bytes are wrong.
   std::vector<Damage> damaged;
   /// Why the file at the result's path is no result; empty if it is one or there is none.
   std::string resultFault;
@@ -37,6 +37,7 @@ struct Inventory {
   void keepOnly(const Settings& settings);
 };
 
+/// Throws SystemError if a file cannot be read.
 Inventory takeInventory(const Store& store, Verify verify);
 
 /// Where a point is stored: in which of an inventory's sources, and under which number there.
@@ -54,10 +55,12 @@ struct Ledger {
   /// What the records lie in.
   std::vector<std::shared_ptr<const std::vector<Record>>> storage;
 
+  /// Not those that ended at a cap which the job has since raised.
   [[nodiscard]] std::vector<std::uint8_t> done() const;
 };
 
-/// For the grid of `header`. The first source that has a point wins.
+/// For the grid of `header`. The first source that has a point wins, unless a later one took it
+/// past the cap.
 Ledger ledgerOf(const Inventory& inventory, Header header);
 
 /// For the sweep that the store itself describes, on a grid that holds all that is stored.

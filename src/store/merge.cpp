@@ -1,80 +1,27 @@
 #include "store/merge.hpp"
 
+#include <fmt/format.h>
 #include <algorithm>
 #include <chrono>
 #include <random>
 #include <thread>
 
 #include "io/hdf5/file.hpp"
+#include "io/system/hash.hpp"
+#include "io/system/patience.hpp"
+#include "io/system/staged.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/interrupt.hpp"
 #include "petsc/vectors.hpp"
 #include "store/claim.hpp"
+#include "store/copying.hpp"
 
 namespace cosplit {
 namespace {
 
-constexpr std::int64_t valuesAtOnce = 1 << 18;
-
-void copyValues(const h5::Dataset& from, std::int64_t fromFirst, const h5::Dataset& to,
-                std::int64_t toFirst, std::int64_t count) {
-  std::vector<double> buffer;
-  for (std::int64_t done = 0; done < count; done += valuesAtOnce) {
-    if (interruptRequested()) throw Interrupted();
-    buffer.resize(static_cast<std::size_t>(std::min(valuesAtOnce, count - done)));
-    from.read(fromFirst + done, std::span(buffer));
-    to.write<double>(toFirst + done, buffer);
-  }
-}
-
-struct Move {
-  std::size_t from;
-  std::size_t to;
-  auto operator<=>(const Move&) const = default;
-};
-
-// Short rows are read many at a time, because a call into HDF5 costs as much as thousands of
-// values.
-void copyPoints(const PointTable& from, const PointTable& to, std::span<const Move> moves,
-                std::int64_t solutionSize) {
-  const std::int64_t rowSize = solutionSize + 5 * from.historyLength() + 1;
-  const auto rowsAtOnce =
-      static_cast<std::size_t>(std::max<std::int64_t>(1, valuesAtOnce / rowSize));
-  const auto offsetOf = [&](std::size_t point) {
-    return static_cast<std::int64_t>(point) * solutionSize;
-  };
-  std::vector<double> solutions;
-  for (auto move = moves.begin(); move != moves.end();) {
-    if (interruptRequested()) throw Interrupted();
-    const std::size_t first = move->from;
-    const std::size_t count = std::min(rowsAtOnce, moves.back().from + 1 - first);
-    const std::vector<History> histories = from.readHistories(first, count);
-    const bool buffered = count > 1 && solutionSize > 0;
-    if (buffered) {
-      solutions.resize(static_cast<std::size_t>(offsetOf(count)));
-      from.solutions().read(offsetOf(first), std::span(solutions));
-    }
-    while (move != moves.end() && move->from < first + count) {
-      // Points that follow each other on both sides move together.
-      const auto end =
-          std::adjacent_find(move, moves.end(), [&](const Move& one, const Move& next) {
-            return next.from != one.from + 1 || next.to != one.to + 1 || next.from == first + count;
-          });
-      const auto length = static_cast<std::size_t>(end - move) + (end != moves.end() ? 1 : 0);
-      to.writeHistories(move->to, std::span(histories).subspan(move->from - first, length));
-      if (buffered) {
-        const auto begin = solutions.begin() + offsetOf(move->from - first);
-        to.solutions().write<double>(offsetOf(move->to), {begin, begin + offsetOf(length)});
-      } else {
-        copyValues(from.solutions(), offsetOf(move->from), to.solutions(), offsetOf(move->to),
-                   solutionSize);
-      }
-      move += static_cast<std::ptrdiff_t>(length);
-    }
-  }
-}
-
-void writeMerged(hid_t file, const Inventory& inventory, const Ledger& ledger) {
+// `begun` says whether the file has its datasets already.
+void writeMerged(hid_t file, bool begun, const Inventory& inventory, const Ledger& ledger,
+                 Copier& copier) {
   std::vector<std::vector<Move>> moves(inventory.sources.size());
   std::int64_t historyLength = 0;
   for (std::size_t point = 0; point < ledger.records.size(); ++point) {
@@ -84,19 +31,72 @@ void writeMerged(hid_t file, const Inventory& inventory, const Ledger& ledger) {
     historyLength = std::max(historyLength, inventory.sources[place.source].index.historyLength);
   }
   const Header& header = ledger.header;
-  const PointTable table = beginResult(file, header, ledger.records, historyLength);
+  const PointTable table =
+      begun ? PointTable(file) : beginResult(file, header, ledger.records, historyLength);
   for (const std::string& name : inputNamesOf(header.contents)) {
     const h5::Dataset to(file, name);
-    copyValues(h5::Dataset(h5::openFile(inventory.headers.front().path), name), 0, to, 0,
-               to.size());
+    copier.copyValues(h5::Dataset(h5::openFile(inventory.headers.front().path), name), 0, to, 0,
+                      to.size());
   }
   for (std::size_t source = 0; source < moves.size(); ++source) {
     if (moves[source].empty()) continue;
     std::ranges::sort(moves[source]);
     const h5::Id from = h5::openFile(inventory.sources[source].path);
-    copyPoints(PointTable(from), table, moves[source],
-               header.contents.solution ? header.contents.solutionShape.size() : 0);
+    copier.copyPoints(PointTable(from), table, moves[source], header.contents);
   }
+}
+
+// Equal for merges that would write the same file in the same steps. A part's name has its hash.
+std::string prefixOfPaused(const Inventory& inventory) {
+  std::string sources = COSPLIT_VERSION;
+  for (const StoredPoints& source : inventory.sources) sources += source.path.filename().string();
+  for (const StoredHeader& stored : inventory.headers) sources += stored.path.filename().string();
+  std::error_code unknown;
+  if (inventory.hasResult)
+    sources +=
+        std::to_string(std::filesystem::last_write_time(inventory.sources.front().path, unknown)
+                           .time_since_epoch()
+                           .count());
+  return fmt::format("paused-{}-", hashOf(sources));
+}
+
+// Moves what an interrupted merge has left under that prefix to the claim, and returns its steps.
+std::size_t takeOverPaused(const Store& store, const Claim& claim, const std::string& prefix) {
+  std::size_t steps = 0;
+  for (const Path& paused : store.files("paused")) {
+    const std::string own = paused.filename().string();
+    if (own.starts_with(prefix) && rename(paused.c_str(), claim.path().c_str()) == 0) {
+      steps = std::strtoul(&own[prefix.size()], nullptr, 10);
+    } else {
+      discard(paused);
+    }
+  }
+  return steps;
+}
+
+// On a signal it closes the file and leaves it for the next merge.
+void writeOrPause(const Store& store, const Claim& claim, const Inventory& inventory,
+                  const Ledger& ledger) {
+  const std::string prefix = prefixOfPaused(inventory);
+  const std::size_t skipped = takeOverPaused(store, claim, prefix);
+  Copier copier(skipped, [&, last = std::chrono::steady_clock::now()]() mutable {
+    if (std::chrono::steady_clock::now() - last < std::chrono::minutes(1)) return;
+    claim.renew();
+    last = std::chrono::steady_clock::now();
+  });
+  bool interrupted = false;
+  (skipped > 0 ? h5::updateFile : h5::writeFile)(claim.path(), store.result(), [&](hid_t file) {
+    try {
+      writeMerged(file, skipped > 0, inventory, ledger, copier);
+    } catch (const Interrupted&) {
+      interrupted = true;
+    }
+  });
+  if (!interrupted) return;
+  if (copier.steps() > 0)
+    moveDurably(claim.path(), store.folder() / fmt::format("{}{}.h5", prefix, copier.steps()));
+  if (copier.steps() > skipped) noteSavedWork();
+  throw Interrupted();
 }
 
 std::vector<Path> unmergedFiles(const Store& store, const Inventory& inventory) {
@@ -111,24 +111,32 @@ void discardCheckpoints(const Store& store) {
   std::ranges::for_each(store.files("checkpoint"), discard);
 }
 
-// Nothing if another merge took over.
+// Nothing if another merge took over, or a task replaced a part.
 std::optional<Ledger> tryMerge(const Store& store) {
   const Claim claim(store);
+  std::vector<Path> unmerged;
   try {
-    Inventory inventory = takeInventory(store, Verify::hash);
+    // A merge that was paused has checked these very parts.
+    const std::vector<Path> paused = store.files("paused");
+    Inventory inventory = takeInventory(store, paused.empty() ? Verify::hash : Verify::size);
     Ledger ledger = ledgerOf(inventory, store);
+    if (!std::ranges::all_of(paused, [&](const Path& file) {
+          return file.filename().string().starts_with(prefixOfPaused(inventory));
+        })) {
+      std::ranges::for_each(paused, discard);
+      return std::nullopt;
+    }
     for (const Damage& damage : inventory.damaged) Store::setAside(damage.path, damage.cause);
-    const std::vector<Path> unmerged = unmergedFiles(store, inventory);
+    unmerged = unmergedFiles(store, inventory);
     if (!unmerged.empty()) {
-      h5::writeFile(claim.path(), store.result(),
-                    [&](hid_t file) { writeMerged(file, inventory, ledger); });
+      writeOrPause(store, claim, inventory, ledger);
       claim.commit();
     }
     for (const Path& file : unmerged) discard(file);
-    if (std::ranges::all_of(ledger.records, &Record::done)) discardCheckpoints(store);
+    if (std::ranges::count(ledger.done(), 0) == 0) discardCheckpoints(store);
     return ledger;
   } catch (const Error&) {
-    if (claim.revoked()) return std::nullopt;
+    if (claim.revoked() || !std::ranges::all_of(unmerged, isThere)) return std::nullopt;
     throw;
   }
 }
@@ -150,24 +158,7 @@ class Tidying {
   const Store& store_;
 };
 
-}  // namespace
-
-Ledger merge(const Store& store) {
-  if (!std::filesystem::exists(store.folder())) {
-    Inventory inventory = takeInventory(store, Verify::size);
-    if (unmergedFiles(store, inventory).empty()) return ledgerOf(inventory, store);
-  }
-  const Tidying tidying(store);
-  std::random_device chance;
-  // Waiting ever longer lets the merge that took over finish.
-  for (std::chrono::duration<double> patience(0.1);; patience *= 2) {
-    if (std::optional<Ledger> ledger = tryMerge(store)) return std::move(*ledger);
-    if (interruptRequested()) throw Interrupted();
-    std::this_thread::sleep_for(patience * std::uniform_real_distribution(1.0, 2.0)(chance));
-  }
-}
-
-bool publishSingle(const Store& store, const Header& header, const SolvedPoint& point,
+bool tryPublishing(const Store& store, const Header& header, const SolvedPoint& point,
                    const Inputs& inputs) {
   MPI_Comm comm = commOf(point.solution);
   std::optional<Tidying> tidying;
@@ -197,6 +188,32 @@ bool publishSingle(const Store& store, const Header& header, const SolvedPoint& 
     throw;
   }
   return true;
+}
+
+}  // namespace
+
+Ledger merge(const Store& store) {
+  if (!isThere(store.folder())) {
+    Inventory inventory = takeInventory(store, Verify::size);
+    if (unmergedFiles(store, inventory).empty()) return ledgerOf(inventory, store);
+  }
+  const Tidying tidying(store);
+  std::random_device chance;
+  // Waiting ever longer lets the merge that took over finish.
+  for (std::chrono::duration<double> patience(0.1);; patience *= 2) {
+    std::optional<Ledger> ledger;
+    patiently([&] { ledger = tryMerge(store); });
+    if (ledger) return std::move(*ledger);
+    if (interruptRequested()) throw Interrupted();
+    std::this_thread::sleep_for(patience * std::uniform_real_distribution(1.0, 2.0)(chance));
+  }
+}
+
+bool publishSingle(const Store& store, const Header& header, const SolvedPoint& point,
+                   const Inputs& inputs) {
+  bool published = false;
+  patiently([&] { published = tryPublishing(store, header, point, inputs); });
+  return published;
 }
 
 }  // namespace cosplit

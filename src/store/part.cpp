@@ -1,7 +1,8 @@
 #include "store/part.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <fcntl.h>
 #include <algorithm>
 #include <utility>
 
@@ -41,26 +42,34 @@ bool PartWriter::full() const {
   return bytes_ >= fullBytes;
 }
 
-void PartWriter::describe(hid_t file) const {
-  writeIdentity(file, "part", header_.settings);
-  const h5::Extents extents{std::ssize(points_)};
+PointTable beginPart(hid_t file, const Header& header, const std::vector<Point>& points,
+                     const Records& records, std::int64_t historyLength) {
+  writeIdentity(file, "part", header.settings);
+  const h5::Extents extents{std::ssize(points)};
   const h5::AxisNames axes{"point"};
   h5::Dimensions dimensions(file);
-  dimensions.attach(h5::writeDataset(file, "solver", extents, fieldOf(points_, &Point::solver)),
+  dimensions.attach(h5::writeDataset(file, "solver", extents, fieldOf(points, &Point::solver)),
                     axes);
-  dimensions.attach(h5::writeDataset(file, "chi", extents, fieldOf(points_, &Point::chi)), axes);
-  dimensions.attach(h5::writeDataset(file, "mu", extents, fieldOf(points_, &Point::mu)), axes);
-  if (header_.axes.isBatch()) {
+  dimensions.attach(h5::writeDataset(file, "chi", extents, fieldOf(points, &Point::chi)), axes);
+  dimensions.attach(h5::writeDataset(file, "mu", extents, fieldOf(points, &Point::mu)), axes);
+  if (header.axes.isBatch()) {
     std::vector<std::int64_t> items;
-    for (const Point& point : points_) items.push_back(static_cast<std::int64_t>(*point.item));
+    for (const Point& point : points) items.push_back(static_cast<std::int64_t>(*point.item));
     dimensions.attach(h5::writeDataset(file, "item", extents, items), axes);
   }
+  return {file, {extents, axes, historyLength}, header.contents, records, dimensions};
+}
+
+void PartWriter::describe(hid_t file) const {
   Records records;
   for (const Record& record : records_) records.push_back(&record);
   const std::int64_t longest =
       std::ssize(*std::ranges::max_element(histories_, {}, &History::size));
-  PointTable(file, {extents, axes, longest}, header_.contents, records, dimensions)
-      .writeHistories(0, histories_);
+  beginPart(file, header_, points_, records, longest).writeHistories(0, histories_);
+}
+
+void PartWriter::compact() {
+  if (layout_ != nullptr) onRoot(commOf(layout_), [&] { own_.compact(); });
 }
 
 void PartWriter::flush() {
@@ -76,13 +85,14 @@ void PartWriter::flush() {
           sliceOf(layout_, std::span(solutions_).subspan(i * owned, together * owned), i));
     }
   }
+  Path part;
   h5::publishShared(
       commOf(layout_), store_.folder(), store_.folder(), [&](hid_t file) { describe(file); },
-      shared,
-      [&](const Path& written) {
-        const MappedFile file(written);
-        return store_.file("part", fmt::format("{}-{}", file.bytes().size(), hashOf(file.bytes())));
-      });
+      shared, [&](const Path& written) { return part = own_.nameFor(written, points_.size()); });
+  if (!part.empty()) {
+    own_.add(part);
+    noteSavedWork();
+  }
   points_.clear();
   records_.clear();
   histories_.clear();
@@ -92,12 +102,12 @@ void PartWriter::flush() {
 
 PartIndex readPartIndex(const Path& part, Verify verify) {
   {
-    const MappedFile file(part);
+    const Descriptor file(part, O_RDONLY);
     const std::string name = part.stem().string();
-    if (!name.starts_with(fmt::format("part-{}-", file.bytes().size()))) {
+    if (!name.starts_with(fmt::format("part-{}-", file.size()))) {
       throw h5::Failure("its size is not the one it was written with");
     }
-    if (verify == Verify::hash && !name.ends_with(hashOf(file.bytes()))) {
+    if (verify == Verify::hash && !name.ends_with(hashOfFile(file))) {
       throw h5::Failure("its bytes are not the ones it was written with");
     }
   }

@@ -3,14 +3,22 @@
 #pragma once
 
 #include "io/result/result_file.hpp"
+#include "store/own_parts.hpp"
 #include "store/store.hpp"
 
 namespace cosplit {
 
+/// Writes all of a part but its histories and its solutions, which the caller adds through the
+/// table.
+PointTable beginPart(hid_t file, const Header& header, const std::vector<Point>& points,
+                     const Records& records, std::int64_t historyLength);
+
 /// Finished points of one group of ranks, on their way into a part. Calls are collective.
 class PartWriter {
  public:
-  PartWriter(const Store& store, const Header& header) : store_(store), header_(header) {}
+  /// `store` is that of a task, which has `header.groups`.
+  PartWriter(const Store& store, const Header& header, std::size_t group)
+      : store_(store), header_(header), own_(store, header, group) {}
 
   void add(Point point, SolvedPoint solved);
   [[nodiscard]] bool empty() const { return points_.empty(); }
@@ -18,12 +26,15 @@ class PartWriter {
   [[nodiscard]] bool full() const;
   /// Writes a part of all that was added, and starts afresh.
   void flush();
+  /// See OwnParts::compact.
+  void compact();
 
  private:
   void describe(hid_t file) const;
 
   const Store& store_;
   const Header& header_;
+  OwnParts own_;  // used on rank 0
   std::vector<Point> points_;
   std::vector<Record> records_;
   std::vector<History> histories_;

@@ -1,11 +1,14 @@
 #include "store/store.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
+#include <fcntl.h>
 #include <algorithm>
 
 #include "cosplit/error.hpp"
+#include "io/system/hash.hpp"
+#include "io/system/patience.hpp"
 #include "io/system/staged.hpp"
 
 namespace cosplit {
@@ -23,17 +26,49 @@ Path Store::file(std::string_view kind, std::string_view name) const {
   return folder_ / fmt::format("{}-{}.h5", kind, name);
 }
 
-std::vector<Path> Store::entries() const {
+Store Store::ofTask(const std::string& plan, std::size_t task) const {
+  Store own = *this;
+  own.plan_ = "-" + plan + ".";
+  own.task_ = task;
+  return own;
+}
+
+Path Store::partFor(const Path& written, Origin origin) const {
+  const Descriptor part(written, O_RDONLY);
+  return file("part", fmt::format("{}{}{}.{}.{}-{}", part.size(), plan_, task_, origin.group,
+                                  origin.level, hashOfFile(part)));
+}
+
+std::optional<Store::Origin> Store::originOf(const Path& part) const {
+  const std::string name = part.filename().string();
+  const std::string own = fmt::format("{}{}.", plan_, task_);
+  const std::size_t at = name.find(own);
+  if (at == std::string::npos) return std::nullopt;
+  char* end = nullptr;
+  const std::size_t group = std::strtoul(&name[at + own.size()], &end, 10);
+  return *end == '.' ? std::optional<Origin>({group, std::strtoul(end + 1, nullptr, 10)})
+                     : std::nullopt;
+}
+
+std::vector<Path> entriesOf(const Path& folder) {
   std::vector<Path> paths;
-  std::error_code error;
-  for (fs::directory_iterator entry(folder_, error); !error && entry != fs::directory_iterator();
-       entry.increment(error)) {
-    paths.push_back(entry->path());
-  }
-  if (error && error != std::errc::no_such_file_or_directory) {
-    throw InputError(fmt::format("cannot list {}: {}", folder_.string(), error.message()));
-  }
+  patiently([&] {
+    paths.clear();
+    std::error_code error;
+    for (fs::directory_iterator entry(folder, error); !error && entry != fs::directory_iterator();
+         entry.increment(error)) {
+      paths.push_back(entry->path());
+    }
+    if (!error || error == std::errc::no_such_file_or_directory) return;
+    const std::string message = fmt::format("cannot list {}: {}", folder.string(), error.message());
+    if (mayPass(error.value())) throw SystemError(message);
+    throw InputError(message);
+  });
   return paths;
+}
+
+std::vector<Path> Store::entries() const {
+  return entriesOf(folder_);
 }
 
 std::vector<Path> Store::files(std::string_view kind) const {
@@ -41,6 +76,9 @@ std::vector<Path> Store::files(std::string_view kind) const {
   const std::string prefix = fmt::format("{}-", kind);
   for (Path& path : entries()) {
     if (path.extension() != ".h5" || !path.filename().string().starts_with(prefix)) continue;
+    if (!plan_.empty() && path.filename().string().find(plan_) != std::string::npos &&
+        !originOf(path))
+      continue;
     std::error_code vanished;
     const auto written = fs::last_write_time(path, vanished);
     dated.emplace_back(written, std::move(path));
@@ -54,10 +92,12 @@ std::vector<Path> Store::files(std::string_view kind) const {
 
 void Store::setAside(const Path& file, std::string_view cause) {
   const Path aside = file.string() + ".damaged";
-  std::error_code error;
-  fs::rename(file, aside, error);
-  if (error == std::errc::no_such_file_or_directory) return;
-  if (error) throw SystemError(fmt::format("cannot rename {}: {}", file.string(), error.message()));
+  bool moved = false;
+  patiently([&] {
+    moved = rename(file.c_str(), aside.c_str()) == 0;
+    if (!moved && errno != ENOENT) failWithErrno("rename", file);
+  });
+  if (!moved) return;
   fmt::print(stderr, "cosplit: set {} aside as {}: {}\n", file.string(), aside.filename().string(),
              cause);
 }
@@ -69,8 +109,16 @@ void Store::tidy() const {
   rmdir(folder_.c_str());
 }
 
+void noteSavedWork() {
+  const char* sign = std::getenv("COSPLIT_SAVED");
+  if (sign == nullptr) return;
+  if (const int file = open(sign, O_WRONLY | O_CREAT | O_CLOEXEC, 0666); file >= 0) close(file);
+}
+
 void discard(const Path& file) {
-  if (unlink(file.c_str()) != 0 && errno != ENOENT) failWithErrno("remove", file);
+  patiently([&] {
+    if (unlink(file.c_str()) != 0 && errno != ENOENT) failWithErrno("remove", file);
+  });
 }
 
 }  // namespace cosplit

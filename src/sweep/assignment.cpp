@@ -1,6 +1,6 @@
 #include "sweep/assignment.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "sweep/disk.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cosplit/error.hpp"
 #include "petsc/memory.hpp"

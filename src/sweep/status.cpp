@@ -1,6 +1,6 @@
 #include "sweep/status.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -17,9 +17,11 @@ void Tally::add(const Record& record) {
   }
 }
 
-Tally tallyOf(const Records& records) {
+Tally tallyOf(const Ledger& ledger) {
   Tally tally;
-  for (const Record* record : records) tally.add(*record);
+  const std::vector<std::uint8_t> done = ledger.done();
+  for (std::size_t point = 0; point < done.size(); ++point)
+    tally.add(done[point] != 0 ? *ledger.records[point] : Record());
   return tally;
 }
 

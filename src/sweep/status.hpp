@@ -14,7 +14,7 @@ struct Tally {
   void add(const Record& record);
 };
 
-Tally tallyOf(const Records& records);
+Tally tallyOf(const Ledger& ledger);
 
 /// What is left of a sweep that is spread as its header says.
 struct Remainder {

@@ -1,9 +1,10 @@
 #include "sweep/sweep.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
+#include "io/system/hash.hpp"
 #include "petsc/interrupt.hpp"
 #include "store/admission.hpp"
 #include "store/merge.hpp"
@@ -47,6 +48,7 @@ void solvePending(const Teams& teams, const Assignment& job, const Store& store,
 
   const WorkerOptions workerOptions{.intervals = options.intervals,
                                     .single = job.header.axes.size() == 1 && !options.task,
+                                    .group = teams.index(),
                                     .progress = isRoot ? options.progress : nullptr};
   teams.inEach([&] {
     if (teams.index() == 0 && !workerOptions.single) job.announceIn(store);
@@ -75,6 +77,14 @@ std::optional<Ledger> settle(const Store& store, const Header& header, bool merg
   }
 }
 
+// Equal only where the tasks have the same shares, and their parts the same datasets.
+std::string nameOfPlan(const Header& header) {
+  const std::span costs(header.predictedCost);
+  return hashOf(
+      fmt::format("{} {} {} {}", nameOfRun(header), header.contents.sure, header.contents.whiteness,
+                  hashOf({reinterpret_cast<const char*>(costs.data()), costs.size_bytes()})));
+}
+
 // The numbers in `ledger` of points of `axes`; a run beside this one may have widened the grid.
 std::vector<std::size_t> renumbered(std::vector<std::size_t> points, const Axes& axes,
                                     const Ledger& ledger) {
@@ -90,12 +100,13 @@ std::vector<std::size_t> renumbered(std::vector<std::size_t> points, const Axes&
 
 }  // namespace
 
-SweepOutcome runSweep(const Teams& teams, Assignment& job, const Store& store,
+SweepOutcome runSweep(const Teams& teams, Assignment& job, const Store& whole,
                       const SweepOptions& options) {
   MPI_Comm world = teams.world();
   const Task task = options.task.value_or(Task{});
   job.header.tasks = static_cast<std::int64_t>(task.count);
   job.header.groups = static_cast<std::int64_t>(teams.count());
+  const Store store = whole.ofTask(nameOfPlan(job.header), task.index);
   const std::vector<Unit> share = std::move(planTasks(job.header, task.count)[task.index]);
 
   Overwrite overwrite = Overwrite::never;

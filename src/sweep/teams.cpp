@@ -1,6 +1,6 @@
 #include "sweep/teams.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <thread>
 

@@ -34,7 +34,7 @@ class Worker {
         comm_(commOf(job.input)),
         checkpoints_{store, listCheckpoints(comm_, store)},
         pacer_(comm_, options.intervals),
-        parts_(store, job.header),
+        parts_(store, job.header, options.group),
         crew_(job, std::move(units), &checkpoints_),
         announced_(!options.single) {}
 
@@ -42,10 +42,12 @@ class Worker {
     while (crew_.refill()) {
       const Pacer::Due due = advance() ? pacer_.pollNow() : pacer_.poll();
       // Finished points first: after SIGTERM there may be no more than a second.
-      if (due.stop || due.part || parts_.full()) flush();
+      const bool saves = (due.stop || due.part || parts_.full()) && !parts_.empty();
+      if (saves) flush();
       if (due.stop || due.checkpoint)
         checkpoint(due.stop ? 0 : options_.intervals.checkpoints / 10);
       if (due.stop) return !crew_.refill();
+      if (saves) parts_.compact();
       if (options_.progress) options_.progress(crew_.shareDone());
     }
     flush();

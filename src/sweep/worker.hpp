@@ -14,6 +14,8 @@ struct WorkerOptions {
   /// The job is one point, which can go straight into the result. It is announced only if it has
   /// to leave something in the store.
   bool single = false;
+  /// Its number among the groups of the task.
+  std::size_t group = 0;
   /// Optional: called often with the share of this worker's predicted cost that is done.
   std::function<void(double)> progress{};
 };

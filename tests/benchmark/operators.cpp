@@ -1,11 +1,10 @@
-#include <cblas.h>
-
 #include <algorithm>
 #include <deque>
 
 #include "io/input.hpp"
 #include "measure.hpp"
 #include "operators/dense/dense_forward.hpp"
+#include "operators/dense/lapack.hpp"
 #include "operators/wavelet/wavelet.hpp"
 #include "petsc/shell.hpp"
 #include "petsc/vectors.hpp"
@@ -67,8 +66,8 @@ void measureBatch(const Arguments& /*arguments*/) {
   const auto gemmRate = [&](int columns) {
     return 2.0 * size * size * columns / bestOf(3, [&] {
              return secondsOf([&] {
-               cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, size, columns, size, 1,
-                           factor.data(), size, factor.data(), size, 0, product.data(), size);
+               lapack::multiply(false, size, columns, size, factor.data(), size, factor.data(), 0,
+                                product.data());
              });
            });
   };

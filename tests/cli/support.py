@@ -89,6 +89,12 @@ def python(code, ranks=1, path=PACKAGES):
     )
 
 
+def standing_in(**variables):
+    """An environment in which stand_in.c is preloaded, with its variables."""
+    own = {f"STAND_IN_{name.upper()}": str(value) for name, value in variables.items()}
+    return {**os.environ, "LD_PRELOAD": str(BUILD / "tests/libcosplit_stand_in.so"), **own}
+
+
 def compile_c(source, program="a.out"):
     """Against the build folder."""
     library = BUILD / "src"

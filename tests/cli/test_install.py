@@ -20,7 +20,7 @@ USE_FROM_PYTHON = """
     grid = cosplit.sweep(z, chi=[1, 2], mu=[0], output="r.h5", comm=MPI.COMM_WORLD)
     if MPI.COMM_WORLD.rank == 0:
         cosplit.figures(grid)["solution"].savefig("x.png")
-        print(*{line.split()[-1] for line in open("/proc/self/maps") if "cosplit" in line.split("/")[-1]})
+        print(*{line.split()[-1] for line in open("/proc/self/maps") if "libcosplit" in line})
 """
 
 

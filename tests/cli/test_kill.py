@@ -49,13 +49,14 @@ def kill(run):
     run.communicate()
 
 
-@pytest.mark.parametrize("job", JOBS)
-def test_twenty_kills_change_nothing(job):
+@pytest.mark.parametrize("seed", range(20, 20 + int(os.environ.get("COSPLIT_KILLS", 40)) // 20))
+def test_twenty_kills_change_nothing(seed):
+    job = list(JOBS)[seed % 2]
     sweep = f"{SWEEP} {JOBS[job]}"
     cosplit("generate steps -n 8000 -output z.h5")
     np.save("z.npy", np.column_stack([noisy_steps(8000, seed) for seed in range(10)]))
     cosplit(f"{sweep} -output undisturbed.h5")
-    chance = random.Random(20)
+    chance = random.Random(seed)
     stored = set()
     kills = kills_while_merging = 0
     while kills < 20:

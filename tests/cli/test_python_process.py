@@ -45,16 +45,18 @@ for data, more in [(z, {}), (z.ravel(), {}), (z, {"axes": "xn"}), (z, {"axes": "
         assert x.getOwnershipRange() == given.getOwnershipRange()
         close(whole(x), alone.ravel())
 matrix = np.random.default_rng(1).normal(size=(35, 8))
-close(cosplit.restore(z.ravel(), matrix, chi=1, mu=1, comm=world).x, cosplit.restore(z.ravel(), matrix, chi=1, mu=1).x)
+close(*(cosplit.restore(z.ravel(), matrix, chi=1, mu=1, comm=comm).x for comm in (world, None)))
 for ranks in {1, world.size}:
-    grid = cosplit.sweep(vector(z), extents=z.shape, chi=[1, 2], mu=0.1, output=f"r{ranks}.h5", ranks_per_job=ranks)
+    spreading = {"output": f"r{ranks}.h5", "ranks_per_job": ranks}
+    grid = cosplit.sweep(vector(z), extents=z.shape, chi=[1, 2], mu=0.1, **spreading)
     close(grid.solution[0, 1, 0], cosplit.denoise(z, chi=2, mu=0.1).x)
 
 flip = cosplit.Term(lambda x: x + x[::-1], cocoercivity=0.5)
 x = cosplit.solve_equation(np.eye(35), flip, z, comm=world).x
 close(2 * x + x[::-1], z)
 given = vector(z, z.size if world.rank == 0 else 0)
-close(whole(cosplit.solve_equation(np.eye(35), lambda x: 3 * x, given, beta=1 / 3).x), z.ravel() / 4)
+x = cosplit.solve_equation(np.eye(35), lambda x: 3 * x, given, beta=1 / 3).x
+close(whole(x), z.ravel() / 4)
 """
     python(START + code, ranks)
 
@@ -93,7 +95,7 @@ assert peak() - before < 1.5 * given.array_r.nbytes
 USES = {
     "cosplit": "import cosplit; cosplit.denoise([1, 2, 4], chi=1, mu=0)",
     "mpi4py": "from mpi4py import MPI; assert MPI.COMM_WORLD.allreduce(1) == 2",
-    "petsc4py": "from petsc4py import PETSc; v = PETSc.Vec().createMPI((1, None)); assert v.size == 2",
+    "petsc4py": "from petsc4py import PETSc; assert PETSc.Vec().createMPI((1, None)).size == 2",
     "h5py": "import h5py; h5py.File(f'{os.getpid()}.h5', 'w')['a'] = 1",
 }
 
@@ -104,7 +106,7 @@ USES = {
 def test_any_order_of_import_works(order):
     names = [*order]
     names.insert(order.index("mpi4py") + (order[0] == "cosplit"), "h5py")
-    last = "cosplit.sweep([1, 2, 4], chi=[1], mu=0, output='r.h5', comm=MPI.COMM_WORLD); h5py.File('r.h5')"
+    last = "cosplit.sweep([1, 2], chi=1, mu=0, output='r', comm=MPI.COMM_WORLD); h5py.File('r')"
     python("\n".join(["import os, sys", *(USES[name] for name in names), last]), 2)
 
 
@@ -201,7 +203,8 @@ def test_the_interpreter_ends_and_forks_while_a_thread_solves():
         """
         import cosplit, multiprocessing, numpy as np, threading
         def endless():
-            cosplit.solve_equation(np.eye(3), lambda x: started.set() or x, [1, 2, 3], beta=1, rtol=0, max_it=10**12)
+            b = cosplit.Term(lambda x: started.set() or x, cocoercivity=1)
+            cosplit.solve_equation(np.eye(3), b, [1, 2, 3], rtol=0, max_it=10**12)
         def short(z):
             return cosplit.denoise(z, chi=0, mu=0).x[0]
         started = threading.Event()
@@ -243,6 +246,7 @@ int main(int argc, char** argv) {
 """
 
 
+@pytest.mark.filterwarnings("ignore:the best point")
 def test_c_python_and_the_program_share_a_sweep():
     z = noisy_steps(180, seed=0).reshape(9, 20)
     np.save("z.npy", z)

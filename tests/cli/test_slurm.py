@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from support import PROGRAM, ROOT, assert_same_results, cosplit, refusal, wait_for
+from support import PROGRAM, ROOT, assert_same_results, cosplit, load, refusal, wait_for
 
 pytestmark = pytest.mark.skipif("SLURM_CONF" not in os.environ, reason="needs with_slurm.sh")
 
@@ -58,6 +58,8 @@ def test_a_cancelled_task_is_made_up_for_by_submitting_again(serial):
     task = int(running.split("_")[1]) + (0 if running.startswith(first + "_") else 3)
     status = cosplit("status", result).stdout
     assert f" {task} (of 4) have pending points" in status and result.exists()
+    log = re.search(rf"failed +task {task}\n.*CANCELLED; see (.*)", status)[1]
+    assert "interrupted" in Path(log).read_text()
     assert "1 task for" in cosplit(*submit).stdout
     wait_for_empty_queue()
     assert_same_results(result, "serial.h5")
@@ -103,3 +105,64 @@ def test_the_template_runs(signal):
         "2",
     )
     assert "3 of 3 certified" in cosplit("merge r.h5").stdout
+
+
+QUICK = "submit -input z.csv -chi 1,2,3,4 -mu 0 -output r.h5"
+
+
+def queued(field="%i"):
+    return slurm("squeue", "--noheader", "--array", f"--format={field}").split()
+
+
+@pytest.mark.parametrize("step", [["-n1"], ["-n1", "--mpi=pmix"], ["-n2", "--pty"]])
+def test_a_step_runs_commands_and_submits_jobs_that_work(signal, step):
+    script = f"{PROGRAM} -version && {PROGRAM} {QUICK} -ranks 2 && {PROGRAM} status r.h5"
+    terminal, inside = os.openpty()
+    subprocess.run(
+        ["srun", *step, "bash", "-c", script], stdin=inside, stdout=inside, check=True, timeout=60
+    )
+    wait_for_empty_queue()
+    assert "on 2 groups" in Path("r.h5.slurm/task-0.log").read_text()
+    assert (load("r.h5")["reason"] == 1).all()
+
+
+@pytest.mark.parametrize("plugin", ["none", "pmi2"])
+def test_unjoined_ranks_are_told_what_would_join_them(signal, plugin):
+    sweep = f"{PROGRAM} sweep -input z.csv -chi 1 -mu 0 -output r.h5 -task 0/1".split()
+    done = subprocess.run(
+        ["srun", "-n2", f"--mpi={plugin}", *sweep], capture_output=True, text=True
+    )
+    assert done.returncode == 2 and "do not see each other; use srun --mpi=pmix" in done.stderr
+
+
+def test_jobs_are_remembered_replaced_and_cancelled(signal):
+    held = f"{QUICK} -tasks 3 -time 7 -- --hold --quiet --exclusive --ntasks=2 -J mine"
+    array, merge = job_ids(cosplit(held))
+    assert "NumTasks=2" in slurm("scontrol", "show", "job", array)
+    shown = slurm("scontrol", "show", "job", merge)
+    assert re.search(
+        "JobName=cosplit-merge.*TimeLimit=00:10:00.*NumTasks=1.*OverSubscribe=OK", shown, re.DOTALL
+    )
+    assert "Nothing to submit" in cosplit(held).stdout and len(queued()) == 4
+    assert re.search(
+        rf"waiting +tasks 0-2\n +merge +waiting: job {merge}", cosplit("status r.h5").stdout
+    )
+    assert "cosplit cancel" in refusal(f"{QUICK} -tasks 2")
+
+    slurm("scancel", f"{array}_1")
+    assert "failed       task 1\n" in cosplit("status r.h5").stdout
+    again, later = job_ids(cosplit(held))
+    assert set(queued()) == {f"{array}_0", f"{array}_2", f"{again}_1", later}
+    assert re.search(f"{array}_.*{again}_", "".join(queued("%E")))
+
+    fresh = job_ids(cosplit(f"{QUICK} -chi 5 -overwrite -- --hold"))
+    assert set(queued("%F")) == set(fresh)
+    assert "Cancelled job" in cosplit("cancel r.h5").stdout and not queued()
+    assert "No job" in cosplit("cancel r.h5").stdout
+
+
+def test_more_tasks_than_slurm_holds_are_refused_at_once(signal):
+    assert re.search(
+        r"holds 200 jobs.*take -tasks \d+ or fewer", refusal(f"{QUICK} -chi 1:2:lin:300 -tasks 300")
+    )
+    assert not queued()

@@ -49,6 +49,7 @@ SelectTypeParameters=CR_CPU
 SchedulerParameters=batch_sched_delay=0,sched_min_interval=0,sched_interval=1
 SlurmdParameters=config_overrides
 MaxArraySize=3
+MaxJobCount=200
 NodeName=$host NodeAddr=127.0.0.1 CPUs=2
 PartitionName=short Nodes=$host Default=YES State=UP
 EOF

@@ -1,5 +1,5 @@
 // HDF5, which includes netCDF-4 and MATLAB's -v7.3.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <hdf5_hl.h>
 
 #include <algorithm>

@@ -1,5 +1,5 @@
 // MATLAB's .mat files before version 7.3, through matio.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <matio.h>
 
 #include <algorithm>

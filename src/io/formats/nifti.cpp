@@ -1,5 +1,5 @@
 // NIfTI, also in gzip. Its axes are those that nibabel shows: x, y, z, and then items.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "io/formats/series.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 

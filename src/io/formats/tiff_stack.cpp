@@ -1,6 +1,6 @@
 #include "io/formats/tiff_stack.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>

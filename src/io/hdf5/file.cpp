@@ -1,6 +1,6 @@
 #include "io/hdf5/file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace cosplit::h5 {
 namespace {
@@ -14,6 +14,21 @@ Id accessWithoutLocks() {
   return access;
 }
 
+void writeTo(const std::function<Id()>& open, const Path& shownAs,
+             const std::function<void(hid_t)>& fill) {
+  const Quiet quiet;
+  try {
+    Id::takeFailedClose();
+    Id file = open();
+    fill(file);
+    // A dataset writes its last chunks as it closes.
+    if (const std::string cause = Id::takeFailedClose(); !cause.empty()) throw Failure(cause);
+    file.close();
+  } catch (const Failure& failure) {
+    throw SystemError(fmt::format("cannot write {}: {}", shownAs.string(), failure.what()));
+  }
+}
+
 }  // namespace
 
 Id openFile(const Path& path) {
@@ -22,26 +37,28 @@ Id openFile(const Path& path) {
 }
 
 void writeFile(const Path& path, const Path& shownAs, const std::function<void(hid_t)>& fill) {
-  const Quiet quiet;
-  try {
-    // netCDF-4 wants the order of creation, and the format of HDF5 1.8, which has checksums.
-    const Id creation(H5Pcreate(H5P_FILE_CREATE));
-    constexpr unsigned ordered = H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED;
-    ok(H5Pset_link_creation_order(creation, ordered));
-    ok(H5Pset_attr_creation_order(creation, ordered));
-    ok(H5Pset_obj_track_times(creation, false));
-    const Id access = accessWithoutLocks();
-    ok(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
-    Id file(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation, access));
-    fill(file);
-    file.close();
-  } catch (const Failure& failure) {
-    throw SystemError(fmt::format("cannot write {}: {}", shownAs.string(), failure.what()));
-  }
+  writeTo(
+      [&] {
+        // netCDF-4 wants the order of creation, and the format of HDF5 1.8, which has checksums.
+        const Id creation(H5Pcreate(H5P_FILE_CREATE));
+        constexpr unsigned ordered = H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED;
+        ok(H5Pset_link_creation_order(creation, ordered));
+        ok(H5Pset_attr_creation_order(creation, ordered));
+        ok(H5Pset_obj_track_times(creation, false));
+        const Id access = accessWithoutLocks();
+        ok(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
+        return Id(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation, access));
+      },
+      shownAs, fill);
+}
+
+void updateFile(const Path& path, const Path& shownAs, const std::function<void(hid_t)>& fill) {
+  writeTo([&] { return Id(H5Fopen(path.c_str(), H5F_ACC_RDWR, accessWithoutLocks())); }, shownAs,
+          fill);
 }
 
 bool hasLink(hid_t group, const std::string& name) {
-  return H5Lexists(group, name.c_str(), H5P_DEFAULT) > 0;
+  return ok(H5Lexists(group, name.c_str(), H5P_DEFAULT)) > 0;
 }
 
 }  // namespace cosplit::h5

@@ -14,6 +14,9 @@ Id openFile(const Path& path);
 /// A failure is a SystemError that names `shownAs`.
 void writeFile(const Path& path, const Path& shownAs, const std::function<void(hid_t)>& fill);
 
+/// The same for one that exists, and that nothing else reads.
+void updateFile(const Path& path, const Path& shownAs, const std::function<void(hid_t)>& fill);
+
 bool hasLink(hid_t group, const std::string& name);
 
 }  // namespace cosplit::h5

@@ -5,23 +5,43 @@
 namespace cosplit::h5 {
 namespace {
 
+// The file driver buries the system's own words in a line of offsets and addresses.
+constexpr std::string_view marker = "error message = '";
+
 herr_t keepInnermost(unsigned depth, const H5E_error2_t* error, void* cause) {
-  if (depth == 0 && error->desc != nullptr) *static_cast<std::string*>(cause) = error->desc;
+  const std::string_view text = error->desc != nullptr ? error->desc : "";
+  if ((depth == 0 && !text.empty()) || text.find(marker) != std::string_view::npos)
+    *static_cast<std::string*>(cause) = text;
   return 0;
+}
+
+std::string lastCause() {
+  std::string cause = "HDF5 reports an error";
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keepInnermost, &cause);
+  if (const std::size_t at = cause.find(marker); at != std::string::npos) {
+    const std::size_t begin = at + marker.size();
+    cause = cause.substr(begin, cause.find('\'', begin) - begin);
+  }
+  return cause.substr(0, cause.find('\n'));
+}
+
+std::string& failedClose() {
+  static std::string cause;
+  return cause;
 }
 
 }  // namespace
 
 void throwFailure() {
-  std::string cause = "HDF5 reports an error";
-  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keepInnermost, &cause);
-  // The file driver buries the system's own words in a line of offsets and addresses.
-  constexpr std::string_view marker = "error message = '";
-  if (const std::size_t at = cause.find(marker); at != std::string::npos) {
-    const std::size_t begin = at + marker.size();
-    cause = cause.substr(begin, cause.find('\'', begin) - begin);
-  }
-  throw Failure(cause.substr(0, cause.find('\n')));
+  throw Failure(lastCause());
+}
+
+Id::~Id() {
+  if (id_ >= 0 && H5Idec_ref(id_) < 0 && failedClose().empty()) failedClose() = lastCause();
+}
+
+std::string Id::takeFailedClose() {
+  return std::exchange(failedClose(), {});
 }
 
 Quiet::Quiet() {

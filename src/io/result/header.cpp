@@ -1,6 +1,7 @@
 #include "io/result/header.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
@@ -45,6 +46,8 @@ constexpr std::array noteNames{"options",
                                "weights_description",
                                "auto",
                                "matrix_entries",
+                               "raised_max_it",
+                               "input_files",
                                "grid",
                                "spacing",
                                "spacing_unit",

@@ -1,6 +1,7 @@
 #include "io/result/point_table.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -113,6 +114,8 @@ PointTable::PointTable(hid_t file) : file_(file) {
   iterations_ = open("history_iteration");
   for (std::size_t i = 0; i < historyColumns.size(); ++i)
     series_.at(i) = open(historyColumns.at(i).name);
+  paddingIsImplied_ = iterations_.isOpen() &&
+                      H5Pget_layout(h5::Id(H5Dget_create_plist(iterations_))) == H5D_CHUNKED;
 }
 
 std::vector<Record> PointTable::readRecords() const {

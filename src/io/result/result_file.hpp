@@ -37,6 +37,10 @@ struct SolvedPoint {
   Vec solution = nullptr;
 };
 
+/// Throws h5::Failure if what the ranks wrote of a single result has changed. Others have no
+/// hashes.
+void verifyHashes(hid_t file);
+
 /// Writes the result of a grid of one point, from all ranks. `path` is that of rank 0.
 void writeSingleResult(const Path& path, const Path& shownAs, const Header& header,
                        const SolvedPoint& point, const Inputs& inputs);

@@ -1,6 +1,7 @@
 #include "io/result/settings.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 

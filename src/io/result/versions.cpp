@@ -1,8 +1,7 @@
 #include "io/result/versions.hpp"
 
-#include <cblas.h>
 #include <fftw3.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <hdf5.h>
 #include <jconfig.h>
 #include <matio_pubconf.h>
@@ -10,10 +9,12 @@
 #include <slepcversion.h>
 #include <tiffio.h>
 
+#include <dlfcn.h>
 #include <algorithm>
 #include <array>
 
 #include "cosplit/handle.hpp"
+#include "petsc/comm.hpp"
 
 namespace cosplit {
 namespace {
@@ -30,16 +31,14 @@ std::vector<std::pair<std::string, std::string>> libraryVersions() {
   check(PetscGetVersionNumber(petsc.data(), &petsc[1], &petsc[2], &petsc[3]));
   std::array<unsigned, 3> hdf5{};
   H5get_libversion(hdf5.data(), &hdf5[1], &hdf5[2]);
-  std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> mpiText{};
-  int length = 0;
-  check(MPI_Get_library_version(mpiText.data(), &length));
-  const std::string mpi = mpiText.data();
+  const std::string mpi = mpiLibrary();
+  auto* const openBlas = reinterpret_cast<char* (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_config"));
   return {{"PETSc", fmt::format("{}.{}.{}", petsc[0], petsc[1], petsc[2])},
           {"MPI", mpi.substr(0, mpi.find_first_of(",\n"))},
           {"HDF5", fmt::format("{}.{}.{}", hdf5[0], hdf5[1], hdf5[2])},
           {"SLEPc", fmt::format("{}.{}.{}", SLEPC_VERSION_MAJOR, SLEPC_VERSION_MINOR,
                                 SLEPC_VERSION_SUBMINOR)},
-          {"OpenBLAS", numberIn(openblas_get_config())},
+          {"OpenBLAS", openBlas != nullptr ? numberIn(openBlas()) : "not in use"},
           {"FFTW", numberIn(fftw_version)},
           {"Highway", COSPLIT_HIGHWAY_VERSION},
           {"libpng", png_get_libpng_ver(nullptr)},

@@ -1,7 +1,7 @@
 #include "io/system/file.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -11,6 +11,7 @@
 #include <system_error>
 
 #include "cosplit/error.hpp"
+#include "io/system/patience.hpp"
 
 namespace cosplit {
 namespace {
@@ -68,11 +69,15 @@ void Descriptor::sync() const {
   if (fsync(descriptor_) != 0 && errno != EINVAL) failWithErrno("write", path_);
 }
 
+std::uint64_t Descriptor::size() const {
+  struct stat status {};
+  if (fstat(descriptor_, &status) != 0) failWithErrno("read", path_);
+  return static_cast<std::uint64_t>(status.st_size);
+}
+
 MappedFile::MappedFile(const Path& path) {
   const Descriptor file(path, O_RDONLY);
-  struct stat status {};
-  if (fstat(file.get(), &status) != 0) failWithErrno("read", path);
-  size_ = static_cast<std::size_t>(status.st_size);
+  size_ = file.size();
   if (size_ == 0) return;
   memory_ = mmap(nullptr, size_, PROT_READ, MAP_PRIVATE, file.get(), 0);
   if (memory_ == MAP_FAILED) failWithErrno("read", path);
@@ -93,8 +98,12 @@ void requireReadable(const Path& path) {
   if (status.st_size == 0) refuse("it is empty");
 }
 
-void requireWritable(const Path& path) {
+namespace {
+
+void tryWriting(const Path& path) {
+  errno = 0;
   const auto refuse = [&](const std::string& cause) {
+    if (mayPass(errno)) failWithErrno("write", path);
     throw InputError(fmt::format("cannot write {}: {}", path.string(), cause));
   };
   struct stat status {};
@@ -113,15 +122,20 @@ void requireWritable(const Path& path) {
   // Permissions do not tell: root may write anywhere, but not in /proc or /sys.
   std::string probe = (folder / ".cosplit-XXXXXX").string();
   const int descriptor = mkstemp(probe.data());
-  if (descriptor < 0 && errno != ENOSPC && errno != EDQUOT) refuse("its folder takes no new files");
-  if (descriptor < 0) failWithErrno("write", path);
+  if (descriptor < 0) refuse("its folder takes no new files");
   close(descriptor);
   unlink(probe.c_str());
 }
 
+}  // namespace
+
+void requireWritable(const Path& path) {
+  patiently([&] { tryWriting(path); });
+}
+
 void requireNew(const Path& path, bool overwrite) {
   requireWritable(path);
-  if (!overwrite && std::filesystem::exists(path)) {
+  if (!overwrite && isThere(path)) {
     throw InputError(
         fmt::format("{} exists; choose another name, or add -overwrite", path.string()));
   }

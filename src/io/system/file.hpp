@@ -23,6 +23,8 @@ class Descriptor {
   ~Descriptor();
 
   [[nodiscard]] int get() const { return descriptor_; }
+  [[nodiscard]] std::uint64_t size() const;
+
   /// They must all be there.
   void readAt(std::uint64_t offset, std::span<std::byte> bytes) const;
   void writeAt(std::uint64_t offset, std::span<const std::byte> bytes) const;

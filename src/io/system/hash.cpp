@@ -1,6 +1,6 @@
 #include "io/system/hash.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #define XXH_INLINE_ALL
 #include <xxhash.h>
@@ -15,6 +15,19 @@ namespace cosplit {
 
 std::string hashOf(std::string_view bytes) {
   return fmt::format("{:016x}", XXH3_64bits(bytes.data(), bytes.size()));
+}
+
+std::string hashOfFile(const Descriptor& file) {
+  const std::uint64_t size = file.size();
+  std::vector<std::byte> piece(std::min<std::uint64_t>(size, 1 << 20));
+  XXH3_state_t state{};
+  XXH3_64bits_reset(&state);
+  for (std::uint64_t done = 0; done < size; done += piece.size()) {
+    piece.resize(std::min<std::uint64_t>(piece.size(), size - done));
+    file.readAt(done, piece);
+    XXH3_64bits_update(&state, piece.data(), piece.size());
+  }
+  return fmt::format("{:016x}", XXH3_64bits_digest(&state));
 }
 
 void ValueHash::add(std::int64_t first, std::span<const double> values) {

@@ -6,11 +6,15 @@
 #include <string_view>
 
 #include "cosplit/handle.hpp"
+#include "io/system/file.hpp"
 
 namespace cosplit {
 
 /// XXH3, as 16 hexadecimal digits.
 std::string hashOf(std::string_view bytes);
+
+/// The same of a file's bytes. It reads them, since a fault in a mapped file would be a signal.
+std::string hashOfFile(const Descriptor& file);
 
 /// That of a vector, from its stretches in any order.
 class ValueHash {

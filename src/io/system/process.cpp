@@ -8,8 +8,10 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <csignal>
 
 #include "io/system/file.hpp"
+#include "text/text.hpp"
 
 namespace cosplit {
 namespace {
@@ -31,7 +33,7 @@ std::vector<char*> pointersTo(Words& words) {
   return pointers;
 }
 
-std::string readToEnd(int descriptor) {
+std::string readToEnd(int descriptor, std::string_view hopeless) {
   std::string text;
   std::array<char, 4096> buffer{};
   while (true) {
@@ -39,6 +41,7 @@ std::string readToEnd(int descriptor) {
     if (count < 0 && errno == EINTR) continue;
     if (count <= 0) return text;
     text.append(buffer.data(), static_cast<std::size_t>(count));
+    if (!hopeless.empty() && text.find(hopeless) != std::string::npos) return text;
   }
 }
 
@@ -48,32 +51,45 @@ void rememberEnvironment() {
   environment();
 }
 
-std::optional<Completed> runProgram(const Words& command, Output output) {
+std::optional<Completed> runProgram(const Words& command, const RunOptions& options) {
   std::array<int, 2> ends{};
   if (pipe2(ends.data(), O_CLOEXEC) != 0) failWithErrno("run", command.front());
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
-  if (output == Output::capture) {
+  if (options.captures) {
     posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
     posix_spawn_file_actions_adddup2(&actions, ends[1], STDERR_FILENO);
   }
   Words arguments = command;
   Words variables = environment();
+  std::erase_if(variables, [&](std::string_view variable) {
+    return options.withholds && options.withholds(variable.substr(0, variable.find('=')));
+  });
   pid_t child = 0;
   const int error = posix_spawnp(&child, command.front().c_str(), &actions, nullptr,
                                  pointersTo(arguments).data(), pointersTo(variables).data());
   posix_spawn_file_actions_destroy(&actions);
   close(ends[1]);
-  Completed completed{.output = readToEnd(ends[0])};
+  Completed completed{.output = readToEnd(ends[0], options.hopeless)};
   close(ends[0]);
   if (error == ENOENT) return std::nullopt;
   errno = error;
   if (error != 0) failWithErrno("run", command.front());
+  if (!options.hopeless.empty() && completed.output.find(options.hopeless) != std::string::npos)
+    kill(child, SIGKILL);
   int status = 0;
   while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
   }
   completed.status = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
   return completed;
+}
+
+Words wordsOf(std::string_view text) {
+  Words words;
+  for (const std::string_view word : split(text, ' ')) {
+    if (!word.empty()) words.emplace_back(word);
+  }
+  return words;
 }
 
 std::string shellQuoted(const std::string& word) {

@@ -1,6 +1,7 @@
 // Other programs, run without a shell, so that every argument stays text.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -18,10 +19,20 @@ struct Completed {
   std::string output;  ///< standard output and standard error, if they were captured
 };
 
-enum class Output : std::uint8_t { capture, inherit };
+struct RunOptions {
+  /// If not, it writes where this process does.
+  bool captures = true;
+  /// Says of a variable's name whether the program must not get it.
+  std::function<bool(std::string_view)> withholds{};
+  /// Once it prints this, it is ended.
+  std::string_view hopeless{};
+};
 
 /// Runs a program from the PATH and waits for it. Nothing if there is no such program.
-std::optional<Completed> runProgram(const Words& command, Output output = Output::capture);
+std::optional<Completed> runProgram(const Words& command, const RunOptions& options = {});
+
+/// Those between its blanks.
+Words wordsOf(std::string_view text);
 
 /// The word as a POSIX shell must be given it to read it back unchanged.
 std::string shellQuoted(const std::string& word);

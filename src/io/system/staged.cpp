@@ -1,7 +1,8 @@
 #include "io/system/staged.hpp"
+#include "io/system/patience.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -65,9 +66,11 @@ void moveDurably(const Path& from, const Path& to) {
 }
 
 void writeWholeFile(const Path& path, std::string_view text) {
-  StagedFile file(path.parent_path());
-  Descriptor(file.path(), O_WRONLY).writeAt(0, std::as_bytes(std::span(text)));
-  file.publish(path);
+  patiently([&] {
+    StagedFile file(path.parent_path());
+    Descriptor(file.path(), O_WRONLY).writeAt(0, std::as_bytes(std::span(text)));
+    file.publish(path);
+  });
 }
 
 bool isAbandoned(const Path& path) {

@@ -1,6 +1,6 @@
 #include "io/table/position_column.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

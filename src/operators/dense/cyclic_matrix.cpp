@@ -1,7 +1,5 @@
 #include "operators/dense/cyclic_matrix.hpp"
 
-#include <cblas.h>
-
 #include <algorithm>
 
 #include "cosplit/error.hpp"
@@ -87,15 +85,9 @@ Columns CyclicMatrix::multiply(const Columns& x, bool transposed) const {
   }
   const double* input = grid_->serial() ? x.data() : own.data();
   Columns product(to.size() * count);
-  const CBLAS_TRANSPOSE mode = transposed ? CblasTrans : CblasNoTrans;
-  if (count == 1) {
-    cblas_dgemv(CblasColMajor, mode, length(ownRows_), length(ownColumns_), 1, entries_.data(),
-                leading(), input, 1, 0, product.data(), 1);
-  } else if (!from.empty() && !to.empty()) {
-    cblas_dgemm(CblasColMajor, mode, CblasNoTrans, length(to), static_cast<int>(count),
-                length(from), 1, entries_.data(), leading(), input, length(from), 0, product.data(),
-                length(to));
-  }
+  if (!from.empty() && !to.empty())
+    lapack::multiply(transposed, length(to), static_cast<int>(count), length(from), entries_.data(),
+                     leading(), input, 0, product.data());
   if (grid_->serial()) return product;
   Columns result(outLength * count);
   for (std::size_t k = 0; k < count; ++k) {
@@ -122,11 +114,11 @@ Columns CyclicMatrix::sandwich(const Columns& x, const Columns& gains) const {
     const std::size_t width = std::min(panel, columns() - first);
     const double* block = ownColumn(first).data();
     for (std::size_t k = 0; k < count; ++k) {
-      cblas_dgemv(CblasColMajor, CblasTrans, rows_, static_cast<int>(width), 1, block, rows_,
-                  &x[k * rows()], 1, 0, inner.data(), 1);
+      lapack::multiply(true, static_cast<int>(width), 1, rows_, block, rows_, &x[k * rows()], 0,
+                       inner.data());
       for (std::size_t i = 0; i < width; ++i) inner[i] *= gains[k * columns() + first + i];
-      cblas_dgemv(CblasColMajor, CblasNoTrans, rows_, static_cast<int>(width), 1, block, rows_,
-                  inner.data(), 1, 1, &result[k * rows()], 1);
+      lapack::multiply(false, rows_, 1, static_cast<int>(width), block, rows_, inner.data(), 1,
+                       &result[k * rows()]);
     }
   }
   return result;
@@ -145,8 +137,10 @@ CyclicMatrix CyclicMatrix::gram(bool transposedFirst) const {
             product.descriptor().data(), 1, 1);
     return product;
   }
-  cblas_dsyrk(CblasColMajor, CblasLower, transposedFirst ? CblasTrans : CblasNoTrans, size, depth,
-              1, entries_.data(), leading(), 0, product.entries_.data(), size);
+  const std::array<double, 2> factors{1, 0};
+  const int stride = leading();
+  lapack::dsyrk_("L", transposedFirst ? "T" : "N", &size, &depth, factors.data(), entries_.data(),
+                 &stride, &factors[1], product.entries_.data(), &size, 1, 1);
   for (std::size_t j = 0; j < product.rows(); ++j) {
     for (std::size_t i = 0; i < j; ++i) product.ownColumn(j)[i] = product.ownColumn(i)[j];
   }
@@ -171,10 +165,9 @@ bool CyclicMatrix::factorise(double shift, double scale) {
 
 void CyclicMatrix::solveFactorised(Columns& x) const {
   if (grid_->serial()) {
-    for (const CBLAS_TRANSPOSE mode : {CblasNoTrans, CblasTrans}) {
-      cblas_dtrsv(CblasColMajor, CblasLower, mode, CblasNonUnit, rows_, entries_.data(), rows_,
-                  x.data(), 1);
-    }
+    const int step = 1;
+    for (const char* mode : {"N", "T"})
+      lapack::dtrsv_("L", mode, "N", &rows_, entries_.data(), &rows_, x.data(), &step, 1, 1, 1);
     return;
   }
   CyclicMatrix side(grid_, rows_, 1);

@@ -1,6 +1,6 @@
 #include "operators/dense/dense_forward.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

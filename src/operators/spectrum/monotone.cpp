@@ -1,6 +1,6 @@
 #include "operators/spectrum/monotone.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

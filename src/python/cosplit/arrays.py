@@ -28,7 +28,7 @@ def is_vector(value: object) -> bool:
 
 
 def has_gaps(value: Any) -> bool:
-    return isinstance(value, np.ma.MaskedArray) and bool(np.ma.is_masked(value))
+    return isinstance(value, np.ma.MaskedArray) and bool(np.any(value.mask))
 
 
 def doubles(keyword: str, value: Any, order: Any = "C") -> Array:

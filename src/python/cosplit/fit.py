@@ -15,8 +15,8 @@ HISTORY = ("iteration", "residual", "objective", "error_bound", "error", "bound"
 class Fit:
     """A solution, and what is proven of it. Printing it shows the verdict.
 
-    The names are those of a result file. Of a batch, each from `chi` to `whiteness` is an array with
-    an entry for each item, and `history` is a list.
+    The names are those of a result file. Of a batch, each from `chi` to `whiteness` is an array
+    with an entry for each item, and `history` is a list.
     """
 
     #: Like the data, with its labels.
@@ -46,7 +46,7 @@ class Fit:
 
     @property
     def history(self) -> Any:
-        """Arrays by name: iteration, residual, objective, error_bound; with reference=True, error and bound."""
+        """Arrays by name. Those of error and bound need reference=True."""
 
         def named(records: Array) -> dict[str, Any]:
             return {**dict(zip(HISTORY, records.T)), "iteration": records[:, 0].astype(np.int64)}
@@ -69,7 +69,8 @@ class Fit:
             )
             which = f"{alike.sum()} of {alike.size} items " if self._is_batch else ""
             meaning = in_python(core().explain(reason))
-            yield f"{which}{reason}: {meaning}\n  {core().describe_proof(*bounds, int(alike.sum()))}"
+            proof = core().describe_proof(*bounds, int(alike.sum()))
+            yield f"{which}{reason}: {meaning}\n  {proof}"
 
     def __repr__(self) -> str:
         if self._is_batch:

@@ -2,8 +2,6 @@
 import numbers
 from typing import Any, Callable, NamedTuple, Optional
 
-import numpy as np
-
 from .arrays import Array, Lent, doubles, is_of, lent
 
 Options = dict[str, Any]

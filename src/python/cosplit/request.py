@@ -100,7 +100,7 @@ class Request:
                 options.update({} if data is None else {"input": data})
                 return
             if isinstance(data, (list, tuple)) and any(map(np.ma.isMA, data)):
-                self.data = data = np.ma.array(data)
+                self.data = data = np.ma.array(data)  # type: ignore[no-untyped-call]
             if arrays.has_gaps(data):
                 options.setdefault("missing", "mask")
         for keyword in ("delimiter", "decimal", "blank_lines", "date_order"):

@@ -5,7 +5,7 @@ import os
 import shutil
 import tempfile
 import warnings
-from typing import TYPE_CHECKING, Any, Callable, Optional, TypeVar, Union
+from typing import TYPE_CHECKING, Any, Callable, Optional, Union
 
 import numpy as np
 
@@ -23,10 +23,9 @@ if TYPE_CHECKING:
     import xarray
 
 Progress = Union[bool, Callable[[float], object]]
-Outcome = TypeVar("Outcome")
 
 
-def run(work: Callable[[Any], Outcome], progress: Progress = False) -> Outcome:
+def run(work: Callable[[Any], Any], progress: Progress = False) -> Any:
     """Gives `work` the function to call with its progress, and translates its refusal."""
     refusal = core().InputError
     if not isinstance(progress, bool) and not callable(progress):
@@ -48,7 +47,7 @@ def solve(z: Any, options: dict[str, Any], comm: Any, progress: Progress) -> Fit
         x = request.shaped(values, local, extents, order, alike, len(items) > 1)
         return fit_of(x, items, notes, [in_python(doubt) for doubt in doubts])
 
-    fit = run(work, progress)
+    fit: Fit = run(work, progress)
     if fit.converged is not True:
         for verdict in fit._verdicts(failures_only=True):
             warnings.warn(verdict, ConvergenceWarning, 3)
@@ -68,8 +67,8 @@ def denoise(
 ) -> Fit:
     """Removes noise from a signal, an image, a volume or a batch, by total variation.
 
-    z: any real array-like, a petsc4py vector or the name of a file. It is never changed. The columns
-        of a DataFrame are solved one by one, and what is masked is filled in.
+    z: any real array-like, a petsc4py vector or the name of a file. It is never changed. The
+        columns of a DataFrame are solved one by one, and what is masked is filled in.
     chi: the weight of the penalty.
     mu: the size up to which the penalty is quadratic, or 0. Where either is left out or is a list,
         the point with the best score is returned.

@@ -53,7 +53,9 @@ def term_of(side: Any, cocoercivity: Any = None, monotonicity: Any = None) -> Te
         raise ValueError("apply, resolvent and value need functions; a matrix goes in matrix=")
     for name in known:
         constant = getattr(term, name)
-        if constant is not None and not (isinstance(constant, numbers.Real) and constant >= 0.0):
+        if constant is not None and not (
+            isinstance(constant, numbers.Real) and float(constant) >= 0
+        ):
             raise ValueError(f"the {name} of a term needs a number of at least 0")
     if term.apply is not None and term.resolvent is None and not term.cocoercivity:
         raise ValueError(

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <span>
+
+#include "slurm/queue.hpp"
+
+namespace cosplit {
+
+struct QueueOverview {
+  /// `pending` are the tasks that have points left. Those of them whose job has ended have failed.
+  QueueOverview(const Queue& queue, std::span<const std::size_t> pending);
+
+  /// Lines for `status`: which tasks wait, run and have failed, with their logs; and the merge.
+  std::string text;
+  bool coversPending = true;
+  bool merges = false;
+};
+
+}  // namespace cosplit
