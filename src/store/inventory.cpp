@@ -38,10 +38,11 @@ void readResult(const Path& path, Verify verify, Inventory& inventory) {
     Header header = readHeader(file, "result");
     if (verify == Verify::hash) verifyHashes(file);
     const PointTable table(file);
-    PartIndex index{header.settings,
-                    {header.axes, {}},
-                    std::make_shared<std::vector<Record>>(table.readRecords()),
-                    table.historyLength()};
+    // Not in one list with the rest: g++ 12 destroys a nested aggregate twice if a later member
+    // throws.
+    PartIndex index{header.settings, {header.axes, {}}, {}};
+    index.records = std::make_shared<std::vector<Record>>(table.readRecords());
+    index.historyLength = table.historyLength();
     if (index.records->size() != header.axes.size()) throw h5::Failure("its axes do not fit");
     inventory.headers.insert(inventory.headers.begin(), {path, std::move(header)});
     inventory.sources.insert(inventory.sources.begin(), {path, std::move(index)});

@@ -16,20 +16,22 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// Older results name their files only among the words of their options.
-std::vector<std::string> namesIn(const Header& header) {
-  std::vector<std::string> names;
-  const auto note = [&](const char* name) {
-    return header.notes.contains(name) ? header.notes.at(name) : "";
-  };
-  const std::string listed = note("input_files");
-  for (const std::string_view line : split(listed, '\n')) names.emplace_back(line);
-  names.push_back(note("input_name"));
-  if (header.notes.contains("input_files")) return names;
-  const std::string options = note("options");
-  for (const std::string_view word : split(options, ' '))
-    names.emplace_back(word.substr(word.starts_with("blur:") ? 5 : 0));
-  return names;
+// Older results name their files only among the words of their options, as seen from anywhere.
+std::vector<Path> filesNamedIn(const Header& header, const Path& folder) {
+  const bool listed = header.notes.contains("input_files");
+  const auto note = header.notes.find(listed ? "input_files" : "options");
+  std::vector<Path> files;
+  if (note == header.notes.end()) return files;
+  std::vector<std::string_view> names = split(note->second, listed ? '\n' : ' ');
+  if (!listed && header.notes.contains("input_name"))
+    names.push_back(header.notes.at("input_name"));
+  for (std::string_view name : names) {
+    if (!listed && name.starts_with("blur:")) name.remove_prefix(name.find(':') + 1);
+    if (name.empty()) continue;
+    files.push_back(ArrayLocation::parse(folder / name).path);
+    if (!listed) files.push_back(ArrayLocation::parse(std::string(name)).path);
+  }
+  return files;
 }
 
 bool reads(const Path& name, const Path& output) {
@@ -70,14 +72,10 @@ void refuseResultAt(const Path& output) {
 
 void refuseInputAt(const Path& output, const Store& store, const Header& header) {
   if (!isThere(output)) return;
-  for (const std::string& name : namesIn(header)) {
-    for (const Path& folder : {store.result().parent_path(), Path()}) {
-      if (name.empty() || !reads(ArrayLocation::parse((folder / name).string()).path, output))
-        continue;
-      throw InputError(
-          fmt::format("{} is an input of {}, and is never replaced; choose another name",
-                      output.string(), store.result().string()));
-    }
+  for (const Path& file : filesNamedIn(header, store.result().parent_path())) {
+    if (!reads(file, output)) continue;
+    throw InputError(fmt::format("{} is an input of {}, and is never replaced; choose another name",
+                                 output.string(), store.result().string()));
   }
 }
 

@@ -7,7 +7,6 @@ import errno
 import os
 import shutil
 import sys
-import traceback
 from pathlib import Path
 
 import h5py
@@ -62,19 +61,6 @@ def check(step, kind, place, number, before, expected):
     assert not list(Path("work").rglob("*.damaged")), "a file was set aside"
 
 
-def passes_in_a_child(*arguments):
-    """HDF5 keeps something of a file that it has failed to close."""
-    child = os.fork()
-    if child == 0:
-        try:
-            check(*arguments)
-            os._exit(0)
-        except BaseException:
-            traceback.print_exc(limit=-1)
-            os._exit(1)
-    return os.waitpid(child, 0)[1] == 0
-
-
 def restore():
     shutil.rmtree("work")
     shutil.copytree("before", "work")
@@ -97,8 +83,10 @@ def main(kind):
         for place in range(1, places + 1):
             for number in (errno.ESTALE, errno.EIO, errno.ENOSPC):
                 restore()
-                passed = passes_in_a_child(step, kind, place, number, before, expected)
-                assert passed, f"{name}: {kind} {place} of {places}, {errno.errorcode[number]}"
+                try:
+                    check(step, kind, place, number, before, expected)
+                except Exception as error:
+                    sys.exit(f"{name}: {kind} {place}, {errno.errorcode[number]}: {error!r}")
 
 
 if __name__ == "__main__":
