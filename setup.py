@@ -1,6 +1,7 @@
 """Has CMake build the compiled part for pip. docs/install.md explains the variables."""
 import importlib.util
 import os
+import shlex
 import subprocess
 import sys
 
@@ -20,6 +21,7 @@ class BuildWithCMake(build_ext):  # type: ignore[misc]
 
     def configure(self) -> str:
         words = ["cmake", "-S", ".", "-B", self.build_temp, f"-DPython_EXECUTABLE={sys.executable}"]
+        words += shlex.split(os.environ.get("CMAKE_ARGS", ""))
         if importlib.util.find_spec("pybind11"):
             words.append(f"-Dpybind11_DIR={importlib.import_module('pybind11').get_cmake_dir()}")
         try:
