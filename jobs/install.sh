@@ -13,9 +13,9 @@ declare -A groups=(
   [test]="libcatch2-dev|catch2 python3-pytest python3-xarray python3-netcdf4
           python3-mpi4py python3-petsc4py-real python3-venv python3-wheel
           python3-pip python3-setuptools netcdf-bin python3-scipy
-          python3-pywt python3-pil python3-tifffile python3-nibabel
+          python3-pywt python3-skimage python3-pandas python3-pil python3-tifffile python3-nibabel
           slurmctld slurmd slurm-client munge iproute2"
-  [benchmark]="time python3-numba python3-skimage python3-pandas"
+  [benchmark]="time python3-numba"
   [sanitize]="clang-16 libclang-rt-16-dev"
   [package]="dpkg-dev file"
   [lint]="git clang-format-16 clang-tidy-16 black flake8 mypy shellcheck"

@@ -80,6 +80,8 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
   for (const cli::Command& command : cli::commands()) {
     if (command.interruptible && !words.empty() && words[0] == command.name) catchInterrupts();
   }
-  cli::Runtime runtime(argv[0]);
+  const bool usesRanks = !words.empty() && !cli::asksFor(words, {"-help", "--help", "-h"}) &&
+                         (words[0] == "solve" || words[0] == "sweep" || words[0] == "generate");
+  cli::Runtime runtime(argv[0], usesRanks);
   return static_cast<int>(cli::runReporting(words, runtime));
 }

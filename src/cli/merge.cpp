@@ -14,6 +14,7 @@ Exit run(const Arguments& arguments) {
   return fromRoot(MPI_COMM_WORLD, [&] {
     const Store store(arguments.operands[0]);
     try {
+      requireIntactResult(store);
       const Exit status = summarise(merge(store));
       printResult(fmt::format("Result: {}\n", store.result().string()));
       return status;

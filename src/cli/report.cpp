@@ -41,6 +41,7 @@ Exit report(const Arguments& arguments) {
     refuseResultAt(*output);
     for (const Header& header : storedHeaders(store)) refuseInputAt(*output, store, header);
   }
+  requireIntactResult(store);
   if (!store.files("part").empty() || !store.files("job").empty()) {
     remark("merging the finished points first");
     merge(store);

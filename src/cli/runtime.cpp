@@ -18,7 +18,7 @@
 
 namespace cosplit::cli {
 
-Runtime::Runtime(const char* program) : words_{program, "-no_signal_handler"} {
+Runtime::Runtime(const char* program, bool usesRanks) : words_{program, "-no_signal_handler"} {
   rememberEnvironment();
   // A file size limit is then a failed write, with a message.
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
@@ -26,7 +26,7 @@ Runtime::Runtime(const char* program) : words_{program, "-no_signal_handler"} {
   // call, it has none; every file is closed explicitly.
   H5dont_atexit();
   H5open();
-  startMpi(MPI_THREAD_SINGLE, startsAlone());
+  startMpi(MPI_THREAD_SINGLE, startsAlone(usesRanks));
   countRanksOnNode(MPI_COMM_WORLD);
 }
 

@@ -9,7 +9,7 @@ namespace cosplit::cli {
 class Runtime {
  public:
   /// Starts MPI.
-  explicit Runtime(const char* program);
+  explicit Runtime(const char* program, bool usesRanks = true);
   Runtime(const Runtime&) = delete;
   Runtime& operator=(const Runtime&) = delete;
   ~Runtime();

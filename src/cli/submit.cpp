@@ -15,6 +15,7 @@
 #include "petsc/memory.hpp"
 #include "slurm/launch.hpp"
 #include "slurm/slurm.hpp"
+#include "slurm/turn.hpp"
 #include "store/admission.hpp"
 #include "sweep/disk.hpp"
 #include "sweep/status.hpp"
@@ -50,7 +51,13 @@ std::optional<std::string> eitherOf(const Arguments& arguments, const std::strin
 Submission submissionOf(const Arguments& arguments, const Store& store) {
   const SbatchOptions passedOn(arguments.passedOn);
   const std::int64_t ranksPerJob = arguments.count("ranks_per_job", 1, 1);
-  const std::optional<std::string> ranks = eitherOf(arguments, "ranks", passedOn, "ntasks");
+  std::optional<std::string> ranks = eitherOf(arguments, "ranks", passedOn, "ntasks");
+  if (const auto each = passedOn.valueOf("ntasks-per-node"); each && !ranks) {
+    const std::string nodes = passedOn.valueOf("nodes").value_or("1");
+    ranks =
+        fmt::format("{}", static_cast<double>(parseCount(*each, "--ntasks-per-node", 1)) *
+                              static_cast<double>(parseCount(split(nodes, '-')[0], "--nodes", 1)));
+  }
   Submission submission{
       .job = {.program = std::filesystem::read_symlink("/proc/self/exe"),
               .options = optionsForTasks(arguments),
@@ -202,16 +209,22 @@ std::pair<double, double> memoryOf(const JobSpec& given, std::int64_t ranksPerJo
 }
 
 Exit run(const Arguments& arguments) {
-  if (sizeOf(MPI_COMM_WORLD) > 1)
+  // Its jobs would inherit what ties a rank to this mpirun.
+  if (sizeOf(MPI_COMM_WORLD) > 1 || (startedByMpirun() && !arguments.flag("dry_run")))
     throw InputError("run submit without mpirun; -ranks sets the ranks of a task");
   const JobSpec spec = specOf(arguments);
   const Store store = storeOf(MPI_COMM_WORLD, spec);
   Submission submission = submissionOf(arguments, store);
   const auto [ofRank, alone] = memoryOf(spec, arguments.count("ranks_per_job", 1, 1));
+  const auto takeTurn = [&] {
+    return arguments.flag("dry_run") ? nullptr : std::make_unique<Turn>(store.result());
+  };
   if (alone > memoryLimit()) {
+    const auto turn = takeTurn();
     submitUnseen(arguments, store, std::move(submission), ofRank);
   } else {
     StoredJob job(MPI_COMM_WORLD, spec, Purpose::sweep, {}, arguments.flag("dry_run"));
+    const auto turn = takeTurn();
     submitPending(arguments, store, std::move(submission), job.assignment(), ofRank);
   }
   return Exit::success;

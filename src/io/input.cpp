@@ -95,6 +95,7 @@ Input::Input(MPI_Comm comm, std::unique_ptr<ArraySource> source, Arrangement arr
       facts_(std::move(facts)),
       arrangement_(std::move(arrangement)),
       source_(std::move(source)) {
+  if (!facts_.sliceable && sizeOf(comm) > 1) anchor_ = createVector(comm, 0);
   arrangeSource();
 }
 

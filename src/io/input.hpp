@@ -54,6 +54,9 @@ class Input {
   Missing missing_;
   ArrayFacts facts_;
   Arrangement arrangement_;
+  /// PETSc frees its copy of a communicator with the last vector on it. While the source of rank 0
+  /// holds one, so must the other ranks.
+  Vector anchor_;
   std::unique_ptr<ArraySource> source_;
   Array single_;
   std::string hash_;

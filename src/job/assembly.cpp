@@ -273,6 +273,26 @@ void describeData(Assignment& job, const JobData& data, const ProblemSetup& setu
     header.kernel = setup.regularised()->blur->kernel;
 }
 
+// Takes the settings under which the store has this same job, unless that is to be replaced.
+Precedent followStore(JobData& data, Settings& settings, const AssemblyOptions& options) {
+  const Store& store = *options.store;
+  const bool overwrite = data.spec().output.overwrite;
+  if (const std::string entries = data.hashOfMatrices(); !entries.empty())
+    data.notes["matrix_entries"] = entries;
+  data.notes["input_files"] = noteOfFiles(store, filesOf(data.spec()));
+  if (overwrite && !options.isTask) return {};
+  Settings adopted = settings;
+  std::map<std::string, std::string> notes = data.notes;
+  adoptStoredSettings(data.comm(), store, adopted, notes);
+  if (!overwrite) onRoot(data.comm(), [&] { requireSameJob(store, adopted); });
+  Precedent precedent = precedentIn(data.comm(), store, adopted);
+  if (precedent.exists || !overwrite) {
+    settings = std::move(adopted);
+    data.notes = std::move(notes);
+  }
+  return precedent;
+}
+
 }  // namespace
 
 Assignment assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions& options) {
@@ -290,17 +310,8 @@ Assignment assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions
   data->load(options.fingerprinted);
   header.settings = data->settings;
   header.settings.merge(settingsOf(spec));
-  Precedent precedent;
-  if (options.store != nullptr) {
-    if (const std::string entries = data->hashOfMatrices(); !entries.empty())
-      data->notes["matrix_entries"] = entries;
-    data->notes["input_files"] = noteOfFiles(*options.store, filesOf(spec));
-  }
-  if (options.store != nullptr && !output.overwrite) {
-    adoptStoredSettings(group, *options.store, header.settings, data->notes);
-    onRoot(group, [&] { requireSameJob(*options.store, header.settings); });
-    precedent = precedentIn(group, *options.store, header.settings);
-  }
+  const Precedent precedent =
+      options.store != nullptr ? followStore(*data, header.settings, options) : Precedent();
 
   const Schedule history =
       output.historyEvery ? Schedule::every(*output.historyEvery) : Schedule::thinning();

@@ -16,6 +16,8 @@ struct AssemblyOptions {
   bool dryRun = false;
   /// If not, the data is not hashed, and the settings must not be stored.
   bool fingerprinted = true;
+  /// If so, -overwrite spares what the store has of this same job.
+  bool isTask = false;
 };
 
 /// Reads the data, builds the model, and checks that every point can be solved as asked. `spec` is

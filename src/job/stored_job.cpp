@@ -73,7 +73,8 @@ StoredJob::StoredJob(MPI_Comm world, const JobSpec& spec, Purpose purpose,
   const bool first = teams_.index() == 0 || std::holds_alternative<Identity>(spec_.fit.forward);
   for (const bool turn : {first, !first}) {
     teams_.inEach([&] {
-      if (turn) assignment_ = assemble(sources, spec_, {purpose, &store_, dryRun});
+      if (turn)
+        assignment_ = assemble(sources, spec_, {purpose, &store_, dryRun, true, task_.has_value()});
     });
   }
   requireOneJob(world, assignment_.header);

@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 #include <mpi.h>
 
+#include <unistd.h>
 #include <algorithm>
+#include <fstream>
 #include <regex>
 
 #include "cosplit/error.hpp"
@@ -17,9 +19,11 @@ bool isSet(const char* variable) {
   return std::getenv(variable) != nullptr;
 }
 
-// Those of Open MPI, of MPICH and Intel, and of Cray.
-bool startedByMpirun() {
-  return isSet("OMPI_COMM_WORLD_SIZE") || isSet("MPI_LOCALRANKID") || isSet("PALS_RANKID");
+// Only then do all tasks of a step run this same command.
+bool startedBySrun() {
+  std::string parent;
+  std::ifstream(fmt::format("/proc/{}/comm", getppid())) >> parent;
+  return parent == "slurmstepd";
 }
 
 // 0 outside a step. Under --pty only the first task runs what is typed.
@@ -55,9 +59,15 @@ std::optional<std::string> pluginForSrun() {
 
 }  // namespace
 
-bool startsAlone() {
+// Those of Open MPI, of MPICH and Intel, and of Cray.
+bool startedByMpirun() {
+  return isSet("OMPI_COMM_WORLD_SIZE") || isSet("MPI_LOCALRANKID") || isSet("PALS_RANKID");
+}
+
+bool startsAlone(bool usesRanks) {
   if (startedByMpirun()) return false;
   const double copies = copiesInStep();
+  if (copies > 1 && !usesRanks && !startedBySrun()) return true;
   if (copies == 0) return !isSet("PMIX_RANK") && !isSet("PMI_RANK");
   if (copies == 1) return true;
   // Where Open MPI finds nothing that it speaks, it aborts. Others then start alone by themselves.

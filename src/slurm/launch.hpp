@@ -5,8 +5,11 @@
 
 namespace cosplit {
 
-/// Before MPI starts: whether there is nothing that this process should and can join.
-bool startsAlone();
+bool startedByMpirun();
+
+/// Before MPI starts: whether there is nothing that this process should and can join. In a task's
+/// script, one that has no use for ranks leaves the step's single start of MPI to another.
+bool startsAlone(bool usesRanks = true);
 
 /// After that: throws InputError if srun has started copies that do not see each other.
 void refuseUnjoinedTasks();

@@ -13,8 +13,10 @@ using Latest = std::map<std::size_t, const QueuedJob*>;
 
 std::string whereToLook(const QueuedJob& job, std::size_t task) {
   const auto state = job.states.find(task);
-  return fmt::format("job {}{}; see {}", job.id,
-                     state != job.states.end() ? ", " + state->second : "", job.logOf(task));
+  // Slurm says so of a merge that only tells of pending or unconverged points.
+  const bool shown = state != job.states.end() && !(job.isMerge() && state->second == "FAILED");
+  return fmt::format("job {}{}; see {}", job.id, shown ? ", " + state->second : "",
+                     job.logOf(task));
 }
 
 std::string linesOf(Activity activity, const std::vector<std::size_t>& tasks, const Latest& jobs) {

@@ -20,16 +20,22 @@ struct Known {
 };
 
 // All others are for the tasks alone. With --quiet sbatch would not tell the job's number.
-constexpr std::array<Known, 27> known{
-    {{"account", 'A', Use::both},  {"partition", 'p', Use::both},  {"qos", 'q', Use::both},
-     {"clusters", 'M', Use::both}, {"constraint", 'C', Use::both}, {"chdir", 'D', Use::both},
-     {"exclude", 'x', Use::both},  {"reservation", 0, Use::both},  {"wckey", 0, Use::both},
-     {"comment", 0, Use::both},    {"mail-user", 0, Use::both},    {"mail-type", 0, Use::both},
-     {"export", 0, Use::both},     {"export-file", 0, Use::both},  {"get-user-env", 0, Use::both},
-     {"nice", 0, Use::both},       {"container", 0, Use::both},    {"uid", 0, Use::both},
-     {"gid", 0, Use::both},        {"mcs-label", 0, Use::both},    {"ntasks", 'n', Use::tasks},
-     {"time", 't', Use::tasks},    {"output", 'o', Use::tasks},    {"quiet", 'Q', Use::dropped},
-     {"array", 'a', Use::refused}, {"wrap", 0, Use::refused},      {"test-only", 0, Use::refused}}};
+constexpr std::array<Known, 30> known{
+    {{"account", 'A', Use::both},    {"partition", 'p', Use::both},
+     {"qos", 'q', Use::both},        {"clusters", 'M', Use::both},
+     {"constraint", 'C', Use::both}, {"chdir", 'D', Use::both},
+     {"exclude", 'x', Use::both},    {"reservation", 0, Use::both},
+     {"wckey", 0, Use::both},        {"comment", 0, Use::both},
+     {"mail-user", 0, Use::both},    {"mail-type", 0, Use::both},
+     {"export", 0, Use::both},       {"export-file", 0, Use::both},
+     {"get-user-env", 0, Use::both}, {"nice", 0, Use::both},
+     {"container", 0, Use::both},    {"uid", 0, Use::both},
+     {"gid", 0, Use::both},          {"mcs-label", 0, Use::both},
+     {"ntasks", 'n', Use::tasks},    {"time", 't', Use::tasks},
+     {"output", 'o', Use::tasks},    {"quiet", 'Q', Use::dropped},
+     {"array", 'a', Use::refused},   {"wrap", 0, Use::refused},
+     {"test-only", 0, Use::refused}, {"wait", 'W', Use::refused},
+     {"nodes", 'N', Use::tasks},     {"ntasks-per-node", 0, Use::tasks}}};
 
 // sbatch takes any start of a name that is unambiguous, and refuses the others itself.
 std::string fullName(std::string_view start) {
@@ -77,6 +83,9 @@ SbatchOptions::SbatchOptions(const Words& words) {
   }
   if (valueOf("array"))
     throw InputError("cosplit sets sbatch's --array itself; use -tasks and -max_running");
+  if (valueOf("wait"))
+    throw InputError(
+        "with --wait sbatch would hold up the merge; follow the jobs with cosplit status");
   for (const Given& option : options_) {
     if (useOf(option.name) == Use::refused)
       throw InputError(fmt::format(

@@ -145,8 +145,26 @@ Completed runSbatch(const Words& command, bool ofMerge) {
   return std::move(*completed);
 }
 
+// The number of a waiting or running job with that script, of which there is no note.
+std::optional<std::string> findUnnoted(const QueuedJob& job, const Queue& queue) {
+  const std::optional<Completed> listed =
+      askSlurm({"squeue", "--noheader", "--all", "--me", "--format=%F|%o"}, job.cluster);
+  if (!listed || listed->status != 0) {
+    throw SystemError(
+        "Slurm does not answer, and may have queued a job that only squeue will show");
+  }
+  for (const std::string_view line : split(listed->output, '\n')) {
+    const std::string id(line.substr(0, line.find('|')));
+    if (line.substr(id.size()).starts_with("|" + job.script) &&
+        std::ranges::count(queue.jobs(), id, &QueuedJob::id) == 0)
+      return id;
+  }
+  return std::nullopt;
+}
+
 // sbatch prints the number, and after a semicolon any cluster.
-void submitOne(const Submission& submission, QueuedJob& job, const Words& arrays) {
+void submitOne(const Submission& submission, QueuedJob& job, const Words& arrays,
+               const Queue& queue) {
   const Completed completed = runSbatch(commandFor(submission, job, arrays), job.isMerge());
   for (const std::string_view line : split(completed.output, '\n')) {
     const std::vector<std::string_view> fields = split(line, ';');
@@ -157,6 +175,10 @@ void submitOne(const Submission& submission, QueuedJob& job, const Words& arrays
     if (fields.size() > 1) job.cluster = fields[1];
     return;
   }
+  // A busy controller may take a job and answer too late.
+  if (completed.output.find("timed out") != std::string::npos)
+    job.id = findUnnoted(job, queue).value_or("");
+  if (!job.id.empty()) return;
   throw SystemError(fmt::format("sbatch refused a job ({})", inOneLine(completed.output)));
 }
 
@@ -229,13 +251,14 @@ Words submit(const Submission& submission, Queue& queue) {
   try {
     for (QueuedJob& job : jobs) {
       job.cluster = cluster;
-      submitOne(submission, job, arrays);
+      submitOne(submission, job, arrays, queue);
       cluster = job.cluster;
       arrays.push_back(ids.emplace_back(job.id));
       queue.remember(job);
     }
   } catch (const SystemError& error) {
     queue.cancel(isNew);
+    if (!std::string_view(error.what()).starts_with("sbatch refused")) throw;
     throw SystemError(fmt::format(
         "{}, so nothing new is queued; at a limit on jobs, take fewer -tasks", error.what()));
   }

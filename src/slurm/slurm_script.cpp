@@ -35,6 +35,8 @@ command=(
 constexpr std::string_view tail = R"(
 # cosplit creates the first file when it saves work. The second counts the tries in a row without.
 export COSPLIT_SAVED={folder}/saved-$SLURM_JOB_ID
+# After sbatch --export=NONE, srun would not hand it on.
+export SLURM_EXPORT_ENV=ALL
 idle={folder}/idle-$SLURM_JOB_ID
 tries=$(cat "$idle" 2> /dev/null)
 rm -f "$COSPLIT_SAVED"

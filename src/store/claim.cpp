@@ -69,8 +69,10 @@ bool Claim::revoked() const {
   return !isThere(folder_);
 }
 
-void Claim::commit() const {
+bool Claim::commit(bool sawResult) const {
+  if (!sawResult) return linkDurably(path(), store_.result());
   moveDurably(path(), store_.result());
+  return true;
 }
 
 }  // namespace cosplit

@@ -22,7 +22,9 @@ class Claim {
   /// Whether a later claim has destroyed this one. Any failure to write or commit may mean that.
   [[nodiscard]] bool revoked() const;
 
-  void commit() const;
+  /// False, with nothing done, if there is a result though the holder has seen none. NFS may
+  /// remember for a while that a file was absent.
+  [[nodiscard]] bool commit(bool sawResult) const;
 
   /// Whether some claim was made or renewed in the last minutes. It is only a hint, to leave the
   /// parts as they are.

@@ -51,12 +51,6 @@ void readResult(const Path& path, Verify verify, Inventory& inventory) {
   inventory.resultFault = readStored(path, read).damage;
 }
 
-// One that the cap ended gives way to one that went further.
-bool replaces(const Record& later, const Record& held) {
-  return !held.done() ||
-         (held.reason == Reason::iterationCap && later.iterations > held.iterations);
-}
-
 // The latest header, widened to hold whatever runs that started side by side have stored.
 Header commonHeader(const Inventory& inventory) {
   const Header& latest = inventory.headers.back().header;
@@ -83,6 +77,19 @@ Header commonHeader(const Inventory& inventory) {
 }
 
 }  // namespace
+
+bool replaces(const Record& later, const Record& held) {
+  return !held.done() ||
+         (held.reason == Reason::iterationCap && later.iterations > held.iterations);
+}
+
+void requireIntactResult(const Store& store) {
+  const Path& path = store.result();
+  if (!isThere(path)) return;
+  const std::string fault = readStored(path, [&] { verifyHashes(h5::openFile(path)); }).damage;
+  if (!fault.empty())
+    throw InputError(fmt::format("cannot read {} as a result: {}", path.string(), fault));
+}
 
 Inventory takeInventory(const Store& store, Verify verify) {
   Inventory inventory;

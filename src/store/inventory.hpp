@@ -67,4 +67,10 @@ Ledger ledgerOf(const Inventory& inventory, Header header);
 /// It drops foreign files from the inventory. Throws InputError if there is no sweep.
 Ledger ledgerOf(Inventory& inventory, const Store& store);
 
+/// Of two records of a point. One that the cap ended gives way to one that went further.
+bool replaces(const Record& later, const Record& held);
+
+/// Throws InputError if there is a result that does not fit its hashes.
+void requireIntactResult(const Store& store);
+
 }  // namespace cosplit

@@ -115,9 +115,9 @@ void discardCheckpoints(const Store& store) {
 std::optional<Ledger> tryMerge(const Store& store) {
   const Claim claim(store);
   std::vector<Path> unmerged;
+  const std::vector<Path> paused = store.files("paused");
   try {
     // A merge that was paused has checked these very parts.
-    const std::vector<Path> paused = store.files("paused");
     Inventory inventory = takeInventory(store, paused.empty() ? Verify::hash : Verify::size);
     Ledger ledger = ledgerOf(inventory, store);
     if (!std::ranges::all_of(paused, [&](const Path& file) {
@@ -130,13 +130,16 @@ std::optional<Ledger> tryMerge(const Store& store) {
     unmerged = unmergedFiles(store, inventory);
     if (!unmerged.empty()) {
       writeOrPause(store, claim, inventory, ledger);
-      claim.commit();
+      if (!claim.commit(inventory.hasResult)) return std::nullopt;
     }
     for (const Path& file : unmerged) discard(file);
     if (std::ranges::count(ledger.done(), 0) == 0) discardCheckpoints(store);
     return ledger;
   } catch (const Error&) {
-    if (claim.revoked() || !std::ranges::all_of(unmerged, isThere)) return std::nullopt;
+    // A paused file that was taken over may be to blame, and goes with the claim.
+    if (claim.revoked() || !std::ranges::all_of(unmerged, isThere) ||
+        (!std::ranges::all_of(paused, isThere) && !interruptRequested()))
+      return std::nullopt;
     throw;
   }
 }
@@ -164,12 +167,17 @@ bool tryPublishing(const Store& store, const Header& header, const SolvedPoint& 
   std::optional<Tidying> tidying;
   std::optional<Claim> claim;
   std::vector<Path> jobFiles;
+  bool sawResult = false;
   const bool alone = fromRoot(comm, [&] {
     tidying.emplace(store);
     claim.emplace(store);
     const Inventory inventory = takeInventory(store, Verify::size);
     jobFiles = unmergedFiles(store, inventory);
-    return inventory.sources.empty() && inventory.resultFault.empty() &&
+    sawResult = inventory.hasResult;
+    const auto givesWay = [&](const StoredPoints& stored) {
+      return stored.path == store.result() && replaces(point.record, stored.index.records->front());
+    };
+    return std::ranges::all_of(inventory.sources, givesWay) && inventory.resultFault.empty() &&
            std::ranges::all_of(inventory.headers, [&](const StoredHeader& stored) {
              return stored.header.settings == header.settings && stored.header.axes == header.axes;
            });
@@ -177,17 +185,16 @@ bool tryPublishing(const Store& store, const Header& header, const SolvedPoint& 
   if (!alone) return false;
   try {
     writeSingleResult(claim ? claim->path() : Path(), store.result(), header, point, inputs);
-    agree(comm, [&] {
-      if (!claim) return;
-      claim->commit();
+    return fromRoot(comm, [&] {
+      if (!claim->commit(sawResult)) return false;
       for (const Path& file : jobFiles) discard(file);
       discardCheckpoints(store);
+      return true;
     });
   } catch (const SystemError&) {
     if (anyOver(comm, claim && claim->revoked())) return false;
     throw;
   }
-  return true;
 }
 
 }  // namespace

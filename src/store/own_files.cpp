@@ -60,9 +60,9 @@ std::string noteOfFiles(const Store& store,
 }
 
 void refuseResultAt(const Path& output) {
-  if (!isThere(output) || !fs::is_regular_file(output)) return;
-  bool isResult = false;
-  readStored(output, [&] { isResult = h5::hasAttribute(h5::openFile(output), "fingerprint"); });
+  bool isResult = !Store(output).files("job").empty();
+  if (!isResult && isThere(output) && fs::is_regular_file(output))
+    readStored(output, [&] { isResult = h5::hasAttribute(h5::openFile(output), "fingerprint"); });
   if (isResult) {
     throw InputError(
         fmt::format("{} is a result file, which only its own job may replace; choose another name",

@@ -13,7 +13,6 @@
 namespace cosplit {
 namespace {
 
-constexpr std::size_t mostParts = 12;
 // A part with so many points is never copied, which bounds the memory.
 constexpr std::size_t mostPoints = 25'000;
 constexpr std::size_t finalLevel = 99;
@@ -105,6 +104,8 @@ void OwnParts::replaceFrom(std::size_t first) {
 // The last two go together, with all that have the level of the one before the last.
 void OwnParts::compact() {
   const Clock::time_point begun = Clock::now();
+  const auto mostParts =
+      static_cast<std::size_t>(std::clamp<std::int64_t>(16 / header_.groups, 3, 12));
   try {
     if (!adopted_) adoptEarlier();
     if (parts_.size() <= mostParts || Claim::isHeld(store_)) return;

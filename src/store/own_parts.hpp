@@ -7,8 +7,8 @@
 
 namespace cosplit {
 
-/// Keeps the parts of one group of ranks few, by copying several into one. With 12 of them, a point
-/// is copied 6 times or less in 18,000 saves. Not collective.
+/// Keeps the parts of one group of ranks few, by copying several into one. In 18,000 saves a point
+/// is copied 6 times or less with 12 of them, and 24 times with 4. Not collective.
 class OwnParts {
  public:
   OwnParts(const Store& store, const Header& header, std::size_t group)

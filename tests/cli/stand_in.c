@@ -112,7 +112,23 @@ FAILING(ssize_t, pwrite64, "write", hasWatched(file),
 FAILING(int, rename, "rename", isWatched(to), (const char* from, const char* to), from, to)
 FAILING(int, unlink, "rename", isWatched(path), (const char* path), path)
 FAILING(int, mkdir, "open", isWatched(path), (const char* path, mode_t mode), path, mode)
-FAILING(int, stat, "list", isWatched(path), (const char* path, struct stat* status), path, status)
+
+/* As on NFS, the file STAND_IN_HIDES seems absent until something tries to create it. */
+static int revealed;
+
+int stat(const char* path, struct stat* status) {
+  const char* hidden = getenv("STAND_IN_HIDES");
+  if (hidden != NULL && !revealed && strcmp(path, hidden) == 0) {
+    errno = ENOENT;
+    return -1;
+  }
+  return fails("list", isWatched(path)) ? -1 : REAL(stat)(path, status);
+}
+
+int link(const char* from, const char* to) {
+  revealed = 1;
+  return fails("rename", isWatched(to)) ? -1 : REAL(link)(from, to);
+}
 
 /* No test here cuts the power, and the disk would take most of their time. */
 int fsync(int file) {

@@ -72,6 +72,7 @@ def test_with_a_built_in_operator_the_levels_are_those_of_the_solution(operator)
     assert not np.allclose(y, z, atol=0.05)
     with h5py.File("r.h5", "r+") as file:
         file["input"][...] = 0
+        del file.attrs["input_hash"]
     pandas.testing.assert_frame_equal(changes(""), found)
 
 

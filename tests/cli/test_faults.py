@@ -77,6 +77,8 @@ def test_an_interrupted_merge_goes_on(share):
         (paused,) = Path("r.h5.parts").glob("paused-*")
         steps.append(int(paused.stem.split("-")[2]))
     assert "goes on from there" in done.stderr and 0 < steps[0] < steps[1]
+    if share == "0/2":
+        paused.write_bytes(paused.read_bytes()[:1000])
     cosplit("merge r.h5", status=0 if share == "0/1" else 75)
     assert_same_results("r.h5", "serial.h5")
     assert not Path("r.h5.parts").exists()
@@ -89,8 +91,30 @@ def test_ranks_on_nfs_write_through_and_a_single_result_has_a_hash(signal):
     cosplit("export r.h5 -output x.npy")
     with h5py.File("r.h5", "r+") as file:
         file["solution"][0, 0, 0, 100] = 0
-    assert "solution is not the one it was written with" in refusal("export r.h5 -output y.npy")
-    assert "solution is not the one it was written with" in refusal(solve)
+    for line in ("export r.h5 -output y.npy", "merge r.h5", "report r.h5", solve):
+        assert "solution is not the one it was written with" in refusal(line)
+
+
+def test_a_single_solve_that_goes_past_its_cap_keeps_its_hashes(signal):
+    solve = "solve -input z.csv -chi 5 -mu 0.01 -solver prs -output r.h5 -split_max_it"
+    cosplit(f"{solve} 20", status=3)
+    cosplit(f"{solve} 2000")
+    with h5py.File("r.h5") as file:
+        assert "solution_hash" in file.attrs and file["reason"][...] == 1
+
+
+def test_a_result_that_seems_absent_is_not_replaced(signal):
+    cosplit(f"{GRID} -output r.h5 -task 0/2")
+    cosplit("merge r.h5", status=75)
+    cosplit(f"{GRID} -output r.h5 -task 1/2")
+    cosplit("merge r.h5", env=standing_in(hides="r.h5"))
+    assert (load("r.h5")["reason"] == 1).all()
+
+
+def test_the_groups_of_a_task_share_its_bound_on_parts(signal):
+    cosplit(f"{GRID} -mu 0.1,0.2 -output r.h5 -save_every 0 -task 0/1", ranks=4)
+    assert len(list(Path("r.h5.parts").glob("part-*"))) <= 16
+    assert "120 of 120 certified" in cosplit("merge r.h5").stdout
 
 
 @pytest.mark.parametrize("source", ["cgroup", "slurm"])
@@ -122,6 +146,8 @@ def test_capped_points_go_further_and_the_others_stay(signal, first):
     before = load("r.h5")
     assert before["iterations"].max() == 50
     assert "1 point (2 done before)" in cosplit(f"{sweep} -split_max_it 1e5 -output r.h5").stderr
+    again = cosplit(f"{sweep} -split_max_it 1e5 -output r.h5 -task 0/2 -overwrite")
+    assert "nothing to compute" in again.stderr
     after, serial = load("r.h5"), load("serial.h5")
     np.testing.assert_array_equal(after["seconds"][0, :2], before["seconds"][0, :2])
     np.testing.assert_array_equal(after["objective"], serial["objective"])
@@ -141,3 +167,5 @@ def test_no_output_replaces_an_input_or_a_result(signal):
     for command in ("export b/r.h5 -solution", "report b/r.h5", "generate steps"):
         assert "is a result file" in refusal(f"{command} -overwrite -output b/r.h5")
     cosplit("export b/r.h5 -solution -overwrite -output z.csv")
+    cosplit("sweep -input z.csv -chi 1 -mu 0 -output s.h5 -task 0/1")
+    assert "is a result file" in refusal("export s.h5 -data -output s.h5")

@@ -126,6 +126,13 @@ def test_a_step_runs_commands_and_submits_jobs_that_work(signal, step):
     assert (load("r.h5")["reason"] == 1).all()
 
 
+def test_the_tasks_of_a_step_run_commands_on_their_own_and_queue_a_sweep_once(signal):
+    script = f"{PROGRAM} -version && {PROGRAM} {QUICK} -tasks 2 -- --hold && {PROGRAM} status r.h5"
+    subprocess.run(["srun", "-n2", "--mpi=pmix", "bash", "-c", script + "; exit"], check=True, timeout=60)
+    assert len(queued()) == 3
+    cosplit("cancel r.h5")
+
+
 @pytest.mark.parametrize("plugin", ["none", "pmi2"])
 def test_unjoined_ranks_are_told_what_would_join_them(signal, plugin):
     sweep = f"{PROGRAM} sweep -input z.csv -chi 1 -mu 0 -output r.h5 -task 0/1".split()

@@ -46,6 +46,9 @@ def test_bad_submissions_are_refused(signal):
     assert "must divide" in refusal(f"{SUBMIT} -ranks 3 -ranks_per_job 2")
     assert "use -tasks" in refusal(f"{SUBMIT} -- --array=1-5")
     assert "differ" in refusal(f"{SUBMIT} -ranks 3 -- -n 2")
+    assert "hold up the merge" in refusal(f"{SUBMIT} -- -HW")
+    assert "without mpirun" in refusal(SUBMIT, env={**os.environ, "MPI_LOCALRANKID": "0"})
+    assert "--ntasks=6 " in cosplit(f"{SUBMIT} -dry_run -- -N2 --ntasks-per-node=3", env=site(scontrol="exit 1")).stdout
     assert "queued no job" in refusal("cancel r.h5")
     assert "unknown solver" in refusal(f"{SUBMIT} -solver nope")
 
@@ -131,6 +134,13 @@ def test_a_refused_merge_takes_its_tasks_with_it(signal, answer):
     assert time.monotonic() - begun < 90
 
 
+def test_a_job_that_slurm_took_without_an_answer_is_remembered(signal):
+    sbatch = 'if [[ $* == *sweep.sbatch* ]]; then echo "Socket timed out"; exit 1; fi; echo 42'
+    squeue = f"echo '41|{Path('r.h5.slurm/sweep.sbatch').resolve()} 0'"
+    done = cosplit(SUBMIT, env=site(sbatch=sbatch, squeue=squeue, scontrol="exit 1"))
+    assert "Submitted job 41" in done.stdout and "afterany:41" in calls("sbatch")[-1]
+
+
 def test_a_number_that_slurm_has_given_out_again_is_not_cancelled(signal):
     environment = site(
         sbatch="echo 41", scontrol="exit 1", scancel="", squeue="echo '41|0|RUNNING|/x.sh'"
@@ -159,10 +169,12 @@ def test_the_launcher_is_one_that_the_site_has(signal, plugins, option, launcher
 
 def test_a_task_that_saves_nothing_is_not_requeued_for_ever(signal):
     site(
-        launch="trap '' USR1; sleep 0.2; kill -USR1 $PPID; sleep 0.2; ls saves && touch $COSPLIT_SAVED; exit 75"
+        launch="trap '' USR1; sleep 0.2; kill -USR1 $PPID; sleep 0.2; "
+        "[[ -e saves && $SLURM_EXPORT_ENV == ALL ]] && touch $COSPLIT_SAVED; exit 75"
     )
     environment = {
         **site(scontrol=""),
+        "SLURM_EXPORT_ENV": "NONE",
         "SLURM_JOB_ID": "9",
         "SLURM_ARRAY_JOB_ID": "7",
         "SLURM_ARRAY_TASK_ID": "2",

@@ -275,7 +275,7 @@ def test_unclear_or_broken_volumes_are_refused_by_cause():
         assert cause in refusal(f"{READ} -input {given}")
     cosplit(f"{READ} -input z.nii")
     assert "a volume does not fit a CSV" in refusal("export r.h5 -data")
-    assert "never replaces" in refusal("export r.h5 -output r.h5 -overwrite")
+    assert "is a result file" in refusal("export r.h5 -output r.h5 -overwrite")
 
 
 def test_what_cannot_fit_is_refused_with_a_rank_count():

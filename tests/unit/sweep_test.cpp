@@ -76,9 +76,9 @@ TEST_CASE("of two merges only the later one can commit") {
   const Claim later(store);
   CHECK(earlier.revoked());
   CHECK_FALSE(std::ofstream(earlier.path()).is_open());
-  CHECK_THROWS_AS(earlier.commit(), SystemError);
+  CHECK_THROWS_AS(earlier.commit(false), SystemError);
   std::ofstream(later.path()) << "fresh";
-  later.commit();
+  CHECK(later.commit(false));
   CHECK(MappedFile(store.result()).bytes() == "fresh");
 }
 

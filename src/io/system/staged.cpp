@@ -65,6 +65,19 @@ void moveDurably(const Path& from, const Path& to) {
   folder.sync();
 }
 
+bool linkDurably(const Path& from, const Path& to) {
+  Descriptor(from, O_WRONLY).sync();
+  const Descriptor folder(orCurrent(to.parent_path()), O_RDONLY | O_DIRECTORY);
+  if (link(from.c_str(), to.c_str()) != 0) {
+    // A link to nowhere is no file to keep.
+    if (std::error_code unknown; errno == EEXIST && !std::filesystem::is_symlink(to, unknown))
+      return false;
+    if (rename(from.c_str(), to.c_str()) != 0) failWithErrno("write", to);
+  }
+  folder.sync();
+  return true;
+}
+
 void writeWholeFile(const Path& path, std::string_view text) {
   patiently([&] {
     StagedFile file(path.parent_path());

@@ -26,6 +26,9 @@ class StagedFile {
 /// Syncs `from`, renames it and syncs the folder of `to`.
 void moveDurably(const Path& from, const Path& to);
 
+/// The same unless `to` exists, and then false. Where links are possible, `from` stays.
+bool linkDurably(const Path& from, const Path& to);
+
 /// Puts `text` at `path`, whole or not at all.
 void writeWholeFile(const Path& path, std::string_view text);
 
