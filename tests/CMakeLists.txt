@@ -102,3 +102,9 @@ endforeach()
 
 get_property(all_tests DIRECTORY PROPERTY TESTS)
 set_tests_properties(${all_tests} PROPERTIES TIMEOUT 1200)
+# A waiting rank yields its core, and would lose it for long to the test beside it.
+foreach(name ${all_tests})
+  if(NOT name MATCHES "_ranks$")
+    set_tests_properties(${name} PROPERTIES PROCESSOR_AFFINITY ON)
+  endif()
+endforeach()

@@ -4,6 +4,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
-jobs/install.sh build test
+jobs/install.sh build report python test
 jobs/build.sh tests
-COSPLIT_KILLS=${1:-1000} ctest --test-dir build --output-on-failure --timeout 7200 --tests-regex cli_kill
+COSPLIT_KILLS=${1:-1000} tests/on_this_host.sh /usr/bin/python3 -B -m pytest -q -p no:cacheprovider \
+  tests/cli/test_kill.py
