@@ -154,3 +154,11 @@ def test_the_checkpoint_of_a_volume_goes_on():
     run.kill()
     run.communicate()
     assert first.split()[0] == "917457"
+
+
+def test_the_part_of_a_task_under_a_raised_cap_counts():
+    unpack("format_1_with_raised_cap")
+    sweep = "sweep -input z.csv -chi 0.1,10,20 -mu 0.1 -solver fbs -split_max_it 100000"
+    assert "computing 1 point (2 done before)" in cosplit(f"{sweep} -output grid.h5").stderr
+    cosplit(f"{sweep} -output anew.h5")
+    assert_same_minimisers("grid.h5", "anew.h5")
