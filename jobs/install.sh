@@ -7,7 +7,8 @@ declare -A groups=(
   [build]="g++ cmake ninja-build pkg-config libpetsc-real-dev libopenmpi-dev openmpi-bin
            libhdf5-openmpi-dev libopenblas-dev libhwy-dev libfmt-dev librandom123-dev
            libxxhash-dev libyaml-cpp-dev libslepc-real-dev libscalapack-openmpi-dev libfftw3-dev
-           libpng-dev libtiff-dev libjpeg-dev libmatio-dev libnifti2-dev libpugixml-dev zlib1g-dev"
+           libpng-dev libtiff-dev libjpeg-dev libmatio-dev libnifti2-dev libpugixml-dev zlib1g-dev
+           libnetcdf-dev libzip-dev liblzf-dev libexif-dev"
   [report]="python3-h5py python3-matplotlib"
   [python]="python3-dev pybind11-dev python3-xarray python3-netcdf4"
   [test]="libcatch2-dev|catch2 python3-pytest python3-xarray python3-netcdf4

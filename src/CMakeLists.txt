@@ -2,13 +2,15 @@
 add_library(cosplit_internal INTERFACE)
 target_include_directories(cosplit_internal INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(cosplit_internal SYSTEM INTERFACE
-                           ${RANDOM123_INCLUDE_DIR} ${MATIO_INCLUDE_DIR} ${NIFTI_INCLUDE_DIR} ${HDF5_INCLUDE_DIRS})
+                           ${RANDOM123_INCLUDE_DIR} ${MATIO_INCLUDE_DIR} ${NIFTI_INCLUDE_DIR} ${HDF5_INCLUDE_DIRS}
+                           ${LZF_INCLUDE_DIR} ${NETCDF_INCLUDE_DIR})
 target_compile_definitions(cosplit_internal INTERFACE COSPLIT_VERSION="${PROJECT_VERSION}"
                            COSPLIT_HIGHWAY_VERSION="${HIGHWAY_VERSION}")
 target_link_libraries(cosplit_internal INTERFACE
                       ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES} fmt::fmt PkgConfig::HIGHWAY
                       PkgConfig::XXHASH PkgConfig::SLEPC PkgConfig::FFTW ${algebra}
                       PNG::PNG TIFF::TIFF JPEG::JPEG ${MATIO_LIBRARY}
+                      ${NETCDF_LIBRARY} ${LZF_LIBRARY} PkgConfig::ZIP PkgConfig::EXIF
                       ZLIB::ZLIB PkgConfig::PUGIXML PkgConfig::YAML ${CMAKE_DL_LIBS})
 
 set(layers text theory kernels petsc arrays operators terms solver problems io store sweep slurm job c)

@@ -25,7 +25,8 @@ class Cosplit(CMakePackage):  # type: ignore[misc]
     depends_on("xxhash@0.8:")
     for library in "fftw-api@3 random123 yaml-cpp libpng libtiff jpeg matio zlib-api".split():
         depends_on(library)
-    depends_on("pugixml")
+    for library in "pugixml netcdf-c@4.8: libzip liblzf libexif".split():
+        depends_on(library)
     # Spack has no package of it, and only its headers are needed.
     resource(
         name="nifti",
