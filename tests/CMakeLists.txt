@@ -32,6 +32,10 @@ add_executable(cosplit_campaign ${campaign_sources})
 target_link_libraries(cosplit_campaign PRIVATE cosplit)
 target_compile_options(cosplit_campaign PRIVATE -O1)
 
+add_executable(cosplit_read_files cli/read_files.cpp)
+target_link_libraries(cosplit_read_files PRIVATE cosplit_cli)
+target_compile_options(cosplit_read_files PRIVATE -O0)
+
 add_library(cosplit_stand_in MODULE cli/stand_in.c)
 target_link_libraries(cosplit_stand_in PRIVATE ${CMAKE_DL_LIBS})
 # It is loaded into programs that have no sanitizer, and casts what dlsym returns.

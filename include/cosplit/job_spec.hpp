@@ -56,6 +56,9 @@ struct TableSpec {
   std::optional<char> decimal{};           ///< -decimal
   std::optional<bool> blankIsMissing{};    ///< -blank_lines
   std::optional<std::string> dateOrder{};  ///< -date_order
+  std::optional<bool> header{};            ///< -header
+  /// -row. The columns that are named of the input's file are then rows too.
+  std::optional<std::string> row{};
 };
 
 struct Identity {};
@@ -174,6 +177,8 @@ struct JobSpec {
   std::string axes{};
   /// -spacing: the size of a voxel along each of z, y and x that the data has.
   std::vector<double> spacing{};
+  /// -missing_value: what stands for a missing sample in the input, beside NaN.
+  std::vector<double> missingValues{};
 
   /// Sets a member as the command line would: set("chi", "0.1:10:log:5"). Throws InputError.
   void set(const std::string& option, const std::string& text);

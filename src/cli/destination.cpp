@@ -56,11 +56,21 @@ void Destination::write(const Sheet& sheet) const {
   put(format_ == ".csv" ? toCsv(sheet) : toNpy(sheet));
 }
 
-void Destination::writeAsPng(Picture picture, double brightest) const {
+void Destination::writeAsPng(Picture picture, double brightest, const Look& look) const {
   if (range_) {
     for (double& value : picture.values)
       value = 255 * (value - range_->first) / (range_->second - range_->first);
-  } else if (brightest < 2) {
+  }
+  // A PNG has no way to say that white is zero.
+  if (look.whiteIsZero) {
+    brightest = range_ ? 255 : look.black > 0 ? look.black : brightest;
+    for (double& value : picture.values) value = brightest - value;
+    remark(fmt::format("in the input white is zero, so the PNG holds {:g} less each value",
+                       brightest));
+  }
+  if (look.orientation > 1) remark("the PNG is turned as the input's orientation says");
+  picture = upright(std::move(picture), look.orientation);
+  if (!range_ && brightest < 2) {
     remark(
         "the values are under 2, so the PNG is nearly black; scale it with -range 0:1, or write a "
         "TIFF");
@@ -119,7 +129,7 @@ void Destination::write(const Outgoing& array, std::optional<Sheet::Column> posi
   if (format_ == ".csv") return writeAsCsv(array, std::move(positions));
   if (format_ == ".png")
     return writeAsPng({arrangement.shape(), allOf(*array.inOrder(arrangement.orderFor()))},
-                      brightest());
+                      brightest(), array.look);
   if (format_.starts_with(".tif")) return writeTiff(*path_, array);
   if (format_.starts_with(".nii")) return writeNifti(*path_, array);
   if (format_ != ".npy") return writeHdf5(*path_, array);

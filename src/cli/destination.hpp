@@ -25,7 +25,7 @@ class Destination {
 
  private:
   void put(const std::string& bytes) const;
-  void writeAsPng(Picture picture, double brightest) const;
+  void writeAsPng(Picture picture, double brightest, const Look& look) const;
   void writeAsCsv(const Outgoing& array, std::optional<Sheet::Column> positions) const;
 
   std::optional<Path> path_;  // standard output without one

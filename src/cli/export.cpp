@@ -72,10 +72,15 @@ class Export {
   // Of all items, or of the chosen one.
   [[nodiscard]] Outgoing outgoing(Arrangement arrangement, std::string name,
                                   std::function<void(std::int64_t, std::span<double>)> read) const {
+    const bool likeInput = arrangement.shape() == header_.inputShape;
+    const Look look = likeInput ? Look::ofNotes(header_.notes) : Look();
     if (!arguments_.has("item"))
-      return {std::move(arrangement), std::move(read), std::move(name), header_.itemNames};
-    return {arrangement.without([](char letter, auto) { return letter == 'n'; }), std::move(read),
-            std::move(name)};
+      return {std::move(arrangement), std::move(read), std::move(name), header_.itemNames, look};
+    return {arrangement.without([](char letter, auto) { return letter == 'n'; }),
+            std::move(read),
+            std::move(name),
+            {},
+            look};
   }
 
   [[nodiscard]] Outgoing input() const {

@@ -6,6 +6,7 @@
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
+#include <array>
 
 #include "cosplit/error.hpp"
 #include "io/table/encoding.hpp"
@@ -90,7 +91,47 @@ void flatten(const YAML::Node& map, const std::string& prefix,
   }
 }
 
+// Pasted from a web page or a word processor, these look like spaces but are letters to YAML.
+void refuseOddSpaces(std::string_view line, std::size_t number) {
+  constexpr std::array odd{"\u00A0", "\u202F", "\u2007", "\u2009", "\u200B", "\u3000"};
+  line = trimmed(line.substr(0, line.find(" #")));
+  if (isComment(line)) return;
+  const std::size_t nameEnd = std::min(line.find_first_of(": "), line.size());
+  const std::string_view name = line.substr(0, nameEnd);
+  const std::string_view value = trimmed(line.substr(std::min(nameEnd + 1, line.size())));
+  const bool isLabel = name.ends_with("column") || name.ends_with("row");
+  for (const std::string_view space : odd) {
+    const bool inValue = value.starts_with('[')
+                             ? value.find(space) != std::string_view::npos
+                             : !isLabel && (value.starts_with(space) || value.ends_with(space));
+    if (name.find(space) == std::string_view::npos && !inValue &&
+        !line.substr(std::min(nameEnd + 1, line.size())).starts_with(space))
+      continue;
+    throw InputError(fmt::format("line {} has a {} space (U+{:04X}); replace it with a plain one",
+                                 number,
+                                 space == odd[0] || space == odd[1] ? "no-break" : "special",
+                                 static_cast<unsigned>(codePointsOf(space)[0])));
+  }
+}
+
+// With `nested`, only one that is meant to put its line under the one before.
+void refuseTabs(const std::string& text, bool nested) {
+  std::size_t number = 0;
+  std::string_view before;
+  for (std::string_view rest = text; !rest.empty();) {
+    const std::string_view line = rest.substr(0, rest.find('\n'));
+    rest.remove_prefix(std::min(line.size() + 1, rest.size()));
+    ++number;
+    if (trimmed(line).empty() || isComment(trimmed(line))) continue;
+    if (line.find('\t') < line.find_first_not_of(" \t") && (!nested || before.ends_with(':')))
+      throw InputError(
+          fmt::format("line {} is indented with a tab, which YAML forbids; use spaces", number));
+    before = trimmed(line);
+  }
+}
+
 std::vector<Given> parseYaml(const std::string& text) {
+  refuseTabs(text, true);
   try {
     std::vector<Given> options;
     std::size_t budget = mostOptions;
@@ -98,6 +139,7 @@ std::vector<Given> parseYaml(const std::string& text) {
     if (!document.IsNull()) flatten(document, "", budget, options);
     return options;
   } catch (const YAML::Exception& error) {
+    refuseTabs(text, false);
     throw InputError(
         fmt::format("line {} is not valid YAML: {}", error.mark.line + 1, inQuotes(error.msg)));
   }
@@ -121,6 +163,7 @@ std::vector<Given> parseJobFile(std::string_view bytes) {
   const auto first =
       std::ranges::find_if(lines, [](auto line) { return !line.empty() && !isComment(line); });
   if (first == lines.end()) return {};
+  for (std::size_t i = 0; i < lines.size(); ++i) refuseOddSpaces(lines[i], i + 1);
   if (first->starts_with('-') && !first->starts_with("---")) return parsePlain(lines);
   // PETSc also knows YAML by this first line.
   if (text.starts_with("--- yaml")) text.replace(3, 5, "");

@@ -1,5 +1,6 @@
 #include "cli/job_options.hpp"
 
+#include <algorithm>
 #include "petsc/comm.hpp"
 
 namespace cosplit::cli {
@@ -15,6 +16,22 @@ std::string optionsText(const Arguments& arguments) {
   return shellQuoted(words);
 }
 
+// Takes them out of their groups.
+OptionGroup commonAmong(std::vector<OptionGroup>& groups) {
+  OptionGroup common{"Common", {}};
+  for (const std::string_view name :
+       {"input", "column", "axes", "missing", "chi", "mu", "output", "overwrite", "problem",
+        "operator", "boundary", "prior", "loss", "truth"}) {
+    for (OptionGroup& group : groups) {
+      const auto found = std::ranges::find(group.options, name, &Option::name);
+      if (found == group.options.end()) continue;
+      common.options.push_back(std::move(*found));
+      group.options.erase(found);
+    }
+  }
+  return common;
+}
+
 }  // namespace
 
 std::vector<OptionGroup> jobOptionsAnd(std::vector<OptionGroup> own) {
@@ -26,8 +43,9 @@ std::vector<OptionGroup> jobOptionsAnd(std::vector<OptionGroup> own) {
       if (option.name == "solver") options.push_back({"split_type", "LIST", "the same as -solver"});
     }
   }
-  std::ranges::move(own, std::back_inserter(groups));
-  return groups;
+  own.insert(own.begin(), commonAmong(groups));
+  std::ranges::move(groups, std::back_inserter(own));
+  return own;
 }
 
 JobSpec specOf(const Arguments& arguments) {

@@ -22,7 +22,8 @@ void broadcastFacts(MPI_Comm comm, ArrayFacts& facts) {
   Geometry& geometry = facts.geometry;
   all(facts.extents, facts.axes, facts.stack, facts.coloured, facts.pictorial, facts.sliceable,
       facts.description, facts.linesWithMissing, facts.positionKind, geometry.spacing,
-      geometry.unit, geometry.orientation, geometry.ome);
+      geometry.unit, geometry.orientation, geometry.ome, facts.look, facts.warning,
+      facts.doubtfulFill);
   std::size_t columns = facts.columnNames.size();
   broadcast(comm, columns);
   facts.columnNames.resize(columns);
@@ -104,6 +105,18 @@ void Input::open(const ArrayLocation& location) {
                                     : openSource(formatOf(location.path), location);
 }
 
+void Input::declareMissing(const std::vector<double>& marks) {
+  if (marks.empty()) return;
+  // The lines would name only the others.
+  facts_.linesWithMissing.clear();
+  if (source_) source_ = blankedOut(std::move(source_), marks);
+  if (single_.values == nullptr) return;
+  Array own = createArray(comm_, shape());
+  std::ranges::copy(Reading(single_.values), Writing(own.values).begin());
+  blankOut(Writing(own.values), marks);
+  single_ = std::move(own);
+}
+
 // Small items are read many at a time, since they may lie across the order of the file.
 void Input::readValues(std::int64_t first, std::span<double> values) {
   const std::int64_t size = shape().size();
@@ -138,7 +151,7 @@ Array Input::read(std::size_t index) {
 }
 
 void Input::describe(const ValueRange& range) {
-  std::string details = facts_.description;
+  std::string details = facts_.description + facts_.look.remark();
   if (arrangement_.named && !inMemory_) details += ", axes " + arrangement_.letters;
   description_ =
       fmt::format("{}: {}{} {} from {:g} to {:g}{} ({})", name_,
@@ -155,11 +168,15 @@ void Input::load(bool hashing) {
     range = ValueRange::of(single_.values);
     refuseBadValues(single_, range, missing_, name_, facts_.linesWithMissing);
     if (hashing) hash_ = hashOf(single_.values);
+    suspected_ = suspectFill(single_, range, facts_.doubtfulFill);
   } else {
     for (std::size_t index = 0; index < items(); ++index) {
       const Array array = read(index);
-      range.add(ValueRange::of(array.values));
+      const ValueRange own = ValueRange::of(array.values);
+      range.add(own);
       itemHashes_ += hashOf(array.values);
+      if (!suspected_ && (suspected_ = suspectFill(array, own, facts_.doubtfulFill)))
+        suspected_->finding.insert(0, fmt::format("in item {}, ", index));
     }
     hash_ = hashOf(itemHashes_);
   }

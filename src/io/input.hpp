@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "io/arrangement.hpp"
-#include "io/value_range.hpp"
+#include "io/fill_values.hpp"
 
 namespace cosplit {
 
@@ -26,6 +26,9 @@ class Input {
   [[nodiscard]] Shape shape() const { return arrangement_.shape(); }
   [[nodiscard]] std::size_t items() const { return static_cast<std::size_t>(arrangement_.items()); }
 
+  /// Before `load`: these values count as NaN.
+  void declareMissing(const std::vector<double>& marks);
+
   /// Reads all values, before any of the calls below. Bad ones in a batch spoil only their item.
   /// Without `hashing` a single array has no hash.
   void load(bool hashing = true);
@@ -33,6 +36,8 @@ class Input {
   [[nodiscard]] const std::string& hash() const { return hash_; }
   /// One line for the user: what was read, how many values, and their range.
   [[nodiscard]] const std::string& description() const { return description_; }
+  [[nodiscard]] const std::optional<SuspectedFill>& suspectedFill() const { return suspected_; }
+  [[nodiscard]] const std::string& name() const { return name_; }
 
   /// A single array serves for any item. Throws SystemError if the file has changed since `load`.
   Array item(std::size_t index = 0);
@@ -61,6 +66,7 @@ class Input {
   Array single_;
   std::string hash_;
   std::string description_;
+  std::optional<SuspectedFill> suspected_;
   /// Of each item in turn.
   std::string itemHashes_;
   /// The values from `aheadFirst_` on.

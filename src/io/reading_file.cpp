@@ -11,6 +11,21 @@
 
 namespace cosplit {
 
+namespace {
+
+const char* verdictOn(std::string_view cause) {
+  const auto says = [&](const char* words) { return cause.find(words) != std::string_view::npos; };
+  if (says("already open for write"))
+    return "its writer has not closed it; wait, or if that has died, run h5clear -s on it";
+  if (says("version number") || says("bad version"))
+    return "it is damaged, or needs a newer HDF5; then convert it with h5format_convert";
+  if (says("memory allocation failed")) return "unpacking it needs more memory than there is";
+  if (says("conversion")) return "HDF5 cannot turn its type into doubles; save it in a plain one";
+  return "it is damaged or cut short";
+}
+
+}  // namespace
+
 void readingFile(MPI_Comm comm, const Path& path, const std::function<void()>& work) {
   agree(comm, [&] {
     if (!isSeries(path)) requireReadable(path);
@@ -23,7 +38,7 @@ void readingFile(MPI_Comm comm, const Path& path, const std::function<void()>& w
       if (errnoOf(failure) != 0)
         throw SystemError(fmt::format("cannot read {}: {}", path.string(), failure.what()));
       throw InputError(
-          fmt::format("{}: it is damaged or cut short ({})", path.string(), failure.what()));
+          fmt::format("{}: {} ({})", path.string(), verdictOn(failure.what()), failure.what()));
     }
   });
 }

@@ -13,20 +13,6 @@
 namespace cosplit {
 namespace {
 
-std::string firstPlaceOf(const Array& array, bool (*isIt)(double)) {
-  const Reading values(array.values);
-  const auto found = std::ranges::find_if(values, isIt);
-  const auto own = static_cast<double>(ownedRange(array.values).begin + (found - values.begin()));
-  const auto index = static_cast<std::int64_t>(
-      minOver(commOf(array.values), found == values.end() ? INFINITY : own));
-  const Shape& shape = array.shape;
-  if (shape.isSignal()) return fmt::format("index {} (from 0)", index);
-  const std::int64_t row = index / shape.rowSize();
-  return fmt::format("{}row {}, column {} (from 0)",
-                     shape.isVolume() ? fmt::format("slice {}, ", row / shape.rows) : "",
-                     row % shape.rows, index % shape.rowSize() / shape.channels);
-}
-
 std::string listLines(std::vector<std::int64_t> lines) {
   constexpr std::size_t mostListed = 10;
   if (lines.size() == 1) return fmt::format("line {}", lines[0]);
@@ -38,6 +24,20 @@ std::string listLines(std::vector<std::int64_t> lines) {
 }
 
 }  // namespace
+
+std::string firstPlaceOf(const Array& array, const std::function<bool(double)>& isIt) {
+  const Reading values(array.values);
+  const auto found = std::ranges::find_if(values, std::cref(isIt));
+  const auto own = static_cast<double>(ownedRange(array.values).begin + (found - values.begin()));
+  const auto index = static_cast<std::int64_t>(
+      minOver(commOf(array.values), found == values.end() ? INFINITY : own));
+  const Shape& shape = array.shape;
+  if (shape.isSignal()) return fmt::format("index {} (from 0)", index);
+  const std::int64_t row = index / shape.rowSize();
+  return fmt::format("{}row {}, column {} (from 0)",
+                     shape.isVolume() ? fmt::format("slice {}, ", row / shape.rows) : "",
+                     row % shape.rows, index % shape.rowSize() / shape.channels);
+}
 
 void ValueRange::add(const ValueRange& more) {
   *this = {std::min(least, more.least), std::max(most, more.most), missing + more.missing};
@@ -90,7 +90,7 @@ void refuseBadValues(const Array& array, const ValueRange& found, Missing missin
                                   firstPlaceOf(array, [](double v) { return std::isnan(v); }))
                     : "on " + listLines(lines);
   refuse(fmt::format(
-      "{} {} missing (empty, NA or NaN), {}; correct the data{}", found.missing,
+      "{} {} missing (empty, NA, NaN or a fill value), {}; correct the data{}", found.missing,
       one ? "value is" : "values are", where,
       missing == Missing::refuseWithAdvice ? ", or add -missing mask to fill in gaps" : ""));
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <functional>
 
 #include "cosplit/shape.hpp"
 
@@ -21,6 +22,9 @@ struct ValueRange {
   static ValueRange of(Vec values);
   void add(const ValueRange& more);
 };
+
+/// Of such a value, for a message. There must be one.
+std::string firstPlaceOf(const Array& array, const std::function<bool(double)>& isIt);
 
 /// Throws InputError, under `name`, for infinite values and for missing ones. `lines` are those of
 /// a table on which they are missing.

@@ -209,12 +209,20 @@ void JobData::load(bool hashing) {
     if (!one) return;
     one->load(hashing);
     settings[name] = settingOf(*one);
+    if (!one->facts().warning.empty()) warn(one->name() + ": " + one->facts().warning);
+    const std::optional<SuspectedFill>& fill = one->suspectedFill();
+    if (!fill || &one == &positions_) return;
+    warn(fmt::format("{}: {}; if it marks missing samples, {}", one->name(), fill->finding,
+                     &one == &input && spec_.problem != ProblemKind::equation
+                         ? fmt::format("add -missing_value {} -missing mask", fill->value)
+                         : "correct them"));
   };
   take(input, "input");
   take(truth, "truth");
   take(positions_, "x_column");
   take(weights, "weights");
 
+  notes.merge((input ? input : truth)->facts().look.notes());
   notes["input_name"] = nameOf(input ? spec_.input : spec_.truth);
   if (input) {
     notes["input_description"] = input->description();

@@ -51,7 +51,7 @@ JobOptionGroup dataOptions() {
       "Data",
       {{declare<J, &J::input, &ArraySpec::file>(
             "input", "FILE[:/dataset]", codec::text(), never,
-            "the data z: text, .npy, HDF5, .mat, .mtx, PETSc, PNG, TIFF, JPEG, NIfTI; s_*.png"),
+            "the data z: text, NumPy, HDF5, netCDF, .mat, PNG, TIFF, JPEG, NIfTI; s_*.png"),
         {},
         wholePath},
        {declare<J, &J::axes>(
@@ -60,10 +60,29 @@ JobOptionGroup dataOptions() {
        {declare<J, &J::spacing>("spacing", "LIST", codec::listOf(parsePositive), never,
                                 "the size of a voxel along z, y and x (the file's, or all equal)"),
         regularised},
-       {declare<J, &J::input, &ArraySpec::column>("column", "NAME|N", codec::text(), never,
+       {declare<J, &J::weights, &ArraySpec::file>(
+            "weights", "FILE[:/dataset]", codec::text(), never,
+            "a weight of 0 or more for each value of the data"),
+        regularised, wholePath},
+       {declare<J, &J::fit, &FitSpec::masksGaps>(
+            "missing", "mask|error", codec::choice<bool>({{"error", false}, {"mask", true}}), never,
+            "mask: NaN and empty cells drop out, and are filled in"),
+        penalised},
+       {declare<J, &J::missingValues>("missing_value", "LIST", codec::listOf(parseReal), never,
+                                      "values of -input that count as NaN, as -9999 may")}}};
+}
+
+JobOptionGroup tableOptions() {
+  return {
+      "Tables",
+      {{declare<J, &J::input, &ArraySpec::column>("column", "NAME|N", codec::text(), never,
                                                   "the column of a table; N counts from 1")},
-       {declare<J, &J::truth, &ArraySpec::column>("truth_column", "NAME|N", codec::text(), never,
-                                                  "the same for -truth")},
+       {declare<J, &J::table, &TableSpec::row>(
+           "row", "NAME|N", codec::text(), never,
+           "take a row as the signal: its label, or its number among those of data")},
+       {declare<J, &J::table, &TableSpec::header>(
+           "header", "true|false", codec::flag(), never,
+           "whether the first row of -input is names (detected)")},
        {declare<J, &J::positions, &ArraySpec::column>(
             "x_column", "NAME|N", codec::text(), never,
             "where a signal's samples lie: numbers, dates or times"),
@@ -74,18 +93,13 @@ JobOptionGroup dataOptions() {
                 {{"dmy", "dmy"}, {"mdy", "mdy"}, {"ymd", "ymd"}, {"none", "none"}}),
             never, "of those dates; none: they are numbers (detected)"),
         positioned},
-       {declare<J, &J::weights, &ArraySpec::file>(
-            "weights", "FILE[:/dataset]", codec::text(), never,
-            "a weight of 0 or more for each value of the data"),
-        regularised, wholePath},
        {declare<J, &J::weights, &ArraySpec::column>("weights_column", "NAME|N", codec::text(),
                                                     never,
-                                                    "their column, in that file or else in -input"),
+                                                    "the column of -weights, or else of -input"),
         regularised},
-       {declare<J, &J::fit, &FitSpec::masksGaps>(
-            "missing", "mask|error", codec::choice<bool>({{"error", false}, {"mask", true}}), never,
-            "mask: NaN and empty cells drop out, and are filled in"),
-        penalised},
+       {declare<J, &J::truth, &ArraySpec::column>("truth_column", "NAME|N", codec::text(), never,
+                                                  "the column of -truth")},
+
        {declare<J, &J::table, &TableSpec::asImage>(
            "as_image", "", codec::flag(), never,
            "read all numeric columns of a table as an image")},
@@ -274,9 +288,9 @@ std::optional<std::size_t> wholePath(std::string_view /*value*/) {
 }
 
 const std::vector<JobOptionGroup>& jobOptions() {
-  static const std::vector<JobOptionGroup> groups{dataOptions(),        problemOptions(),
-                                                  restorationOptions(), equationOptions(),
-                                                  solverOptions(),      outputOptions()};
+  static const std::vector<JobOptionGroup> groups{
+      dataOptions(),     tableOptions(),  problemOptions(), restorationOptions(),
+      equationOptions(), solverOptions(), outputOptions()};
   return groups;
 }
 

@@ -1,7 +1,9 @@
 #include "job/precedent.hpp"
 
+#include <fmt/format.h>
 #include <algorithm>
 
+#include "io/formats/source.hpp"
 #include "petsc/comm.hpp"
 #include "store/admission.hpp"
 #include "text/text.hpp"
@@ -41,6 +43,21 @@ void adoptStoredSettings(MPI_Comm group, const Store& store, Settings& settings,
     if (settings[name].empty()) settings.erase(name);
   }
   if (valueIn(settings, "split_max_it") != cap) notes["raised_max_it"] = cap;
+}
+
+std::string earlierReadingOf(const Store& store, const std::string& inputName,
+                             const std::string& error) {
+  const bool isOfInput = error.starts_with(ArrayLocation::parse(inputName).path.string() + ": ");
+  if (!isOfInput && error.find("the data of -input differs") == std::string::npos) return "";
+  for (const Header& header : storedHeaders(store)) {
+    if (Path(valueIn(header.notes, "input_name")).filename() != Path(inputName).filename())
+      continue;
+    return fmt::format(
+        ". The input now reads differently, because it, its options or cosplit's reader changed: "
+        "{} has {}",
+        store.result().string(), valueIn(header.notes, "input_description"));
+  }
+  return "";
 }
 
 Precedent precedentIn(MPI_Comm group, const Store& store, const Settings& settings) {

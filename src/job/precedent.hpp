@@ -27,6 +27,11 @@ struct Precedent {
 void adoptStoredSettings(MPI_Comm group, const Store& store, Settings& settings,
                          std::map<std::string, std::string>& notes);
 
+/// For an error that an input of this name met, or that its data is not that of the store: a
+/// sentence with how it read when it was stored. Empty for any other error. Not collective.
+std::string earlierReadingOf(const Store& store, const std::string& inputName,
+                             const std::string& error);
+
 /// Collective on `group`.
 Precedent precedentIn(MPI_Comm group, const Store& store, const Settings& settings);
 

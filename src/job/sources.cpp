@@ -37,6 +37,11 @@ ArrayLocation locationOf(const ArraySpec& array, const JobSpec& spec) {
                     .delimiter = table.delimiter,
                     .decimal = table.decimal,
                     .blankIsMissing = table.blankIsMissing};
+  if (std::error_code absent; array.file == spec.input.file ||
+                              std::filesystem::equivalent(array.file, spec.input.file, absent)) {
+    location.table.header = table.header;
+    location.table.inRows = table.row.has_value();
+  }
   if (spec.fit.masksGaps) location.table.blankIsMissing = table.blankIsMissing.value_or(true);
   // A row without a position is no sample.
   if (spec.positions.empty() && spec.positions.column) location.table.blankIsMissing = false;
@@ -84,6 +89,10 @@ Input Sources::input() {
   const Missing refusal =
       spec_.problem == ProblemKind::equation ? Missing::refuse : Missing::refuseWithAdvice;
   ArrayLocation location = locationOf(spec_.input, spec_);
+  if (spec_.table.row) {
+    location.table.column = spec_.table.row;
+    location.table.columnOption = "-row";
+  }
   for (const ArraySpec* other : {&spec_.weights, &spec_.positions}) {
     if (other->empty() && other->column) location.table.takenColumns.push_back(*other->column);
   }
@@ -94,8 +103,10 @@ Input Sources::input() {
         std::filesystem::equivalent(other->file, location.path, absent))
       location.table.takenColumns.push_back(*other->column);
   }
-  return array(spec_.input, "-input", location, spec_.fit.masksGaps ? Missing::allow : refusal,
-               {.given = spec_.axes});
+  Input data = array(spec_.input, "-input", location,
+                     spec_.fit.masksGaps ? Missing::allow : refusal, {.given = spec_.axes});
+  data.declareMissing(spec_.missingValues);
+  return data;
 }
 
 ArrayLocation Sources::besideInput(ArraySpec array) const {

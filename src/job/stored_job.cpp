@@ -8,6 +8,7 @@
 
 #include "io/system/process.hpp"
 #include "job/options.hpp"
+#include "job/precedent.hpp"
 #include "petsc/interrupt.hpp"
 #include "petsc/memory.hpp"
 #include "sweep/grid.hpp"
@@ -71,11 +72,19 @@ StoredJob::StoredJob(MPI_Comm world, const JobSpec& spec, Purpose purpose,
   Sources sources(teams_.group(), spec_);
   // The first group decomposes a dense operator, and the others then read what it has kept.
   const bool first = teams_.index() == 0 || std::holds_alternative<Identity>(spec_.fit.forward);
-  for (const bool turn : {first, !first}) {
-    teams_.inEach([&] {
-      if (turn)
-        assignment_ = assemble(sources, spec_, {purpose, &store_, dryRun, true, task_.has_value()});
-    });
+  try {
+    for (const bool turn : {first, !first}) {
+      teams_.inEach([&] {
+        if (turn)
+          assignment_ =
+              assemble(sources, spec_, {purpose, &store_, dryRun, true, task_.has_value()});
+      });
+    }
+  } catch (const InputError& error) {
+    if (spec_.output.overwrite) throw;
+    throw InputError(error.what() + fromRoot(world, [&] {
+                       return earlierReadingOf(store_, spec_.input.file, error.what());
+                     }));
   }
   requireOneJob(world, assignment_.header);
 }

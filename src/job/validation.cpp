@@ -30,6 +30,13 @@ void checkOptions(const JobSpec& spec) {
 void checkSources(const JobSpec& spec) {
   if (spec.input.column && spec.table.asImage)
     throw InputError("give -column or -as_image, not both");
+  if (spec.table.row && (spec.input.column || spec.table.asImage))
+    throw InputError(
+        fmt::format("give -row or {}, not both", spec.input.column ? "-column" : "-as_image"));
+  if ((spec.table.row || spec.table.header) && spec.input.file.empty())
+    throw InputError("-row and -header need -input to be the file of a table");
+  if (!spec.missingValues.empty() && spec.degrade)
+    throw InputError("-missing_value is for -input, and -degrade has none");
   const bool sharesInput = (spec.weights.empty() && spec.weights.column) ||
                            (spec.positions.empty() && spec.positions.column);
   if (sharesInput && (spec.input.file.empty() || spec.table.asImage))

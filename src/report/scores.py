@@ -71,7 +71,7 @@ class Grid(NamedTuple):
             doubts.append(f"{self.score} misleads; the noise may not be white, or be rounded")
         if self.edges(best):
             doubts.append(
-                f"the best point lies on the edge of the grid, at {' and '.join(self.edges(best))}; "
-                "a wider grid may hold a better one"
+                "the best point lies on the edge of the grid, at "
+                f"{' and '.join(self.edges(best))}; a wider grid may hold a better one"
             )
         return doubts

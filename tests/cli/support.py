@@ -114,6 +114,19 @@ def compile_c(source, program="a.out"):
     )
 
 
+def read_all(names, ranks=1, **options):
+    """For each, the array that -input would give, or the message that refuses it."""
+    found = []
+    for index, line in enumerate(
+        run(BUILD / "bin/cosplit_read_files", *names, ranks=ranks, **options).splitlines()
+    ):
+        refused = line.startswith("refused")
+        shape = None if refused else [int(extent) for extent in line.split()]
+        found.append(line if refused else np.fromfile(f"{index}.values").reshape(shape))
+    assert len(found) == len(names)
+    return found
+
+
 def files():
     return {path: path.is_file() and path.read_bytes() for path in Path().rglob("*")}
 

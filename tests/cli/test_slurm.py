@@ -128,7 +128,9 @@ def test_a_step_runs_commands_and_submits_jobs_that_work(signal, step):
 
 def test_the_tasks_of_a_step_run_commands_on_their_own_and_queue_a_sweep_once(signal):
     script = f"{PROGRAM} -version && {PROGRAM} {QUICK} -tasks 2 -- --hold && {PROGRAM} status r.h5"
-    subprocess.run(["srun", "-n2", "--mpi=pmix", "bash", "-c", script + "; exit"], check=True, timeout=60)
+    subprocess.run(
+        ["srun", "-n2", "--mpi=pmix", "bash", "-c", script + "; exit"], check=True, timeout=60
+    )
     assert len(queued()) == 3
     cosplit("cancel r.h5")
 

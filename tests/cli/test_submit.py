@@ -48,7 +48,12 @@ def test_bad_submissions_are_refused(signal):
     assert "differ" in refusal(f"{SUBMIT} -ranks 3 -- -n 2")
     assert "hold up the merge" in refusal(f"{SUBMIT} -- -HW")
     assert "without mpirun" in refusal(SUBMIT, env={**os.environ, "MPI_LOCALRANKID": "0"})
-    assert "--ntasks=6 " in cosplit(f"{SUBMIT} -dry_run -- -N2 --ntasks-per-node=3", env=site(scontrol="exit 1")).stdout
+    assert (
+        "--ntasks=6 "
+        in cosplit(
+            f"{SUBMIT} -dry_run -- -N2 --ntasks-per-node=3", env=site(scontrol="exit 1")
+        ).stdout
+    )
     assert "queued no job" in refusal("cancel r.h5")
     assert "unknown solver" in refusal(f"{SUBMIT} -solver nope")
 

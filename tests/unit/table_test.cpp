@@ -99,6 +99,63 @@ TEST_CASE("missing samples keep their place and are reported by line") {
   CHECK(read("1\n2\n\n3\n4\n", {.blankIsMissing = false}) == Values{1, 2, 3, 4});
 }
 
+TEST_CASE("years and wavelengths above labelled rows are names") {
+  for (const char* header : {"region,2019,2020", ",2019,2020", "x,400.5,532", "Sample ID,1,2",
+                             ",Count,Count\nregion,2019,2020", "# note\nx,2020,2019"}) {
+    CAPTURE(header);
+    CHECK(read(header + "\nnorth,5,6\nsouth,7,8\n"s, {"+3"}) == Values{6, 8});
+  }
+  CHECK(read("x,400,410,420\na,415,390,450\nb,380,500,405\n", {"410"}) == Values{390, 500});
+  CHECK(read("x,2020\na,1.5\nb,2\n") == Values{1.5, 2});
+  CHECK(read("a,1,2\nb,3,4\n", {"3"}) == Values{2, 4});
+  CHECK(read("Ann,1950,2001\nMax,1960,2020\n", {"3"}) == Values{2001, 2020});
+  CHECK(read("s1,2019,2020\ns2,5,6\n", {"3"}) == Values{2020, 6});
+  CHECK(read("2020\n5\n6\n", {.header = true}) == Values{5, 6});
+  CHECK(read("z\n5\n6\n", {.header = true}) == Values{5, 6});
+  CHECK(read("400,500\n5,6\n", {.column = "500", .header = true}) == Values{6});
+  CHECK(read("0,1,2\n5.5,6,7\n", {.whole = true, .header = false}).size() == 6);
+  CHECK_THROWS_WITH(read("O.5\n1\n", {.header = false}), ContainsSubstring("line 1 is not data"));
+  CHECK_THROWS_WITH(read("a,2020\nb,1500\nc,9000\n"), ContainsSubstring("-header true"));
+
+  const std::string months = "region,1,2,3\nnorth,5,6,4\n";
+  CHECK_THROWS_WITH(read(months, {"3"}), ContainsSubstring("-column +3 for the number"));
+  CHECK(read(months, {"+3"}) == Values{6});
+  CHECK(read(months, {"\"3\""}) == Values{4});
+}
+
+TEST_CASE("a signal may lie in a row") {
+  const auto row = [](const std::string& text, const char* name) {
+    return read(text, {.column = name, .inRows = true});
+  };
+  const std::string wide = "Name,Code,2018,2019,2020,Total\nFlow,F,5.5,6,7,18.5\nLevel,L,1,3,2,6\n";
+  CHECK(row(wide, "flow") == Values{5.5, 6, 7});
+  CHECK(row(wide, "L") == Values{1, 3, 2});
+  CHECK(row(wide, "2") == Values{1, 3, 2});
+  CHECK(row("1,2\n4,5\n", "2") == Values{4, 5});
+  CHECK(row("a;1,5;2;3;4\nb;7;8\nc;9;3\n", "1") == Values{1.5, 2, 3, 4});
+  CHECK(row("year,jan,feb\n2019,5,6\n2020,7,8\n", "2020") == Values{7, 8});
+  CHECK(row("year,jan,feb\n2019,5,6\n2020,7,8\n", "1") == Values{5, 6});
+  CHECK(std::isnan(row("n,a,b\nx,1,2\ny,3,\n", "y").at(1)));
+  CHECK_THROWS_WITH(row(wide, "3"), ContainsSubstring(R"(it has 2 of data: "Flow", "Level")"));
+  CHECK_THROWS_WITH(row("a,1,2\na,3,4\n", "a"), ContainsSubstring("lines 1 and 2"));
+}
+
+TEST_CASE("units, numbered rows and control characters leave the samples as they are") {
+  const std::string text =
+      GENERATE("t,z\n-,-\n0,5\n1,6\n"s, "name,z\nunit,-\na,5\nb,6\n"s, "t z\n- -\n0 5\n1 6\n"s,
+               "run,z\n#1,5\n#2,6\n"s, "run z\n #1 5\n #2 6\n"s, "run,z\n#1 fan,5\npump,6\n"s,
+               "t,z\n0,5\n#1,9\n2,6\n"s, "t,z,note\n0,5,ok\n#1,9,bad\n2,6,ok\n"s,
+               "name,z\n#1 was lost\na,5\nb,6\n"s, "note,z\n\x1B[1m\x02,5\na\0\0b,6\n"s);
+  CAPTURE(text);
+  CHECK(read(text, {"z"}) == Values{5, 6});
+  CHECK(read("z\n-\n5\n6\n") == Values{5, 6});
+  CHECK(read("z\n-\n5\n-\n6\n").size() == 4);
+  CHECK(read("name,z\na,-\nb,5\nc,: c\n").size() == 3);
+  CHECK_THROWS_WITH(read("t,z\n0,5\n1,6\x01\n", {"z"}), ContainsSubstring("on line 3"));
+  CHECK_THROWS_WITH(read("P5\n3 2\n255\n\x01\x02\x80\x03\x04\x05"),
+                    ContainsSubstring("neither text"));
+}
+
 TEST_CASE("what is ambiguous or faulty is refused, with the line and the remedy") {
   const auto refusal = [](const std::string& text, const std::string& part,
                           const table::Options& options = {}) {

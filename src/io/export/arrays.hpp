@@ -13,6 +13,7 @@ struct Outgoing {
   /// "solution" or "input"; and those of its items, if they have any.
   std::string name;
   std::vector<std::string> itemNames{};
+  Look look{};
 
   /// Its values with the axes of `arrangement` in that order.
   [[nodiscard]] std::unique_ptr<ArraySource> inOrder(const AxisOrder& order) const;

@@ -33,6 +33,9 @@ struct Picture {
   std::vector<double> values;
 };
 
+/// As it is shown under that orientation of a Look.
+Picture upright(Picture picture, int orientation);
+
 /// Text that a spreadsheet would take for a formula gets an apostrophe in front.
 std::string toCsv(const Sheet& sheet);
 /// Row by row, without a header.

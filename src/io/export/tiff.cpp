@@ -104,6 +104,7 @@ class Pages {
   }
 
   AxisOrder order;
+  Look look{};
   std::int64_t rows = 1;
   std::int64_t columns = 1;
   std::int64_t samples = 1;
@@ -147,8 +148,9 @@ void beginPage(TIFF* tiff, const Pages& pages) {
   TIFFSetField(tiff, TIFFTAG_BITSPERSAMPLE, 32);
   TIFFSetField(tiff, TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_IEEEFP);
   TIFFSetField(tiff, TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG);
-  TIFFSetField(tiff, TIFFTAG_PHOTOMETRIC,
-               pages.samples == 3 ? PHOTOMETRIC_RGB : PHOTOMETRIC_MINISBLACK);
+  const int grey = pages.look.whiteIsZero ? PHOTOMETRIC_MINISWHITE : PHOTOMETRIC_MINISBLACK;
+  TIFFSetField(tiff, TIFFTAG_PHOTOMETRIC, pages.samples == 3 ? PHOTOMETRIC_RGB : grey);
+  if (pages.look.orientation > 1) TIFFSetField(tiff, TIFFTAG_ORIENTATION, pages.look.orientation);
   TIFFSetField(tiff, TIFFTAG_ROWSPERSTRIP, TIFFDefaultStripSize(tiff, 0));
   if (!pages.needsDescription()) return;
   TIFFSetField(tiff, TIFFTAG_RESOLUTIONUNIT, RESUNIT_NONE);
@@ -176,7 +178,8 @@ void writePages(TIFF* tiff, const Pages& pages, ArraySource& source, const Path&
 }  // namespace
 
 void writeTiff(const Path& path, const Outgoing& array) {
-  const Pages pages(array.arrangement);
+  Pages pages(array.arrangement);
+  pages.look = array.look;
   // ImageJ reads no BigTIFF.
   const bool big = checkedCount(array.arrangement.extents) + 64 * pages.count() > 1'000'000'000;
   const bool ome = lowered(path.stem().string()).ends_with(".ome");

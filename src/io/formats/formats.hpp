@@ -15,7 +15,8 @@ struct Format {
 
 namespace formats {
 
-extern const Format npy, hdf5, matlab, matrixMarket, petscBinary, png, tiff, jpeg, nifti, text;
+extern const Format npy, npz, hdf5, classicNetcdf, matlab, matrixMarket, petscBinary, png, tiff,
+    jpeg, nifti, text;
 
 }  // namespace formats
 

@@ -1,16 +1,19 @@
 // HDF5, which includes netCDF-4 and MATLAB's -v7.3.
 #include <fmt/format.h>
-#include <hdf5_hl.h>
 
 #include <algorithm>
 #include <cmath>
 
+#include "io/formats/conventions.hpp"
 #include "io/formats/formats.hpp"
+#include "io/formats/hdf5_choice.hpp"
+#include "io/formats/hdf5_filters.hpp"
+#include "io/formats/hdf5_storage.hpp"
+#include "io/formats/netcdf.hpp"
 #include "io/formats/rearranged.hpp"
 #include "io/hdf5/attribute.hpp"
 #include "io/hdf5/dataset.hpp"
 #include "io/hdf5/file.hpp"
-#include "text/text.hpp"
 
 namespace cosplit::formats {
 namespace {
@@ -23,101 +26,35 @@ bool hasSignature(std::string_view bytes) {
   return false;
 }
 
-H5T_class_t classOf(const h5::Dataset& dataset) {
-  return H5Tget_class(h5::Id(H5Dget_type(dataset)));
+NumberType numberTypeOf(hid_t type) {
+  if (H5Tget_class(type) == H5T_FLOAT) return {'f', H5Tget_size(type)};
+  return {H5Tget_sign(type) == H5T_SGN_2 ? 'i' : 'u', H5Tget_size(type)};
 }
 
-std::string matlabClassOf(const h5::Dataset& dataset) {
-  return h5::hasAttribute(dataset, "MATLAB_class") ? h5::textAttribute(dataset, "MATLAB_class")
-                                                   : "";
+Attribute attributeOf(hid_t dataset, const char* name) {
+  if (!h5::hasAttribute(dataset, name)) return {};
+  const h5::Id attribute(H5Aopen(dataset, name, H5P_DEFAULT));
+  const h5::Id type(H5Aget_type(attribute));
+  const H5T_class_t kind = H5Tget_class(type);
+  if (kind == H5T_INTEGER || kind == H5T_FLOAT || kind == H5T_ENUM)
+    return {h5::realsAttribute(dataset, name), numberTypeOf(type)};
+  if (kind != H5T_STRING || H5Sget_simple_extent_npoints(h5::Id(H5Aget_space(attribute))) != 1)
+    return {};
+  return {.text = h5::textAttribute(dataset, name)};
 }
 
-// Booleans are enumerations, and complex numbers are compounds, which get their own message.
-bool isCandidate(const h5::Dataset& dataset) {
-  const H5T_class_t kind = classOf(dataset);
-  return (kind == H5T_INTEGER || kind == H5T_FLOAT || kind == H5T_ENUM || kind == H5T_COMPOUND) &&
-         H5DSis_scale(dataset) <= 0 && matlabClassOf(dataset) != "char";
-}
-
-herr_t collectName(hid_t /*group*/, const char* name, const H5L_info_t* link, void* names) {
-  // MATLAB keeps the contents of cells under #refs#.
-  if (link->type == H5L_TYPE_HARD && name[0] != '#') {
-    static_cast<std::vector<std::string>*>(names)->emplace_back(name);
-  }
-  return 0;
-}
-
-bool isDataset(hid_t file, const std::string& name) {
-  const hid_t object = H5Oopen(file, name.c_str(), H5P_DEFAULT);
-  return object >= 0 && H5Iget_type(h5::Id(object)) == H5I_DATASET;
-}
-
-// Single numbers beside arrays are parameters, not data.
-std::vector<std::string> candidatesIn(hid_t file) {
-  std::vector<std::string> names;
-  h5::ok(H5Lvisit(file, H5_INDEX_NAME, H5_ITER_INC, collectName, &names));
-  std::vector<std::string> arrays;
-  std::vector<std::string> scalars;
-  for (const std::string& name : names) {
-    if (!isDataset(file, name)) continue;
-    const h5::Dataset dataset(file, name);
-    const bool single = std::ranges::all_of(dataset.extents(), [](auto n) { return n == 1; });
-    if (isCandidate(dataset)) (single ? scalars : arrays).push_back(name);
-  }
-  return arrays.empty() ? scalars : arrays;
-}
-
-std::string chooseDataset(hid_t file, const ArrayLocation& location) {
-  if (location.dataset.empty()) {
-    const bool own =
-        h5::hasAttribute(file, "cosplit_version") && isDataset(file, location.ownDataset);
-    return own ? location.ownDataset : loneName(candidatesIn(file), location.path);
-  }
-  std::string name = location.dataset.substr(location.dataset.starts_with('/') ? 1 : 0);
-  if (isDataset(file, name)) return name;
-  const std::vector<std::string> names = candidatesIn(file);
-  throw InputError(
-      fmt::format("it has no dataset {}{}", inQuotes(location.dataset),
-                  names.empty() ? "" : fmt::format("; did you mean /{}?", nearest(name, names))));
-}
-
-// HDF5 makes up the values of whatever was never written.
-void requireWritten(const h5::Dataset& dataset, const std::string& name) {
-  const h5::Id creation(H5Dget_create_plist(dataset));
-  const H5D_layout_t layout = H5Pget_layout(creation);
-  if (layout == H5D_VIRTUAL || H5Pget_external_count(creation) > 0) return;
-  bool whole = H5Dget_storage_size(dataset) > 0;
-  if (whole && layout == H5D_CHUNKED) {
-    std::vector<hsize_t> chunk(dataset.extents().size());
-    h5::ok(H5Pget_chunk(creation, static_cast<int>(chunk.size()), chunk.data()));
-    hsize_t needed = 1;
-    for (std::size_t axis = 0; axis < chunk.size(); ++axis) {
-      needed *= (static_cast<hsize_t>(dataset.extents()[axis]) + chunk[axis] - 1) / chunk[axis];
-    }
-    hsize_t present = 0;
-    h5::ok(H5Dget_num_chunks(dataset, h5::Id(H5Dget_space(dataset)), &present));
-    whole = present >= needed;
-  }
-  if (!whole) {
-    throw InputError(fmt::format("/{} claims {} values, but not all of them were ever written",
-                                 name, dataset.size()));
-  }
+Conventions conventionsOf(hid_t dataset, bool isNetcdf) {
+  return {numberTypeOf(h5::Id(H5Dget_type(dataset))),
+          [&](const char* name) { return attributeOf(dataset, name); }, isNetcdf};
 }
 
 class Hdf5Source final : public ArraySource {
  public:
-  explicit Hdf5Source(const ArrayLocation& location) : file_(h5::openFile(location.path)) {
+  Hdf5Source(const ArrayLocation& location, bool isNetcdf)
+      : file_(isNetcdf ? h5::openApart(location.path) : h5::openFile(location.path)) {
     const std::string name = chooseDataset(file_, location);
     dataset_ = h5::Dataset(file_, name);
-    const H5T_class_t kind = classOf(dataset_);
-    if (kind == H5T_COMPOUND) {
-      throw InputError(
-          fmt::format("/{} holds complex numbers or records; save one real part", name));
-    }
-    if (kind != H5T_INTEGER && kind != H5T_FLOAT && kind != H5T_ENUM) {
-      throw InputError(fmt::format("/{} does not hold numbers", name));
-    }
-    if (h5::hasAttribute(dataset_, "MATLAB_empty")) throw InputError("/" + name + " is empty");
+    conventions_ = conventionsOf(dataset_, isNetcdf);
     reversed_ = !matlabClassOf(dataset_).empty() ||
                 MappedFile(location.path).bytes().starts_with("MATLAB 7.3");
     extents = dataset_.extents();
@@ -128,18 +65,19 @@ class Hdf5Source final : public ArraySource {
       extents.erase(extents.begin(), extents.begin() + 3);
     }
     checkedCount(extents);
-    requireWritten(dataset_, name);
-    description = fmt::format("{} /{}", reversed_ ? "MATLAB variable" : "dataset", name);
+    const std::optional<double> fill =
+        requireStored(dataset_, name, location.path, std::isnan(conventions_.meaningOf(0)));
+    doubtfulFill = fill ? conventions_.meaningOf(*fill) : conventions_.doubtfulFill();
+    description = fmt::format("{} /{}{}", reversed_ ? "MATLAB variable" : "dataset", name,
+                              conventions_.remark());
     sliceable = true;
-    readPacking();
     readGeometry();
   }
 
   [[nodiscard]] bool isReversed() const { return reversed_; }
 
   void read(std::int64_t first, std::span<double> values) override {
-    dataset_.read(first, values);
-    unpack(values);
+    decode(values, [&] { dataset_.read(first, values); });
   }
 
   void readBox(const Extents& start, const Extents& count, double* values) override {
@@ -147,14 +85,25 @@ class Hdf5Source final : public ArraySource {
       own.insert(own.begin(), dataset_.extents().size() - own.size(), value);
       return own;
     };
-    dataset_.readBlock(padded(start, 0), padded(count, 1), values);
-    unpack({values, static_cast<std::size_t>(h5::product(count))});
+    decode({values, static_cast<std::size_t>(h5::product(count))},
+           [&] { dataset_.readBlock(padded(start, 0), padded(count, 1), values); });
   }
 
  private:
-  void unpack(std::span<double> values) const {
-    if (!packed_) return;
-    for (double& value : values) value = value == fill_ ? NAN : value * scale_ + offset_;
+  void decode(std::span<double> values, const std::function<void()>& fetch) const {
+    try {
+      fetch();
+    } catch (const h5::Failure& failure) {
+      requireFilters(dataset_);
+      // It may be that of a virtual dataset's source.
+      if (std::string_view(failure.what()).find("plugin") != std::string_view::npos)
+        throw InputError(
+            fmt::format("a source of it needs a filter that HDF5 here lacks ({}); "
+                        "convert it with h5repack -f GZIP=4",
+                        failure.what()));
+      throw;
+    }
+    conventions_.apply(values);
   }
 
   void readGeometry() {
@@ -172,31 +121,41 @@ class Hdf5Source final : public ArraySource {
       geometry.unit = h5::textAttribute(dataset_, "spacing_unit");
   }
 
-  // netCDF stores values scaled to integers, and marks missing ones with a number.
-  void readPacking() {
-    const auto take = [&](const char* attribute, double& value) {
-      if (!h5::hasAttribute(dataset_, attribute)) return;
-      value = h5::realAttribute(dataset_, attribute);
-      packed_ = true;
-    };
-    take("scale_factor", scale_);
-    take("add_offset", offset_);
-    take("missing_value", fill_);
-    take("_FillValue", fill_);
-  }
-
   h5::Quiet quiet_;
   h5::Id file_;
   h5::Dataset dataset_;
   bool reversed_ = false;
-  bool packed_ = false;
-  double scale_ = 1;
-  double offset_ = 0;
-  double fill_ = NAN;
+  Conventions conventions_;
 };
 
-std::unique_ptr<ArraySource> open(const ArrayLocation& location) {
-  auto source = std::make_unique<Hdf5Source>(location);
+// Makes it ready, unless HDF5 has to read it: that of the netCDF library may lack LZF.
+bool prepare(hid_t file, const NetcdfVariable& variable, const Path& path) {
+  if (!isDataset(file, variable.name)) return true;
+  const h5::Dataset dataset(file, variable.name);
+  // One with the name of a dimension is stored under another.
+  if (h5::hasAttribute(dataset, "CLASS")) return true;
+  if (usesLzf(dataset) || isVirtual(dataset)) return false;
+  requireStored(dataset, variable.name, path,
+                std::isnan(conventionsOf(dataset, true).meaningOf(0)));
+  const Extents& stored = dataset.extents();
+  const Extents& whole = variable.source->extents;
+  variable.source->inRows = stored.size() > 1 && !std::equal(stored.begin() + 1, stored.end(),
+                                                             whole.begin() + 1, whole.end());
+  return true;
+}
+
+std::unique_ptr<ArraySource> open(const ArrayLocation& given) {
+  const h5::Quiet quiet;
+  provideLzf();
+  ArrayLocation location = given;
+  const h5::Id file = h5::openApart(location.path);
+  const bool isNetcdf = isNetcdf4(file);
+  if (std::optional<NetcdfVariable> variable =
+          isNetcdf ? findNetcdfVariable(location) : std::nullopt) {
+    if (prepare(file, *variable, location.path)) return std::move(variable->source);
+    location.dataset = variable->name;
+  }
+  auto source = std::make_unique<Hdf5Source>(location, isNetcdf);
   if (source->isReversed()) return reversed(std::move(source));
   return source;
 }

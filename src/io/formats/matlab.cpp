@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <cstring>
 #include <map>
 
 #include "cosplit/error.hpp"
@@ -13,6 +12,7 @@
 #include "io/formats/numbers.hpp"
 #include "io/formats/rearranged.hpp"
 #include "io/formats/sparse.hpp"
+#include "petsc/memory.hpp"
 #include "text/text.hpp"
 
 namespace cosplit::formats {
@@ -26,15 +26,29 @@ constexpr std::size_t headerSize = 128;
   throw InputError("it is damaged or cut short");
 }
 
+// Any text may begin the header, which ends in the version and a mark of the byte order.
 bool isVersion5(std::string_view bytes) {
-  return bytes.starts_with("MATLAB 5.0");
+  using namespace std::string_view_literals;
+  const std::string_view end = bytes.substr(std::min(bytes.size(), headerSize - 4), 4);
+  return bytes.starts_with("MATLAB 5.0") || end == "\0\1IM"sv || end == "\1\0MI"sv;
+}
+
+std::uint32_t numberAt(std::string_view bytes, std::size_t at, bool bigEndian) {
+  std::uint32_t number = 0;
+  for (std::size_t i = 0; i < 4; ++i)
+    number = number << 8U | static_cast<unsigned char>(bytes[at + (bigEndian ? i : 3 - i)]);
+  return number;
 }
 
 // Version 4 has no signature: a small type code, two extents, a flag, and a name that ends in 0.
 bool isVersion4(std::string_view bytes) {
   std::array<std::uint32_t, 5> fields{};
   if (bytes.size() < sizeof fields) return false;
-  std::memcpy(fields.data(), bytes.data(), sizeof fields);
+  // A thousand in the code says that the file is big-endian.
+  const bool bigEndian = bytes[2] != 0;
+  for (std::size_t field = 0; field < fields.size(); ++field)
+    fields.at(field) = numberAt(bytes, 4 * field, bigEndian);
+  if (bigEndian) fields[0] -= 1000;
   return fields[0] <= 52 && fields[0] % 10 <= 2 && fields[3] <= 1 && fields[4] >= 2 &&
          fields[4] <= 64 && bytes.size() > sizeof fields + fields[4] &&
          bytes[sizeof fields + fields[4] - 1] == '\0';
@@ -47,10 +61,7 @@ void requireWhole(std::string_view bytes) {
   if (bytes.size() < headerSize) refuseDamaged();
   const bool bigEndian = bytes[headerSize - 1] == 'I';
   for (std::size_t at = headerSize; at + 8 <= bytes.size();) {
-    std::size_t length = 0;
-    for (std::size_t i = 0; i < 4; ++i)
-      length = length << 8U | static_cast<unsigned char>(bytes[at + (bigEndian ? 4 + i : 7 - i)]);
-    at += 8 + length;
+    at += 8 + std::size_t{numberAt(bytes, at + 4, bigEndian)};
     if (at > bytes.size()) refuseDamaged();
   }
 }
@@ -59,26 +70,96 @@ std::vector<std::int64_t> extentsOf(const matvar_t& variable) {
   return {variable.dims, variable.dims + variable.rank};
 }
 
-Variable describeWanted(mat_t* file, const ArrayLocation& location) {
-  std::map<std::string, Variable> numeric;
-  std::vector<std::string> arrays;
-  std::vector<std::string> scalars;
-  while (matvar_t* next = Mat_VarReadNextInfo(file)) {
-    Variable variable(next, Mat_VarFree);
-    if (next->name == nullptr || next->dims == nullptr || next->class_type < MAT_C_SPARSE ||
-        next->class_type > MAT_C_UINT64)
-      continue;
-    const bool single =
-        std::all_of(next->dims, next->dims + next->rank, [](std::size_t n) { return n == 1; });
-    (single ? scalars : arrays).emplace_back(next->name);
-    numeric.emplace(next->name, std::move(variable));
+bool isNumeric(const matvar_t& variable) {
+  return variable.dims != nullptr && variable.class_type >= MAT_C_SPARSE &&
+         variable.class_type <= MAT_C_UINT64;
+}
+
+double countOf(const matvar_t& variable) {
+  double count = variable.dims != nullptr ? 1 : 0;
+  for (int axis = 0; axis < variable.rank && count > 0; ++axis)
+    count *= static_cast<double>(variable.dims[axis]);
+  return count;
+}
+
+using Parts = std::map<std::string, matvar_t*>;
+
+// By their paths: the variable, its fields, and its elements and cells, which count from 1.
+Parts partsOf(matvar_t& whole) {
+  Parts parts;
+  for (std::vector<Parts::value_type> open{{whole.name, &whole}}; !open.empty();) {
+    const auto [path, part] = open.back();
+    open.pop_back();
+    if (part == nullptr) continue;
+    parts.emplace(path, part);
+    const bool isCell = part->class_type == MAT_C_CELL;
+    if ((!isCell && part->class_type != MAT_C_STRUCT) || part->data == nullptr) continue;
+    const std::size_t fields = isCell ? 1 : Mat_VarGetNumberOfFields(part);
+    const std::span inner(static_cast<matvar_t**>(part->data), part->nbytes / sizeof(matvar_t*));
+    for (std::size_t k = 0; k < inner.size() && fields > 0; ++k) {
+      std::string name = path;
+      if (isCell || inner.size() > fields) name += fmt::format("/{}", k / fields + 1);
+      if (!isCell) name += fmt::format("/{}", Mat_VarGetStructFieldnames(part)[k % fields]);
+      open.emplace_back(name, inner[k]);
+    }
   }
-  const std::string name = location.dataset.empty()
-                               ? loneName(arrays.empty() ? scalars : arrays, location.path)
-                               : location.dataset.substr(location.dataset.starts_with('/') ? 1 : 0);
-  if (!numeric.contains(name))
-    throw InputError(fmt::format("it has no numeric variable {}", inQuotes(name)));
-  return std::move(numeric.at(name));
+  return parts;
+}
+
+// What the file holds, without the values.
+class Contents {
+ public:
+  explicit Contents(mat_t* file) {
+    while (matvar_t* next = Mat_VarReadNextInfo(file)) {
+      variables_.emplace_back(next, Mat_VarFree);
+      // The bytes of function handles and objects follow the variables, as an array without a name.
+      if (next->name == nullptr || next->name[0] == '\0') {
+        hasObjects_ = true;
+      } else {
+        parts.merge(partsOf(*next));
+      }
+    }
+  }
+
+  // An array of its own goes before those in structs.
+  [[nodiscard]] std::string choose(const ArrayLocation& location) const {
+    Candidates outer;
+    Candidates all;
+    for (const auto& [path, part] : parts) {
+      if (!isNumeric(*part)) continue;
+      all.add(path, extentsOf(*part));
+      if (path.find('/') == std::string::npos) outer.add(path, extentsOf(*part));
+    }
+    std::string name = location.name();
+    std::ranges::replace(name, '.', '/');
+    for (const std::string& path : {location.name(), name}) {
+      if (parts.contains(path) && isNumeric(*parts.at(path))) return path;
+    }
+    if (hasObjects_ && (all.best().empty() || parts.contains(name))) {
+      throw InputError(
+          "what it holds is a function handle or an object, such as a table; save the numbers as a "
+          "plain array");
+    }
+    if (!name.empty()) refuseName(location, "numeric variable", all.best());
+    const bool plain = outer.hasArrays() || (!all.hasArrays() && !outer.best().empty());
+    return loneName((plain ? outer : all).best(), location.path);
+  }
+
+  Parts parts;
+
+ private:
+  std::vector<Variable> variables_;
+  bool hasObjects_ = false;
+};
+
+// matio reads a struct whole.
+void requireRoomFor(matvar_t& whole, std::string_view bytes) {
+  double count = 0;
+  for (const auto& [path, part] : partsOf(whole))
+    count += part->class_type != MAT_C_SPARSE ? countOf(*part) : 0;
+  requirePlausible(count, bytes.size());
+  requireMemory(2 * count * sizeof(double), "reading it", "save the array alone, with -v7.3");
+  if (!isVersion5(bytes) && count > static_cast<double>(bytes.size())) refuseDamaged();
 }
 
 std::vector<double> numbersOf(const void* data, matio_types type, std::size_t count) {
@@ -116,20 +197,23 @@ std::unique_ptr<ArraySource> open(const ArrayLocation& location) {
   const std::unique_ptr<mat_t, decltype(&Mat_Close)> file(
       Mat_Open(location.path.c_str(), MAT_ACC_RDONLY), Mat_Close);
   if (!file) refuseDamaged();
-  const Variable info = describeWanted(file.get(), location);
-  if (info->isComplex != 0)
+  const Contents contents(file.get());
+  const std::string path = contents.choose(location);
+  const matvar_t& info = *contents.parts.at(path);
+  if (info.isComplex != 0)
     throw InputError("it holds complex numbers; save their real part or their magnitude");
-  const std::vector<std::int64_t> extents = extentsOf(*info);
-  const bool sparse = info->class_type == MAT_C_SPARSE;
-  std::size_t size = 0;
-  if (!sparse) {
-    requirePlausible(static_cast<double>(checkedSize(extents)), mapped.bytes().size());
-    size = affordableSize(extents);
-    if (!isVersion5(mapped.bytes()) && size > mapped.bytes().size()) refuseDamaged();
-  }
-  const Variable variable(Mat_VarRead(file.get(), info->name), Mat_VarFree);
-  if (!variable || variable->data == nullptr || complained) refuseDamaged();
-  const std::string description = "MATLAB variable " + inQuotes(info->name);
+  const std::vector<std::int64_t> extents = extentsOf(info);
+  const bool sparse = info.class_type == MAT_C_SPARSE;
+  const auto size = static_cast<std::size_t>(sparse ? 0 : checkedSize(extents));
+  const std::string outermost = path.substr(0, path.find('/'));
+  if (!contents.parts.contains(outermost)) refuseDamaged();
+  requireRoomFor(*contents.parts.at(outermost), mapped.bytes());
+  const Variable whole(Mat_VarRead(file.get(), outermost.c_str()), Mat_VarFree);
+  const matvar_t* variable = whole ? partsOf(*whole)[path] : nullptr;
+  if (variable == nullptr || variable->data == nullptr || variable->class_type != info.class_type ||
+      variable->isComplex != 0 || complained)
+    refuseDamaged();
+  const std::string description = "MATLAB variable " + inQuotes(path);
   if (sparse) return sourceOf(entriesOf(*variable), description);
   if (variable->nbytes < size * Mat_SizeOf(variable->data_type)) refuseDamaged();
   return reversed(sourceOf({extents.rbegin(), extents.rend()},

@@ -15,7 +15,7 @@ class NpySource final : public ArraySource {
  public:
   explicit NpySource(const Path& path)
       : file_(path, O_RDONLY),
-        header_(parseNpyHeader(MappedFile(path).bytes())),
+        header_(parseNpyHeader(MappedFile(path).bytes(), file_.size())),
         reader_(header_.kind, header_.valueSize, header_.bigEndian) {
     extents = header_.extents;
     if (header_.columnMajor) std::ranges::reverse(extents);

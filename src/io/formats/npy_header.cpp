@@ -37,6 +37,8 @@ void readType(std::string_view value, NpyHeader& header) {
   const std::size_t end = value.empty() ? std::string_view::npos : value.find(value[0], 1);
   if (end == std::string_view::npos || end < 3) refuseDamaged();
   header.type = value.substr(1, end - 1);
+  if (header.type[1] == 'O')
+    throw InputError("it holds pickled Python objects; save the numbers as a plain array");
   header.kind = header.type[1];
   if (header.kind == 'c') {
     throw InputError("it holds complex numbers; save their real part or their magnitude");
@@ -67,7 +69,7 @@ std::vector<std::int64_t> readExtents(std::string_view value) {
 
 }  // namespace
 
-NpyHeader parseNpyHeader(std::string_view bytes) {
+NpyHeader parseNpyHeader(std::string_view bytes, std::size_t fileSize) {
   const std::size_t lengthAt = npySignature.size() + 2;
   if (bytes.size() < lengthAt + 4) refuseDamaged();
   const std::size_t lengthSize = bytes[npySignature.size()] == 1 ? 2 : 4;
@@ -77,7 +79,7 @@ NpyHeader parseNpyHeader(std::string_view bytes) {
   }
   NpyHeader header;
   header.dataOffset = lengthAt + lengthSize + length;
-  if (header.dataOffset > bytes.size()) refuseDamaged();
+  if (header.dataOffset > fileSize) refuseDamaged();
 
   constexpr std::size_t longestPlainDictionary = 4096;
   const std::string_view dictionary =
@@ -89,7 +91,7 @@ NpyHeader parseNpyHeader(std::string_view bytes) {
   header.extents = readExtents(valueOf(dictionary, "shape"));
 
   const auto claimed = static_cast<std::size_t>(checkedCount(header.extents));
-  const std::size_t present = (bytes.size() - header.dataOffset) / header.valueSize;
+  const std::size_t present = (fileSize - header.dataOffset) / header.valueSize;
   if (claimed > present) {
     throw InputError(fmt::format("it is cut short: its header claims {} values, but it holds {}",
                                  claimed, present));

@@ -19,7 +19,8 @@ struct NpyHeader {
   std::size_t dataOffset = 0;
 };
 
-/// Throws InputError unless the file's bytes are an array of real numbers, all of it present.
-NpyHeader parseNpyHeader(std::string_view bytes);
+/// From the first bytes of a file. Throws InputError unless that is an array of real numbers, all
+/// of it present.
+NpyHeader parseNpyHeader(std::string_view bytes, std::size_t fileSize);
 
 }  // namespace cosplit

@@ -15,18 +15,21 @@ void Pixels::allocate(double bitsPerSample, std::size_t fileSize) {
 std::unique_ptr<ArraySource> sourceOf(Pixels pixels, std::string description) {
   const auto samples = static_cast<std::size_t>(pixels.samples);
   const std::size_t count = pixels.values.size() / samples;
-  const auto entryOf = [&](std::size_t pixel) {
+  const auto entryOf = [&](std::size_t pixel) -> std::array<double, 3> {
+    if (std::isnan(pixels.values[pixel * samples])) return {NAN, NAN, NAN};
     const auto index = static_cast<std::size_t>(pixels.values[pixel * samples]);
     if (index >= pixels.palette.size())
       throw InputError("it is damaged: a pixel lies outside its palette");
     return pixels.palette[index];
   };
-  if (pixels.samples > (pixels.colour ? 3 : 1)) description += ", alpha left out";
+  if (pixels.alpha) description += ", alpha left out";
   for (std::size_t pixel = 0; pixel < count && !pixels.palette.empty() && !pixels.colour; ++pixel) {
     const auto [red, green, blue] = entryOf(pixel);
-    pixels.colour = red != green || green != blue;
+    pixels.colour = !std::isnan(red) && (red != green || green != blue);
   }
-  const std::size_t channels = pixels.colour ? 3 : 1;
+  const auto channels = static_cast<std::size_t>(pixels.palette.empty() ? pixels.channels()
+                                                 : pixels.colour        ? 3
+                                                                        : 1);
   std::vector<double> values(count * channels);
   for (std::size_t pixel = 0; pixel < count; ++pixel) {
     if (pixels.palette.empty()) {
@@ -36,10 +39,12 @@ std::unique_ptr<ArraySource> sourceOf(Pixels pixels, std::string description) {
     }
   }
   std::vector<std::int64_t> extents{pixels.rows, pixels.columns};
-  if (pixels.colour) extents.push_back(3);
+  if (channels > 1) extents.push_back(static_cast<std::int64_t>(channels));
   auto source = sourceOf(std::move(extents), std::move(values), std::move(description));
   source->pictorial = true;
-  source->coloured = pixels.colour;
+  source->coloured = pixels.colour && channels == 3;
+  if (channels > 1 && !source->coloured) source->axes = "yxc";
+  source->look = pixels.look;
   return source;
 }
 

@@ -32,6 +32,9 @@ class Planes : public ArraySource {
     description = plane.description;
     coloured = plane.coloured;
     pictorial = plane.pictorial;
+    look = plane.look;
+    warning = plane.warning;
+    doubtfulFill = plane.doubtfulFill;
     stack = sliceable = true;
   }
 

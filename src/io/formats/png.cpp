@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "cosplit/error.hpp"
+#include "io/formats/exif.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/pixels.hpp"
 
@@ -48,6 +49,26 @@ class Decoder {
   png_infop info_;
 };
 
+// Each name ends in a zero.
+constexpr std::string_view keptChunks{"acTL\0eXIf\0", 10};
+
+void readChunks(Decoder& decoder, Look& look) {
+  png_unknown_chunkp chunks = nullptr;
+  int count = 0;
+  decoder.run(
+      [&](png_structp png, png_infop info) { count = png_get_unknown_chunks(png, info, &chunks); });
+  for (const png_unknown_chunk& chunk : std::span(chunks, static_cast<std::size_t>(count))) {
+    if (chunk.name[0] == 'e')
+      look.orientation = orientationInExif({reinterpret_cast<const char*>(chunk.data), chunk.size});
+    if (chunk.name[0] == 'a' && chunk.size >= 4 && png_get_uint_32(chunk.data) > 1) {
+      throw InputError(
+          fmt::format("it is an animated PNG of {} frames; save them as a TIFF stack or as "
+                      "numbered files",
+                      png_get_uint_32(chunk.data)));
+    }
+  }
+}
+
 std::unique_ptr<ArraySource> open(const ArrayLocation& location) {
   const MappedFile file(location.path);
   Decoder decoder(file.bytes());
@@ -58,6 +79,8 @@ std::unique_ptr<ArraySource> open(const ArrayLocation& location) {
   decoder.run([&](png_structp png, png_infop info) {
     png_set_read_fn(png, nullptr, Decoder::supply);
     png_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
+    png_set_keep_unknown_chunks(png, PNG_HANDLE_CHUNK_ALWAYS,
+                                reinterpret_cast<png_const_bytep>(keptChunks.data()), 2);
     png_read_info(png, info);
     pixels.rows = png_get_image_height(png, info);
     pixels.columns = png_get_image_width(png, info);
@@ -66,7 +89,9 @@ std::unique_ptr<ArraySource> open(const ArrayLocation& location) {
     if (png_get_color_type(png, info) == PNG_COLOR_TYPE_PALETTE)
       png_get_PLTE(png, info, &palette, &colours);
   });
+  readChunks(decoder, pixels.look);
   pixels.colour = pixels.samples >= 3;
+  pixels.alpha = pixels.samples % 2 == 0;
   pixels.allocate(bits, file.bytes().size());
   for (const png_color& entry : std::span(palette, static_cast<std::size_t>(colours))) {
     pixels.palette.push_back({1.0 * entry.red, 1.0 * entry.green, 1.0 * entry.blue});
@@ -82,8 +107,9 @@ std::unique_ptr<ArraySource> open(const ArrayLocation& location) {
     png_set_interlace_handling(png);
     png_read_update_info(png, info);
     png_read_image(png, rows.data());
-    png_read_end(png, nullptr);
+    png_read_end(png, info);
   });
+  readChunks(decoder, pixels.look);
   for (std::size_t i = 0; i < pixels.values.size(); ++i) {
     pixels.values[i] = bits == 16 ? 256 * bytes[2 * i] + bytes[2 * i + 1] : bytes[i];
   }

@@ -26,29 +26,13 @@ class Rearranged final : public ArraySource {
     extents = inOrder(stored_, order_);
   }
 
-  // Cuts the run into boxes, each of whole slices along one axis.
   void read(std::int64_t first, std::span<double> values) override {
-    constexpr std::int64_t mostAtOnce = 1 << 22;
     AxisOrder moved = order_;
     std::erase_if(moved, [&](std::size_t axis) { return stored_[axis] == 1; });
     if (std::ranges::is_sorted(moved)) return source_->read(first, values);
-    const Extents strides = stridesOf(extents);
-    while (!values.empty()) {
-      const std::int64_t most = std::min(mostAtOnce, std::ssize(values));
-      Extents start(extents.size());
-      Extents count = extents;
-      std::int64_t size = 0;
-      for (std::size_t axis = 0; size == 0; ++axis) {
-        start[axis] = first / strides[axis] % extents[axis];
-        count[axis] = 1;
-        if (first % strides[axis] != 0 || most < strides[axis]) continue;
-        count[axis] = std::min(extents[axis] - start[axis], most / strides[axis]);
-        size = count[axis] * strides[axis];
-      }
-      readOne(start, count, values.first(static_cast<std::size_t>(size)));
-      values = values.subspan(static_cast<std::size_t>(size));
-      first += size;
-    }
+    forEachBox(extents, first, values, [&](const Extents& start, const Extents& count, auto part) {
+      readOne(start, count, part);
+    });
   }
 
  private:

@@ -150,6 +150,41 @@ void requirePlausible(double claimedBytes, std::size_t fileSize) {
   }
 }
 
+void forEachBox(
+    const Extents& extents, std::int64_t first, std::span<double> values,
+    const std::function<void(const Extents&, const Extents&, std::span<double>)>& take) {
+  constexpr std::int64_t mostAtOnce = 1 << 22;
+  const Extents strides = stridesOf(extents);
+  while (!values.empty()) {
+    const std::int64_t most = std::min(mostAtOnce, std::ssize(values));
+    Extents start(extents.size());
+    Extents count = extents;
+    std::int64_t size = 0;
+    for (std::size_t axis = 0; size == 0; ++axis) {
+      start[axis] = first / strides[axis] % extents[axis];
+      count[axis] = 1;
+      if (first % strides[axis] != 0 || most < strides[axis]) continue;
+      count[axis] = std::min(extents[axis] - start[axis], most / strides[axis]);
+      size = count[axis] * strides[axis];
+    }
+    take(start, count, values.first(static_cast<std::size_t>(size)));
+    values = values.subspan(static_cast<std::size_t>(size));
+    first += size;
+  }
+}
+
+void Candidates::add(const std::string& name, const Extents& extents) {
+  const bool single = std::ranges::all_of(extents, [](std::int64_t extent) { return extent <= 1; });
+  (single ? scalars_ : arrays_).push_back(name);
+}
+
+void refuseName(const ArrayLocation& location, std::string_view kind,
+                const std::vector<std::string>& names) {
+  throw InputError(fmt::format(
+      "it has no {} {}{}", kind, inQuotes(location.dataset),
+      names.empty() ? "" : fmt::format("; did you mean /{}?", nearest(location.name(), names))));
+}
+
 std::string loneName(const std::vector<std::string>& names, const Path& path) {
   if (names.size() == 1) return names[0];
   if (names.empty()) throw InputError("it holds no array of numbers");

@@ -1,6 +1,7 @@
 // What every reader of an array format provides. Readers know nothing of MPI.
 #pragma once
 
+#include <cmath>
 #include <functional>
 #include <memory>
 #include <span>
@@ -8,6 +9,7 @@
 #include <vector>
 
 #include "cosplit/shape.hpp"
+#include "io/look.hpp"
 #include "io/system/file.hpp"
 #include "io/table/options.hpp"
 #include "text/positions.hpp"
@@ -27,6 +29,10 @@ struct ArrayLocation {
 
   /// From FILE or FILE:/dataset. A file whose whole name matches wins.
   static ArrayLocation parse(const std::string& text);
+  /// `dataset` without its first slash.
+  [[nodiscard]] std::string name() const {
+    return dataset.substr(dataset.starts_with('/') ? 1 : 0);
+  }
 };
 
 using Extents = std::vector<std::int64_t>;
@@ -61,10 +67,15 @@ struct ArrayFacts {
   /// Whether its format is one of images, whose rows and columns are y and x.
   bool pictorial = false;
   Geometry geometry{};
+  Look look{};
   /// Whether each rank can read its own part without decoding the others.
   bool sliceable = false;
   /// What was read, for the user.
   std::string description{};
+  /// Why that may not be what the user means; usually empty.
+  std::string warning{};
+  /// A value that is read as data, though the file gives it to what was never written.
+  double doubtfulFill = NAN;
   /// For text: the names of the columns, and where the NaNs came from.
   std::vector<std::string> columnNames{};
   std::vector<std::int64_t> linesWithMissing{};
@@ -123,7 +134,30 @@ void forEachPlace(const Extents& count, const Extents& strides, Visit visit) {
   }
 }
 
+/// Cuts the run of `values` from `first` on into boxes, each of whole slices along one axis, and
+/// calls take(start, count, values) for each.
+void forEachBox(const Extents& extents, std::int64_t first, std::span<double> values,
+                const std::function<void(const Extents&, const Extents&, std::span<double>)>& take);
+
+/// The arrays of a file that may be its data. Single numbers beside arrays are parameters.
+class Candidates {
+ public:
+  void add(const std::string& name, const Extents& extents);
+  [[nodiscard]] bool hasArrays() const { return !arrays_.empty(); }
+  [[nodiscard]] const std::vector<std::string>& best() const {
+    return hasArrays() ? arrays_ : scalars_;
+  }
+
+ private:
+  std::vector<std::string> arrays_;
+  std::vector<std::string> scalars_;
+};
+
 /// The one name among `names`. Throws InputError, listing them, if there are several or none.
 std::string loneName(const std::vector<std::string>& names, const Path& path);
+
+/// Says that the file has no such `kind` of thing as the location names, and suggests one it has.
+[[noreturn]] void refuseName(const ArrayLocation& location, std::string_view kind,
+                             const std::vector<std::string>& names);
 
 }  // namespace cosplit

@@ -3,45 +3,74 @@
 
 #include <algorithm>
 #include <bit>
+#include <map>
 
 #include "cosplit/error.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/numbers.hpp"
 #include "io/formats/planes.hpp"
+#include "io/formats/tiff_images.hpp"
 #include "io/formats/tiff_page.hpp"
 #include "io/formats/tiff_stack.hpp"
+#include "text/text.hpp"
 
 namespace cosplit::formats {
 namespace {
 
 using namespace std::string_view_literals;
 
-std::optional<TiffStack> stackOf(TIFF* tiff, const Pixels& page) {
+using Images = std::vector<TiffImage>;
+
+std::optional<TiffStack> stackOf(TIFF* tiff) {
+  // MetaMorph has an entry for each plane.
+  constexpr std::uint32_t metaMorphPlanes = 33629;
+  if (const std::uint32_t planes = privateTag(tiff, metaMorphPlanes).second; planes > 1)
+    return TiffStack{.style = "MetaMorph", .extents = {planes}, .contiguous = true};
   const char* description = nullptr;
   if (TIFFGetField(tiff, TIFFTAG_IMAGEDESCRIPTION, &description) == 0) return std::nullopt;
   std::array<float, 2> resolution{1, 1};
   TIFFGetField(tiff, TIFFTAG_YRESOLUTION, resolution.data());
   TIFFGetField(tiff, TIFFTAG_XRESOLUTION, &resolution[1]);
-  return parseTiffStack(description, {resolution[0], resolution[1]},
-                        checkedCount({page.rows, page.columns, page.samples}));
+  const TiffPage page(tiff);
+  return parseTiffStack(
+      description, {resolution[0], resolution[1]},
+      checkedCount({page.slices, page.pixels.rows, page.pixels.columns, page.pixels.samples}));
 }
 
-// Where each directory lies, but for later ones that are previews.
-std::vector<std::uint64_t> pagesOf(TIFF* tiff) {
-  std::vector<std::uint64_t> pages{TIFFCurrentDirOffset(tiff)};
-  while (TIFFLastDirectory(tiff) == 0) {
-    if (TIFFReadDirectory(tiff) == 0) refuseDamagedTiff();
-    if (!isPreview(tiff)) pages.push_back(TIFFCurrentDirOffset(tiff));
+std::unique_ptr<ArraySource> decodeImage(TIFF* tiff, const TiffImage& image, std::size_t fileSize,
+                                         bool withPalette) {
+  goToDirectory(tiff, image.offset);
+  TiffPage page(tiff);
+  if (!withPalette) page.pixels.palette.clear();
+  page.decode(tiff, fileSize);
+  if (image.mask) {
+    goToDirectory(tiff, *image.mask);
+    TiffPage mask(tiff);
+    mask.decode(tiff, fileSize);
+    std::vector<double>& values = page.pixels.values;
+    const std::size_t each = values.size() / mask.pixels.values.size();
+    if (each * mask.pixels.values.size() != values.size()) refuseTiff();
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      if (mask.pixels.values[i / each] == 0) values[i] = NAN;
+    }
   }
-  return pages;
+  std::unique_ptr<ArraySource> source = std::move(page).source();
+  if (image.isPreview) source->warning = "it calls this image a smaller copy of another";
+  return source;
+}
+
+[[noreturn]] void refuseLonePage(std::int64_t planes) {
+  throw InputError(
+      fmt::format("it is cut short: it describes {} planes, but does not hold them; if it is "
+                  "meant to be one image, add -axes yx",
+                  planes));
 }
 
 class TiffPages final : public Planes {
  public:
-  TiffPages(const Path& path, TiffFile file, std::vector<std::uint64_t> pages, TiffStack found)
+  TiffPages(const Path& path, TiffFile file, Images pages, TiffStack found)
       : file_(std::move(file)),
         bytes_(path, O_RDONLY),
-        fileSize_(std::filesystem::file_size(path)),
         pages_(std::move(pages)),
         stack_(std::move(found)) {
     const std::int64_t planes = checkedCount(stack_.extents);
@@ -50,17 +79,15 @@ class TiffPages final : public Planes {
     arrange(stack_.extents, *first);
     if (pages_.size() == 1 && stack_.contiguous) {
       findRun(planes);
-    } else if (planes != std::ssize(pages_) || std::ranges::any_of(stack_.pages, [&](auto page) {
-                 return page < 0 || page >= planes;
-               })) {
+    } else if (planes != std::ssize(pages_) || !putInOrder()) {
       throw InputError(fmt::format(
           "its {} description has {} planes, but it has {} pages; it is cut short, or holds "
           "several stacks, so save the one you mean alone",
-          stack_.style, planes, pages_.size()));
+          stack_.style.empty() ? "own" : stack_.style, planes, pages_.size()));
     }
     description = fmt::format("{} planes of {}{}", planes,
                               stack_.style + (stack_.style.empty() ? "" : " "), description);
-    if (!stack_.axes.empty()) stateAxes();
+    if (!stack_.axes.empty() && !first->axes.starts_with('z')) stateAxes();
   }
 
   void read(std::int64_t first, std::span<double> values) override {
@@ -69,11 +96,22 @@ class TiffPages final : public Planes {
   }
 
  private:
+  // A description counts all directories, previews too.
+  bool putInOrder() {
+    if (stack_.pages.empty()) return true;
+    std::map<std::int64_t, TiffImage> numbered;
+    for (const TiffImage& page : std::exchange(pages_, {})) numbered.emplace(page.number, page);
+    for (const std::int64_t number : stack_.pages) {
+      if (numbered.contains(number)) pages_.push_back(numbered.at(number));
+    }
+    return pages_.size() == stack_.pages.size();
+  }
+
   void stateAxes() {
     axes = stack_.axes + "yx";
     // There is but one axis of colours.
-    if (coloured) std::ranges::replace(axes, 'c', 'n');
-    if (coloured) axes += 'c';
+    if (plane_.size() > 2) std::ranges::replace(axes, 'c', 'n');
+    if (plane_.size() > 2) axes += 'c';
     for (const char letter : axes) {
       // Whichever axis -axes calls z has the spacing of the planes.
       geometry.spacing.push_back(stack_.spacing[letter == 'y' ? 1 : letter == 'x' ? 2 : 0]);
@@ -85,33 +123,32 @@ class TiffPages final : public Planes {
   // ImageJ writes a large stack as one page, with the other planes behind it.
   void findRun(std::int64_t planes) {
     TIFF* tiff = file_.get();
+    goToDirectory(tiff, pages_[0].offset);
     const TiffPage page(tiff);
-    const std::size_t valueBytes = page.bits / 8;
-    start_ = TIFFGetStrileOffset(tiff, 0);
-    const auto size = static_cast<std::size_t>(planes * planeSize()) * valueBytes;
-    std::uint16_t order = 0;
-    TIFFGetFieldDefaulted(tiff, TIFFTAG_PLANARCONFIG, &order);
-    if (page.packed || TIFFIsTiled(tiff) != 0 || valueBytes == 0 ||
-        page.pixels.samples != (coloured ? 3 : 1) || (coloured && order != PLANARCONFIG_CONTIG) ||
-        start_ > fileSize_ || size > fileSize_ - start_) {
-      throw InputError(
-          fmt::format("it is cut short: it describes {} planes, but does not hold them; if it is "
-                      "meant to be one image, add -axes yx",
-                      planes));
+    const Pixels& pixels = page.pixels;
+    if (page.packed || TIFFIsTiled(tiff) != 0 || page.bits % 8 != 0 || pixels.alpha ||
+        (pixels.samples > 1 && page.separate) ||
+        planeSize() != pixels.rows * pixels.columns * pixels.samples) {
+      throw InputError(fmt::format(
+          "it describes {} planes, but has one page, which is compressed, tiled or packed; save "
+          "each plane as a page, or if it is one image, add -axes yx",
+          planes));
     }
-    run_.emplace(page.kind, valueBytes, TIFFIsBigEndian(tiff) != 0);
+    start_ = TIFFGetStrileOffset(tiff, 0);
+    const auto size = static_cast<std::size_t>(planes * planeSize()) * page.bits / 8;
+    const std::uint64_t directory = pages_[0].offset;
+    if (start_ > bytes_.size() || size > bytes_.size() - start_ ||
+        (directory > start_ && directory - start_ < size))
+      refuseLonePage(planes);
+    run_.emplace(page.kind, page.bits / 8, TIFFIsBigEndian(tiff) != 0);
   }
 
+  // In a stack that a program describes, a palette only shows the values.
   std::unique_ptr<ArraySource> decodePage(std::size_t number) {
-    if (TIFFSetSubDirectory(file_.get(), pages_[number]) == 0) refuseDamagedTiff();
-    TiffPage page(file_.get());
-    // There a palette only shows the values.
-    if (!stack_.style.empty()) page.pixels.palette.clear();
-    return page.decode(file_.get(), fileSize_);
+    return decodeImage(file_.get(), pages_[number], bytes_.size(), stack_.style.empty());
   }
 
   std::unique_ptr<ArraySource> decode(std::int64_t index) override {
-    if (!stack_.pages.empty()) index = stack_.pages[static_cast<std::size_t>(index)];
     std::unique_ptr<ArraySource> page = decodePage(static_cast<std::size_t>(index));
     if (page->extents == plane_) return page;
     throw InputError(fmt::format(
@@ -121,34 +158,86 @@ class TiffPages final : public Planes {
 
   TiffFile file_;
   Descriptor bytes_;
-  std::size_t fileSize_;
-  std::vector<std::uint64_t> pages_;
+  Images pages_;
   TiffStack stack_;
   Extents plane_;
   std::optional<NumberReader> run_;
   std::size_t start_ = 0;
 };
 
+const TiffImage& imageNamed(const Images& images, const std::string& name) {
+  for (const TiffImage& image : images) {
+    if (name == std::to_string(image.number)) return image;
+  }
+  throw InputError(fmt::format("it has no page {}; they count from 0 to {}", inQuotes(name),
+                               images.back().number));
+}
+
+void requireOneSize(const Images& images, const Path& path) {
+  const auto area = [](const TiffImage& image) {
+    return std::uint64_t{image.rows} * image.columns;
+  };
+  const TiffImage& largest = *std::ranges::max_element(images, {}, area);
+  for (const TiffImage& image : images) {
+    if (image.rows == largest.rows && image.columns == largest.columns) continue;
+    throw InputError(
+        fmt::format("its pages differ in size: {} is {}x{}, and {} is {}x{}; choose one as {}:/{}",
+                    largest.number, largest.rows, largest.columns, image.number, image.rows,
+                    image.columns, path.string(), largest.number));
+  }
+}
+
+// That of OME may stand with a preview.
+std::optional<TiffStack> describedStack(TIFF* tiff, const TiffImage& first, std::uint64_t opening) {
+  goToDirectory(tiff, first.offset);
+  std::optional<TiffStack> stack = stackOf(tiff);
+  if (stack || first.offset == opening) return stack;
+  goToDirectory(tiff, opening);
+  stack = stackOf(tiff);
+  return stack && stack->style == "OME" ? stack : std::nullopt;
+}
+
+// A page that was taken out of a stack may keep any description, but has little else beside it.
+std::unique_ptr<ArraySource> lonePage(TIFF* tiff, const TiffImage& image, std::size_t fileSize,
+                                      std::int64_t described) {
+  std::unique_ptr<ArraySource> page = decodeImage(tiff, image, fileSize, true);
+  if (described == 1) return page;
+  goToDirectory(tiff, image.offset);
+  std::uint64_t end = 0;
+  for (std::uint32_t part = 0;
+       part < (TIFFIsTiled(tiff) != 0 ? TIFFNumberOfTiles(tiff) : TIFFNumberOfStrips(tiff)); ++part)
+    end = std::max(end, TIFFGetStrileOffset(tiff, part) + TIFFGetStrileByteCount(tiff, part));
+  if (image.offset < end && fileSize > end + 8) refuseLonePage(described);
+  page->warning = fmt::format(
+      "it describes {} planes, but holds only this one; see that none is lost", described);
+  return page;
+}
+
 std::unique_ptr<ArraySource> open(const ArrayLocation& location) {
   TiffFile file = openTiff(location.path, "rm");
-  if (!file) refuseDamagedTiff();
+  if (!file) refuseTiff();
   TIFF* tiff = file.get();
-  const bool single = TIFFLastDirectory(tiff) != 0;
+  const std::size_t fileSize = std::filesystem::file_size(location.path);
+  const std::uint64_t opening = TIFFCurrentDirOffset(tiff);
+  Images pages = imagesOf(tiff, !location.dataset.empty());
+  if (!location.dataset.empty())
+    return decodeImage(tiff, imageNamed(pages, location.name()), fileSize, true);
+  requireOneSize(pages, location.path);
+  const bool single = pages.size() == 1;
   std::optional<TiffStack> stack;
   try {
-    if (!single || !location.onePlane) stack = stackOf(tiff, TiffPage(tiff).pixels);
+    if (!single || !location.onePlane) stack = describedStack(tiff, pages[0], opening);
   } catch (const InputError&) {
-    // A page that was taken out of a stack may keep any description.
     if (!single) throw;
   }
-  std::vector<std::uint64_t> pages = pagesOf(tiff);
   const std::int64_t described = stack ? checkedCount(stack->extents) : 1;
-  if (pages.size() == 1 && (described == 1 || !stack->contiguous)) {
-    if (TIFFSetSubDirectory(tiff, pages[0]) == 0) refuseDamagedTiff();
-    return TiffPage(tiff).decode(tiff, std::filesystem::file_size(location.path));
+  if (stack && stack->inSeveralFiles && described > 1) {
+    throw InputError(
+        "its planes are spread over several files; save them as one, or give numbered files of one "
+        "plane each as 'NAME_*.tif' with -axes zyx");
   }
-  if (stack && stack->inSeveralFiles)
-    throw InputError("its planes are spread over several files; save them as one");
+  if (single && (described == 1 || !stack->contiguous))
+    return lonePage(tiff, pages[0], fileSize, described);
   // A writer that appends pages describes the first one alone.
   if (described == 1 || (stack->style.empty() && described < std::ssize(pages)))
     stack = TiffStack{.style = "", .extents = {std::ssize(pages)}};
@@ -163,6 +252,6 @@ bool hasSignature(std::string_view bytes) {
 
 }  // namespace
 
-constinit const Format tiff{.matches = hasSignature, .open = open};
+constinit const Format tiff{.matches = hasSignature, .open = open, .named = true};
 
 }  // namespace cosplit::formats

@@ -5,24 +5,26 @@
 
 namespace cosplit {
 
-[[noreturn]] void refuseDamagedTiff();
-
-/// Whether the current directory is a smaller copy of another.
-bool isPreview(TIFF* tiff);
-
 /// The image of the current directory.
 struct TiffPage {
   /// Throws InputError for a kind of image that cannot be read.
   explicit TiffPage(TIFF* tiff);
 
   [[nodiscard]] std::string description() const;
-  [[nodiscard]] std::unique_ptr<ArraySource> decode(TIFF* tiff, std::size_t fileSize) const;
+  /// Into `pixels`, which then has the slices of a volume one under the other.
+  void decode(TIFF* tiff, std::size_t fileSize);
+  /// After that.
+  [[nodiscard]] std::unique_ptr<ArraySource> source() &&;
 
   std::size_t bits;
   bool packed;
   /// As in NumberReader.
   char kind = 'u';
-  /// Without their values.
+  std::int64_t slices = 1;
+  /// Whether each sample has a plane of its own.
+  bool separate = false;
+  /// GDAL's mark of a missing sample.
+  std::optional<double> noData;
   Pixels pixels;
 };
 

@@ -36,6 +36,13 @@ Id openFile(const Path& path) {
   return Id(H5Fopen(path.c_str(), H5F_ACC_RDONLY, accessWithoutLocks()));
 }
 
+Id openApart(const Path& path) {
+  const Quiet quiet;
+  const Id access = accessWithoutLocks();
+  ok(H5Pset_fapl_stdio(access));
+  return Id(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
+}
+
 void writeFile(const Path& path, const Path& shownAs, const std::function<void(hid_t)>& fill) {
   writeTo(
       [&] {

@@ -55,7 +55,9 @@ constexpr std::array noteNames{"options",
                                "input_axes",
                                "input_extents",
                                "input_spacing",
-                               "input_style"};
+                               "input_style",
+                               "image_orientation",
+                               "image_black"};
 
 void writeContents(hid_t file, const Contents& contents) {
   std::vector<const char*> names{"points"};

@@ -116,11 +116,14 @@ bool isNumber(std::string_view cell) {
 }
 
 bool isMissing(std::string_view cell) {
-  constexpr std::array spellings{"na"sv,   "n/a"sv,  "nan"sv,          "-nan"sv,
-                                 "null"sv, "none"sv, "<na>"sv,         "n.a."sv,
-                                 "-"sv,    "--"sv,   "missing"sv,      "?"sv,
-                                 "."sv,    ".."sv,   "\xE2\x80\x93"sv, "\xE2\x80\x94"sv};
-  return cell.empty() || isOneOf(cell, spellings) || startsWithSpreadsheetError(cell);
+  constexpr std::array spellings{"na"sv,           "n/a"sv,  "nan"sv,  "-nan"sv, "null"sv,
+                                 "none"sv,         "<na>"sv, "n.a."sv, "-"sv,    "--"sv,
+                                 "missing"sv,      "?"sv,    "."sv,    ".."sv,   "\xE2\x80\x93"sv,
+                                 "\xE2\x80\x94"sv, "..."sv,  "…"sv,    ":"sv};
+  // Eurostat adds the reason, as in ": c".
+  const bool withReason =
+      cell.starts_with(": ") && cell.size() <= 5 && std::ranges::none_of(cell, isDigit);
+  return cell.empty() || withReason || isOneOf(cell, spellings) || startsWithSpreadsheetError(cell);
 }
 
 bool startsWithSpreadsheetError(std::string_view text) {
@@ -157,6 +160,14 @@ bool isRemarkedNumber(std::string_view cell) {
   return std::ranges::any_of(words, [](std::string_view word) {
     return word.find_first_of(".,") < word.size() - 1 && isNumber(word);
   });
+}
+
+bool holdsNumber(std::string_view line) {
+  for (std::size_t end = 0; !line.empty(); line.remove_prefix(std::min(end + 1, line.size()))) {
+    end = std::min(line.find_first_of(",;|\t \"\r"), line.size());
+    if (isNumber(line.substr(0, end))) return true;
+  }
+  return false;
 }
 
 bool isSummaryLabel(std::string_view cell) {

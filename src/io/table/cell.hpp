@@ -31,6 +31,9 @@ bool isMarkedNumber(std::string_view cell);
 /// One word and a fraction, as in "about 7.5" or "7.5 mm".
 bool isRemarkedNumber(std::string_view cell);
 
+/// Whether some word of a line is one, between delimiters of any kind.
+bool holdsNumber(std::string_view line);
+
 /// "Total", "Mean" and their like, which label a row that is no sample.
 bool isSummaryLabel(std::string_view cell);
 

@@ -16,7 +16,7 @@ namespace {
 constexpr std::size_t rowsInSample = 2000;
 constexpr std::size_t bytesInSample = std::size_t{4} << 20;
 
-bool holdsNumber(const Row& row) {
+bool hasNumber(const Row& row) {
   return !row.comment && std::ranges::any_of(row.cells, isNumber);
 }
 
@@ -30,13 +30,13 @@ struct Fit {
   Fit(std::string_view text, char candidate)
       : delimiter(candidate), rows(sampleRows(text, candidate)), width(commonWidth(rows)) {
     numericRows = std::ranges::count_if(
-        rows, [&](const Row& row) { return row.cells.size() == width && holdsNumber(row); });
+        rows, [&](const Row& row) { return row.cells.size() == width && hasNumber(row); });
   }
 };
 
 // The line right above the first number, if it has a name for each of the cells below.
 bool hasHeaderOfFullWidth(const Fit& fit) {
-  auto row = std::ranges::find_if(fit.rows, holdsNumber);
+  auto row = std::ranges::find_if(fit.rows, hasNumber);
   while (row != fit.rows.begin()) {
     if (!(--row)->blank()) return row->filledWidth() == fit.width;
   }
@@ -44,14 +44,14 @@ bool hasHeaderOfFullWidth(const Fit& fit) {
 }
 
 bool hasHeaderOfOneName(const Fit& fit) {
-  const auto first = std::ranges::find_if(fit.rows, holdsNumber);
+  const auto first = std::ranges::find_if(fit.rows, hasNumber);
   return first != fit.rows.begin() && !std::prev(first)->comment &&
          std::prev(first)->cells.size() == 1;
 }
 
 // Cells that no writer would give a column of their own, as in "-0,5", "3,005" or "1,5e+03".
 bool isBrokenNumber(const Row& row) {
-  if (row.cells.size() < 2 || !holdsNumber(row)) return false;
+  if (row.cells.size() < 2 || !hasNumber(row)) return false;
   const std::string_view second = row.cells[1];
   return row.cells[0] == "-0" || (second.size() > 2 && second[0] == '0' && second[1] != '.') ||
          (second.find('.') == std::string_view::npos &&
@@ -60,14 +60,15 @@ bool isBrokenNumber(const Row& row) {
 
 // Every line reads as one number, and also as several: "1,5" or "1 234".
 char settleAgainstOneColumn(const Fit& several, const Fit& one, const Options& options) {
-  if (hasHeaderOfFullWidth(several) && several.delimiter != blanks) return several.delimiter;
+  if (options.inRows || (hasHeaderOfFullWidth(several) && several.delimiter != blanks))
+    return several.delimiter;
   const bool ragged = several.numericRows < one.numericRows;
   if (ragged || std::ranges::any_of(several.rows, isBrokenNumber)) return noDelimiter;
   if (hasHeaderOfOneName(several) && !options.whole) return noDelimiter;
   if (several.delimiter != ',') return several.delimiter;
   if (options.decimal == ',') return noDelimiter;
   if (options.whole || (options.column && *options.column != "1")) return ',';
-  const Row& example = *std::ranges::find_if(one.rows, holdsNumber);
+  const Row& example = *std::ranges::find_if(one.rows, hasNumber);
   throw InputError(fmt::format(
       "line {} is {}, which may be one number or several; add -decimal comma for decimal commas, "
       "-delimiter none for thousands, or -delimiter comma for columns",
@@ -82,7 +83,7 @@ bool blanksFitBetter(const Fit& other, const Fit& spaces) {
     return words.size() > 1 && !isNumber(cell) && isNumber(words.front()) && isNumber(words.back());
   };
   return std::ranges::any_of(other.rows, [&](const Row& row) {
-    return row.cells.size() == other.width && holdsNumber(row) &&
+    return row.cells.size() == other.width && hasNumber(row) &&
            std::ranges::any_of(row.cells, joinsNumbers);
   });
 }
@@ -91,7 +92,7 @@ bool blanksFitBetter(const Fit& other, const Fit& spaces) {
 bool explainSameRows(const Fit& several, const Fit& one) {
   std::set<std::int64_t> singles;
   for (const Row& row : one.rows) {
-    if (holdsNumber(row)) singles.insert(row.line);
+    if (hasNumber(row)) singles.insert(row.line);
   }
   return 2 * std::ranges::count_if(several.rows,
                                    [&](const Row& row) {
@@ -143,7 +144,7 @@ std::size_t commonWidth(const std::vector<Row>& rows) {
   std::size_t best = 0;
   for (const Row& row : rows) {
     // On a tie the later rows win: titles come first.
-    if (holdsNumber(row) && ++counts[row.cells.size()] >= counts[best]) best = row.cells.size();
+    if (hasNumber(row) && ++counts[row.cells.size()] >= counts[best]) best = row.cells.size();
   }
   return best;
 }

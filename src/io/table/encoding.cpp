@@ -9,6 +9,7 @@
 #include <memory>
 
 #include "cosplit/error.hpp"
+#include "io/table/cell.hpp"
 #include "petsc/memory.hpp"
 
 namespace cosplit {
@@ -55,14 +56,29 @@ const char* unmarkedWideEncoding(std::string_view bytes) {
   return nullptr;
 }
 
-void requireText(std::string_view text) {
-  const auto binary = [](char c) {
-    return static_cast<unsigned char>(c) < ' ' && (c < '\t' || c > '\r') && c != '\x1A';
-  };
-  if (std::ranges::any_of(text.substr(0, sampleSize), binary)) {
-    throw InputError(
-        "it is neither text nor a format that cosplit reads; save it as CSV, .npy or HDF5");
+// Loggers leave control characters in labels and notes, but among the rows of a table few lines
+// have those and no number.
+bool isTableAllTheSame(std::string_view sample) {
+  constexpr std::size_t longestTitle = 256;
+  std::size_t rows = 0;
+  std::size_t titles = 0;
+  std::size_t strays = 0;
+  for (std::string_view rest = sample; !rest.empty();) {
+    const std::string_view line = rest.substr(0, rest.find_first_of("\r\n"));
+    rest.remove_prefix(std::min(line.size() + 1, rest.size()));
+    if (table::holdsNumber(line)) {
+      ++rows;
+    } else if (hasControlCharacters(line)) {
+      (rows == 0 ? titles : strays) += line.size();
+    }
   }
+  return rows >= 2 && titles <= longestTitle && 10 * strays <= sample.size();
+}
+
+void requireText(std::string_view text) {
+  if (!hasControlCharacters(text) || isTableAllTheSame(text.substr(0, sampleSize))) return;
+  throw InputError(
+      "it is neither text nor a format that cosplit reads; save it as CSV, .npy or HDF5");
 }
 
 bool isAscii(std::string_view bytes) {
@@ -101,6 +117,12 @@ std::string_view decodeText(std::string_view bytes, std::string& storage) {
   while (text.starts_with(byteOrderMark)) text.remove_prefix(byteOrderMark.size());
   if (text.ends_with('\x1A')) text.remove_suffix(1);  // the end-of-file mark of DOS
   return text;
+}
+
+bool hasControlCharacters(std::string_view bytes) {
+  return std::ranges::any_of(bytes.substr(0, sampleSize), [](char c) {
+    return static_cast<unsigned char>(c) < ' ' && (c < '\t' || c > '\r') && c != '\x1A';
+  });
 }
 
 std::u32string codePointsOf(std::string_view text) {

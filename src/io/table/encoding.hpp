@@ -9,6 +9,9 @@ namespace cosplit {
 /// The result lies in `bytes` or in `storage`. Throws InputError if the bytes are not text.
 std::string_view decodeText(std::string_view bytes, std::string& storage);
 
+/// Among its first bytes.
+bool hasControlCharacters(std::string_view bytes);
+
 /// Of UTF-8 text. A stray byte stands for itself.
 std::u32string codePointsOf(std::string_view text);
 

@@ -4,15 +4,15 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <clocale>
 #include <cmath>
-#include <cwctype>
 #include <functional>
+#include <numeric>
 
 #include "cosplit/error.hpp"
 #include "io/table/cell.hpp"
 #include "io/table/dialect.hpp"
-#include "io/table/encoding.hpp"
+#include "io/table/naming.hpp"
+#include "io/table/numeric_header.hpp"
 #include "text/text.hpp"
 
 namespace cosplit::table {
@@ -21,21 +21,10 @@ namespace {
 constexpr std::size_t mostHeaderRows = 3;
 constexpr std::size_t mostListed = 20;
 
-// In lower case in any script, and without spaces or underscores.
-std::wstring comparable(std::string_view name) {
-  static const locale_t unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
-  std::wstring letters;
-  for (const wint_t letter : codePointsOf(name)) {
-    if (letter <= ' ' || letter == '_' || letter == 0xA0) continue;
-    letters +=
-        static_cast<wchar_t>(unicode != nullptr ? towlower_l(letter, unicode) : towlower(letter));
-  }
-  return letters;
-}
-
 }  // namespace
 
-Layout::Layout(std::string_view text, char delimiter) {
+Layout::Layout(std::string_view text, char delimiter, std::optional<bool> header)
+    : header_(header) {
   const std::vector<Row> rows = sampleRows(text, delimiter);
   numeric_.resize(commonWidth(rows));
   classifyColumns(rows);
@@ -51,15 +40,69 @@ Layout::Layout(std::string_view text, char delimiter) {
       break;
     first = above;
   }
-  firstLine_ = first->line;
-  dataRows_ = static_cast<std::size_t>(
-      std::count_if(first, rows.end(), [&](const Row& row) { return isData(row); }));
   findHeader(rows, static_cast<std::size_t>(first - rows.begin()));
+  std::vector<const Row*> data;
+  for (const Row& row : std::span(first, rows.end())) {
+    if (&row == &*first || isData(row) || (width() == 1 && !row.comment && row.blank()))
+      data.push_back(&row);
+  }
+  const std::span samples = withoutHeaders(data);
+  firstLine_ = samples.front()->line;
+  dataRows_ = static_cast<std::size_t>(
+      std::ranges::count_if(samples, [](const Row* row) { return !row->blank(); }));
   findKey(rows);
+}
+
+// Of what looked like data: a row of names that are numbers, and one of units that are dashes.
+std::span<const Row*> Layout::withoutHeaders(std::span<const Row*> rows) {
+  if (header_ == false && namesLine_ != 0) {
+    throw InputError(
+        fmt::format("line {} is not data, though -header is false; correct it, or begin it with #",
+                    namesLine_));
+  }
+  if (header_ == false) return rows;
+  const auto dropFirst = [&] {
+    do rows = rows.subspan(1);
+    while (!rows.empty() && rows.front()->blank());
+    if (rows.empty()) throw InputError("it holds no numbers under its header");
+  };
+  if (isNames(rows)) {
+    if (namesLine_ == 0) names_.clear();
+    namesLine_ = rows.front()->line;
+    names_.emplace(names_.begin(), rows.front()->cells.begin(), rows.front()->cells.end())
+        ->resize(width());
+    namesAreNumbers_ = true;
+    dropFirst();
+  }
+  const auto isUnits = [&](const Row* row) { return isDashes(*row); };
+  if (!names_.empty() && rows.size() > 1 && isUnits(rows.front()) &&
+      std::ranges::count_if(rows, isUnits) == 1)
+    dropFirst();
+  return rows;
+}
+
+bool Layout::isNames(std::span<const Row* const> rows) const {
+  if (header_) return namesLine_ == 0;
+  std::vector<std::size_t> columns = numericColumns();
+  std::erase(columns, 0);
+  return (!numeric_[0] || rows.front()->cell(0).empty()) &&
+         isNumericHeader(rows, columns, !names_.empty());
+}
+
+bool Layout::isDashes(const Row& row) const {
+  const auto isDash = [](std::string_view cell) {
+    return cell == "–" || cell == "—" ||
+           (!cell.empty() && cell.find_first_not_of('-') == cell.npos);
+  };
+  const std::string label = lowered(row.cell(0));
+  return (label.empty() || isDash(label) || label.starts_with("unit") || label.starts_with('[') ||
+          label.starts_with('(')) &&
+         std::ranges::any_of(row.cells, isDash) && std::ranges::none_of(row.cells, resemblesNumber);
 }
 
 // pandas writes ",0,1" above unnamed columns, or without its index "0,1,2".
 bool Layout::isIndexHeader(const Row& row) const {
+  if (header_ == false) return false;
   const std::size_t first = row.cell(0).empty() ? 1 : 0;
   for (std::size_t column = first; column < row.cells.size(); ++column) {
     if (row.cells[column] != std::to_string(column - first)) return false;
@@ -168,6 +211,7 @@ void Layout::findHeader(const std::vector<Row>& rows, std::size_t first) {
     if (!namesColumns) break;
     if (names.size() < width() && !rows[first].cells.back().empty()) break;
     names.resize(width());
+    if (!row.comment) namesLine_ = row.line;
     if (!row.comment || names_.empty()) names_.insert(names_.begin(), std::move(names));
     if (width() == 1) break;
   }
@@ -198,9 +242,24 @@ std::vector<std::size_t> Layout::itemColumns() const {
   return columns;
 }
 
+std::vector<std::size_t> Layout::columnsOfSeries(const Row& row, bool labelled) const {
+  std::vector<std::size_t> columns = itemColumns();
+  if (names_.empty()) {
+    columns.resize(row.filledWidth() - std::min(row.filledWidth(), columns.front()));
+    std::iota(columns.begin(), columns.end(), itemColumns().front());
+  }
+  const bool firstIsKey =
+      !names_.empty() && (namesLabels(nameOf(0)) || (hasKey_ && dataRows_ > 2) ||
+                          (startsLikeNumber(nameOf(width() - 1)) && !startsLikeNumber(nameOf(0))));
+  std::erase_if(columns, [&](std::size_t column) {
+    return (column == 0 && (labelled || firstIsKey)) || isSummaryLabel(nameOf(column));
+  });
+  return columns;
+}
+
 std::string Layout::nameOf(std::size_t column) const {
   for (const auto& names : names_) {
-    if (!names[column].empty()) return names[column];
+    if (column < names.size() && !names[column].empty()) return names[column];
   }
   return "";
 }
@@ -222,11 +281,17 @@ std::string Layout::list(const std::vector<std::size_t>& columns) const {
   return fmt::format("{}", fmt::join(items, ", "));
 }
 
-std::size_t Layout::find(const std::string& wanted, std::string_view option) const {
-  const std::optional<double> number = toReal(trimmed(wanted));
-  if (number && *number >= 1 && *number <= static_cast<double>(width()) &&
-      wanted.find_first_not_of("0123456789") == std::string::npos) {
-    return static_cast<std::size_t>(*number) - 1;
+std::size_t Layout::find(const std::string& given, std::string_view option) const {
+  const bool quoted = given.size() > 2 && given.starts_with('"') && given.ends_with('"');
+  const std::string wanted = quoted ? given.substr(1, given.size() - 2) : given;
+  if (const std::optional<std::size_t> place = placeIn(given, width())) {
+    const bool isAlsoName =
+        namesAreNumbers_ && names_[0][*place] != given && std::ranges::count(names_[0], given) > 0;
+    if (!isAlsoName) return *place;
+    throw InputError(fmt::format(
+        "{0} is the name of one column and the number of another; give {1} '\"{0}\"' for the name, "
+        "or {1} +{0} for the number",
+        given, option));
   }
   std::vector<std::size_t> exact;
   std::vector<std::size_t> similar;
@@ -275,9 +340,10 @@ std::vector<std::size_t> Layout::choose(const Options& options) const {
   }
   if (columns.size() == 1 || options.whole || isLoneRow()) return columns;
   throw InputError(
-      fmt::format("it has {} numeric columns: {}; choose one with {}, or read them all with "
+      fmt::format("it has {} numeric columns: {}; choose one with {}{}, or read them all with "
                   "-as_image or -axes xn",
-                  columns.size(), list(columns), options.columnOption));
+                  columns.size(), list(columns), options.columnOption,
+                  options.columnOption == "-column" ? " or a row with -row" : ""));
 }
 
 }  // namespace cosplit::table

@@ -1,6 +1,7 @@
 // Tells the data of a table from its titles, header and footer.
 #pragma once
 
+#include <span>
 #include <string>
 
 #include "io/table/options.hpp"
@@ -11,7 +12,7 @@ namespace cosplit::table {
 class Layout {
  public:
   /// Throws InputError if the text holds no numbers.
-  Layout(std::string_view text, char delimiter);
+  Layout(std::string_view text, char delimiter, std::optional<bool> header);
 
   [[nodiscard]] std::size_t width() const { return numeric_.size(); }
   [[nodiscard]] std::int64_t firstLine() const { return firstLine_; }
@@ -32,6 +33,13 @@ class Layout {
   /// The columns to read, from 0. Throws InputError, listing them, if the options leave it open.
   [[nodiscard]] std::vector<std::size_t> choose(const Options& options) const;
 
+  /// Those that hold the samples if that row is a signal. With `labelled` its first cell is none.
+  [[nodiscard]] std::vector<std::size_t> columnsOfSeries(const Row& row, bool labelled) const;
+  [[nodiscard]] bool hasNames() const { return namesLine_ != 0; }
+  [[nodiscard]] bool isNumeric(std::size_t column) const {
+    return column >= width() || numeric_[column];
+  }
+
   /// Whether it has any value in the first rows, by which the layout goes.
   [[nodiscard]] bool isFilled(std::size_t column) const { return filled_[column]; }
 
@@ -42,6 +50,9 @@ class Layout {
 
  private:
   void classifyColumns(const std::vector<Row>& rows);
+  std::span<const Row*> withoutHeaders(std::span<const Row*> rows);
+  [[nodiscard]] bool isNames(std::span<const Row* const> rows) const;
+  [[nodiscard]] bool isDashes(const Row& row) const;
   void findKey(const std::vector<Row>& rows);
   [[nodiscard]] bool isIndexHeader(const Row& row) const;
   void findHeader(const std::vector<Row>& rows, std::size_t first);
@@ -50,8 +61,9 @@ class Layout {
   [[nodiscard]] bool startsData(const Row& row) const;
   [[nodiscard]] std::vector<std::size_t> numericColumns() const;
   [[nodiscard]] std::string list(const std::vector<std::size_t>& columns) const;
-  [[nodiscard]] std::size_t find(const std::string& wanted, std::string_view option) const;
+  [[nodiscard]] std::size_t find(const std::string& given, std::string_view option) const;
 
+  std::optional<bool> header_;
   std::vector<bool> numeric_;
   std::vector<bool> hasNumber_;
   std::vector<bool> filled_;
@@ -60,7 +72,9 @@ class Layout {
   bool hasKey_ = false;
   bool hasUnnamedIndex_ = false;  // as pandas and R write before the columns
   std::int64_t firstLine_ = 0;
-  std::size_t dataRows_ = 0;  // in the sample
+  std::size_t dataRows_ = 0;    // in the sample
+  std::int64_t namesLine_ = 0;  // unless there are none, or they stand in a comment
+  bool namesAreNumbers_ = false;
   /// The header rows, top first.
   std::vector<std::vector<std::string>> names_;
 };

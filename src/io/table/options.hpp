@@ -28,6 +28,10 @@ struct Options {
   bool items = false;
   /// Pass infinite values on, where they spoil one item alone.
   bool infinities = false;
+  /// Whether its first row is names.
+  std::optional<bool> header{};
+  /// Whether `column` is that of a row, by its label or its number among the rows of data.
+  bool inRows = false;
 };
 
 }  // namespace cosplit::table

@@ -31,6 +31,22 @@ std::string_view withoutPadding(std::string_view cell) {
   return cell;
 }
 
+// Whether its rows begin with text, as far as they are no comments.
+bool hasLabels(std::string_view text) {
+  constexpr std::size_t sampleSize = 1 << 16;
+  std::size_t numbered = 0;
+  std::size_t labelled = 0;
+  for (text = text.substr(0, sampleSize); !text.empty();) {
+    const std::string_view whole = text.substr(0, text.find_first_of("\r\n"));
+    text.remove_prefix(std::min(whole.size() + 1, text.size()));
+    std::string_view line = trimmed(whole);
+    if (line.starts_with('"')) line.remove_prefix(1);
+    if (line.starts_with('#') || !holdsNumber(line)) continue;
+    ++(startsLikeNumber(line) ? numbered : labelled);
+  }
+  return numbered == 0 || numbered < labelled;
+}
+
 }  // namespace
 
 bool Row::blank() const {
@@ -72,11 +88,35 @@ void RowReader::skipPadding() {
   while (at_ < lineEnd_ && isPadding(text_[at_])) ++at_;
 }
 
+// "#1,5.5" labels a sample, unless the other rows begin with numbers: then it was commented out.
+bool RowReader::isNumberedRow(std::string_view line) {
+  if (line.size() < 2 || line[0] != '#' || line[1] < '0' || line[1] > '9' ||
+      delimiter_ == noDelimiter)
+    return false;
+  std::string parted(line.substr(1));
+  if (delimiter_ == blanks) std::ranges::replace(parted, '\t', blanks);
+  std::vector<std::string_view> cells = split(parted, delimiter_);
+  if (delimiter_ == blanks) std::erase(cells, "");
+  const auto isValue = [](std::string_view cell) {
+    return holdsNumber(cell) && cell.find(' ') == cell.npos;
+  };
+  // "#1,2,3" numbers the columns.
+  std::size_t counted = 0;
+  while (counted < cells.size() && cells[counted] == std::to_string(counted + 1)) ++counted;
+  if (cells.size() < 2 || (counted == cells.size() && counted > 2)) return false;
+  if (!isMissing(cells.back()) &&
+      std::none_of(delimiter_ == blanks ? cells.end() - 1 : cells.begin() + 1, cells.end(),
+                   isValue))
+    return false;
+  if (!hasLabels_) hasLabels_ = hasLabels(text_);
+  return *hasLabels_;
+}
+
 bool RowReader::takeCommentMark() {
   const std::string_view rest = text_.substr(at_, lineEnd_ - at_);
   if (rest.empty()) return false;
   if (rest[0] != '#' && rest[0] != '%' && rest[0] != '!' && !rest.starts_with("//")) return false;
-  if (startsWithSpreadsheetError(rest)) return false;
+  if (startsWithSpreadsheetError(rest) || isNumberedRow(rest)) return false;
   while (at_ < lineEnd_ && text_[at_] == rest[0]) ++at_;
   return true;
 }
@@ -121,8 +161,8 @@ void RowReader::takePlainCell(Row& row) {
     const char c = text_[at_];
     if (c == delimiter_ || (delimiter_ == blanks && c == '\t')) break;
     const bool remark =
-        c == '#' && at_ > 0 && !row.comment && isPadding(text_[at_ - 1]) &&
-        !startsWithSpreadsheetError(text_.substr(at_)) &&
+        c == '#' && (at_ > begin || !row.cells.empty()) && !row.comment &&
+        isPadding(text_[at_ - 1]) && !startsWithSpreadsheetError(text_.substr(at_)) &&
         (delimiter_ == blanks || isNumber(trimmed(text_.substr(begin, at_ - begin))));
     if (remark) {
       if (at_ > begin) row.cells.push_back(withoutPadding(text_.substr(begin, at_ - begin)));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -45,6 +46,7 @@ class RowReader {
   void skipLineEnd();
   void skipPadding();
   bool takeCommentMark();
+  bool isNumberedRow(std::string_view line);
   bool takeQuotedCell(Row& row);
   void takePlainCell(Row& row);
   [[nodiscard]] bool isPadding(char c) const;
@@ -54,6 +56,7 @@ class RowReader {
   std::size_t at_ = 0;
   std::size_t lineEnd_ = 0;
   std::int64_t line_ = 1;
+  std::optional<bool> hasLabels_;
 };
 
 }  // namespace cosplit::table

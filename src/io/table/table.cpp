@@ -12,6 +12,7 @@
 #include "io/table/encoding.hpp"
 #include "io/table/layout.hpp"
 #include "io/table/position_column.hpp"
+#include "io/table/series_row.hpp"
 #include "kernels/buffer.hpp"
 #include "petsc/memory.hpp"
 #include "text/text.hpp"
@@ -66,6 +67,20 @@ class BodyReader {
     lastLine_ = row.line;
   }
 
+  // Instead of `take` and `finish`.
+  Table readSeries(const SeriesRow& series) {
+    if (delimiter_ == blanks && layout_.hasNames()) requireWidth(series.row);
+    for (const std::size_t column : columns_) addCell(series.row, column);
+    settlePositions();
+    table_.columnNames = {series.label};
+    table_.linesWithMissing.clear();
+    table_.description = fmt::format("the row{} on line {}, columns {} to {}{}",
+                                     series.label.empty() ? "" : " " + inQuotes(series.label),
+                                     series.row.line, columns_.front() + 1, columns_.back() + 1,
+                                     decimal_ == ',' ? ", decimal commas" : "");
+    return std::move(table_);
+  }
+
   void expect(std::size_t lines) {
     requireMemory(2 * static_cast<double>(lines) * sizeof(double), "reading it",
                   "save it as HDF5 or .npy");
@@ -74,11 +89,7 @@ class BodyReader {
   }
 
   Table finish() {
-    if (options_.positions) {
-      Positions positions = readPositions(positionCells_, options_, decimal_);
-      table_.values = std::move(positions.values);
-      table_.positionKind = positions.kind;
-    }
+    settlePositions();
     if (!options_.positions) settleBlankLines();
     const auto rows = std::ssize(table_.values) / std::ssize(columns_);
     table_.columns = std::ssize(columns_);
@@ -100,6 +111,23 @@ class BodyReader {
   }
 
  private:
+  void settlePositions() {
+    if (!options_.positions) return;
+    Positions positions = readPositions(positionCells_, options_, decimal_);
+    table_.values = std::move(positions.values);
+    table_.positionKind = positions.kind;
+  }
+
+  void requireWidth(const Row& row) const {
+    const bool cellsShifted = row.cells.size() < layout_.width() && delimiter_ == blanks;
+    if (cellsShifted ||
+        (row.cells.size() > layout_.width() && row.filledWidth() > layout_.width())) {
+      throw InputError(fmt::format(
+          "line {} has {} cells where the others have {}; correct it, or set -delimiter", row.line,
+          row.cells.size(), layout_.width()));
+    }
+  }
+
   // The common case, in which nothing is parsed twice: a number, right after another row of data.
   [[nodiscard]] std::optional<double> plainSample(const Row& row) const {
     const bool plain = !options_.positions && columns_.size() == 1 &&
@@ -122,13 +150,7 @@ class BodyReader {
           "or begin it with #",
           footer_.line, inQuotes(footer_.cell(0)), row.line));
     }
-    const bool cellsShifted = row.cells.size() < layout_.width() && delimiter_ == blanks;
-    if (cellsShifted ||
-        (row.cells.size() > layout_.width() && row.filledWidth() > layout_.width())) {
-      throw InputError(fmt::format(
-          "line {} has {} cells where the others have {}; correct it, or set -delimiter", row.line,
-          row.cells.size(), layout_.width()));
-    }
+    requireWidth(row);
     for (const std::int64_t line : blankLines_) gaps_.push_back({line, table_.values.size()});
     blankLines_.clear();
     afterComment_ = false;
@@ -211,11 +233,20 @@ Table parse(std::string_view bytes, const Options& options) {
   std::string storage;
   const std::string_view text = decodeText(bytes, storage);
   const char delimiter = findDelimiter(text, options);
-  const Layout layout(text, delimiter);
+  const Layout layout(text, delimiter, options.header);
+  const auto decimalOf = [&](std::int64_t line, std::span<const std::size_t> columns) {
+    return options.decimal ? *options.decimal
+                           : findDecimalMark(readerAt(text, delimiter, line), delimiter, columns);
+  };
+  if (options.inRows && options.column) {
+    const SeriesRow series = SeriesRow::find({text, delimiter}, layout, options);
+    return BodyReader(layout, options, delimiter, series.columns,
+                      decimalOf(series.row.line, series.columns))
+        .readSeries(series);
+  }
   std::vector<std::size_t> columns = layout.choose(options);
   RowReader reader = readerAt(text, delimiter, layout.firstLine());
-  const char decimal =
-      options.decimal ? *options.decimal : findDecimalMark(reader, delimiter, columns);
+  const char decimal = decimalOf(layout.firstLine(), columns);
   BodyReader body(layout, options, delimiter, std::move(columns), decimal);
   body.expect(static_cast<std::size_t>(std::ranges::count(text, '\n')) + 1);
   for (Row row; reader.next(row);) body.take(row);
@@ -224,7 +255,8 @@ Table parse(std::string_view bytes, const Options& options) {
   if (table.columns > 1 && !options.whole && !options.items &&
       std::ssize(table.values) > table.columns) {
     throw InputError(
-        fmt::format("it has {} numeric columns; choose one with -column, or read them all with "
+        fmt::format("it has {} numeric columns; choose one with -column or a row with -row, or "
+                    "read them all with "
                     "-as_image or -axes xn",
                     table.columns));
   }

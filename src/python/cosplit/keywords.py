@@ -13,6 +13,7 @@ INNER = ("resolvent_", "constants_", "ppa_")
 OWN = {"ranks_per_job": "R", "task": "I/N", "tau": "T", "rtol": "R", "setting": "NAME"}
 # Any word would pass for a value of these.
 FREE_TEXT = ("FILE", "NAME|N")
+SWITCHES = ("", "true|false")
 MENTION = re.compile(r""""[^"]*"|(?<![\w-])-([a-z][a-z_]*)\b(?: ([\w.:+-]*\w)(?![\w/]))?""")
 
 
@@ -44,7 +45,7 @@ def spelt(keyword: str, value: Any) -> bytes:
     values = np.asarray(value)
     if values.dtype.kind not in "biufU" or values.ndim > 1:
         raise ValueError(f"{keyword} needs a number, a name or a list of them, not {value!r:.60}")
-    if values.dtype == bool and keyword in declared() and declared()[keyword][1]:
+    if values.dtype == bool and keyword in declared() and declared()[keyword][1] not in SWITCHES:
         raise ValueError(f"{keyword} is no switch, so it takes neither True nor False")
     return ("x" if keyword == "shape" else ",").join(map(str, values.ravel().tolist())).encode()
 
@@ -68,9 +69,9 @@ def in_python(text: str) -> str:
         if keyword not in declared() and keyword not in OWN and not keyword.startswith(INNER):
             return mention[0]
         kind = declared()[keyword][1] if keyword in declared() else OWN.get(keyword, "FILE")
-        if not kind:
+        if kind in SWITCHES:
             off = word == "false"
-            return f"{keyword}={not off}" + ("" if off or not word else f" {word}")
+            return f"{keyword}={not off}" + ("" if word in (None, "true", "false") else f" {word}")
         if word and is_value(option, kind, word):
             is_number = re.fullmatch(r"[\d.e+-]+", word)
             return f"{keyword}={word}" if is_number else f'{keyword}="{word}"'

@@ -1,0 +1,16 @@
+// How users name a column or a row.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace cosplit::table {
+
+/// In lower case in any script, and without spaces or underscores.
+std::wstring comparable(std::string_view name);
+
+/// From 0, if `given` is a number from 1 to `count`, perhaps after a plus.
+std::optional<std::size_t> placeIn(std::string_view given, std::size_t count);
+
+}  // namespace cosplit::table
