@@ -101,9 +101,12 @@ void refuseOddSpaces(std::string_view line, std::size_t number) {
   const std::string_view value = trimmed(line.substr(std::min(nameEnd + 1, line.size())));
   const bool isLabel = name.ends_with("column") || name.ends_with("row");
   for (const std::string_view space : odd) {
-    const bool inValue = value.starts_with('[')
-                             ? value.find(space) != std::string_view::npos
-                             : !isLabel && (value.starts_with(space) || value.ends_with(space));
+    const std::size_t at = value.find(space);
+    const std::string_view after =
+        at != std::string_view::npos ? value.substr(at + space.size()) : "";
+    const bool inValue =
+        at != std::string_view::npos && !isLabel &&
+        (at == 0 || value[0] == '[' || value[at - 1] == ',' || after.empty() || after[0] == '#');
     if (name.find(space) == std::string_view::npos && !inValue &&
         !line.substr(std::min(nameEnd + 1, line.size())).starts_with(space))
       continue;

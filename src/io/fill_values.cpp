@@ -4,44 +4,42 @@
 
 #include <algorithm>
 #include <array>
-#include <limits>
+#include <cfloat>
 
+#include "io/formats/numbers.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/vectors.hpp"
 
 namespace cosplit {
 namespace {
 
-constexpr double largestFloat = std::numeric_limits<float>::max();
-
-double inSinglePrecision(double value) {
-  return std::abs(value) <= largestFloat ? static_cast<float>(value) : value;
-}
+// From here on any value is suspect that dwarfs the others.
+constexpr double huge = 9e14;
 
 bool isNear(double value, double other, double share) {
   return std::abs(value - other) <= share * std::abs(other);
 }
 
-// As typed, as a float, and in full where it is the usual short form of one of the long ones.
+// As typed and as a float; and in full where it is a short form of one of the long ones.
 std::vector<double> spellingsOf(std::span<const double> marks) {
-  constexpr double fillOfNetcdf = 9.9692099683868690e36;
+  constexpr std::array<double, 5> longOnes{9.9692099683868690e36, 9.96921e36, FLT_MAX, 3.4028235e38,
+                                           DBL_MAX};
   std::vector<double> all;
   for (const double mark : marks) {
-    all.push_back(mark);
-    if (std::abs(mark) < 1e7 || std::abs(mark) > 1e19) all.push_back(inSinglePrecision(mark));
-    for (const double full : {fillOfNetcdf, largestFloat, std::numeric_limits<double>::max()}) {
+    all.insert(all.end(), {mark, asFloatOf(sizeof(float), mark)});
+    for (const double full : longOnes) {
       if (isNear(std::abs(mark), full, 2e-3)) all.push_back(std::copysign(full, mark));
     }
   }
   return all;
 }
 
+// Floats hold whole numbers up to 2²⁴, and 2³¹ is no short form of anything.
 std::string asTyped(double value) {
+  const double size = std::abs(value);
   const bool isFloat =
-      inSinglePrecision(value) == value && (std::abs(value) < 1e7 || std::abs(value) > 1e19);
-  return fmt::format("{}", isFloat && std::abs(value) <= largestFloat
-                               ? asMeant(static_cast<float>(value))
-                               : value);
+      size <= FLT_MAX && static_cast<float>(value) == value && (size < 1e7 || size > 1e10);
+  return fmt::format("{}", isFloat ? asMeant(static_cast<float>(value)) : value);
 }
 
 // Nines or eights, the ends of integer types, and that of well logs.
@@ -49,7 +47,7 @@ bool isUsualFill(double value) {
   constexpr std::array others{999.25,  32766.0,      32767.0,      32768.0,
                               65535.0, 2147483647.0, 2147483648.0, 4294967295.0};
   const double size = std::abs(value);
-  if (size >= 1e18 || std::ranges::count(others, size) > 0 || value == -99) return true;
+  if (size >= huge || std::ranges::count(others, size) > 0 || value == -99) return true;
   std::string digits = asTyped(size);
   std::erase(digits, '.');
   return size >= 99 && digits.size() >= 3 &&
@@ -114,12 +112,16 @@ std::optional<SuspectedFill> suspectFill(const Array& array, const ValueRange& r
   rest = {minOver(comm, rest.least), maxOver(comm, rest.most)};
   const double spread = rest.most - rest.least;
   const auto isFar = [&](double fill, double gap) {
-    if (std::abs(fill) >= 1e18) return std::abs(fill) > 1e6 * std::max(-rest.least, rest.most);
+    const double size = std::max(-rest.least, rest.most);
+    if (std::abs(fill) >= huge) return std::abs(fill) > (size > 0 ? 1e6 * size : 9e19);
     // An image of two levels often has the largest of its type.
     return gap > spread && (spread > 0 || fill < 0);
   };
   constexpr const char* reason = "looks like a fill value, far from all others";
-  if (spread < 0) return std::nullopt;
+  if (spread < 0) {
+    if (!low || range.least != range.most) return std::nullopt;
+    return findingOf(array, range.least, "looks like a fill value, and there is no other");
+  }
   if (low && isFar(range.least, rest.least - range.least))
     return findingOf(array, range.least, reason);
   if (high && isFar(range.most, range.most - rest.most))

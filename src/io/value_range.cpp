@@ -78,7 +78,8 @@ void refuseBadValues(const Array& array, const ValueRange& found, Missing missin
   const auto refuse = [&](const std::string& cause) {
     throw InputError(fmt::format("{}: {}", name, cause));
   };
-  if (found.missing == array.shape.size()) refuse("every value is missing");
+  if (found.missing == array.shape.size())
+    refuse("every value is missing (empty, NaN, a fill value, or outside a valid range)");
   if (std::isinf(found.least) || std::isinf(found.most)) {
     refuse(fmt::format("the value at {} is infinite; correct it",
                        firstPlaceOf(array, [](double v) { return std::isinf(v); })));

@@ -214,7 +214,7 @@ void JobData::load(bool hashing) {
     if (!fill || &one == &positions_) return;
     warn(fmt::format("{}: {}; if it marks missing samples, {}", one->name(), fill->finding,
                      &one == &input && spec_.problem != ProblemKind::equation
-                         ? fmt::format("add -missing_value {} -missing mask", fill->value)
+                         ? fmt::format("add -missing_value {} and -missing mask", fill->value)
                          : "correct them"));
   };
   take(input, "input");

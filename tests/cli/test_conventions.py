@@ -107,6 +107,9 @@ def test_attributes_of_another_type_than_their_variable():
                 NAN,
             ],
             netcdf("e", "i2", [1, -2, -1], _Unsigned="true", missing_value=65535): [1, 65534, NAN],
+            netcdf("h", "i2", [0, 5000, 10001], valid_range=[0.0, 1e4], scale_factor=10.0): [0, 5e4, NAN],
+            netcdf("i", "f8", [1, -999.9], missing_value=np.float32(-999.9)): [1, NAN],
+            netcdf("j", "u2", [1, 9], valid_range=np.int16([0, -2])): [1, 9],
             netcdf("f", "u1", [1, 255, 2]): [1, 255, 2],
             netcdf(
                 "g", "i2", [1, 2], scale_factor=[1.0, 2.0]
@@ -262,6 +265,10 @@ def test_tiffs_of_cameras_and_maps():
             f"n{text}", np.float32([[1, fill], [3, 4]]), extratags=[(42113, "s", 0, text, True)]
         )
         expectations[f"n{text}"] = [[1, NAN], [3, 4]]
+    for kind, text, fill in [("f2", "-9999", -9999), ("f8", "-1.79769313486232e+308", np.finfo("f8").min)]:
+        stack = np.array([[[1, fill], [3, 4]]] * 2, kind)
+        tifffile.imwrite(kind, stack, truncate=kind == "f2", extratags=[(42113, "s", 0, text, True)])
+        expectations[kind] = [[[1, NAN], [3, 4]]] * 2
     with tifffile.TiffWriter("masked") as file:
         file.write(IMAGE, metadata=None)
         file.write(IMAGE > 9, subfiletype=4, photometric=4, metadata=None)
@@ -339,11 +346,14 @@ def test_what_matlab_stores_as_bytes_is_no_signal():
     with h5py.File("object.mat", "w") as file:
         file["t"] = np.uint32([[3707764736, 2, 1, 1, 1, 1]])
         file["t"].attrs.update(MATLAB_class=np.bytes_("table"), MATLAB_object_decode=3)
+    scipy.io.savemat("packed.mat", {"z": IMAGE}, do_compression=True)
+    Path("packed.mat").write_bytes(Path("packed.mat").read_bytes()[:-2] + b"no")
     scipy.io.savemat("runs.mat", {"run": np.array([([1, 2],), ([3, 4],)], [("v", "O")])})
     assert_reads(
         {
             "handle.mat": "a function handle or an object",
             "beside.mat": [4, 5],
+            "packed.mat": "damaged",
             "object.mat": 'a MATLAB "table"',
             "runs.mat": '"/run/1/v", "/run/2/v"',
             "runs.mat:run.2.v": [3, 4],
@@ -379,7 +389,7 @@ def test_a_valid_file_that_cannot_be_read_is_told_what_it_is():
 
 @pytest.mark.parametrize(
     "fill, typed, ranks",
-    [(-9999, "-9999", 1), (9.969209968386869e36, "9.97e36", 3), (-999.9, "-999.9", 1)],
+    [(-9999, "-9999", 1), (9.969209968386869e36, "9.97e36", 3), (-999.9, "-999.9", 1), (1e15, "1e15", 1)],
 )
 def test_an_undeclared_fill_value_is_named_and_can_be_declared(fill, typed, ranks):
     z = noisy_steps(90, seed=1).astype("f4")
@@ -409,6 +419,7 @@ def test_such_a_value_among_others_like_it_is_data():
         ("chi: 1\n\tmu: 1", "line 3 is indented with a tab"),
         ("chi:\u00a01", "line 2 has a no-break space"),
         ("split:\n\u00a0\u00a0rtol: 1e-6", "line 3 has a no-break space"),
+        ("chi: 1\u00a0# note", "line 2 has a no-break space"),
         ("chi: [1,\u00a02]", "line 2 has a no-break space"),
     ],
 )

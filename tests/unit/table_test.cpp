@@ -100,22 +100,39 @@ TEST_CASE("missing samples keep their place and are reported by line") {
 }
 
 TEST_CASE("years and wavelengths above labelled rows are names") {
-  for (const char* header : {"region,2019,2020", ",2019,2020", "x,400.5,532", "Sample ID,1,2",
-                             ",Count,Count\nregion,2019,2020", "# note\nx,2020,2019"}) {
+  for (const char* header :
+       {"region,2019,2020", ",2019,2020", "Wavelength (nm),400.5,532", "Product,2021,2020",
+        "Sample ID,1,2", ",Count,Count\nregion,2019,2020", "# note\nx,2020,2019"}) {
     CAPTURE(header);
     CHECK(read(header + "\nnorth,5,6\nsouth,7,8\n"s, {"+3"}) == Values{6, 8});
   }
-  CHECK(read("x,400,410,420\na,415,390,450\nb,380,500,405\n", {"410"}) == Values{390, 500});
-  CHECK(read("x,2020\na,1.5\nb,2\n") == Values{1.5, 2});
-  CHECK(read("a,1,2\nb,3,4\n", {"3"}) == Values{2, 4});
-  CHECK(read("Ann,1950,2001\nMax,1960,2020\n", {"3"}) == Values{2001, 2020});
-  CHECK(read("s1,2019,2020\ns2,5,6\n", {"3"}) == Values{2020, 6});
+  CHECK(read("Sample,400,450,500\nSample1,1,2,3\nSample2,4,5,9\n", {"450"}) == Values{2, 5});
+  const auto guess = [](const std::string& text, const Values& expected,
+                        const std::string& warning) {
+    CAPTURE(text);
+    const table::Table table = table::parse(text, {"2"});
+    CHECK(table.values == expected);
+    CHECK((warning.empty() ? table.warning.empty() : table.warning.ends_with(warning)));
+  };
+  guess("Country,2020\na,1.5\nb,2\n", {1.5, 2}, "");
+  guess("x,2020\na,1.5\nb,2\n", {1.5, 2}, "-header false");
+  guess("a,2020\nb,1500\nc,9000\n", {2020, 1500, 9000}, "-header true");
+  guess("Mon,100,200,300\nTue,120,180,310\n", {100, 120}, "-header true");
+  guess("a,1,2\nb,3,4\n", {1, 3}, "");
+  guess("rent,1800\nfood,420\n", {1800, 420}, "");
+  guess("China,1411,1425\nPeru,33,34\n", {1411, 33}, "");
+  guess("Ohio State,3,12\nPurdue,7,8\n", {3, 7}, "");
+  guess("Ann,1950,2001\nMax,1960,2020\n", {1950, 1960}, "");
+  guess("s1,2019,2020\ns2,5,6\n", {2019, 5}, "");
+  guess("item,a,b,c\nRevenue,1000,1100,1200\nTax,210,190,260\n", {1000, 210}, "");
+  guess("id,v\n#1,5\n#2,6\n3,7\n", {7}, "in quotes");
+  CHECK(read("Light of samples\n400 500 600\n1 2 4\n", {.column = "500", .header = true}) ==
+        Values{2});
   CHECK(read("2020\n5\n6\n", {.header = true}) == Values{5, 6});
   CHECK(read("z\n5\n6\n", {.header = true}) == Values{5, 6});
   CHECK(read("400,500\n5,6\n", {.column = "500", .header = true}) == Values{6});
   CHECK(read("0,1,2\n5.5,6,7\n", {.whole = true, .header = false}).size() == 6);
   CHECK_THROWS_WITH(read("O.5\n1\n", {.header = false}), ContainsSubstring("line 1 is not data"));
-  CHECK_THROWS_WITH(read("a,2020\nb,1500\nc,9000\n"), ContainsSubstring("-header true"));
 
   const std::string months = "region,1,2,3\nnorth,5,6,4\n";
   CHECK_THROWS_WITH(read(months, {"3"}), ContainsSubstring("-column +3 for the number"));
@@ -135,6 +152,9 @@ TEST_CASE("a signal may lie in a row") {
   CHECK(row("a;1,5;2;3;4\nb;7;8\nc;9;3\n", "1") == Values{1.5, 2, 3, 4});
   CHECK(row("year,jan,feb\n2019,5,6\n2020,7,8\n", "2020") == Values{7, 8});
   CHECK(row("year,jan,feb\n2019,5,6\n2020,7,8\n", "1") == Values{5, 6});
+  CHECK(row("Jan,Feb\n10,12\n11,14\n15,13\n", "2") == Values{11, 14});
+  CHECK(row("a,NA,2,3\nb,NA,5,6\n", "a").size() == 3);
+  CHECK_THROWS_WITH(row("n,p,q,r\na,1,x,3\nb,2,y,6\n", "a"), ContainsSubstring("\"x\" on line 2"));
   CHECK(std::isnan(row("n,a,b\nx,1,2\ny,3,\n", "y").at(1)));
   CHECK_THROWS_WITH(row(wide, "3"), ContainsSubstring(R"(it has 2 of data: "Flow", "Level")"));
   CHECK_THROWS_WITH(row("a,1,2\na,3,4\n", "a"), ContainsSubstring("lines 1 and 2"));
@@ -151,7 +171,11 @@ TEST_CASE("units, numbered rows and control characters leave the samples as they
   CHECK(read("z\n-\n5\n6\n") == Values{5, 6});
   CHECK(read("z\n-\n5\n-\n6\n").size() == 4);
   CHECK(read("name,z\na,-\nb,5\nc,: c\n").size() == 3);
-  CHECK_THROWS_WITH(read("t,z\n0,5\n1,6\x01\n", {"z"}), ContainsSubstring("on line 3"));
+  CHECK(read("t,z\n\0021,5\n2,6\n\033[m3,7\n", {"z"}) == Values{5, 6, 7});
+  CHECK(read("id,a,b\n#1,2,3\n#2,,x\n#3,7,9\n", {"a"}).size() == 3);
+  CHECK(read("#1st try, 25\n#2020-01-01,99\na,5\nb,6\n") == Values{5, 6});
+  CHECK_THROWS_WITH(read("id,z\n#1,5\n#2,<0.1\n#3,7\n"), ContainsSubstring("on line 3"));
+  CHECK_THROWS_WITH(read("t,z\n0,5\n1,6\0017\n", {"z"}), ContainsSubstring("on line 3"));
   CHECK_THROWS_WITH(read("P5\n3 2\n255\n\x01\x02\x80\x03\x04\x05"),
                     ContainsSubstring("neither text"));
 }

@@ -33,8 +33,11 @@ class Header {
  public:
   explicit Header(std::string_view bytes) : rest_(bytes.substr(4)), version_(bytes[3]) {
     records = count();
-    // A writer that streams leaves their number open.
-    if (records >= (version_ == 5 ? 0x1p63 : UINT32_MAX)) records = 0;
+    if (records >= (version_ == 5 ? 0x1p63 : UINT32_MAX)) {
+      throw InputError(
+          "it was written as a stream, which leaves the number of records open; write it to a "
+          "file");
+    }
     forEachListed([&] { lengths_.push_back(count()); });
     skipAttributes();
     forEachListed([&] { variables.push_back(variable()); });

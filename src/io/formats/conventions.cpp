@@ -4,9 +4,10 @@
 #include <netcdf.h>
 
 #include <algorithm>
-#include <limits>
 
 #include "cosplit/error.hpp"
+#include "io/formats/numbers.hpp"
+#include "io/formats/source.hpp"
 #include "text/text.hpp"
 
 namespace cosplit {
@@ -81,35 +82,53 @@ void Conventions::readValidRange(const AttributeFinder& find) {
       most_ <= 255)
     wrap_ = countOfValues(stored_);
 
-  // The range belongs in the stored type, but reanalyses give it in that of the unpacked values.
-  // Floats that no stored number could be, or that the packing can reach, are taken so.
+  if (inFloats && stored_.kind != 'f' && scale_ != 0 && (scale_ != 1 || offset_ != 0))
+    settleUnitsOfRange();
+  least_ = asStored(least_);
+  most_ = asStored(most_);
+  if (least_ <= most_) return;
+  warning_ = "its valid range is empty, and is ignored";
+  least_ = -HUGE_VAL;
+  most_ = HUGE_VAL;
+}
+
+// The range belongs in the stored type, but reanalyses give it in that of the unpacked values.
+void Conventions::settleUnitsOfRange() {
   const double all = countOfValues(stored_);
   const double lowest = stored_.kind == 'i' && wrap_ == 0 ? -all / 2 : 0;
-  const auto storedFor = [&](double end) { return std::round((end - offset_) / scale_); };
   const auto fits = [&](double end) {
     return std::isinf(end) || (end >= lowest && end < lowest + all && end == std::round(end));
   };
-  rangeWasUnpacked_ =
-      inFloats && stored_.kind != 'f' && scale_ != 0 && (scale_ != 1 || offset_ != 0) &&
-      (!fits(least_) || !fits(most_) || (fits(storedFor(least_)) && fits(storedFor(most_))));
-  if (!rangeWasUnpacked_) {
-    least_ = asStored(least_);
-    most_ = asStored(most_);
-    return;
+  double low = std::round((least_ - offset_) / scale_);
+  double high = std::round((most_ - offset_) / scale_);
+  if (scale_ < 0) std::swap(low, high);
+  if (fits(least_) && fits(most_)) {
+    if (!fits(low) || !fits(high)) return;
+    if (low <= most_ && least_ <= high) {
+      warning_ =
+          "its valid range is in floats, and is taken for one of the packed integers; see that no "
+          "good value is missing";
+      return;
+    }
   }
-  least_ = storedFor(least_);
-  most_ = storedFor(most_);
-  if (scale_ < 0) std::swap(least_, most_);
+  rangeWasUnpacked_ = true;
+  least_ = std::max(low, lowest);
+  most_ = high;
 }
 
 void Conventions::readFills(const AttributeFinder& find, bool hasDefaultFill) {
-  const std::vector<double> fills = numbersIn(find("_FillValue"));
-  for (const std::vector<double>& numbers : {fills, numbersIn(find("missing_value"))}) {
-    for (const double number : numbers) missing_.push_back(asStored(number));
+  const Attribute fills = find("_FillValue");
+  for (const Attribute& marks : {fills, find("missing_value")}) {
+    for (const double number : numbersIn(marks)) {
+      missing_.push_back(asStored(number));
+      if (marks.type.kind == 'f' && marks.type.size == sizeof(float) &&
+          stored_.size > sizeof(float))
+        missing_.push_back(asMeant(static_cast<float>(number)));
+    }
   }
   // Unpacking turns -0 into 0, and the hashes of stored jobs depend on where it does.
   packed_ = packed_ || !missing_.empty();
-  if (!fills.empty() || !hasDefaultFill) return;
+  if (!numbersIn(fills).empty() || !hasDefaultFill) return;
   const double fill = asStored(defaultFillOf(stored_));
   // Bytes have no value to spare, and among unsigned numbers a signed fill lies in the middle.
   if (stored_.size == 1 || wrap_ != 0) {
@@ -121,9 +140,7 @@ void Conventions::readFills(const AttributeFinder& find, bool hasDefaultFill) {
 
 // An attribute may have another type than its variable.
 double Conventions::asStored(double number) const {
-  if (stored_.kind == 'f' && stored_.size == sizeof(float) &&
-      std::abs(number) <= std::numeric_limits<float>::max())
-    return static_cast<float>(number);
+  if (stored_.kind == 'f') return asFloatOf(stored_.size, number);
   return number < 0 && number >= -wrap_ / 2 ? number + wrap_ : number;
 }
 

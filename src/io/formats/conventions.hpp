@@ -39,12 +39,14 @@ class Conventions {
 
   /// What a user would not expect, to follow the variable's name.
   [[nodiscard]] std::string remark() const;
+  [[nodiscard]] const std::string& warning() const { return warning_; }
   /// A default fill value that may just as well be data, and is read so. NaN if there is none.
   [[nodiscard]] double doubtfulFill() const { return doubtfulFill_; }
 
  private:
   void readPacking(const AttributeFinder& find);
   void readValidRange(const AttributeFinder& find);
+  void settleUnitsOfRange();
   void readFills(const AttributeFinder& find, bool hasDefaultFill);
   [[nodiscard]] double asStored(double number) const;
   [[nodiscard]] double unpacked(double number) const { return number * scale_ + offset_; }
@@ -59,6 +61,7 @@ class Conventions {
   double least_ = -HUGE_VAL;
   double most_ = HUGE_VAL;
   bool rangeWasUnpacked_ = false;
+  std::string warning_;
   double doubtfulFill_ = NAN;
 };
 

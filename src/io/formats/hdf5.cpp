@@ -38,8 +38,10 @@ Attribute attributeOf(hid_t dataset, const char* name) {
   const H5T_class_t kind = H5Tget_class(type);
   if (kind == H5T_INTEGER || kind == H5T_FLOAT || kind == H5T_ENUM)
     return {h5::realsAttribute(dataset, name), numberTypeOf(type)};
-  if (kind != H5T_STRING || H5Sget_simple_extent_npoints(h5::Id(H5Aget_space(attribute))) != 1)
-    return {};
+  const hssize_t count = H5Sget_simple_extent_npoints(h5::Id(H5Aget_space(attribute)));
+  if (kind != H5T_STRING || count == 0) return {};
+  if (count > 1)
+    throw InputError(fmt::format("its {} is a list of texts; make it one of numbers", name));
   return {.text = h5::textAttribute(dataset, name)};
 }
 
@@ -70,6 +72,7 @@ class Hdf5Source final : public ArraySource {
     doubtfulFill = fill ? conventions_.meaningOf(*fill) : conventions_.doubtfulFill();
     description = fmt::format("{} /{}{}", reversed_ ? "MATLAB variable" : "dataset", name,
                               conventions_.remark());
+    warning = conventions_.warning();
     sliceable = true;
     readGeometry();
   }

@@ -1,6 +1,7 @@
 // MATLAB's .mat files before version 7.3, through matio.
 #include <fmt/format.h>
 #include <matio.h>
+#include <zlib.h>
 
 #include <algorithm>
 #include <array>
@@ -55,15 +56,37 @@ bool isVersion4(std::string_view bytes) {
 }
 
 // matio fills in what a file that is cut short lacks, so the lengths of its elements are checked
-// first.
-void requireWhole(std::string_view bytes) {
-  if (!isVersion5(bytes)) return;
+// first. Returns each variable's bytes if they are compressed, and otherwise none.
+std::vector<std::string_view> packedElementsOf(std::string_view bytes) {
+  std::vector<std::string_view> elements;
+  if (!isVersion5(bytes)) return elements;
   if (bytes.size() < headerSize) refuseDamaged();
   const bool bigEndian = bytes[headerSize - 1] == 'I';
   for (std::size_t at = headerSize; at + 8 <= bytes.size();) {
-    at += 8 + std::size_t{numberAt(bytes, at + 4, bigEndian)};
+    const std::size_t length = numberAt(bytes, at + 4, bigEndian);
+    const bool packed = numberAt(bytes, at, bigEndian) == MAT_T_COMPRESSED;
+    elements.push_back(bytes.substr(at + 8, packed ? length : 0));
+    at += 8 + length;
     if (at > bytes.size()) refuseDamaged();
   }
+  return elements;
+}
+
+// matio stops short of the checksum.
+void requireChecksum(std::string_view packed) {
+  z_stream stream{};
+  stream.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(packed.data()));
+  stream.avail_in = static_cast<uInt>(packed.size());
+  std::vector<Bytef> unpacked(1 << 16);
+  int status = inflateInit(&stream);
+  // An element's length has 32 bits.
+  while (status == Z_OK && stream.avail_in > 0 && stream.total_out <= UINT32_MAX) {
+    stream.next_out = unpacked.data();
+    stream.avail_out = static_cast<uInt>(unpacked.size());
+    status = inflate(&stream, Z_NO_FLUSH);
+  }
+  inflateEnd(&stream);
+  if (status == Z_DATA_ERROR) refuseDamaged();
 }
 
 std::vector<std::int64_t> extentsOf(const matvar_t& variable) {
@@ -135,14 +158,20 @@ class Contents {
     for (const std::string& path : {location.name(), name}) {
       if (parts.contains(path) && isNumeric(*parts.at(path))) return path;
     }
-    if (hasObjects_ && (all.best().empty() || parts.contains(name))) {
+    if ((hasObjects_ || variables_.empty()) && (all.best().empty() || parts.contains(name))) {
       throw InputError(
-          "what it holds is a function handle or an object, such as a table; save the numbers as a "
-          "plain array");
+          "it holds nothing that matio reads as numbers, but perhaps a function handle or an "
+          "object, "
+          "such as a table; save the numbers again as a plain array");
     }
     if (!name.empty()) refuseName(location, "numeric variable", all.best());
     const bool plain = outer.hasArrays() || (!all.hasArrays() && !outer.best().empty());
     return loneName((plain ? outer : all).best(), location.path);
+  }
+
+  [[nodiscard]] std::size_t indexOf(const std::string& name) const {
+    return static_cast<std::size_t>(std::ranges::find(variables_, parts.at(name), &Variable::get) -
+                                    variables_.begin());
   }
 
   Parts parts;
@@ -188,7 +217,7 @@ SparseEntries entriesOf(const matvar_t& variable) {
 
 std::unique_ptr<ArraySource> open(const ArrayLocation& location) {
   const MappedFile mapped(location.path);
-  requireWhole(mapped.bytes());
+  const std::vector<std::string_view> packed = packedElementsOf(mapped.bytes());
   static bool complained = false;
   complained = false;
   Mat_LogInitFunc("cosplit", [](int level, char*) {
@@ -208,6 +237,8 @@ std::unique_ptr<ArraySource> open(const ArrayLocation& location) {
   const std::string outermost = path.substr(0, path.find('/'));
   if (!contents.parts.contains(outermost)) refuseDamaged();
   requireRoomFor(*contents.parts.at(outermost), mapped.bytes());
+  if (const std::size_t index = contents.indexOf(outermost); index < packed.size())
+    requireChecksum(packed[index]);
   const Variable whole(Mat_VarRead(file.get(), outermost.c_str()), Mat_VarFree);
   const matvar_t* variable = whole ? partsOf(*whole)[path] : nullptr;
   if (variable == nullptr || variable->data == nullptr || variable->class_type != info.class_type ||

@@ -182,6 +182,7 @@ class NetcdfSource final : public NetcdfArray {
     checkedCount(extents);
     description = fmt::format("dataset /{}{}", name, conventions_.remark());
     doubtfulFill = conventions_.doubtfulFill();
+    warning = conventions_.warning();
     sliceable = true;
   }
 

@@ -1,6 +1,8 @@
 #include "io/formats/numbers.hpp"
 
 #include <algorithm>
+#include <cfloat>
+#include <cmath>
 #include <cstring>
 #include <vector>
 
@@ -25,6 +27,18 @@ h5::Id integerType(std::size_t size, bool isSigned) {
 }
 
 }  // namespace
+
+double asFloatOf(std::size_t size, double number) {
+  const bool isDouble = size >= sizeof(double);
+  const double largest = isDouble ? DBL_MAX : size == sizeof(float) ? FLT_MAX : 65504;
+  if (std::abs(std::abs(number) / largest - 1) < 1e-5) return std::copysign(largest, number);
+  if (isDouble || !(std::abs(number) < largest)) return number;
+  if (size == sizeof(float)) return static_cast<float>(number);
+  constexpr int digitsOfHalf = 11;
+  int exponent = 0;
+  const double fraction = std::frexp(number, &exponent);
+  return std::ldexp(std::nearbyint(std::ldexp(fraction, digitsOfHalf)), exponent - digitsOfHalf);
+}
 
 NumberReader::NumberReader(char kind, std::size_t size, bool bigEndian)
     : type_(kind == 'f' ? floatType(size) : integerType(size, kind == 'i')), size_(size) {

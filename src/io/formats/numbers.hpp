@@ -7,6 +7,9 @@
 
 namespace cosplit {
 
+/// The float of `size` bytes that a number stands for. The largest is often given too few digits.
+double asFloatOf(std::size_t size, double number);
+
 /// Turns stored integers or floats into doubles. HDF5 does it, knowing every width and byte order.
 class NumberReader {
  public:

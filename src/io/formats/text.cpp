@@ -9,6 +9,7 @@ std::unique_ptr<ArraySource> open(const ArrayLocation& location) {
   const std::int64_t rows = std::ssize(table.values) / table.columns;
   auto source = sourceOf({rows, table.columns}, std::move(table.values), table.description);
   source->columnNames = std::move(table.columnNames);
+  source->warning = std::move(table.warning);
   source->positionKind = table.positionKind;
   source->linesWithMissing = std::move(table.linesWithMissing);
   return source;

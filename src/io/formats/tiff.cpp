@@ -76,6 +76,8 @@ class TiffPages final : public Planes {
     const std::int64_t planes = checkedCount(stack_.extents);
     const std::unique_ptr<ArraySource> first = decodePage(0);
     plane_ = first->extents;
+    goToDirectory(file_.get(), pages_[0].offset);
+    if (const TiffPage page(file_.get()); page.pixels.palette.empty()) noData_ = page.noData;
     arrange(stack_.extents, *first);
     if (pages_.size() == 1 && stack_.contiguous) {
       findRun(planes);
@@ -91,8 +93,8 @@ class TiffPages final : public Planes {
   }
 
   void read(std::int64_t first, std::span<double> values) override {
-    if (!run_) return Planes::read(first, values);
-    run_->read(bytes_, start_, first, values);
+    run_ ? run_->read(bytes_, start_, first, values) : Planes::read(first, values);
+    if (noData_) std::ranges::replace(values, *noData_, double{NAN});
   }
 
  private:
@@ -161,6 +163,8 @@ class TiffPages final : public Planes {
   Images pages_;
   TiffStack stack_;
   Extents plane_;
+  /// That of the first page, which may be alone in naming it.
+  std::optional<double> noData_;
   std::optional<NumberReader> run_;
   std::size_t start_ = 0;
 };
@@ -238,6 +242,8 @@ std::unique_ptr<ArraySource> open(const ArrayLocation& location) {
   }
   if (single && (described == 1 || !stack->contiguous))
     return lonePage(tiff, pages[0], fileSize, described);
+  if (!single && described > 1 && stack->contiguous && stack->style.empty())
+    throw InputError("it holds several stacks of one directory each; save the one you mean alone");
   // A writer that appends pages describes the first one alone.
   if (described == 1 || (stack->style.empty() && described < std::ssize(pages)))
     stack = TiffStack{.style = "", .extents = {std::ssize(pages)}};

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <limits>
 #include <map>
 
 #include "cosplit/error.hpp"
@@ -53,18 +52,16 @@ bool endsInAlpha(TIFF* tiff) {
          kinds[count - 1] != EXTRASAMPLE_UNSPECIFIED;
 }
 
-std::optional<double> noDataOf(TIFF* tiff, bool singlePrecision) {
+std::optional<double> noDataOf(TIFF* tiff, char kind, std::size_t bits) {
   constexpr std::uint32_t gdalNoData = 42113;
   const auto [items, count] = privateTag(tiff, gdalNoData);
   std::string text(static_cast<const char*>(items), count);
   std::erase(text, '\0');
   std::ranges::replace(text, ',', '.');
+  // Rounded up, the largest double is none.
+  if (const std::size_t at = text.find("1.79769313486232e+308"); at < 2) text.erase(at + 10, 6);
   const std::optional<double> value = toReal(trimmed(text));
-  if (!value || !singlePrecision || !std::isfinite(*value)) return value;
-  // The largest float is often written with too few digits.
-  constexpr double largest = std::numeric_limits<float>::max();
-  if (std::abs(std::abs(*value) / largest - 1) < 1e-5) return std::copysign(largest, *value);
-  return std::abs(*value) < largest ? static_cast<float>(*value) : *value;
+  return value && kind == 'f' ? asFloatOf(bits / 8, *value) : value;
 }
 
 Pixels describe(TIFF* tiff, std::size_t bits, char kind) {
@@ -243,7 +240,7 @@ TiffPage::TiffPage(TIFF* tiff)
         "slice");
   }
   slices = std::max<std::int64_t>(slices, 1);
-  noData = noDataOf(tiff, kind == 'f' && bits == 32);
+  noData = noDataOf(tiff, kind, bits);
   pixels = describe(tiff, bits, kind);
 }
 

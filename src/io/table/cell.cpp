@@ -119,7 +119,7 @@ bool isMissing(std::string_view cell) {
   constexpr std::array spellings{"na"sv,           "n/a"sv,  "nan"sv,  "-nan"sv, "null"sv,
                                  "none"sv,         "<na>"sv, "n.a."sv, "-"sv,    "--"sv,
                                  "missing"sv,      "?"sv,    "."sv,    ".."sv,   "\xE2\x80\x93"sv,
-                                 "\xE2\x80\x94"sv, "..."sv,  "…"sv,    ":"sv};
+                                 "\xE2\x80\x94"sv, ":"sv};
   // Eurostat adds the reason, as in ": c".
   const bool withReason =
       cell.starts_with(": ") && cell.size() <= 5 && std::ranges::none_of(cell, isDigit);

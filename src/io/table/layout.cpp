@@ -11,6 +11,7 @@
 #include "cosplit/error.hpp"
 #include "io/table/cell.hpp"
 #include "io/table/dialect.hpp"
+#include "io/table/encoding.hpp"
 #include "io/table/naming.hpp"
 #include "io/table/numeric_header.hpp"
 #include "text/text.hpp"
@@ -51,6 +52,14 @@ Layout::Layout(std::string_view text, char delimiter, std::optional<bool> header
   dataRows_ = static_cast<std::size_t>(
       std::ranges::count_if(samples, [](const Row* row) { return !row->blank(); }));
   findKey(rows);
+  const auto isCommentedOut = [&](const Row& row) {
+    return row.comment && width() > 1 && row.cells.size() == width() && isNumber(row.cells[0]);
+  };
+  if (const auto count = std::ranges::count_if(rows, isCommentedOut);
+      static_cast<std::size_t>(count) > dataRows_)
+    warning_ =
+        "most of its rows begin as comments do, and are skipped; if they are data, put their "
+        "labels in quotes";
 }
 
 // Of what looked like data: a row of names that are numbers, and one of units that are dashes.
@@ -76,17 +85,37 @@ std::span<const Row*> Layout::withoutHeaders(std::span<const Row*> rows) {
   }
   const auto isUnits = [&](const Row* row) { return isDashes(*row); };
   if (!names_.empty() && rows.size() > 1 && isUnits(rows.front()) &&
-      std::ranges::count_if(rows, isUnits) == 1)
+      std::ranges::count_if(rows, isUnits) == 1) {
+    if (width() == 1) {
+      warning_ = fmt::format(
+          "the dash on line {} is taken for a unit; if it is a missing sample, write NA",
+          rows.front()->line);
+    }
     dropFirst();
+  }
   return rows;
 }
 
-bool Layout::isNames(std::span<const Row* const> rows) const {
-  if (header_) return namesLine_ == 0;
+// What is in doubt gets a warning, not a refusal: cosplit 0.1 read such tables, often rightly.
+bool Layout::isNames(std::span<const Row* const> rows) {
+  using enum Likelihood;
+  if (header_ && namesLine_ == 0) return true;
   std::vector<std::size_t> columns = numericColumns();
-  std::erase(columns, 0);
-  return (!numeric_[0] || rows.front()->cell(0).empty()) &&
-         isNumericHeader(rows, columns, !names_.empty());
+  const std::string_view label = rows.front()->cell(0);
+  const bool labelled = label.empty() || (!numeric_[0] && !startsLikeNumber(label));
+  if (labelled) std::erase(columns, 0);
+  const Likelihood likelihood = labelled || header_ ? likelihoodOfHeader(rows, columns) : no;
+  // Under a title, or the upper one of two rows of names.
+  if (namesLine_ != 0)
+    return header_ ? likelihood >= probably : likelihood == surely && !label.empty();
+  if (likelihood == probably) {
+    warning_ = fmt::format("line {} is taken for a header; if it is data, add -header false",
+                           rows.front()->line);
+  } else if (likelihood == perhaps) {
+    warning_ = fmt::format("line {} is taken for data; if it is a header, add -header true",
+                           rows.front()->line);
+  }
+  return likelihood >= probably;
 }
 
 bool Layout::isDashes(const Row& row) const {
@@ -163,7 +192,7 @@ bool Layout::startsData(const Row& row) const {
   if (row.filledWidth() > width() && width() > 1) return false;
   if (row.cells.size() < width() || !isData(row) || isIndexHeader(row)) return false;
   if (firstCellIsDigits_ && !startsLikeNumber(row.cell(0)) && !isMissing(row.cell(0)) &&
-      !isNumber(row.cell(0))) {
+      !isNumber(row.cell(0)) && !hasControlCharacters(row.cell(0))) {
     return false;
   }
   for (std::size_t column = 0; column < width(); ++column) {
@@ -176,7 +205,8 @@ bool Layout::isData(const Row& row) const {
   if (row.comment || row.cells.empty() || (width() > 1 && row.blank())) return false;
   const std::string_view label = row.cell(0);
   if (isSummaryLabel(label)) return false;
-  const bool textLabel = !startsLikeNumber(label) && !isMissing(label) && !isNumber(label);
+  const bool textLabel = !startsLikeNumber(label) && !isMissing(label) && !isNumber(label) &&
+                         !hasControlCharacters(label);
   if (firstCellIsDigits_ && textLabel) return false;
   bool allMissing = true;
   for (std::size_t column = 0; column < width(); ++column) {
@@ -243,14 +273,14 @@ std::vector<std::size_t> Layout::itemColumns() const {
 }
 
 std::vector<std::size_t> Layout::columnsOfSeries(const Row& row, bool labelled) const {
-  std::vector<std::size_t> columns = itemColumns();
-  if (names_.empty()) {
-    columns.resize(row.filledWidth() - std::min(row.filledWidth(), columns.front()));
-    std::iota(columns.begin(), columns.end(), itemColumns().front());
-  }
-  const bool firstIsKey =
-      !names_.empty() && (namesLabels(nameOf(0)) || (hasKey_ && dataRows_ > 2) ||
-                          (startsLikeNumber(nameOf(width() - 1)) && !startsLikeNumber(nameOf(0))));
+  const std::vector<std::size_t> filled = itemColumns();
+  std::size_t first = filled.front();
+  while (first > 0 && !filled_[first - 1]) --first;
+  const std::size_t end = names_.empty() ? row.filledWidth() : filled.back() + 1;
+  std::vector<std::size_t> columns(end - std::min(first, end));
+  std::iota(columns.begin(), columns.end(), first);
+  const bool firstIsKey = namesLabels(nameOf(0)) ||
+                          (startsLikeNumber(nameOf(width() - 1)) && !startsLikeNumber(nameOf(0)));
   std::erase_if(columns, [&](std::size_t column) {
     return (column == 0 && (labelled || firstIsKey)) || isSummaryLabel(nameOf(column));
   });

@@ -16,6 +16,8 @@ class Layout {
 
   [[nodiscard]] std::size_t width() const { return numeric_.size(); }
   [[nodiscard]] std::int64_t firstLine() const { return firstLine_; }
+  /// What it had to guess; usually empty.
+  [[nodiscard]] const std::string& warning() const { return warning_; }
 
   /// Whether a column names or orders the rows, so that a row without any cell is no sample.
   [[nodiscard]] bool hasKey() const { return hasKey_; }
@@ -51,7 +53,7 @@ class Layout {
  private:
   void classifyColumns(const std::vector<Row>& rows);
   std::span<const Row*> withoutHeaders(std::span<const Row*> rows);
-  [[nodiscard]] bool isNames(std::span<const Row* const> rows) const;
+  bool isNames(std::span<const Row* const> rows);
   [[nodiscard]] bool isDashes(const Row& row) const;
   void findKey(const std::vector<Row>& rows);
   [[nodiscard]] bool isIndexHeader(const Row& row) const;
@@ -64,6 +66,7 @@ class Layout {
   [[nodiscard]] std::size_t find(const std::string& given, std::string_view option) const;
 
   std::optional<bool> header_;
+  std::string warning_;
   std::vector<bool> numeric_;
   std::vector<bool> hasNumber_;
   std::vector<bool> filled_;

@@ -1,13 +1,10 @@
 #include "io/table/numeric_header.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <functional>
 
-#include "cosplit/error.hpp"
 #include "io/table/cell.hpp"
 #include "text/text.hpp"
 
@@ -36,15 +33,13 @@ bool isWhole(double number) {
 }
 
 bool areYears(const Numbers& numbers) {
-  return !numbers.empty() && isOrdered(numbers) && std::ranges::all_of(numbers, [](double number) {
-    return number >= 1700 && number <= 2100 && isWhole(number);
+  return !numbers.empty() && std::ranges::all_of(numbers, [](double number) {
+    return number >= 1800 && number <= 2100 && isWhole(number);
   });
 }
 
-// Short runs of small numbers are so by chance.
 bool areSteps(const Numbers& numbers) {
   if (numbers.size() < 3 || !isOrdered(numbers)) return false;
-  if (numbers.size() == 3 && std::ranges::min(numbers) < 100) return false;
   const double step = numbers[1] - numbers[0];
   return std::ranges::adjacent_find(numbers, [&](double a, double b) {
            return std::abs(b - a - step) > 0.01 * std::abs(step);
@@ -55,65 +50,73 @@ bool isLongRun(const Numbers& numbers) {
   return numbers.size() >= 7 && isOrdered(numbers);
 }
 
-std::string withoutDigits(std::string_view label) {
-  std::string rest(label);
-  std::erase_if(rest, [](char c) { return c >= '0' && c <= '9'; });
-  return rest;
+// As "s1" and "s2" are.
+bool areNumberedAlike(std::string one, std::string other) {
+  const auto isDigit = [](char c) { return c >= '0' && c <= '9'; };
+  return std::erase_if(one, isDigit) > 0 && std::erase_if(other, isDigit) > 0 && one == other;
 }
+
+// What sets a row apart from those under it.
+struct Signs {
+  Signs(const Numbers& own, const std::vector<Numbers>& below) {
+    const auto isAlone = [&](bool (*fits)(const Numbers&)) {
+      return fits(own) && 2 * std::ranges::count_if(below, fits) < std::ssize(below);
+    };
+    const double least = std::ranges::min(own);
+    const double most = std::ranges::max(own);
+    // Short runs of small numbers are even by chance.
+    const bool steps = isAlone(areSteps) && (own.size() > 3 || least >= 100);
+    const bool years = isAlone(areYears) && (own.size() > 1 || (least >= 1950 && least <= 2050));
+    pattern = steps || years;
+    longPattern = isAlone(isLongRun) || (steps && own.size() >= 5) ||
+                  (years && own.size() > 1 &&
+                   (steps || (most > least && most - least < static_cast<double>(own.size()))));
+    const auto isNear = [&](double number) { return number > least / 2 && number < 2 * most; };
+    apart = least >= 100 && std::ranges::none_of(below, [&](const Numbers& numbers) {
+              return std::ranges::any_of(numbers, isNear);
+            });
+  }
+
+  bool pattern = false;
+  bool longPattern = false;
+  bool apart = false;
+};
 
 }  // namespace
 
 bool namesLabels(std::string_view cell) {
-  constexpr std::array words{"name",       "id",       "label",      "sample",   "region",
-                             "country",    "state",    "city",       "site",     "station",
-                             "series",     "variable", "year",       "years",    "date",
-                             "wavelength", "lambda",   "wavenumber", "nm",       "indicator",
-                             "item",       "category", "subject",    "geo",      "index",
-                             "code",       "channel",  "sensor",     "spectrum", "month"};
+  constexpr std::string_view words =
+      " name id label sample region country state city site station series variable product item "
+      "category subject indicator geo index code channel sensor spectrum species row no year years "
+      "month day date hour time period step wavelength wavenumber lambda nm cm ";
   std::string text = lowered(cell);
-  if (withoutDigits(text) != text) return false;
+  if (text.find_first_of("0123456789") != std::string::npos) return false;
   std::ranges::replace_if(
-      text, [](char c) { return c < 'a' || c > 'z'; }, ' ');
-  return std::ranges::any_of(
-      split(text, ' '), [&](std::string_view word) { return std::ranges::count(words, word) > 0; });
+      text, [](char c) { return c > 0 && (c < 'a' || c > 'z'); }, ' ');
+  return !trimmed(text).empty() &&
+         std::ranges::all_of(split(text, ' '), [&](std::string_view word) {
+           return word.empty() ||
+                  words.find(" " + std::string(word) + " ") != std::string_view::npos;
+         });
 }
 
-bool isNumericHeader(std::span<const Row* const> rows, std::span<const std::size_t> columns,
-                     bool underNames) {
-  if (rows.size() < 2) return false;
+Likelihood likelihoodOfHeader(std::span<const Row* const> rows,
+                              std::span<const std::size_t> columns) {
+  using enum Likelihood;
+  if (rows.size() < 2) return no;
   const std::string_view label = rows[0]->cell(0);
   const std::string_view next = rows[1]->cell(0);
   const Numbers own = numbersOf(*rows[0], columns);
-  if (own.empty() || !isOrdered(own) || startsLikeNumber(label) || next.empty() ||
-      withoutDigits(label) == withoutDigits(next))
-    return false;
-
+  if (own.empty() || areNumberedAlike(std::string(label), std::string(next))) return no;
   std::vector<Numbers> below;
-  Numbers all;
-  for (const Row* row : rows.subspan(1)) {
-    below.push_back(numbersOf(*row, columns));
-    all.insert(all.end(), below.back().begin(), below.back().end());
-  }
-  if (all.empty()) return false;
-  const auto isAlone = [&](bool (*fits)(const Numbers&)) {
-    return fits(own) && 2 * std::ranges::count_if(below, fits) < std::ssize(below);
-  };
-  const bool patterned = isAlone(areYears) || isAlone(areSteps) || isAlone(isLongRun);
-  const auto [least, most] = std::ranges::minmax(own);
-  const bool apart =
-      least >= 100 && std::ranges::none_of(all, [low = least, high = most](double number) {
-        return number > low / 2 && number < 2 * high;
-      });
-  const bool named = namesLabels(label) && !namesLabels(next);
-  if (underNames) return own.size() > 1 && patterned && (named || apart);
-  if (own.size() > 1) return named || patterned || apart;
-  if (!areYears(own)) return least >= 100 && named;
-  if (named || label.empty() || apart || !std::ranges::all_of(all, isWhole)) return true;
-  if (!patterned) return false;
-  throw InputError(fmt::format(
-      "{:g} on line {} may be a year that names its column, or a sample; add -header true or "
-      "-header false",
-      own[0], rows[0]->line));
+  for (const Row* row : rows.subspan(1)) below.push_back(numbersOf(*row, columns));
+  const Signs signs(own, below);
+  const bool named = !next.empty() && (label.empty() || (namesLabels(label) && !namesLabels(next)));
+  if (named && (signs.pattern || signs.longPattern || areYears(own))) return surely;
+  if (named && !label.empty() && isOrdered(own) && (own.size() > 1 || signs.apart)) return probably;
+  if (signs.longPattern || (signs.pattern && signs.apart)) return probably;
+  const bool likeWavelengths = signs.apart && isOrdered(own) && (own.size() > 2 || named);
+  return signs.pattern || likeWavelengths || (named && !label.empty()) ? perhaps : no;
 }
 
 }  // namespace cosplit::table

@@ -10,9 +10,11 @@ namespace cosplit::table {
 /// Whether a cell reads as the name of a column of labels, as "Country" or "Sample ID" do.
 bool namesLabels(std::string_view cell);
 
-/// Whether the first of `rows`, which all look like data, names their numeric `columns` by numbers.
-/// Throws InputError if it is as likely either way.
-bool isNumericHeader(std::span<const Row* const> rows, std::span<const std::size_t> columns,
-                     bool underNames);
+/// Whether a row is a header.
+enum class Likelihood : std::uint8_t { no, perhaps, probably, surely };
+
+/// Of the first of `rows`, which all look like data and have their numbers in `columns`.
+Likelihood likelihoodOfHeader(std::span<const Row* const> rows,
+                              std::span<const std::size_t> columns);
 
 }  // namespace cosplit::table

@@ -13,17 +13,24 @@ namespace {
 
 // A quote that stays open for longer is a stray one.
 constexpr std::size_t longestQuotedCell = 4096;
+constexpr std::size_t sampleSize = 1 << 16;
 
-// Excel and its like pad with these too.
+// Excel and its like pad with no-break spaces too, and loggers frame a line with control
+// characters.
 std::string_view withoutPadding(std::string_view cell) {
   constexpr std::string_view noBreakSpace = "\xC2\xA0";
   const auto isPlain = [](char c) { return c > ' ' && c < '\x7F'; };
+  const auto isControl = [](char c) { return static_cast<unsigned char>(c) < ' '; };
   while (cell.empty() || !isPlain(cell.front()) || !isPlain(cell.back())) {
     cell = trimmed(cell);
     if (cell.starts_with(noBreakSpace)) {
       cell.remove_prefix(noBreakSpace.size());
     } else if (cell.ends_with(noBreakSpace)) {
       cell.remove_suffix(noBreakSpace.size());
+    } else if (!cell.empty() && isControl(cell.front())) {
+      cell.remove_prefix(1);
+    } else if (!cell.empty() && isControl(cell.back())) {
+      cell.remove_suffix(1);
     } else {
       break;
     }
@@ -33,7 +40,6 @@ std::string_view withoutPadding(std::string_view cell) {
 
 // Whether its rows begin with text, as far as they are no comments.
 bool hasLabels(std::string_view text) {
-  constexpr std::size_t sampleSize = 1 << 16;
   std::size_t numbered = 0;
   std::size_t labelled = 0;
   for (text = text.substr(0, sampleSize); !text.empty();) {
@@ -97,16 +103,19 @@ bool RowReader::isNumberedRow(std::string_view line) {
   if (delimiter_ == blanks) std::ranges::replace(parted, '\t', blanks);
   std::vector<std::string_view> cells = split(parted, delimiter_);
   if (delimiter_ == blanks) std::erase(cells, "");
-  const auto isValue = [](std::string_view cell) {
-    return holdsNumber(cell) && cell.find(' ') == cell.npos;
-  };
-  // "#1,2,3" numbers the columns.
+  const std::size_t digits = cells[0].find_first_not_of("0123456789");
+  const bool onlyNumber = digits == std::string_view::npos;
+  if (cells.size() < 2 || (!onlyNumber && cells[0][digits] != ' ')) return false;
+  // It may be a numbered note, as in "#1 was lost".
+  if ((!onlyNumber || delimiter_ == blanks) && !startsLikeNumber(cells.back()) &&
+      !isMissing(cells.back()) &&
+      (delimiter_ == blanks || (!isNumber(cells[1]) && !isMissing(cells[1]))))
+    return false;
+  // On its own, "#1,2,3" numbers the columns.
   std::size_t counted = 0;
   while (counted < cells.size() && cells[counted] == std::to_string(counted + 1)) ++counted;
-  if (cells.size() < 2 || (counted == cells.size() && counted > 2)) return false;
-  if (!isMissing(cells.back()) &&
-      std::none_of(delimiter_ == blanks ? cells.end() - 1 : cells.begin() + 1, cells.end(),
-                   isValue))
+  if (counted == cells.size() && counted > 2 &&
+      text_.substr(0, sampleSize).find("#2") == std::string_view::npos)
     return false;
   if (!hasLabels_) hasLabels_ = hasLabels(text_);
   return *hasLabels_;

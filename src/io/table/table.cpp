@@ -38,6 +38,7 @@ class BodyReader {
         delimiter_(delimiter),
         columns_(std::move(columns)),
         decimal_(decimal) {
+    table_.warning = layout.warning();
     for (std::size_t column = 0; options.items && column < layout.width(); ++column) {
       if (!std::ranges::binary_search(columns_, column)) leftOut_.push_back(column);
     }

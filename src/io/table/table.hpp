@@ -21,6 +21,8 @@ struct Table {
   std::vector<std::int64_t> linesWithMissing;
   /// Which columns were read and how many lines were skipped.
   std::string description;
+  /// Of what had to be guessed.
+  std::string warning;
 };
 
 /// Throws InputError, naming the line and the option that would help.
