@@ -86,8 +86,13 @@ bool replaces(const Record& later, const Record& held) {
 void requireIntactResult(const Store& store) {
   const Path& path = store.result();
   if (!isThere(path)) return;
-  const std::string fault = readStored(path, [&] { verifyHashes(h5::openFile(path)); }).damage;
-  if (!fault.empty())
+  bool opened = false;
+  const std::string fault = readStored(path, [&] {
+                              const h5::Id file = h5::openFile(path);
+                              opened = true;
+                              verifyHashes(file);
+                            }).damage;
+  if (opened && !fault.empty())
     throw InputError(fmt::format("cannot read {} as a result: {}", path.string(), fault));
 }
 

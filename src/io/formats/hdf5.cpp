@@ -52,8 +52,7 @@ Conventions conventionsOf(hid_t dataset, bool isNetcdf) {
 
 class Hdf5Source final : public ArraySource {
  public:
-  Hdf5Source(const ArrayLocation& location, bool isNetcdf)
-      : file_(isNetcdf ? h5::openApart(location.path) : h5::openFile(location.path)) {
+  Hdf5Source(const ArrayLocation& location, bool isNetcdf) : file_(h5::openFile(location.path)) {
     const std::string name = chooseDataset(file_, location);
     dataset_ = h5::Dataset(file_, name);
     conventions_ = conventionsOf(dataset_, isNetcdf);
@@ -151,7 +150,7 @@ std::unique_ptr<ArraySource> open(const ArrayLocation& given) {
   const h5::Quiet quiet;
   provideLzf();
   ArrayLocation location = given;
-  const h5::Id file = h5::openApart(location.path);
+  const h5::Id file = h5::openFile(location.path);
   const bool isNetcdf = isNetcdf4(file);
   if (std::optional<NetcdfVariable> variable =
           isNetcdf ? findNetcdfVariable(location) : std::nullopt) {

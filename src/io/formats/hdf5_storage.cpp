@@ -176,7 +176,7 @@ class Inspection {
       const std::string inner = nameBy(H5Pget_virtual_dsetname);
       const std::optional<Path> path = findSource(named, file, prefixes);
       if (!path) refuseSource(named, "is absent");
-      const h5::Id sourceFile = h5::openApart(*path);
+      const h5::Id sourceFile = h5::openFile(*path);
       if (!isDataset(sourceFile, inner)) refuseSource(named + ":" + inner, "is absent");
       const h5::Dataset source(sourceFile, inner);
       const h5::Id placed(H5Pget_virtual_vspace(creation, index));

@@ -2,12 +2,15 @@
 
 #include <fmt/format.h>
 
+#include "io/hdf5/driver.hpp"
+
 namespace cosplit::h5 {
 namespace {
 
 // Locks fail on some Lustre and NFS mounts, and no file here is ever read while it is written.
 Id accessWithoutLocks() {
   Id access(H5Pcreate(H5P_FILE_ACCESS));
+  useOwnDriver(access);
   ok(H5Pset_file_locking(access, false, true));
   // The sieve would read and rewrite 64 KiB around every short row.
   ok(H5Pset_sieve_buf_size(access, 0));
@@ -19,11 +22,9 @@ void writeTo(const std::function<Id()>& open, const Path& shownAs,
   const Quiet quiet;
   try {
     Id::takeFailedClose();
-    Id file = open();
-    fill(file);
-    // A dataset writes its last chunks as it closes.
+    fill(open());
+    // Datasets and the file write their last bytes as they close.
     if (const std::string cause = Id::takeFailedClose(); !cause.empty()) throw Failure(cause);
-    file.close();
   } catch (const Failure& failure) {
     throw SystemError(fmt::format("cannot write {}: {}", shownAs.string(), failure.what()));
   }
@@ -34,13 +35,6 @@ void writeTo(const std::function<Id()>& open, const Path& shownAs,
 Id openFile(const Path& path) {
   const Quiet quiet;
   return Id(H5Fopen(path.c_str(), H5F_ACC_RDONLY, accessWithoutLocks()));
-}
-
-Id openApart(const Path& path) {
-  const Quiet quiet;
-  const Id access = accessWithoutLocks();
-  ok(H5Pset_fapl_stdio(access));
-  return Id(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
 }
 
 void writeFile(const Path& path, const Path& shownAs, const std::function<void(hid_t)>& fill) {

@@ -10,10 +10,6 @@ namespace cosplit::h5 {
 /// Opens a file to read, on this rank alone.
 Id openFile(const Path& path);
 
-/// The same, apart from any other opening of it. HDF5 refuses to share one with a library that has
-/// other settings, as netCDF has.
-Id openApart(const Path& path);
-
 /// Creates a file on this rank alone, lets `fill` write it, and closes it.
 /// A failure is a SystemError that names `shownAs`.
 void writeFile(const Path& path, const Path& shownAs, const std::function<void(hid_t)>& fill);

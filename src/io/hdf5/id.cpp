@@ -30,6 +30,11 @@ std::string& failedClose() {
   return cause;
 }
 
+bool& isClosing() {
+  static bool closing = false;
+  return closing;
+}
+
 }  // namespace
 
 void throwFailure() {
@@ -37,7 +42,15 @@ void throwFailure() {
 }
 
 Id::~Id() {
-  if (id_ >= 0 && H5Idec_ref(id_) < 0 && failedClose().empty()) failedClose() = lastCause();
+  if (id_ < 0) return;
+  isClosing() = true;
+  if (H5Idec_ref(id_) < 0) blameClose(lastCause().c_str());
+  isClosing() = false;
+}
+
+bool Id::blameClose(const char* cause) {
+  if (isClosing() && failedClose().empty()) failedClose() = cause;
+  return isClosing();
 }
 
 std::string Id::takeFailedClose() {

@@ -44,11 +44,10 @@ class Id {
   operator hid_t() const { return id_; }
   [[nodiscard]] bool isOpen() const { return id_ >= 0; }
 
-  /// Closes now, and throws if what was buffered cannot be written.
-  void close() { ok(H5Idec_ref(std::exchange(id_, H5I_INVALID_HID))); }
-
   /// Why a destructor has failed to close something since the last call; empty if none has.
   static std::string takeFailedClose();
+  /// Gives that cause, if a destructor is at work, and otherwise returns false.
+  static bool blameClose(const char* cause);
 
  private:
   hid_t id_ = H5I_INVALID_HID;

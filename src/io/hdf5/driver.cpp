@@ -1,0 +1,44 @@
+#include "io/hdf5/driver.hpp"
+
+#if __has_include(<H5FDdevelop.h>)
+#include <H5FDdevelop.h>
+#endif
+
+#include <cerrno>
+#include <cstring>
+
+namespace cosplit::h5 {
+namespace {
+
+// Only an open file shows it.
+const H5FD_class_t& usualDriver() {
+  static const H5FD_class_t driver = [] {
+    const Id access(H5Pcreate(H5P_FILE_ACCESS));
+    ok(H5Pset_fapl_sec2(access));
+    H5FD_t* file = H5FDopen("/dev/null", H5F_ACC_RDONLY, access, HADDR_UNDEF);
+    if (file == nullptr) throwFailure();
+    const H5FD_class_t found = *file->cls;
+    H5FDclose(file);
+    return found;
+  }();
+  return driver;
+}
+
+template <auto call, class... Arguments>
+herr_t unlessClosing(Arguments... arguments) {
+  const herr_t status = (usualDriver().*call)(arguments...);
+  return status < 0 && Id::blameClose(std::strerror(errno)) ? 0 : status;
+}
+
+}  // namespace
+
+void useOwnDriver(hid_t access) {
+  H5FD_class_t driver = usualDriver();
+  driver.write = unlessClosing<&H5FD_class_t::write>;
+  driver.truncate = unlessClosing<&H5FD_class_t::truncate>;
+  driver.close = unlessClosing<&H5FD_class_t::close>;
+  const Id registered(H5FDregister(&driver));
+  ok(H5Pset_driver(access, registered, nullptr));
+}
+
+}  // namespace cosplit::h5
