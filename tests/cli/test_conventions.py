@@ -107,7 +107,11 @@ def test_attributes_of_another_type_than_their_variable():
                 NAN,
             ],
             netcdf("e", "i2", [1, -2, -1], _Unsigned="true", missing_value=65535): [1, 65534, NAN],
-            netcdf("h", "i2", [0, 5000, 10001], valid_range=[0.0, 1e4], scale_factor=10.0): [0, 5e4, NAN],
+            netcdf("h", "i2", [0, 5000, 10001], valid_range=[0.0, 1e4], scale_factor=10.0): [
+                0,
+                5e4,
+                NAN,
+            ],
             netcdf("i", "f8", [1, -999.9], missing_value=np.float32(-999.9)): [1, NAN],
             netcdf("j", "u2", [1, 9], valid_range=np.int16([0, -2])): [1, 9],
             netcdf("f", "u1", [1, 255, 2]): [1, 255, 2],
@@ -265,9 +269,14 @@ def test_tiffs_of_cameras_and_maps():
             f"n{text}", np.float32([[1, fill], [3, 4]]), extratags=[(42113, "s", 0, text, True)]
         )
         expectations[f"n{text}"] = [[1, NAN], [3, 4]]
-    for kind, text, fill in [("f2", "-9999", -9999), ("f8", "-1.79769313486232e+308", np.finfo("f8").min)]:
+    for kind, text, fill in [
+        ("f2", "-9999", -9999),
+        ("f8", "-1.79769313486232e+308", np.finfo("f8").min),
+    ]:
         stack = np.array([[[1, fill], [3, 4]]] * 2, kind)
-        tifffile.imwrite(kind, stack, truncate=kind == "f2", extratags=[(42113, "s", 0, text, True)])
+        tifffile.imwrite(
+            kind, stack, truncate=kind == "f2", extratags=[(42113, "s", 0, text, True)]
+        )
         expectations[kind] = [[[1, NAN], [3, 4]]] * 2
     with tifffile.TiffWriter("masked") as file:
         file.write(IMAGE, metadata=None)
@@ -389,7 +398,12 @@ def test_a_valid_file_that_cannot_be_read_is_told_what_it_is():
 
 @pytest.mark.parametrize(
     "fill, typed, ranks",
-    [(-9999, "-9999", 1), (9.969209968386869e36, "9.97e36", 3), (-999.9, "-999.9", 1), (1e15, "1e15", 1)],
+    [
+        (-9999, "-9999", 1),
+        (9.969209968386869e36, "9.97e36", 3),
+        (-999.9, "-999.9", 1),
+        (1e15, "1e15", 1),
+    ],
 )
 def test_an_undeclared_fill_value_is_named_and_can_be_declared(fill, typed, ranks):
     z = noisy_steps(90, seed=1).astype("f4")

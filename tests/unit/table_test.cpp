@@ -172,7 +172,7 @@ TEST_CASE("units, numbered rows and control characters leave the samples as they
   CHECK(read("z\n-\n5\n-\n6\n").size() == 4);
   CHECK(read("name,z\na,-\nb,5\nc,: c\n").size() == 3);
   CHECK(read("t,z\n\0021,5\n2,6\n\033[m3,7\n", {"z"}) == Values{5, 6, 7});
-  CHECK(read("id,a,b\n#1,2,3\n#2,,x\n#3,7,9\n", {"a"}).size() == 3);
+  CHECK(read("id,a,b\n#1,2,3\n#2,,8\n#3,7,9\n", {"a"}).size() == 3);
   CHECK(read("#1st try, 25\n#2020-01-01,99\na,5\nb,6\n") == Values{5, 6});
   CHECK_THROWS_WITH(read("id,z\n#1,5\n#2,<0.1\n#3,7\n"), ContainsSubstring("on line 3"));
   CHECK_THROWS_WITH(read("t,z\n0,5\n1,6\0017\n", {"z"}), ContainsSubstring("on line 3"));

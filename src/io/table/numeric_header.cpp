@@ -53,7 +53,8 @@ bool isLongRun(const Numbers& numbers) {
 // As "s1" and "s2" are.
 bool areNumberedAlike(std::string one, std::string other) {
   const auto isDigit = [](char c) { return c >= '0' && c <= '9'; };
-  return std::erase_if(one, isDigit) > 0 && std::erase_if(other, isDigit) > 0 && one == other;
+  return std::erase_if(one, isDigit) > 0 && std::erase_if(other, isDigit) > 0 && !one.empty() &&
+         one == other;
 }
 
 // What sets a row apart from those under it.

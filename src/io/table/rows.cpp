@@ -20,7 +20,8 @@ constexpr std::size_t sampleSize = 1 << 16;
 std::string_view withoutPadding(std::string_view cell) {
   constexpr std::string_view noBreakSpace = "\xC2\xA0";
   const auto isPlain = [](char c) { return c > ' ' && c < '\x7F'; };
-  const auto isControl = [](char c) { return static_cast<unsigned char>(c) < ' '; };
+  // An escape begins a sequence, which would look like text without it.
+  const auto isControl = [](char c) { return static_cast<unsigned char>(c) < ' ' && c != '\x1B'; };
   while (cell.empty() || !isPlain(cell.front()) || !isPlain(cell.back())) {
     cell = trimmed(cell);
     if (cell.starts_with(noBreakSpace)) {
