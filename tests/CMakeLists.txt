@@ -47,7 +47,8 @@ if(COSPLIT_SANITIZE)
   # Open MPI does not free what it allocates.
   list(PREPEND on_this_host env ASAN_OPTIONS=detect_leaks=0:verify_asan_link_order=0 UBSAN_OPTIONS=print_stacktrace=1)
 endif()
-add_test(NAME unit COMMAND ${on_this_host} $<TARGET_FILE:cosplit_tests>)
+set(on_own_core ${CMAKE_CURRENT_SOURCE_DIR}/on_own_core.sh ${CMAKE_CURRENT_BINARY_DIR} ${on_this_host})
+add_test(NAME unit COMMAND ${on_own_core} $<TARGET_FILE:cosplit_tests>)
 foreach(ranks 2 3)
   add_test(NAME unit_on_${ranks}_ranks
            COMMAND ${on_this_host} ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:cosplit_tests> [parallel])
@@ -55,7 +56,7 @@ foreach(ranks 2 3)
 endforeach()
 
 foreach(trial bounds invariance)
-  add_test(NAME ${trial} COMMAND ${on_this_host} $<TARGET_FILE:cosplit_campaign> ${trial} 0 2000)
+  add_test(NAME ${trial} COMMAND ${on_own_core} $<TARGET_FILE:cosplit_campaign> ${trial} 0 2000)
   foreach(ranks 2 3)
     add_test(NAME ${trial}_on_${ranks}_ranks
              COMMAND ${on_this_host} ${MPIEXEC_EXECUTABLE} -n ${ranks}
@@ -64,7 +65,7 @@ foreach(trial bounds invariance)
   endforeach()
 endforeach()
 
-add_test(NAME sums COMMAND ${on_this_host} $<TARGET_FILE:cosplit_campaign> sums 0 1000)
+add_test(NAME sums COMMAND ${on_own_core} $<TARGET_FILE:cosplit_campaign> sums 0 1000)
 foreach(ranks 2 3)
   add_test(NAME sums_on_${ranks}_ranks
            COMMAND ${on_this_host} ${MPIEXEC_EXECUTABLE} -n ${ranks}
@@ -73,13 +74,15 @@ foreach(ranks 2 3)
 endforeach()
 
 foreach(trial volume_bounds volume_invariance volume_sums)
-  add_test(NAME ${trial} COMMAND ${on_this_host} $<TARGET_FILE:cosplit_campaign> ${trial} 0 300)
+  add_test(NAME ${trial} COMMAND ${on_own_core} $<TARGET_FILE:cosplit_campaign> ${trial} 0 300)
 endforeach()
 foreach(ranks 2 3 8)
+  # Waiting ranks share the cores, so a case costs more the more there are.
+  math(EXPR cases "60 / ${ranks}")
   foreach(trial volume_bounds volume_sums)
     add_test(NAME ${trial}_on_${ranks}_ranks
              COMMAND ${on_this_host} ${MPIEXEC_EXECUTABLE} -n ${ranks}
-                     $<TARGET_FILE:cosplit_campaign> ${trial} ${ranks}000 20)
+                     $<TARGET_FILE:cosplit_campaign> ${trial} ${ranks}000 ${cases})
     set_tests_properties(${trial}_on_${ranks}_ranks PROPERTIES PROCESSORS ${ranks})
   endforeach()
 endforeach()
@@ -88,17 +91,17 @@ add_test(NAME volumes_on_8_ranks
 set_tests_properties(volumes_on_8_ranks PROPERTIES PROCESSORS 8)
 
 # Its probe of an eigendecomposition all but misses the largest eigenvalue.
-add_test(NAME bounds_with_a_weak_probe COMMAND ${on_this_host} $<TARGET_FILE:cosplit_campaign> bounds 97618 1)
+add_test(NAME bounds_with_a_weak_probe COMMAND ${on_own_core} $<TARGET_FILE:cosplit_campaign> bounds 97618 1)
 
 file(GLOB cli_tests CONFIGURE_DEPENDS cli/test_*.py)
 foreach(script ${cli_tests})
   cmake_path(GET script STEM name)
   string(REPLACE "test_" "cli_" name ${name})
-  set(wrappers ${on_this_host})
+  set(wrappers ${on_own_core})
   if(name STREQUAL cli_slurm)
     list(APPEND wrappers ${CMAKE_CURRENT_SOURCE_DIR}/cli/with_slurm.sh)
   endif()
-  add_test(NAME ${name} COMMAND ${wrappers} ${COSPLIT_PYTHON} -B -m pytest -q -rs
+  add_test(NAME ${name} COMMAND ${wrappers} ${COSPLIT_PYTHON} -B -m pytest -q -rs --durations=3
                                 -p no:cacheprovider ${script})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT COSPLIT_BUILD=${PROJECT_BINARY_DIR}
                        SKIP_RETURN_CODE 77)
@@ -106,9 +109,3 @@ endforeach()
 
 get_property(all_tests DIRECTORY PROPERTY TESTS)
 set_tests_properties(${all_tests} PROPERTIES TIMEOUT 1200)
-# A waiting rank yields its core, and would lose it for long to the test beside it.
-foreach(name ${all_tests})
-  if(NOT name MATCHES "_ranks$")
-    set_tests_properties(${name} PROPERTIES PROCESSOR_AFFINITY ON)
-  endif()
-endforeach()

@@ -8,6 +8,8 @@ from support import noisy_steps
 def in_own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("HOME", str(tmp_path))
+    # Or each report would list the system's fonts anew.
+    monkeypatch.setenv("MPLCONFIGDIR", str(tmp_path.parent / "matplotlib"))
     monkeypatch.delenv("PETSC_OPTIONS", raising=False)
 
 
