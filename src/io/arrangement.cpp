@@ -46,6 +46,20 @@ bool isPlain(const ArrayFacts& facts, const Extents& extents) {
       fmt::join(facts.extents, "x"), choices));
 }
 
+std::vector<std::string> lettersToTry(const ArrayFacts& facts, const AxesWish& wish) {
+  if (!wish.given.empty()) return {wish.given};
+  std::vector<std::string> candidates = wish.likely;
+  for (std::string& letters : candidates) {
+    if (facts.pictorial && !wish.pictorial && letters.find('y') != std::string::npos)
+      std::ranges::stable_sort(letters, {}, [](char letter) { return ownOrder.find(letter); });
+  }
+  const bool states = areAxes(facts.axes) && facts.axes.size() == facts.extents.size();
+  if (states)
+    candidates.insert(facts.axes == wish.overridden ? candidates.end() : candidates.begin(),
+                      facts.axes);
+  return candidates;
+}
+
 bool isKnown(double size) {
   return size > 0 && std::isfinite(size);
 }
@@ -94,17 +108,7 @@ Arrangement Arrangement::settle(const ArrayFacts& facts, const AxesWish& wish) {
   Arrangement squeezed = whole.without(isSingle);
   if (squeezed.extents.empty()) squeezed = whole.inOrder({0});
 
-  std::vector<std::string> candidates = wish.likely;
-  for (std::string& letters : candidates) {
-    if (facts.pictorial && !wish.pictorial && letters.find('y') != std::string::npos)
-      std::ranges::stable_sort(letters, {}, [](char letter) { return ownOrder.find(letter); });
-  }
-  const bool states = areAxes(facts.axes) && facts.axes.size() == rank;
-  if (states)
-    candidates.insert(facts.axes == wish.overridden ? candidates.end() : candidates.begin(),
-                      facts.axes);
-  if (!wish.given.empty()) candidates = {wish.given};
-  for (const std::string& letters : candidates) {
+  for (const std::string& letters : lettersToTry(facts, wish)) {
     if (letters.size() != rank && letters.size() != squeezed.extents.size()) continue;
     Arrangement found = letters.size() == rank ? whole : squeezed;
     found.letters = letters;

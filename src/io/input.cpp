@@ -175,8 +175,9 @@ void Input::load(bool hashing) {
       const ValueRange own = ValueRange::of(array.values);
       range.add(own);
       itemHashes_ += hashOf(array.values);
-      if (!suspected_ && (suspected_ = suspectFill(array, own, facts_.doubtfulFill)))
-        suspected_->finding.insert(0, fmt::format("in item {}, ", index));
+      if (suspected_) continue;
+      suspected_ = suspectFill(array, own, facts_.doubtfulFill);
+      if (suspected_) suspected_->finding.insert(0, fmt::format("in item {}, ", index));
     }
     hash_ = hashOf(itemHashes_);
   }

@@ -82,9 +82,10 @@ std::vector<double> AutomaticGrid::chi() const {
   const int low = *chiShifts_.begin();
   const int high = *chiShifts_.rbegin();
   const auto length = static_cast<int>(plan_.chis);
+  const int count = length + 2 * (high - low);
   const std::vector<double> all =
       logarithmicAxis(std::ldexp(plan_.firstChi, low), std::ldexp(plan_.lastChi, high),
-                      static_cast<std::size_t>(length + 2 * (high - low)));
+                      static_cast<std::size_t>(count));
   std::vector<double> kept;
   for (int place = 0; place < std::ssize(all); ++place) {
     const int nearest = *std::prev(chiShifts_.upper_bound(low + place / 2));

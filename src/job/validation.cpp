@@ -27,7 +27,7 @@ void checkOptions(const JobSpec& spec) {
   });
 }
 
-void checkSources(const JobSpec& spec) {
+void checkTable(const JobSpec& spec) {
   if (spec.input.column && spec.table.asImage)
     throw InputError("give -column or -as_image, not both");
   if (spec.table.row && (spec.input.column || spec.table.asImage))
@@ -35,12 +35,15 @@ void checkSources(const JobSpec& spec) {
         fmt::format("give -row or {}, not both", spec.input.column ? "-column" : "-as_image"));
   if ((spec.table.row || spec.table.header) && spec.input.file.empty())
     throw InputError("-row and -header need -input to be the file of a table");
-  if (!spec.missingValues.empty() && spec.degrade)
-    throw InputError("-missing_value is for -input, and -degrade has none");
   const bool sharesInput = (spec.weights.empty() && spec.weights.column) ||
                            (spec.positions.empty() && spec.positions.column);
   if (sharesInput && (spec.input.file.empty() || spec.table.asImage))
     throw InputError("-x_column and -weights_column need -input to be a table with a signal");
+}
+
+void checkSources(const JobSpec& spec) {
+  if (!spec.missingValues.empty() && spec.degrade)
+    throw InputError("-missing_value is for -input, and -degrade has none");
   const ArraySpec& data = spec.degrade ? spec.truth : spec.input;
   if (!spec.axes.empty() && data.values != nullptr && data.extents.empty())
     throw InputError("-axes is for a file, or for values in memory that have extents");
@@ -107,6 +110,7 @@ void completeWavelet(PriorSpec& prior, Boundary boundary) {
 JobSpec validated(JobSpec spec, Purpose purpose) {
   checkOptions(spec);
   checkGrid(spec, purpose);
+  checkTable(spec);
   checkSources(spec);
   checkBounds(spec.bounds);
   spec.fit.loss = lowered(spec.fit.loss);

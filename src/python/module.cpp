@@ -178,9 +178,9 @@ std::string explanationOf(std::string_view name) {
   return std::string(explain(static_cast<Reason>(reason)));
 }
 
-void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param)
+void translate(std::exception_ptr thrown) {
   try {
-    std::rethrow_exception(thrown);
+    std::rethrow_exception(std::move(thrown));
   } catch (const InputError& error) {
     PyErr_SetObject(py::module_::import("cosplit._core").attr("InputError").ptr(),
                     textOf(error.what()).ptr());

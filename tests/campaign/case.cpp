@@ -246,10 +246,9 @@ Case randomCase(Dice& dice, bool tame, bool volume) {
     problem.mu = dice.logUniform(tame || dice.chance(0.7) ? 1e-2 : 1e-12, 3);
   }
   if (!tame) spoil(problem, dice);
-  if (problem.kind != Kind::equation && !problem.primalDual && dice.chance(0.25)) {
-    for (std::size_t i = problem.channels; i < problem.data.size(); ++i) {
-      if (dice.chance(0.2)) problem.data[i] = NAN;
-    }
+  if (problem.kind == Kind::equation || problem.primalDual || !dice.chance(0.25)) return problem;
+  for (std::size_t i = problem.channels; i < problem.data.size(); ++i) {
+    if (dice.chance(0.2)) problem.data[i] = NAN;
   }
   return problem;
 }

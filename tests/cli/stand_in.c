@@ -94,7 +94,7 @@ OPENER(open, AT_FDCWD, const char* path)
 OPENER(open64, AT_FDCWD, const char* path)
 OPENER(openat, at, int at, const char* path)
 
-/* NOLINTBEGIN(bugprone-macro-parentheses,readability-inconsistent-*) */
+/* NOLINTBEGIN(bugprone-macro-parentheses) */
 #define FAILING(type, name, kind, applies, parameters, ...) \
   type name parameters {                                    \
     static __typeof__(&name) real;                          \
@@ -150,7 +150,7 @@ FILE* fopen64(const char* path, const char* mode) {
   const int isLimit = strncmp(path, "/sys/fs/cgroup/", 15) == 0 && strstr(path, "/memory.") != NULL;
   return REAL(fopen64)(limit != NULL && isLimit ? limit : path, mode);
 }
-/* NOLINTEND(bugprone-macro-parentheses,readability-inconsistent-*) */
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 int MKL_Get_Max_Threads(void) {
   return 8;

@@ -176,12 +176,13 @@ class Inspection {
       const std::string inner = nameBy(H5Pget_virtual_dsetname);
       const std::optional<Path> path = findSource(named, file, prefixes);
       if (!path) refuseSource(named, "is absent");
+      const std::string both = fmt::format("{}:{}", named, inner);
       const h5::Id sourceFile = h5::openFile(*path);
-      if (!isDataset(sourceFile, inner)) refuseSource(named + ":" + inner, "is absent");
+      if (!isDataset(sourceFile, inner)) refuseSource(both, "is absent");
       const h5::Dataset source(sourceFile, inner);
       const h5::Id placed(H5Pget_virtual_vspace(creation, index));
       if (!suffices(source, h5::Id(H5Pget_virtual_srcspace(creation, index)), placed))
-        refuseSource(named + ":" + inner, "has too few");
+        refuseSource(both, "has too few");
       if (!seen_.contains({*path, inner})) inspect(source, *path, depth + 1);
       seen_.emplace(*path, inner);
       whole = whole || H5Sget_select_type(placed) == H5S_SEL_ALL || isUnlimited(placed);
