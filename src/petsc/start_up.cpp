@@ -9,6 +9,7 @@
 #include <cstdlib>
 #include <map>
 #include <string>
+#include <vector>
 
 namespace cosplit {
 namespace {
@@ -70,6 +71,25 @@ Function* symbol(const char* name) {
   return reinterpret_cast<Function*>(dlsym(RTLD_DEFAULT, name));
 }
 
+struct PresentControl {
+  const char* variable;
+  int (*get)();
+  void (*set)(int);
+};
+
+// A search of all libraries takes a good part of a small solve.
+const std::vector<PresentControl>& presentControls() {
+  static const std::vector<PresentControl> present = [] {
+    std::vector<PresentControl> found;
+    for (const auto& [variable, getter, setter] : threadControls) {
+      const PresentControl control{variable, symbol<int()>(getter), symbol<void(int)>(setter)};
+      if (control.get != nullptr && control.set != nullptr) found.push_back(control);
+    }
+    return found;
+  }();
+  return present;
+}
+
 }  // namespace
 
 void startMpi(int threadLevel, bool alone) {
@@ -82,10 +102,8 @@ void startMpi(int threadLevel, bool alone) {
 
 OneBlasThread::OneBlasThread() {
   if (isSet("OMP_NUM_THREADS")) return;
-  for (const auto& [variable, getter, setter] : threadControls) {
-    auto* const get = symbol<int()>(getter);
-    auto* const set = symbol<void(int)>(setter);
-    if (get == nullptr || set == nullptr || isSet(variable)) continue;
+  for (const auto& [variable, get, set] : presentControls()) {
+    if (isSet(variable)) continue;
     before_.emplace_back(set, get());
     set(1);
   }
