@@ -122,8 +122,7 @@ void refuseTabs(const std::string& text, bool nested) {
   std::size_t number = 0;
   std::string_view before;
   for (std::string_view rest = text; !rest.empty();) {
-    const std::string_view line = rest.substr(0, rest.find('\n'));
-    rest.remove_prefix(std::min(line.size() + 1, rest.size()));
+    const std::string_view line = takeLine(rest);
     ++number;
     if (trimmed(line).empty() || isComment(trimmed(line))) continue;
     if (line.find('\t') < line.find_first_not_of(" \t") && (!nested || before.ends_with(':')))

@@ -18,13 +18,17 @@ bool asksFor(const Words& words, std::initializer_list<std::string_view> spellin
   return std::find_first_of(words.begin(), end, spellings.begin(), spellings.end()) != end;
 }
 
+bool asksForHelp(const Words& words) {
+  return asksFor(words, {"-help", "--help", "-h"});
+}
+
 Exit dispatch(Words words, Runtime& runtime) {
   if (words.empty()) throw InputError("name a command; cosplit -help lists them");
   if (words[0] == "help") {
     words.erase(words.begin());
     words.emplace_back("-help");
   }
-  if (asksFor(words, {"-help", "--help", "-h"})) {
+  if (asksForHelp(words)) {
     printResult(words[0].starts_with('-') ? generalHelp() : helpOf(findCommand(words[0])));
     return Exit::success;
   }
@@ -80,7 +84,7 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
   for (const cli::Command& command : cli::commands()) {
     if (command.interruptible && !words.empty() && words[0] == command.name) catchInterrupts();
   }
-  const bool usesRanks = !words.empty() && !cli::asksFor(words, {"-help", "--help", "-h"}) &&
+  const bool usesRanks = !words.empty() && !cli::asksForHelp(words) &&
                          (words[0] == "solve" || words[0] == "sweep" || words[0] == "generate");
   cli::Runtime runtime(argv[0], usesRanks);
   return static_cast<int>(cli::runReporting(words, runtime));

@@ -52,7 +52,7 @@ Conventions conventionsOf(hid_t dataset, bool isNetcdf) {
 
 class Hdf5Source final : public ArraySource {
  public:
-  Hdf5Source(const ArrayLocation& location, bool isNetcdf) : file_(h5::openFile(location.path)) {
+  Hdf5Source(h5::Id file, const ArrayLocation& location, bool isNetcdf) : file_(std::move(file)) {
     const std::string name = chooseDataset(file_, location);
     dataset_ = h5::Dataset(file_, name);
     conventions_ = conventionsOf(dataset_, isNetcdf);
@@ -150,14 +150,14 @@ std::unique_ptr<ArraySource> open(const ArrayLocation& given) {
   const h5::Quiet quiet;
   provideLzf();
   ArrayLocation location = given;
-  const h5::Id file = h5::openFile(location.path);
+  h5::Id file = h5::openFile(location.path);
   const bool isNetcdf = isNetcdf4(file);
   if (std::optional<NetcdfVariable> variable =
           isNetcdf ? findNetcdfVariable(location) : std::nullopt) {
     if (prepare(file, *variable, location.path)) return std::move(variable->source);
     location.dataset = variable->name;
   }
-  auto source = std::make_unique<Hdf5Source>(location, isNetcdf);
+  auto source = std::make_unique<Hdf5Source>(std::move(file), location, isNetcdf);
   if (source->isReversed()) return reversed(std::move(source));
   return source;
 }

@@ -161,8 +161,7 @@ class Contents {
     if ((hasObjects_ || variables_.empty()) && (all.best().empty() || parts.contains(name))) {
       throw InputError(
           "it holds nothing that matio reads as numbers, but perhaps a function handle or an "
-          "object, "
-          "such as a table; save the numbers again as a plain array");
+          "object, such as a table; save the numbers again as a plain array");
     }
     if (!name.empty()) refuseName(location, "numeric variable", all.best());
     const bool plain = outer.hasArrays() || (!all.hasArrays() && !outer.best().empty());

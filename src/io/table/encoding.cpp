@@ -64,8 +64,7 @@ bool isTableAllTheSame(std::string_view sample) {
   std::size_t titles = 0;
   std::size_t strays = 0;
   for (std::string_view rest = sample; !rest.empty();) {
-    const std::string_view line = rest.substr(0, rest.find_first_of("\r\n"));
-    rest.remove_prefix(std::min(line.size() + 1, rest.size()));
+    const std::string_view line = takeLine(rest);
     if (table::holdsNumber(line)) {
       ++rows;
     } else if (hasControlCharacters(line)) {
@@ -117,6 +116,12 @@ std::string_view decodeText(std::string_view bytes, std::string& storage) {
   while (text.starts_with(byteOrderMark)) text.remove_prefix(byteOrderMark.size());
   if (text.ends_with('\x1A')) text.remove_suffix(1);  // the end-of-file mark of DOS
   return text;
+}
+
+std::string_view takeLine(std::string_view& text) {
+  const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
+  text.remove_prefix(std::min(line.size() + 1, text.size()));
+  return line;
 }
 
 bool hasControlCharacters(std::string_view bytes) {

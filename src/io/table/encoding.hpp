@@ -9,6 +9,9 @@ namespace cosplit {
 /// The result lies in `bytes` or in `storage`. Throws InputError if the bytes are not text.
 std::string_view decodeText(std::string_view bytes, std::string& storage);
 
+/// Removes the first line and returns it. CR LF leaves an empty one.
+std::string_view takeLine(std::string_view& text);
+
 /// Among its first bytes.
 bool hasControlCharacters(std::string_view bytes);
 

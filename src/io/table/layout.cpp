@@ -312,8 +312,7 @@ std::string Layout::list(const std::vector<std::size_t>& columns) const {
 }
 
 std::size_t Layout::find(const std::string& given, std::string_view option) const {
-  const bool quoted = given.size() > 2 && given.starts_with('"') && given.ends_with('"');
-  const std::string wanted = quoted ? given.substr(1, given.size() - 2) : given;
+  const std::string wanted = nameIn(given);
   if (const std::optional<std::size_t> place = placeIn(given, width())) {
     const bool isAlsoName =
         namesAreNumbers_ && names_[0][*place] != given && std::ranges::count(names_[0], given) > 0;

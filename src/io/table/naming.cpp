@@ -19,6 +19,11 @@ std::wstring comparable(std::string_view name) {
   return letters;
 }
 
+std::string nameIn(const std::string& given) {
+  const bool quoted = given.size() > 2 && given.starts_with('"') && given.ends_with('"');
+  return quoted ? given.substr(1, given.size() - 2) : given;
+}
+
 std::optional<std::size_t> placeIn(std::string_view given, std::size_t count) {
   if (given.starts_with('+')) given.remove_prefix(1);
   const double number = toReal(given).value_or(0);

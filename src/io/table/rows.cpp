@@ -6,6 +6,7 @@
 
 #include "cosplit/error.hpp"
 #include "io/table/cell.hpp"
+#include "io/table/encoding.hpp"
 #include "text/text.hpp"
 
 namespace cosplit::table {
@@ -44,9 +45,7 @@ bool hasLabels(std::string_view text) {
   std::size_t numbered = 0;
   std::size_t labelled = 0;
   for (text = text.substr(0, sampleSize); !text.empty();) {
-    const std::string_view whole = text.substr(0, text.find_first_of("\r\n"));
-    text.remove_prefix(std::min(whole.size() + 1, text.size()));
-    std::string_view line = trimmed(whole);
+    std::string_view line = trimmed(takeLine(text));
     if (line.starts_with('"')) line.remove_prefix(1);
     if (line.starts_with('#') || !holdsNumber(line)) continue;
     ++(startsLikeNumber(line) ? numbered : labelled);

@@ -21,9 +21,7 @@ class Matches {
   Matches(const Layout& layout, const std::string& given)
       : layout_(layout),
         place_(placeIn(given, SIZE_MAX / 2)),
-        name_(given.size() > 2 && given.starts_with('"') && given.ends_with('"')
-                  ? given.substr(1, given.size() - 2)
-                  : given),
+        name_(nameIn(given)),
         plain_(comparable(name_)) {}
 
   void add(const Row& row) {
