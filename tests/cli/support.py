@@ -127,6 +127,17 @@ def read_all(names, ranks=1, **options):
     return found
 
 
+def assert_reads(expectations, ranks=1):
+    """Each is an array, or a part of the refusal, which calls the file damaged only if it does."""
+    for (name, expected), found in zip(expectations.items(), read_all(list(expectations), ranks)):
+        if isinstance(expected, str):
+            assert isinstance(found, str) and expected in found, (name, found)
+            assert "damaged" not in found or "damaged" in expected, found
+        else:
+            assert not isinstance(found, str), found
+            np.testing.assert_allclose(found, expected, rtol=1e-7, err_msg=str(name))
+
+
 def files():
     return {path: path.is_file() and path.read_bytes() for path in Path().rglob("*")}
 

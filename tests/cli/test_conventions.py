@@ -1,11 +1,8 @@
-"""What instruments and archives mean by their files."""
+"""What instruments and archives mean by their arrays and tables."""
 import io
 import os
-import resource
 import shutil
-import struct
 import zipfile
-import zlib
 from pathlib import Path
 
 import h5py
@@ -15,25 +12,14 @@ import pytest
 import scipy.io
 import scipy.sparse
 import tifffile
-from PIL import Image, ImageOps
+from PIL import Image
 
-from support import SANITIZED, cosplit, load, noisy_steps, read_all, refusal
+from support import assert_reads, cosplit, load, noisy_steps, read_all, refusal
 
 CASES = Path(__file__).with_name("cases")
 READ = "solve -chi 0 -mu 1 -solver fbs -output r.h5 -overwrite -input"
 IMAGE = (np.arange(18 * 35).reshape(18, 35) * 7 % 251).astype(np.uint8)
 NAN = np.nan
-
-
-def assert_reads(expectations, ranks=1):
-    """Each is an array, or a part of the refusal, which calls the file damaged only if it does."""
-    for (name, expected), found in zip(expectations.items(), read_all(list(expectations), ranks)):
-        if isinstance(expected, str):
-            assert isinstance(found, str) and expected in found, (name, found)
-            assert "damaged" not in found or "damaged" in expected, found
-        else:
-            assert not isinstance(found, str), found
-            np.testing.assert_allclose(found, expected, rtol=1e-7, err_msg=str(name))
 
 
 def test_the_files_that_the_first_release_misread():
@@ -196,153 +182,6 @@ def test_hdf5_never_makes_up_values():
     )
 
 
-def retag(path, page=0, **tags):
-    with tifffile.TiffFile(path, mode="r+b") as file:
-        for name, value in tags.items():
-            file.pages[page].tags[name].overwrite(value)
-    return path
-
-
-def test_a_tiff_gives_the_whole_and_never_a_part():
-    stack = np.stack([IMAGE + k for k in range(5)])
-    for name, below in dict(first={}, above=dict(subifds=1)).items():
-        with tifffile.TiffWriter(name) as file:
-            file.write(IMAGE[::4, ::4], subfiletype=1, **below)
-            file.write(IMAGE)
-    with tifffile.TiffWriter("before_stack") as file:
-        file.write(IMAGE[::4, ::4], subfiletype=1)
-        file.write(stack)
-    with tifffile.TiffWriter("unmarked") as file:
-        file.write(IMAGE[::4, ::4])
-        file.write(IMAGE)
-    tifffile.imwrite("bands", np.dstack(stack[:2]), planarconfig="contig", extrasamples=[0])
-    tifffile.imwrite("volume", stack, volumetric=True, tile=(2, 16, 16))
-    tifffile.imwrite("strips", stack, volumetric=True)
-    tifffile.imwrite(
-        "metamorph",
-        stack,
-        truncate=True,
-        metadata=None,
-        extratags=[(33629, 5, 5, (1, 1) * 5, True)],
-    )
-    tifffile.imwrite("unlinked", stack)
-    with open("unlinked", "r+b") as file:
-        file.seek(8)
-        file.seek(10 + 12 * struct.unpack("<H", file.read(2))[0])
-        file.write(bytes(4))
-    frames = [Image.fromarray(plane) for plane in stack]
-    frames[0].save("animated.png", save_all=True, append_images=frames[1:])
-    assert_reads(
-        {
-            "first": IMAGE,
-            "above": IMAGE,
-            "before_stack": stack,
-            "unmarked": "choose one as unmarked:/1",
-            "unmarked:/1": IMAGE,
-            "bands": np.dstack(stack[:2]),
-            "volume": stack,
-            "strips": "save it with tiles",
-            "metamorph": stack,
-            "unlinked": "cut short: it describes 5 planes",
-            "animated.png": "animated PNG of 5 frames",
-        },
-        ranks=2,
-    )
-
-
-def test_tiffs_of_cameras_and_maps():
-    expectations = {}
-    for bits in (10, 12, 14):
-        levels = np.random.default_rng(bits).integers(2**bits, size=(6, 7))
-        packed = np.packbits(
-            (levels[..., None] >> np.arange(bits)[::-1] & 1).reshape(6, -1), axis=1
-        )
-        for order in "<>":
-            tifffile.imwrite(f"{bits}{order}", packed, byteorder=order, metadata=None)
-            expectations[retag(f"{bits}{order}", ImageWidth=7, BitsPerSample=bits)] = levels
-    for text, fill in {
-        "-9999": -9999,
-        "-3.40282e+38": np.finfo("f4").min,
-        "-999.9": -999.9,
-    }.items():
-        tifffile.imwrite(
-            f"n{text}", np.float32([[1, fill], [3, 4]]), extratags=[(42113, "s", 0, text, True)]
-        )
-        expectations[f"n{text}"] = [[1, NAN], [3, 4]]
-    for kind, text, fill in [
-        ("f2", "-9999", -9999),
-        ("f8", "-1.79769313486232e+308", np.finfo("f8").min),
-    ]:
-        stack = np.array([[[1, fill], [3, 4]]] * 2, kind)
-        tifffile.imwrite(
-            kind, stack, truncate=kind == "f2", extratags=[(42113, "s", 0, text, True)]
-        )
-        expectations[kind] = [[[1, NAN], [3, 4]]] * 2
-    with tifffile.TiffWriter("masked") as file:
-        file.write(IMAGE, metadata=None)
-        file.write(IMAGE > 9, subfiletype=4, photometric=4, metadata=None)
-    expectations["masked"] = np.where(IMAGE > 9, IMAGE, NAN)
-    for name in ("jpeg2000", "cmyk"):
-        tifffile.imwrite(name, IMAGE)
-    expectations[retag("jpeg2000", Compression=34712)] = "compressed with JPEG 2000"
-    expectations[retag("cmyk", PhotometricInterpretation=5)] = "its colours are CMYK"
-    assert_reads(expectations)
-
-
-def shown(path):
-    return np.array(ImageOps.exif_transpose(Image.open(path)))
-
-
-@pytest.mark.parametrize("orientation, name", list(zip(range(2, 9), ["z.png", "z.jpg"] * 4)))
-def test_an_export_is_turned_as_its_input(orientation, name):
-    exif = Image.Exif()
-    exif[274] = orientation
-    Image.fromarray(IMAGE).save(name, exif=exif)
-    assert f"its orientation {orientation} shows it" in cosplit(f"{READ} {name}").stderr
-    cosplit("export r.h5 -output x.png")
-    np.testing.assert_array_equal(Image.open("x.png"), shown(name))
-
-
-def test_where_white_is_zero_an_export_looks_the_same():
-    tifffile.imwrite("z.tif", IMAGE, photometric="miniswhite", extratags=[(274, "H", 1, 3, True)])
-    assert "white is zero, as stored, though its orientation 3" in cosplit(f"{READ} z.tif").stderr
-    np.testing.assert_array_equal(load("r.h5")["input"], IMAGE)
-    cosplit("export r.h5 -output x.png"), cosplit("export r.h5 -output x.tif")
-    np.testing.assert_array_equal(Image.open("x.png"), 255 - IMAGE[::-1, ::-1])
-    with tifffile.TiffFile("x.tif") as file:
-        assert (file.pages[0].photometric, file.pages[0].tags[274].value) == (0, 3)
-        np.testing.assert_array_equal(file.asarray(), IMAGE)
-
-
-def test_jpegs_that_other_readers_accept():
-    Image.fromarray(np.dstack([IMAGE, IMAGE // 2, 255 - IMAGE])).convert("CMYK").save("cmyk.jpg")
-    Image.fromarray(IMAGE).save("plain.jpg")
-    Image.fromarray(IMAGE).save("scans.jpg", progressive=True)
-    plain, scans = Path("plain.jpg").read_bytes(), Path("scans.jpg").read_bytes()
-    odd = dict(
-        no_end=plain[:-2],
-        trailer=plain + b"more",
-        version=plain.replace(b"JFIF\0\1", b"JFIF\0\2"),
-        gap=plain.replace(b"\xff\xdb", b"ab\xff\xdb"),
-        deep=plain.replace(b"\xff\xc0\0\x0b\x08", b"\xff\xc1\0\x0b\x0c"),
-        cut=plain[:-40],
-        scan_lost=scans[: scans.rindex(b"\xff\xc4")],
-    )
-    for name, content in odd.items():
-        Path(name).write_bytes(content)
-    assert_reads(
-        {
-            **dict.fromkeys(odd, np.array(Image.open("plain.jpg"))),
-            "deep": "of 12 bits",
-            "cut": "damaged",
-            "scan_lost": "damaged",
-        }
-    )
-    np.testing.assert_allclose(
-        read_all(["cmyk.jpg"])[0], Image.open("cmyk.jpg").convert("RGB"), atol=1
-    )
-
-
 def test_what_matlab_stores_as_bytes_is_no_signal():
     def element(name, data):
         stream = io.BytesIO()
@@ -451,97 +290,3 @@ def test_a_result_of_a_misread_input_opens_and_is_not_resumed(name, before):
     assert len(cosplit(f"export {name}.h5 -solution").stdout.split()) == 5
     message = refusal(f"solve -input {name}.nc -chi 1 -mu 0 -output {name}.h5")
     assert "now reads differently" in message and before in message
-
-
-def zeros_in_deflate(start, size):
-    """Without packing them all: after a full flush, blocks can be repeated."""
-    packer = zlib.compressobj(9, wbits=-15)
-    head = packer.compress(start) + packer.flush(zlib.Z_FULL_FLUSH)
-    block = packer.compress(bytes(2**20)) + packer.flush(zlib.Z_FULL_FLUSH)
-    return head + block * (size >> 20) + packer.flush()
-
-
-def npz_bomb(path):
-    header = io.BytesIO()
-    np.lib.format.write_array_header_1_0(
-        header, dict(descr="|u1", fortran_order=False, shape=(2**30,))
-    )
-    with zipfile.ZipFile(path, "w") as file:
-        file.writestr("z.npy", zeros_in_deflate(header.getvalue(), 2**30))
-        file.filelist[0].compress_type, file.filelist[0].file_size = 8, 2**30 + header.tell()
-
-
-def hdf5_bomb(path, shape, chunks):
-    with h5py.File(path, "w") as file:
-        dataset = file.create_dataset(
-            "z", shape, "u1", chunks=chunks, maxshape=(None,), compression="gzip"
-        )
-        for start in range(0, shape[0], chunks[0]):
-            dataset.id.write_direct_chunk((start,), b"\x78\xda" + zeros_in_deflate(b"", chunks[0]))
-
-
-def netcdf_bomb(path):
-    with netCDF4.Dataset(path, "w") as file:
-        file.createDimension("x", 40000)
-        file.createVariable("z", "f4", ("x", "x"), zlib=True)[0, 0] = 1
-
-
-def tiff_bomb(path):
-    strip = zlib.compress(bytes(2**20))
-    tifffile.imwrite(
-        path,
-        iter([strip] * 2**10),
-        shape=(2**15, 2**15),
-        dtype="u1",
-        compression="zlib",
-        tile=(2**10, 2**10),
-    )
-
-
-def png_bomb(path):
-    chunks = [
-        b"IHDR" + struct.pack(">IIBBBBB", 2**15, 2**15, 8, 0, 0, 0, 0),
-        b"IDAT\x78\xda" + zeros_in_deflate(b"", 2**30),
-        b"IEND",
-    ]
-    Path(path).write_bytes(
-        b"\x89PNG\r\n\x1a\n"
-        + b"".join(
-            struct.pack(">I", len(c) - 4) + c + struct.pack(">I", zlib.crc32(c)) for c in chunks
-        )
-    )
-
-
-def matlab_bomb(path):
-    stream = io.BytesIO()
-    scipy.io.savemat(stream, {"z": np.zeros((4, 16), "u1")})
-    start = stream.getvalue()[128:-72].replace(
-        struct.pack("<ii", 4, 16), struct.pack("<ii", 2**15, 2**15)
-    )
-    start = (
-        struct.pack("<II", 14, len(start) + 2**30) + start[8:] + struct.pack("<II", 2, 2**30)
-    )
-    packed = b"\x78\xda" + zeros_in_deflate(start, 2**30)
-    Path(path).write_bytes(stream.getvalue()[:128] + struct.pack("<II", 15, len(packed)) + packed)
-
-
-@pytest.mark.skipif(SANITIZED, reason="the sanitizer reserves terabytes of address space")
-@pytest.mark.parametrize(
-    "make",
-    [
-        npz_bomb,
-        lambda p: hdf5_bomb(p, (2**30,), (2**28,)),
-        lambda p: hdf5_bomb(p, (9,), (2**31,)),
-        netcdf_bomb,
-        tiff_bomb,
-        png_bomb,
-        matlab_bomb,
-    ],
-)
-def test_what_would_unpack_past_the_limits_is_refused_with_little_memory_and_time(make):
-    def limit():
-        resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9, 2 * 10**9))
-        resource.setrlimit(resource.RLIMIT_CPU, (2, 2))
-
-    make("bomb")
-    assert "of memory" in refusal(f"{READ} bomb", preexec_fn=limit)
