@@ -125,6 +125,11 @@ TEST_CASE("years and wavelengths above labelled rows are names") {
   guess("Ann,1950,2001\nMax,1960,2020\n", {1950, 1960}, "");
   guess("s1,2019,2020\ns2,5,6\n", {2019, 5}, "");
   guess("item,a,b,c\nRevenue,1000,1100,1200\nTax,210,190,260\n", {1000, 210}, "");
+  guess("2020,2019,region\n5,6,north\n7,8,north\n", {6, 8}, "");
+  guess("2019,2020,\n5,6,north\n7,8,south\n", {6, 8}, "");
+  guess("2019,2020,x\n5,6,north\n7,8,south\n", {6, 8}, "-header false");
+  guess("1.5,2,no\n2,3,yes\n4,1,no\n", {2, 3, 1}, "");
+  guess("2019,2020,\n5,6,late\n7,8,\n", {2020, 6, 8}, "");
   guess("id,v\n#1,5\n#2,6\n3,7\n", {7}, "in quotes");
   CHECK(read("Light of samples\n400 500 600\n1 2 4\n", {.column = "500", .header = true}) ==
         Values{2});
@@ -153,6 +158,18 @@ TEST_CASE("a signal may lie in a row") {
   CHECK(row("year,jan,feb\n2019,5,6\n2020,7,8\n", "2020") == Values{7, 8});
   CHECK(row("year,jan,feb\n2019,5,6\n2020,7,8\n", "1") == Values{5, 6});
   CHECK(row("Jan,Feb\n10,12\n11,14\n15,13\n", "2") == Values{11, 14});
+  for (const char* text :
+       {"2018,2019,2020,region\n1,3,2,north\n7,8,4,south\n", "1,3,2,north\n7,8,4,south\n",
+        "id,name,jan,feb,mar\n11,north,1,3,2\n12,south,7,8,4\n", "11,north,1,3,2\n12,south,7,8,4\n",
+        "name,lat,lon,Y2018,Y2019,Y2020,change\nnorth,50,9,1,3,2,1\nsouth,45,9,7,8,4,-3\n"}) {
+    CAPTURE(text);
+    CHECK(row(text, "south") == Values{7, 8, 4});
+    CHECK(row(text, "2") == Values{7, 8, 4});
+    CHECK_THROWS_WITH(row(text, "west"), ContainsSubstring(R"("north", "south")"));
+  }
+  CHECK_THAT(
+      table::parse("n,lat,1/22/20,1/23/20\na,50,1,2\n", {.column = "a", .inRows = true}).warning,
+      ContainsSubstring(R"(without column 2 "lat")"));
   CHECK(row("a,NA,2,3\nb,NA,5,6\n", "a").size() == 3);
   CHECK_THROWS_WITH(row("n,p,q,r\na,1,x,3\nb,2,y,6\n", "a"), ContainsSubstring("\"x\" on line 2"));
   CHECK(std::isnan(row("n,a,b\nx,1,2\ny,3,\n", "y").at(1)));

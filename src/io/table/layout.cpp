@@ -96,15 +96,30 @@ std::span<const Row*> Layout::withoutHeaders(std::span<const Row*> rows) {
   return rows;
 }
 
+// Text further right is often a remark or a class, which the first row lacks or shares with others.
+std::optional<std::size_t> Layout::columnOfLabels(std::span<const Row* const> rows) const {
+  for (std::size_t column = 0; column < width(); ++column) {
+    const std::string_view label = rows.front()->cell(column);
+    if (column == 0 && label.empty()) return 0;
+    if (numeric_[column] || !filled_[column]) continue;
+    const auto repeats = [&](const Row* row) { return row->cell(column) == label; };
+    if (startsLikeNumber(label) || (column > 0 && std::ranges::any_of(rows.subspan(1), repeats)))
+      break;
+    return column;
+  }
+  return std::nullopt;
+}
+
 // What is in doubt gets a warning, not a refusal: cosplit 0.1 read such tables, often rightly.
 bool Layout::isNames(std::span<const Row* const> rows) {
   using enum Likelihood;
   if (header_ && namesLine_ == 0) return true;
   std::vector<std::size_t> columns = numericColumns();
-  const std::string_view label = rows.front()->cell(0);
-  const bool labelled = label.empty() || (!numeric_[0] && !startsLikeNumber(label));
-  if (labelled) std::erase(columns, 0);
-  const Likelihood likelihood = labelled || header_ ? likelihoodOfHeader(rows, columns) : no;
+  const std::optional<std::size_t> labels = columnOfLabels(rows);
+  const std::string_view label = rows.front()->cell(labels.value_or(0));
+  if (labels) std::erase(columns, *labels);
+  const Likelihood likelihood =
+      labels || header_ ? likelihoodOfHeader(rows, labels.value_or(0), columns) : no;
   // Under a title, or the upper one of two rows of names.
   if (namesLine_ != 0)
     return header_ ? likelihood >= probably : likelihood == surely && !label.empty();
@@ -259,7 +274,6 @@ std::vector<std::size_t> Layout::numericColumns() const {
   return columns;
 }
 
-// One that is empty, or only partly of numbers, must not vanish. Labels may lead.
 std::vector<std::size_t> Layout::itemColumns() const {
   const std::vector<std::size_t> numeric = numericColumns();
   std::vector<std::size_t> columns;
@@ -269,21 +283,6 @@ std::vector<std::size_t> Layout::itemColumns() const {
         (!filled_[column] && (inner || !nameOf(column).empty())))
       columns.push_back(column);
   }
-  return columns;
-}
-
-std::vector<std::size_t> Layout::columnsOfSeries(const Row& row, bool labelled) const {
-  const std::vector<std::size_t> filled = itemColumns();
-  std::size_t first = filled.front();
-  while (first > 0 && !filled_[first - 1]) --first;
-  const std::size_t end = names_.empty() ? row.filledWidth() : filled.back() + 1;
-  std::vector<std::size_t> columns(end - std::min(first, end));
-  std::iota(columns.begin(), columns.end(), first);
-  const bool firstIsKey = namesLabels(nameOf(0)) ||
-                          (startsLikeNumber(nameOf(width() - 1)) && !startsLikeNumber(nameOf(0)));
-  std::erase_if(columns, [&](std::size_t column) {
-    return (column == 0 && (labelled || firstIsKey)) || isSummaryLabel(nameOf(column));
-  });
   return columns;
 }
 

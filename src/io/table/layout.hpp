@@ -35,9 +35,11 @@ class Layout {
   /// The columns to read, from 0. Throws InputError, listing them, if the options leave it open.
   [[nodiscard]] std::vector<std::size_t> choose(const Options& options) const;
 
-  /// Those that hold the samples if that row is a signal. With `labelled` its first cell is none.
-  [[nodiscard]] std::vector<std::size_t> columnsOfSeries(const Row& row, bool labelled) const;
+  /// All that may hold samples. One that is empty, or only partly of numbers, must not vanish.
+  [[nodiscard]] std::vector<std::size_t> itemColumns() const;
   [[nodiscard]] bool hasNames() const { return namesLine_ != 0; }
+  /// Also if they stand in a comment.
+  [[nodiscard]] bool hasAnyNames() const { return !names_.empty(); }
   [[nodiscard]] bool isNumeric(std::size_t column) const {
     return column >= width() || numeric_[column];
   }
@@ -49,20 +51,20 @@ class Layout {
   [[nodiscard]] std::string nameOf(std::size_t column) const;
   /// `3 "Pace"`, or `3` without a header.
   [[nodiscard]] std::string describe(std::size_t column) const;
+  [[nodiscard]] std::string list(const std::vector<std::size_t>& columns) const;
 
  private:
   void classifyColumns(const std::vector<Row>& rows);
   std::span<const Row*> withoutHeaders(std::span<const Row*> rows);
+  [[nodiscard]] std::optional<std::size_t> columnOfLabels(std::span<const Row* const> rows) const;
   bool isNames(std::span<const Row* const> rows);
   [[nodiscard]] bool isDashes(const Row& row) const;
   void findKey(const std::vector<Row>& rows);
   [[nodiscard]] bool isIndexHeader(const Row& row) const;
   void findHeader(const std::vector<Row>& rows, std::size_t first);
   [[nodiscard]] bool namesAllButIndex(const Row& row) const;
-  [[nodiscard]] std::vector<std::size_t> itemColumns() const;
   [[nodiscard]] bool startsData(const Row& row) const;
   [[nodiscard]] std::vector<std::size_t> numericColumns() const;
-  [[nodiscard]] std::string list(const std::vector<std::size_t>& columns) const;
   [[nodiscard]] std::size_t find(const std::string& given, std::string_view option) const;
 
   std::optional<bool> header_;

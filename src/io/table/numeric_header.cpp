@@ -101,12 +101,12 @@ bool namesLabels(std::string_view cell) {
          });
 }
 
-Likelihood likelihoodOfHeader(std::span<const Row* const> rows,
+Likelihood likelihoodOfHeader(std::span<const Row* const> rows, std::size_t labels,
                               std::span<const std::size_t> columns) {
   using enum Likelihood;
   if (rows.size() < 2) return no;
-  const std::string_view label = rows[0]->cell(0);
-  const std::string_view next = rows[1]->cell(0);
+  const std::string_view label = rows[0]->cell(labels);
+  const std::string_view next = rows[1]->cell(labels);
   const Numbers own = numbersOf(*rows[0], columns);
   if (own.empty() || areNumberedAlike(std::string(label), std::string(next))) return no;
   std::vector<Numbers> below;

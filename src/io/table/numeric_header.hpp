@@ -13,8 +13,9 @@ bool namesLabels(std::string_view cell);
 /// Whether a row is a header.
 enum class Likelihood : std::uint8_t { no, perhaps, probably, surely };
 
-/// Of the first of `rows`, which all look like data and have their numbers in `columns`.
-Likelihood likelihoodOfHeader(std::span<const Row* const> rows,
+/// Of the first of `rows`, which all look like data, with labels in one column and numbers in
+/// others.
+Likelihood likelihoodOfHeader(std::span<const Row* const> rows, std::size_t labels,
                               std::span<const std::size_t> columns);
 
 }  // namespace cosplit::table

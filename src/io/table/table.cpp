@@ -75,6 +75,8 @@ class BodyReader {
     settlePositions();
     table_.columnNames = {series.label};
     table_.linesWithMissing.clear();
+    if (!table_.warning.empty() && !series.warning.empty()) table_.warning += ". Also, ";
+    table_.warning += series.warning;
     table_.description = fmt::format("the row{} on line {}, columns {} to {}{}",
                                      series.label.empty() ? "" : " " + inQuotes(series.label),
                                      series.row.line, columns_.front() + 1, columns_.back() + 1,
