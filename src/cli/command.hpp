@@ -31,6 +31,8 @@ struct Command {
   /// Whether it saves its work on a signal, instead of dying.
   bool interruptible = false;
   bool passesOn = false;
+  /// Whether several ranks share its work.
+  bool usesRanks = false;
 
   [[nodiscard]] const Option* find(std::string_view option) const;
 };

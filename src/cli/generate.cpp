@@ -67,7 +67,8 @@ Command generateCommand() {
                        {"output", "FILE", "HDF5, with /input and /truth", wholePath},
                        {"overwrite", "", "replace that file"}}}},
           .run = run,
-          .operand = "a kind of data"};
+          .operand = "a kind of data",
+          .usesRanks = true};
 }
 
 }  // namespace cosplit::cli

@@ -80,12 +80,13 @@ Exit runReporting(const Words& words, Runtime& runtime) {
 int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
   using namespace cosplit;
   const Words words(argv + 1, argv + argc);
-  // Before MPI starts, which takes a while.
+  bool usesRanks = false;
   for (const cli::Command& command : cli::commands()) {
-    if (command.interruptible && !words.empty() && words[0] == command.name) catchInterrupts();
+    if (words.empty() || words[0] != command.name) continue;
+    // Before MPI starts, which takes a while.
+    if (command.interruptible) catchInterrupts();
+    usesRanks = command.usesRanks && !cli::asksForHelp(words);
   }
-  const bool usesRanks = !words.empty() && !cli::asksForHelp(words) &&
-                         (words[0] == "solve" || words[0] == "sweep" || words[0] == "generate");
   cli::Runtime runtime(argv[0], usesRanks);
   return static_cast<int>(cli::runReporting(words, runtime));
 }

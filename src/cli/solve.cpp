@@ -17,7 +17,8 @@ Command solveCommand() {
           .example = "-input z.csv -chi 0.7 -mu 2e-3 -output run.h5",
           .groups = jobOptionsAnd({}),
           .run = run,
-          .interruptible = true};
+          .interruptible = true,
+          .usesRanks = true};
 }
 
 }  // namespace cosplit::cli

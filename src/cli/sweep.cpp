@@ -40,7 +40,8 @@ Command sweepCommand() {
                           {ranksPerJobOption(),
                            {"task", "I/N", "solve share I of N only, from 0, and do not merge"}}}}),
       .run = run,
-      .interruptible = true};
+      .interruptible = true,
+      .usesRanks = true};
 }
 
 }  // namespace cosplit::cli

@@ -162,6 +162,10 @@ std::optional<std::string> findUnnoted(const QueuedJob& job, const Queue& queue)
   return std::nullopt;
 }
 
+struct Refusal : SystemError {
+  using SystemError::SystemError;
+};
+
 // sbatch prints the number, and after a semicolon any cluster.
 void submitOne(const Submission& submission, QueuedJob& job, const Words& arrays,
                const Queue& queue) {
@@ -179,7 +183,7 @@ void submitOne(const Submission& submission, QueuedJob& job, const Words& arrays
   if (completed.output.find("timed out") != std::string::npos)
     job.id = findUnnoted(job, queue).value_or("");
   if (!job.id.empty()) return;
-  throw SystemError(fmt::format("sbatch refused a job ({})", inOneLine(completed.output)));
+  throw Refusal(fmt::format("sbatch refused a job ({})", inOneLine(completed.output)));
 }
 
 // Jobs that have ended count too, until Slurm forgets them.
@@ -256,11 +260,13 @@ Words submit(const Submission& submission, Queue& queue) {
       arrays.push_back(ids.emplace_back(job.id));
       queue.remember(job);
     }
-  } catch (const SystemError& error) {
+  } catch (const Refusal& error) {
     queue.cancel(isNew);
-    if (!std::string_view(error.what()).starts_with("sbatch refused")) throw;
     throw SystemError(fmt::format(
         "{}, so nothing new is queued; at a limit on jobs, take fewer -tasks", error.what()));
+  } catch (const SystemError&) {
+    queue.cancel(isNew);
+    throw;
   }
   queue.cancel([&](const QueuedJob& job) {
     return job.isMerge() && !isNew(job) && job.activityOf(0) == Activity::waiting;

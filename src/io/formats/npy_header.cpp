@@ -49,7 +49,7 @@ void readType(std::string_view value, NpyHeader& header) {
   const bool isFloat = header.kind == 'f' && (size == "2" || size == "4" || size == "8" ||
                                               size == std::to_string(sizeof(long double)));
   if (!isInteger && !isFloat) {
-    throw InputError(fmt::format("its values of type {} are not numbers", inQuotes(header.type)));
+    throw NotNumbers(fmt::format("its values of type {} are not numbers", inQuotes(header.type)));
   }
   header.valueSize = static_cast<std::size_t>(wholeNumber(size));
   header.bigEndian =

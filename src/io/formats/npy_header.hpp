@@ -5,9 +5,16 @@
 #include <string_view>
 #include <vector>
 
+#include "cosplit/error.hpp"
+
 namespace cosplit {
 
 inline constexpr std::string_view npySignature = "\x93NUMPY";
+
+/// The array is sound, but of text or dates.
+struct NotNumbers : InputError {
+  using InputError::InputError;
+};
 
 struct NpyHeader {
   std::string type;  ///< as written: "<f8"

@@ -81,18 +81,16 @@ class Archive {
     if (members_.contains("format") && members_.contains("shape") && members_.contains("data"))
       throw InputError("it holds a sparse matrix of SciPy; save that with scipy.io.mmwrite");
     Candidates candidates;
-    std::optional<InputError> fault;
+    std::optional<NotNumbers> fault;
     for (const auto& [name, entry] : members_) {
       const std::string start = Member(archive_.get(), entry.index).next(bytesAtOnce);
       try {
         candidates.add(name, headerOf(name, start).extents);
-      } catch (const InputError& error) {
-        // Labels may stand beside the data, but what is faulty or complex may be the data.
-        if (std::string_view(error.what()).ends_with("are not numbers")) {
-          fault = error;
-        } else {
-          candidates.add(name, {2});
-        }
+      } catch (const NotNumbers& labels) {
+        fault = labels;
+      } catch (const InputError&) {
+        // What is faulty or complex may be the data.
+        candidates.add(name, {2});
       }
     }
     if (!location.dataset.empty()) refuseName(location, "array", candidates.best());

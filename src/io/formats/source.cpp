@@ -70,13 +70,6 @@ void forEachPiece(ArraySource& source, std::int64_t size,
   }
 }
 
-Extents stridesOf(const Extents& extents) {
-  Extents strides(extents.size());
-  std::exclusive_scan(extents.rbegin(), extents.rend(), strides.rbegin(), std::int64_t{1},
-                      std::multiplies());
-  return strides;
-}
-
 // A call costs as much as thousands of values, so runs that lie close are read together.
 void ArraySource::readBox(const Extents& start, const Extents& count, double* values) {
   constexpr std::int64_t widestGap = 512;
@@ -147,29 +140,6 @@ void requirePlausible(double claimedBytes, std::size_t fileSize) {
   constexpr double tightestPacking = 1100;
   if (claimedBytes > tightestPacking * static_cast<double>(fileSize)) {
     throw InputError("it is damaged or cut short: its header claims more than the file can hold");
-  }
-}
-
-void forEachBox(
-    const Extents& extents, std::int64_t first, std::span<double> values,
-    const std::function<void(const Extents&, const Extents&, std::span<double>)>& take) {
-  constexpr std::int64_t mostAtOnce = 1 << 22;
-  const Extents strides = stridesOf(extents);
-  while (!values.empty()) {
-    const std::int64_t most = std::min(mostAtOnce, std::ssize(values));
-    Extents start(extents.size());
-    Extents count = extents;
-    std::int64_t size = 0;
-    for (std::size_t axis = 0; size == 0; ++axis) {
-      start[axis] = first / strides[axis] % extents[axis];
-      count[axis] = 1;
-      if (first % strides[axis] != 0 || most < strides[axis]) continue;
-      count[axis] = std::min(extents[axis] - start[axis], most / strides[axis]);
-      size = count[axis] * strides[axis];
-    }
-    take(start, count, values.first(static_cast<std::size_t>(size)));
-    values = values.subspan(static_cast<std::size_t>(size));
-    first += size;
   }
 }
 

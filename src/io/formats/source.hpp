@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "cosplit/shape.hpp"
+#include "io/boxes.hpp"
 #include "io/look.hpp"
 #include "io/system/file.hpp"
 #include "io/table/options.hpp"
@@ -34,8 +35,6 @@ struct ArrayLocation {
     return dataset.substr(dataset.starts_with('/') ? 1 : 0);
   }
 };
-
-using Extents = std::vector<std::int64_t>;
 
 /// What a file says of the space that its array fills.
 struct Geometry {
@@ -116,28 +115,6 @@ std::size_t affordableSize(const std::vector<std::int64_t>& extents);
 
 /// Throws InputError if a file claims more bytes than deflate could have packed into it.
 void requirePlausible(double claimedBytes, std::size_t fileSize);
-
-/// How far apart the neighbours along each axis lie, in row-major order.
-Extents stridesOf(const Extents& extents);
-
-/// Calls visit(Σ index·strides) for each index under `count`, in row-major order.
-template <class Visit>
-void forEachPlace(const Extents& count, const Extents& strides, Visit visit) {
-  Extents index(count.size());
-  for (std::int64_t place = 0;;) {
-    visit(place);
-    std::size_t axis = count.size();
-    for (; axis > 0 && ++index[axis - 1] == count[axis - 1]; index[--axis] = 0)
-      place -= (count[axis - 1] - 1) * strides[axis - 1];
-    if (axis == 0) return;
-    place += strides[axis - 1];
-  }
-}
-
-/// Cuts the run of `values` from `first` on into boxes, each of whole slices along one axis, and
-/// calls take(start, count, values) for each.
-void forEachBox(const Extents& extents, std::int64_t first, std::span<double> values,
-                const std::function<void(const Extents&, const Extents&, std::span<double>)>& take);
 
 /// The arrays of a file that may be its data. Single numbers beside arrays are parameters.
 class Candidates {

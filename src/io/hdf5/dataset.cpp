@@ -5,6 +5,8 @@
 #include <functional>
 #include <numeric>
 
+#include "io/boxes.hpp"
+
 namespace cosplit::h5 {
 namespace {
 
@@ -19,6 +21,11 @@ Coordinates coordinatesOf(const Extents& extents) {
 Id createSpace(const Extents& extents) {
   return Id(
       H5Screate_simple(static_cast<int>(extents.size()), coordinatesOf(extents).data(), nullptr));
+}
+
+void select(hid_t space, const Extents& start, const Extents& count) {
+  ok(H5Sselect_hyperslab(space, H5S_SELECT_SET, coordinatesOf(start).data(), nullptr,
+                         coordinatesOf(count).data(), nullptr));
 }
 
 Id creationProperties(const std::optional<Sparse>& sparse) {
@@ -55,44 +62,25 @@ Dataset::Dataset(hid_t group, const std::string& name, hid_t type, Extents exten
                       H5P_DEFAULT));
 }
 
-// Cuts the run into the fewest blocks, each of whole slices along one axis.
 void Dataset::transfer(hid_t type, std::int64_t first, std::int64_t count, void* into,
                        const void* from) const {
   if (first < 0 || first + count > size()) throw Failure("a dataset is shorter than expected");
-  const auto rank = static_cast<int>(extents_.size());
   const std::size_t valueSize = H5Tget_size(type);
   for (std::int64_t done = 0; done < count;) {
-    Coordinates start{};
-    Coordinates block{};
-    std::int64_t slice = size();
-    std::int64_t blockSize = 0;
-    for (std::size_t axis = 0; axis < extents_.size(); ++axis) {
-      slice /= extents_[axis];
-      const std::int64_t index = (first + done) / slice % extents_[axis];
-      std::int64_t length = blockSize > 0 ? extents_[axis] : 1;
-      if (blockSize == 0 && (first + done) % slice == 0 && count - done >= slice) {
-        length = std::min(extents_[axis] - index, (count - done) / slice);
-        blockSize = length * slice;
-      }
-      start.at(axis) = static_cast<hsize_t>(index);
-      block.at(axis) = static_cast<hsize_t>(length);
-    }
-    if (rank > 0) {
-      ok(H5Sselect_hyperslab(space_, H5S_SELECT_SET, start.data(), nullptr, block.data(), nullptr));
-    }
-    const Id memory(H5Screate_simple(rank, block.data(), nullptr));
+    const IndexBox box = leadingBox(extents_, first + done, count - done);
+    if (!extents_.empty()) select(space_, box.start, box.count);
+    const Id memory = createSpace(box.count);
     const std::size_t offset = static_cast<std::size_t>(done) * valueSize;
     ok(into != nullptr
            ? H5Dread(id_, type, memory, space_, H5P_DEFAULT, static_cast<char*>(into) + offset)
            : H5Dwrite(id_, type, memory, space_, H5P_DEFAULT,
                       static_cast<const char*>(from) + offset));
-    done += std::max<std::int64_t>(blockSize, 1);
+    done += box.size;
   }
 }
 
 void Dataset::readBlock(const Extents& start, const Extents& count, double* values) const {
-  ok(H5Sselect_hyperslab(space_, H5S_SELECT_SET, coordinatesOf(start).data(), nullptr,
-                         coordinatesOf(count).data(), nullptr));
+  select(space_, start, count);
   ok(H5Dread(id_, H5T_NATIVE_DOUBLE, createSpace(count), space_, H5P_DEFAULT, values));
 }
 
