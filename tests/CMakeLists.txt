@@ -55,37 +55,23 @@ foreach(ranks 2 3)
   set_tests_properties(unit_on_${ranks}_ranks PROPERTIES PROCESSORS ${ranks})
 endforeach()
 
-foreach(trial bounds invariance)
-  add_test(NAME ${trial} COMMAND ${on_own_core} $<TARGET_FILE:cosplit_campaign> ${trial} 0 2000)
-  foreach(ranks 2 3)
-    add_test(NAME ${trial}_on_${ranks}_ranks
-             COMMAND ${on_this_host} ${MPIEXEC_EXECUTABLE} -n ${ranks}
-                     $<TARGET_FILE:cosplit_campaign> ${trial} ${ranks}000 120)
-    set_tests_properties(${trial}_on_${ranks}_ranks PROPERTIES PROCESSORS ${ranks})
-  endforeach()
-endforeach()
-
-add_test(NAME sums COMMAND ${on_own_core} $<TARGET_FILE:cosplit_campaign> sums 0 1000)
-foreach(ranks 2 3)
-  add_test(NAME sums_on_${ranks}_ranks
-           COMMAND ${on_this_host} ${MPIEXEC_EXECUTABLE} -n ${ranks}
-                   $<TARGET_FILE:cosplit_campaign> sums ${ranks}000 60)
-  set_tests_properties(sums_on_${ranks}_ranks PROPERTIES PROCESSORS ${ranks})
-endforeach()
-
-foreach(trial volume_bounds volume_invariance volume_sums)
-  add_test(NAME ${trial} COMMAND ${on_own_core} $<TARGET_FILE:cosplit_campaign> ${trial} 0 300)
-endforeach()
-foreach(ranks 2 3 8)
-  # Waiting ranks share the cores, so a case costs more the more there are.
-  math(EXPR cases "60 / ${ranks}")
-  foreach(trial volume_bounds volume_sums)
+# Waiting ranks share the cores, so a case costs about the square of their number.
+function(add_trial trial cases_alone cases_on_two)
+  add_test(NAME ${trial} COMMAND ${on_own_core} $<TARGET_FILE:cosplit_campaign> ${trial} 0 ${cases_alone})
+  foreach(ranks ${ARGN})
+    math(EXPR cases "4 * ${cases_on_two} / (${ranks} * ${ranks}) + 1")
     add_test(NAME ${trial}_on_${ranks}_ranks
              COMMAND ${on_this_host} ${MPIEXEC_EXECUTABLE} -n ${ranks}
                      $<TARGET_FILE:cosplit_campaign> ${trial} ${ranks}000 ${cases})
     set_tests_properties(${trial}_on_${ranks}_ranks PROPERTIES PROCESSORS ${ranks})
   endforeach()
-endforeach()
+endfunction()
+add_trial(bounds 2000 120 2 3)
+add_trial(invariance 2000 120 2 3)
+add_trial(sums 1000 60 2 3)
+add_trial(volume_bounds 300 36 2 3 8)
+add_trial(volume_sums 300 36 2 3 8)
+add_trial(volume_invariance 300 0)
 add_test(NAME volumes_on_8_ranks
          COMMAND ${on_this_host} ${MPIEXEC_EXECUTABLE} -n 8 $<TARGET_FILE:cosplit_tests> [volume])
 set_tests_properties(volumes_on_8_ranks PROPERTIES PROCESSORS 8)

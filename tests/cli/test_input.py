@@ -15,7 +15,7 @@ import scipy.sparse
 import tifffile
 from PIL import Image
 
-from support import PROGRAM, cosplit, load, real_data, refusal, save_petsc
+from support import PROGRAM, cosplit, load, read_all, real_data, refusal, save_petsc
 
 SIGNAL = np.array([0, 100, -50, 100, 7])
 IMAGE = (np.arange(18 * 35).reshape(18, 35) * 7 % 251).astype(np.uint8)
@@ -120,19 +120,30 @@ IMAGE_SAVERS = {
 }
 
 
-# The name says nothing true about the format.
-@pytest.mark.parametrize("form", ARRAY_SAVERS)
-def test_one_signal_and_one_image_in_every_form(form):
-    for data, ranks in ((SIGNAL, 1), (IMAGE, 3 if "7.3" in form or "by col" in form else 1)):
-        ARRAY_SAVERS[form]("данные 1.TXT", data)
-        np.testing.assert_array_equal(read("данные 1.TXT", ranks=ranks), data.astype(float), form)
+def saved_in_every_form(savers, *arrays):
+    """By file names that say nothing true about the format."""
+    saved = {}
+    for form, save in savers.items():
+        for index, data in enumerate(arrays):
+            name = f"данные {index}, {form}.TXT"
+            save(name, data)
+            saved[name] = data
+    return saved
 
 
-@pytest.mark.parametrize("form", IMAGE_SAVERS)
-def test_grey_and_colour_in_every_form(form):
-    for data in (IMAGE, np.dstack([IMAGE, 255 - IMAGE, IMAGE // 2])):
-        IMAGE_SAVERS[form]("image.dat", data)
-        np.testing.assert_array_equal(read("image.dat"), data, form)
+@pytest.mark.parametrize("ranks", [1, 3])
+@pytest.mark.parametrize(
+    "savers, arrays",
+    [
+        (ARRAY_SAVERS, [SIGNAL, IMAGE]),
+        (IMAGE_SAVERS, [IMAGE, np.dstack([IMAGE, 255 - IMAGE, IMAGE // 2])]),
+    ],
+)
+def test_the_same_data_in_every_form(savers, arrays, ranks):
+    saved = saved_in_every_form(savers, *arrays)
+    for (name, data), found in zip(saved.items(), read_all(list(saved), ranks)):
+        np.testing.assert_array_equal(found, data, name)
+    np.testing.assert_array_equal(read(name, ranks=ranks), data)
 
 
 def test_rarer_layouts_of_images():
@@ -240,16 +251,18 @@ TRUNCATED = {
 }
 
 
-@pytest.mark.parametrize("form", TRUNCATED)
-def test_a_truncated_file_is_refused(form):
-    TRUNCATED[form]("cut", IMAGE)
-    os.truncate("cut", os.path.getsize("cut") * 2 // 3)
-    assert refusal(f"{READ} -input cut", ranks=3) == refusal(f"{READ} -input cut")
+def test_a_truncated_file_is_refused():
+    names = list(saved_in_every_form(TRUNCATED, IMAGE))
+    for name in names:
+        os.truncate(name, os.path.getsize(name) * 2 // 3)
+    for name, on_3_ranks in zip(names, read_all(names, ranks=3)):
+        message = refusal(f"{READ} -input", name)
+        assert message.endswith(on_3_ranks.removeprefix("refused") + "\n")
+    assert refusal(f"{READ} -input", name, ranks=3) == message
 
 
-@pytest.mark.parametrize(
-    "make, message",
-    [
+def test_what_is_no_array_is_refused():
+    faults = [
         (lambda p: Path(p).touch(), "it is empty"),
         (os.mkdir, "it is a folder"),
         (os.mkfifo, "it is a pipe"),
@@ -261,6 +274,18 @@ def test_a_truncated_file_is_refused(form):
         (lambda p: save_matlab(p, SIGNAL * 1j), "complex"),
         (lambda p: save_npy(p, np.array(["a", "b"])), "not numbers"),
         (lambda p: save_npy(p, np.zeros((0, 3))), "is empty"),
+    ]
+    messages = {f"bad{index}": message for index, (_, message) in enumerate(faults)}
+    for name, (make, message) in zip(messages, faults):
+        make(name)
+        assert message in refusal(f"{READ} -input {name}")
+    for message, found in zip(messages.values(), read_all(list(messages), ranks=3)):
+        assert message in found
+
+
+@pytest.mark.parametrize(
+    "make, message",
+    [
         (lambda p: save_npy(p, np.zeros((2, 2, 2, 2))), "2x2x2x2 is not a signal"),
         (lambda p: save_npy(p, [1, np.inf]), "index 1 (from 0) is infinite"),
         (lambda p: save_npy(p, [1e200, 1]), "rescale"),
