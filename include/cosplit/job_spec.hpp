@@ -59,6 +59,7 @@ struct TableSpec {
   std::optional<bool> header{};            ///< -header
   /// -row. The columns that are named of the input's file are then rows too.
   std::optional<std::string> row{};
+  std::optional<std::string> rowColumns{};  ///< -row_columns
 };
 
 struct Identity {};

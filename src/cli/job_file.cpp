@@ -99,7 +99,8 @@ void refuseOddSpaces(std::string_view line, std::size_t number) {
   const std::size_t nameEnd = std::min(line.find_first_of(": "), line.size());
   const std::string_view name = line.substr(0, nameEnd);
   const std::string_view value = trimmed(line.substr(std::min(nameEnd + 1, line.size())));
-  const bool isLabel = name.ends_with("column") || name.ends_with("row");
+  const bool isLabel =
+      name.ends_with("column") || name.ends_with("columns") || name.ends_with("row");
   for (const std::string_view space : odd) {
     const std::size_t at = value.find(space);
     const std::string_view after =

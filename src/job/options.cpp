@@ -54,9 +54,10 @@ JobOptionGroup dataOptions() {
             "the data z: text, NumPy, HDF5, netCDF, .mat, PNG, TIFF, JPEG, NIfTI; s_*.png"),
         {},
         wholePath},
-       {declare<J, &J::axes>(
-           "axes", "LETTERS", Codec<std::string>{parseAxes, codec::text().show}, never,
-           "of -input: zyx is a volume, nyx separate images, xn separate columns")},
+       {declare<J, &J::axes>("axes", "LETTERS", Codec<std::string>{parseAxes, codec::text().show},
+                             never,
+                             "of -input: zyx is a volume, yxc has channels, nyx separate images, "
+                             "xn separate columns")},
        {declare<J, &J::spacing>("spacing", "LIST", codec::listOf(parsePositive), never,
                                 "the size of a voxel along z, y and x (the file's, or all equal)"),
         regularised},
@@ -80,6 +81,9 @@ JobOptionGroup tableOptions() {
        {declare<J, &J::table, &TableSpec::row>(
            "row", "NAME|N", codec::text(), never,
            "take a row as the signal: its label, or its number among those of data")},
+       {declare<J, &J::table, &TableSpec::rowColumns>(
+           "row_columns", "FIRST:LAST", codec::text(), never,
+           "the columns of that row which are samples, by name or number (detected)")},
        {declare<J, &J::table, &TableSpec::header>(
            "header", "true|false", codec::flag(), never,
            "whether the first row of -input is names (detected)")},
@@ -133,11 +137,11 @@ JobOptionGroup problemOptions() {
         builtIn},
        {declare<J, &J::grid, &Grid::chi>(
             "chi", "VALUES", codec::axis(), never,
-            "weight of the penalty: a value, a list, or first:last:log|lin:count"),
+            "weight of the penalty; in a sweep a list, or first:last:log|lin:count"),
         penalised},
        {declare<J, &J::grid, &Grid::mu>(
             "mu", "VALUES", codec::axis(), never,
-            "size up to which it is quadratic, or 0 (a sweep picks both)"),
+            "size up to which it is quadratic, or 0 (a sweep picks both; solve needs both)"),
         penalised},
        {declare<J, &J::fit, &FitSpec::loss>(
             "loss", "NAME", codec::choice(losses), unlessDefault,
@@ -181,7 +185,7 @@ JobOptionGroup restorationOptions() {
   return {"Restoration",
           {{declare<J, &J::fit, &FitSpec::forward>(
                 "operator", "A", codec::forward(), never,
-                "a matrix FILE, gaussian:ROWS, blur:FILE or blur:gaussian:S[,S2[,S3]]"),
+                "of restore: a matrix FILE, gaussian:ROWS, blur:FILE or blur:gaussian:S[,S2[,S3]]"),
             restoration, pathInOperator},
            {declare<J, &J::fit, &FitSpec::boundary>(
                 "boundary", "NAME",
@@ -203,7 +207,7 @@ JobOptionGroup restorationOptions() {
            {declare<J, &J::prior, &PriorSpec::kind>(
                 "prior", "wavelet|tv",
                 codec::choice<Prior>({{"wavelet", Prior::wavelet}, {"tv", Prior::totalVariation}}),
-                unlessDefault, "(wavelet)"),
+                unlessDefault, "of restore: sparse wavelets, or total variation (wavelet)"),
             restoration},
            {declare<J, &J::prior, &PriorSpec::wavelet>("wavelet", "NAME", codec::choice(families),
                                                        unlessDefault,

@@ -41,6 +41,7 @@ ArrayLocation locationOf(const ArraySpec& array, const JobSpec& spec) {
                               std::filesystem::equivalent(array.file, spec.input.file, absent)) {
     location.table.header = table.header;
     location.table.inRows = table.row.has_value();
+    location.table.rowColumns = table.rowColumns;
   }
   if (spec.fit.masksGaps) location.table.blankIsMissing = table.blankIsMissing.value_or(true);
   // A row without a position is no sample.

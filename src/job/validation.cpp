@@ -33,6 +33,7 @@ void checkTable(const JobSpec& spec) {
   if (spec.table.row && (spec.input.column || spec.table.asImage))
     throw InputError(
         fmt::format("give -row or {}, not both", spec.input.column ? "-column" : "-as_image"));
+  if (spec.table.rowColumns && !spec.table.row) throw InputError("-row_columns needs -row");
   if ((spec.table.row || spec.table.header) && spec.input.file.empty())
     throw InputError("-row and -header need -input to be the file of a table");
   const bool sharesInput = (spec.weights.empty() && spec.weights.column) ||

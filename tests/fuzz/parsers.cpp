@@ -33,6 +33,7 @@ void feedTable(std::string_view bytes) {
   if (choice >= 128) options.delimiter = ",;\t| \n,;"[choice / 8 % 8];
   if (choice >= 192) options.decimal = ',';
   options.inRows = options.column && choice < 128 && choice / 16 % 4 == 1;
+  if (options.inRows && choice / 4 % 2 == 1) options.rowColumns = "2:z";
   if (choice >= 64 && choice < 128) options.header = choice >= 96;
   const table::Table table =
       table::parse(bytes.substr(std::min<std::size_t>(1, bytes.size())), options);

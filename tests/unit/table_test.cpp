@@ -118,6 +118,7 @@ TEST_CASE("years and wavelengths above labelled rows are names") {
   guess("x,2020\na,1.5\nb,2\n", {1.5, 2}, "-header false");
   guess("a,2020\nb,1500\nc,9000\n", {2020, 1500, 9000}, "-header true");
   guess("Mon,100,200,300\nTue,120,180,310\n", {100, 120}, "-header true");
+  guess("well,1,2,3\na,12,10,19\nb,14,15,11\n", {1, 12, 14}, "-header true");
   guess("a,1,2\nb,3,4\n", {1, 3}, "");
   guess("rent,1800\nfood,420\n", {1800, 420}, "");
   guess("China,1411,1425\nPeru,33,34\n", {1411, 33}, "");
@@ -130,6 +131,22 @@ TEST_CASE("years and wavelengths above labelled rows are names") {
   guess("2019,2020,x\n5,6,north\n7,8,south\n", {6, 8}, "-header false");
   guess("1.5,2,no\n2,3,yes\n4,1,no\n", {2, 3, 1}, "");
   guess("2019,2020,\n5,6,late\n7,8,\n", {2020, 6, 8}, "");
+  guess("name,v\nState,2000\nFederal,3100\nLocal,800\n", {2000, 3100, 800}, "");
+  guess("name,v\nState,2000\nFederal,3\n", {2000, 3}, "-header true");
+  guess("Product,1999,2005\nService,2500,1700\nOther,350,410\n", {2500, 350}, "-header false");
+  guess(",People,People\n,2019,2020\nNorth,5.5,6\nSouth,7,8\n", {5.5, 7}, "");
+  guess("Table 1,,EUR\nLand,2019,2020\nNord,5.5,6\nOst,7,8\n", {5.5, 7}, "-header false");
+  guess("Country,2020Q1,2020Q2\nChad,1.5,2\nPeru,4,5\n", {1.5, 4}, "");
+  guess("400nm,500nm\n1,2.5\n3,4\n", {2.5, 4}, "-header false");
+  guess("400,402,404,protein\n.1,.2,.5,12\n.2,.3,.9,13\n", {0.2, 0.3}, "-header false");
+  guess("Well,260,280\nA1,.1,.3\nA2,.2,.4\n", {260, 0.1, 0.2}, "-header true");
+  guess("\"2019\" \"2020\"\n\"a\" 1.5 2\n\"b\" 4 5\n", {1.5, 4}, "");
+  guess("Age,n\nUnder 5,5\n5-9,7\n10-14,1\n15-19,2\n", {7, 1, 2}, "as the others do");
+  guess("Age,n\n5-9,7\n10-14,1\n15-19,2\nOver 20,3\n", {7, 1, 2}, "as the others do");
+  guess("run,v\n#1,5\n#2,6\n#2a,7\n#3,8\n", {5, 6, 8}, "in quotes");
+  CHECK(read("n,a,b,c\nNorth,1990,1991,1992\nSouth,25,24,26\n", {.column = "a", .header = true}) ==
+        Values{1990, 25});
+  CHECK(read("\"x\" \"y\"\n\"1\" 5 6\n\"2\" 7 8\n", {"y"}) == Values{6, 8});
   guess("id,v\n#1,5\n#2,6\n3,7\n", {7}, "in quotes");
   CHECK(read("Light of samples\n400 500 600\n1 2 4\n", {.column = "500", .header = true}) ==
         Values{2});
@@ -161,6 +178,15 @@ TEST_CASE("a signal may lie in a row") {
   for (const char* text :
        {"2018,2019,2020,region\n1,3,2,north\n7,8,4,south\n", "1,3,2,north\n7,8,4,south\n",
         "id,name,jan,feb,mar\n11,north,1,3,2\n12,south,7,8,4\n", "11,north,1,3,2\n12,south,7,8,4\n",
+        "Name,ID,Mon,Tue,Wed\nnorth,17,1,3,2\nsouth,18,7,8,4\n",
+        "Site,2020-01,2020-02,2020-03\nnorth,1,3,2\nsouth,7,8,4\n",
+        "Site,2018,2019,2020,Change 2018-2020\nnorth,1,3,2,1\nsouth,7,8,4,-3\n",
+        "Site,Lat,Jan,Feb,Mar,Annual\nnorth,50,1,3,2,6\nsouth,45,7,8,4,19\n",
+        "Site,Feb,Mär,Apr\nnorth,1,3,2\nsouth,7,8,4\n",
+        "Code,Area,M49,Unit,Y1,Y1F,Y2,Y2F,Y3,Y3F\n12,north,'04,t,1,A,3,A,2,A\n13,south,'08,t,7,A,8,"
+        "E,"
+        "4,A\n",
+        "\"a\" \"b\" \"c\"\n\"north\" 1 3 2\n\"south\" 7 8 4\n",
         "name,lat,lon,Y2018,Y2019,Y2020,change\nnorth,50,9,1,3,2,1\nsouth,45,9,7,8,4,-3\n"}) {
     CAPTURE(text);
     CHECK(row(text, "south") == Values{7, 8, 4});
@@ -170,6 +196,24 @@ TEST_CASE("a signal may lie in a row") {
   CHECK_THAT(
       table::parse("n,lat,1/22/20,1/23/20\na,50,1,2\n", {.column = "a", .inRows = true}).warning,
       ContainsSubstring(R"(without column 2 "lat")"));
+  CHECK(row("fips,Jan,Feb\n1001,1.5,2\n1003,4,5\n", "2") == Values{4, 5});
+  CHECK(row("n\t2019\t2020\nA\t987,5\t2,5\nB\t1.234\t2.345\n", "B") == Values{1234, 2345});
+  CHECK(row("n,CO2,NO2,Temp\na,1,2,3\n", "a") == Values{1, 2, 3});
+  const std::string patients = "patient,a,b\n2,1.5,2\n1,4,5\n";
+  CHECK_THROWS_WITH(row(patients, "1"), ContainsSubstring("+1 for the number"));
+  CHECK(row(patients, "\"1\"") == Values{4, 5});
+  CHECK_THAT(table::parse(patients, {.column = "+1", .inRows = true}).warning,
+             ContainsSubstring("is taken for a sample"));
+  const auto between = [](const std::string& text, const char* range) {
+    return read(text, {.column = "+2", .inRows = true, .rowColumns = range});
+  };
+  CHECK(between(patients, "a:3") == Values{4, 5});
+  CHECK(between("n,9:00,9:30,10:00\nx,1,2,3\ny,4,5,7\n", "9:30:10:00") == Values{5, 7});
+  CHECK_THROWS_WITH(between(patients, "b:a"), ContainsSubstring("turn -row_columns round"));
+  CHECK_THROWS_WITH(between(patients, "a"), ContainsSubstring("FIRST:LAST"));
+  CHECK_THAT(
+      table::parse("n,a,b\nx,1,2\nSouth Sudan,,\ny,3,4\n", {.column = "2", .inRows = true}).warning,
+      ContainsSubstring("line 3 does not count"));
   CHECK(row("a,NA,2,3\nb,NA,5,6\n", "a").size() == 3);
   CHECK_THROWS_WITH(row("n,p,q,r\na,1,x,3\nb,2,y,6\n", "a"), ContainsSubstring("\"x\" on line 2"));
   CHECK(std::isnan(row("n,a,b\nx,1,2\ny,3,\n", "y").at(1)));
@@ -189,6 +233,9 @@ TEST_CASE("units, numbered rows and control characters leave the samples as they
   CHECK(read("z\n-\n5\n-\n6\n").size() == 4);
   CHECK(read("name,z\na,-\nb,5\nc,: c\n").size() == 3);
   CHECK(read("t,z\n\0021,5\n2,6\n\033[m3,7\n", {"z"}) == Values{5, 6, 7});
+  CHECK(read("geo,v\nEuro area,:\nBE,1.5\nNew Zealand,NA\nDE,2\nUnited Kingdom,:\n").size() == 5);
+  CHECK(read("\002A,2.5\003\n\002B,3\003\n") == Values{2.5, 3});
+  CHECK(read("#1 gain 10\n#2 offset 0.5\nA x 5\nB y 6\nC z 7\n") == Values{5, 6, 7});
   CHECK(read("id,a,b\n#1,2,3\n#2,,8\n#3,7,9\n", {"a"}).size() == 3);
   CHECK(read("#1st try, 25\n#2020-01-01,99\na,5\nb,6\n") == Values{5, 6});
   CHECK_THROWS_WITH(read("id,z\n#1,5\n#2,<0.1\n#3,7\n"), ContainsSubstring("on line 3"));

@@ -121,8 +121,7 @@ bool isMissing(std::string_view cell) {
                                  "missing"sv,      "?"sv,    "."sv,    ".."sv,   "\xE2\x80\x93"sv,
                                  "\xE2\x80\x94"sv, ":"sv};
   // Eurostat adds the reason, as in ": c".
-  const bool withReason =
-      cell.starts_with(": ") && cell.size() <= 5 && std::ranges::none_of(cell, isDigit);
+  const bool withReason = cell.starts_with(": ") && cell.size() <= 5 && !hasDigit(cell);
   return cell.empty() || withReason || isOneOf(cell, spellings) || startsWithSpreadsheetError(cell);
 }
 
@@ -130,6 +129,10 @@ bool startsWithSpreadsheetError(std::string_view text) {
   constexpr std::array errors{"#N/A"sv,   "#DIV/0!"sv, "#VALUE!"sv, "#NUM!"sv, "#REF!"sv,
                               "#NAME?"sv, "#NULL!"sv,  "#NV"sv,     "#WERT!"sv};
   return text.starts_with('#') && takeAny(text, errors);
+}
+
+bool hasDigit(std::string_view cell) {
+  return std::ranges::any_of(cell, isDigit);
 }
 
 bool startsLikeNumber(std::string_view cell) {
@@ -163,8 +166,12 @@ bool isRemarkedNumber(std::string_view cell) {
 }
 
 bool holdsNumber(std::string_view line) {
+  // Loggers frame a line with STX and ETX.
+  const auto partsWords = [](char c) {
+    return ",;|\t \"\r\x02\x03"sv.find(c) != std::string_view::npos;
+  };
   for (std::size_t end = 0; !line.empty(); line.remove_prefix(std::min(end + 1, line.size()))) {
-    end = std::min(line.find_first_of(",;|\t \"\r"), line.size());
+    end = static_cast<std::size_t>(std::ranges::find_if(line, partsWords) - line.begin());
     if (isNumber(line.substr(0, end))) return true;
   }
   return false;

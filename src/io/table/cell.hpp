@@ -19,6 +19,8 @@ bool isMissing(std::string_view cell);
 /// #N/A, #DIV/0! and their like, which begin as comments do.
 bool startsWithSpreadsheetError(std::string_view text);
 
+bool hasDigit(std::string_view cell);
+
 /// With a digit, perhaps after a sign or a decimal mark: numbers, but also dates and mistypings.
 bool startsLikeNumber(std::string_view cell);
 

@@ -6,20 +6,17 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <numeric>
 
 #include "cosplit/error.hpp"
 #include "io/table/cell.hpp"
 #include "io/table/dialect.hpp"
 #include "io/table/encoding.hpp"
 #include "io/table/naming.hpp"
-#include "io/table/numeric_header.hpp"
 #include "text/text.hpp"
 
 namespace cosplit::table {
 namespace {
 
-constexpr std::size_t mostHeaderRows = 3;
 constexpr std::size_t mostListed = 20;
 
 }  // namespace
@@ -42,6 +39,7 @@ Layout::Layout(std::string_view text, char delimiter, std::optional<bool> header
     first = above;
   }
   findHeader(rows, static_cast<std::size_t>(first - rows.begin()));
+  doubtNamesThatAreNumbers();
   std::vector<const Row*> data;
   for (const Row& row : std::span(first, rows.end())) {
     if (&row == &*first || isData(row) || (width() == 1 && !row.comment && row.blank()))
@@ -52,115 +50,30 @@ Layout::Layout(std::string_view text, char delimiter, std::optional<bool> header
   dataRows_ = static_cast<std::size_t>(
       std::ranges::count_if(samples, [](const Row* row) { return !row->blank(); }));
   findKey(rows);
-  const auto isCommentedOut = [&](const Row& row) {
+  doubtComments(rows);
+}
+
+void Layout::doubtComments(const std::vector<Row>& rows) {
+  const auto looksLikeData = [&](const Row& row) {
     return row.comment && width() > 1 && row.cells.size() == width() && isNumber(row.cells[0]);
   };
-  if (const auto count = std::ranges::count_if(rows, isCommentedOut);
-      static_cast<std::size_t>(count) > dataRows_)
-    warning_ =
+  if (static_cast<std::size_t>(std::ranges::count_if(rows, looksLikeData)) > dataRows_) {
+    warnings_.add(
         "most of its rows begin as comments do, and are skipped; if they are data, put their "
-        "labels in quotes";
-}
-
-// Of what looked like data: a row of names that are numbers, and one of units that are dashes.
-std::span<const Row*> Layout::withoutHeaders(std::span<const Row*> rows) {
-  if (header_ == false && namesLine_ != 0) {
-    throw InputError(
-        fmt::format("line {} is not data, though -header is false; correct it, or begin it with #",
-                    namesLine_));
+        "labels in quotes");
   }
-  if (header_ == false) return rows;
-  const auto dropFirst = [&] {
-    do rows = rows.subspan(1);
-    while (!rows.empty() && rows.front()->blank());
-    if (rows.empty()) throw InputError("it holds no numbers under its header");
+  const auto isNumbered = [&](const Row& row) {
+    return !row.quoted && row.cell(0).starts_with('#') && !isMissing(row.cell(0)) && isData(row);
   };
-  if (isNames(rows)) {
-    if (namesLine_ == 0) names_.clear();
-    namesLine_ = rows.front()->line;
-    names_.emplace(names_.begin(), rows.front()->cells.begin(), rows.front()->cells.end())
-        ->resize(width());
-    namesAreNumbers_ = true;
-    dropFirst();
+  if (std::ranges::none_of(rows, isNumbered)) return;
+  for (const Row& row : rows) {
+    if (!row.comment || row.line < firstLine_ || row.cells.size() != width() ||
+        !startsLikeNumber(row.cells[0]))
+      continue;
+    warnings_.add(fmt::format(
+        "line {} is taken for a comment; if it is data, put its label in quotes", row.line));
+    return;
   }
-  const auto isUnits = [&](const Row* row) { return isDashes(*row); };
-  if (!names_.empty() && rows.size() > 1 && isUnits(rows.front()) &&
-      std::ranges::count_if(rows, isUnits) == 1) {
-    if (width() == 1) {
-      warning_ = fmt::format(
-          "the dash on line {} is taken for a unit; if it is a missing sample, write NA",
-          rows.front()->line);
-    }
-    dropFirst();
-  }
-  return rows;
-}
-
-// Text further right is often a remark or a class, which the first row lacks or shares with others.
-std::optional<std::size_t> Layout::columnOfLabels(std::span<const Row* const> rows) const {
-  for (std::size_t column = 0; column < width(); ++column) {
-    const std::string_view label = rows.front()->cell(column);
-    if (column == 0 && label.empty()) return 0;
-    if (numeric_[column] || !filled_[column]) continue;
-    const auto repeats = [&](const Row* row) { return row->cell(column) == label; };
-    if (startsLikeNumber(label) || (column > 0 && std::ranges::any_of(rows.subspan(1), repeats)))
-      break;
-    return column;
-  }
-  return std::nullopt;
-}
-
-// What is in doubt gets a warning, not a refusal: cosplit 0.1 read such tables, often rightly.
-bool Layout::isNames(std::span<const Row* const> rows) {
-  using enum Likelihood;
-  if (header_ && namesLine_ == 0) return true;
-  std::vector<std::size_t> columns = numericColumns();
-  const std::optional<std::size_t> labels = columnOfLabels(rows);
-  const std::string_view label = rows.front()->cell(labels.value_or(0));
-  if (labels) std::erase(columns, *labels);
-  const Likelihood likelihood =
-      labels || header_ ? likelihoodOfHeader(rows, labels.value_or(0), columns) : no;
-  // Under a title, or the upper one of two rows of names.
-  if (namesLine_ != 0)
-    return header_ ? likelihood >= probably : likelihood == surely && !label.empty();
-  if (likelihood == probably) {
-    warning_ = fmt::format("line {} is taken for a header; if it is data, add -header false",
-                           rows.front()->line);
-  } else if (likelihood == perhaps) {
-    warning_ = fmt::format("line {} is taken for data; if it is a header, add -header true",
-                           rows.front()->line);
-  }
-  return likelihood >= probably;
-}
-
-bool Layout::isDashes(const Row& row) const {
-  const auto isDash = [](std::string_view cell) {
-    return cell == "–" || cell == "—" ||
-           (!cell.empty() && cell.find_first_not_of('-') == cell.npos);
-  };
-  const std::string label = lowered(row.cell(0));
-  return (label.empty() || isDash(label) || label.starts_with("unit") || label.starts_with('[') ||
-          label.starts_with('(')) &&
-         std::ranges::any_of(row.cells, isDash) && std::ranges::none_of(row.cells, resemblesNumber);
-}
-
-// pandas writes ",0,1" above unnamed columns, or without its index "0,1,2".
-bool Layout::isIndexHeader(const Row& row) const {
-  if (header_ == false) return false;
-  const std::size_t first = row.cell(0).empty() ? 1 : 0;
-  for (std::size_t column = first; column < row.cells.size(); ++column) {
-    if (row.cells[column] != std::to_string(column - first)) return false;
-  }
-  return first == 1 ? row.cells.size() > 1 : row.cells.size() > 2 && hasFractions_;
-}
-
-// pandas writes ",a,b" above its index and named columns.
-bool Layout::namesAllButIndex(const Row& row) const {
-  const auto isName = [](std::string_view cell) {
-    return !isMissing(cell) && !resemblesNumber(cell);
-  };
-  return width() > 1 && row.cell(0).empty() &&
-         std::all_of(row.cells.begin() + 1, row.cells.end(), isName);
 }
 
 void Layout::findKey(const std::vector<Row>& rows) {
@@ -224,17 +137,19 @@ bool Layout::isData(const Row& row) const {
                          !hasControlCharacters(label);
   if (firstCellIsDigits_ && textLabel) return false;
   bool allMissing = true;
+  bool anyMarked = false;
   for (std::size_t column = 0; column < width(); ++column) {
     if (!numeric_[column]) continue;
     if (resemblesNumber(row.cell(column))) return true;
     allMissing = allMissing && isMissing(row.cell(column));
+    anyMarked = anyMarked || !row.cell(column).empty();
   }
   if (width() == 1) return allMissing;
   if (firstCellIsDigits_)
     return row.cells.size() == width() || label.find(' ') == std::string::npos;
-  // A label without a value is a sample, but a phrase is a note.
+  // A label without a value is a sample, but a phrase is a note unless its value is marked missing.
   return allMissing && row.cells.size() == width() &&
-         label.find_first_of(" :") == std::string::npos;
+         label.find_first_of(anyMarked ? ":" : " :") == std::string::npos;
 }
 
 bool Layout::isRemarkedData(const Row& row) const {
@@ -242,24 +157,6 @@ bool Layout::isRemarkedData(const Row& row) const {
          std::ranges::any_of(numericColumns(), [&](std::size_t column) {
            return isRemarkedNumber(row.cells[column]);
          });
-}
-
-void Layout::findHeader(const std::vector<Row>& rows, std::size_t first) {
-  for (std::size_t above = first; above-- > 0 && names_.size() < mostHeaderRows;) {
-    const Row& row = rows[above];
-    if (row.blank()) continue;
-    std::vector<std::string> names(row.cells.begin(), row.cells.end());
-    if (width() == 1 && names.size() > 1) names = {fmt::format("{}", fmt::join(names, " "))};
-    const std::vector<std::size_t> columns = numericColumns();
-    const bool namesColumns = row.filledWidth() > columns.back() && row.filledWidth() <= width();
-    if (!namesColumns && row.comment) continue;
-    if (!namesColumns) break;
-    if (names.size() < width() && !rows[first].cells.back().empty()) break;
-    names.resize(width());
-    if (!row.comment) namesLine_ = row.line;
-    if (!row.comment || names_.empty()) names_.insert(names_.begin(), std::move(names));
-    if (width() == 1) break;
-  }
 }
 
 bool Layout::isLoneRow() const {
@@ -318,8 +215,8 @@ std::size_t Layout::find(const std::string& given, std::string_view option) cons
     if (!isAlsoName) return *place;
     throw InputError(fmt::format(
         "{0} is the name of one column and the number of another; give {1} '\"{0}\"' for the name, "
-        "or {1} +{0} for the number",
-        given, option));
+        "or {1} +{0} for the number{2}",
+        given, option, header_ ? "" : ", or -header false if that row is data"));
   }
   std::vector<std::size_t> exact;
   std::vector<std::size_t> similar;

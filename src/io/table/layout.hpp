@@ -6,6 +6,7 @@
 
 #include "io/table/options.hpp"
 #include "io/table/rows.hpp"
+#include "io/table/warnings.hpp"
 
 namespace cosplit::table {
 
@@ -16,8 +17,7 @@ class Layout {
 
   [[nodiscard]] std::size_t width() const { return numeric_.size(); }
   [[nodiscard]] std::int64_t firstLine() const { return firstLine_; }
-  /// What it had to guess; usually empty.
-  [[nodiscard]] const std::string& warning() const { return warning_; }
+  [[nodiscard]] const Warnings& warnings() const { return warnings_; }
 
   /// Whether a column names or orders the rows, so that a row without any cell is no sample.
   [[nodiscard]] bool hasKey() const { return hasKey_; }
@@ -44,9 +44,15 @@ class Layout {
     return column >= width() || numeric_[column];
   }
 
+  [[nodiscard]] bool holdsText(std::size_t column) const {
+    return !isNumeric(column) && filled_[column];
+  }
+
   /// Whether it has any value in the first rows, by which the layout goes.
   [[nodiscard]] bool isFilled(std::size_t column) const { return filled_[column]; }
 
+  /// By its name or its number from 1. Throws InputError, which names the option.
+  [[nodiscard]] std::size_t find(const std::string& given, std::string_view option) const;
   /// Empty without a header.
   [[nodiscard]] std::string nameOf(std::size_t column) const;
   /// `3 "Pace"`, or `3` without a header.
@@ -57,6 +63,9 @@ class Layout {
   void classifyColumns(const std::vector<Row>& rows);
   std::span<const Row*> withoutHeaders(std::span<const Row*> rows);
   [[nodiscard]] std::optional<std::size_t> columnOfLabels(std::span<const Row* const> rows) const;
+  [[nodiscard]] bool namesEachColumn() const;
+  void doubtNamesThatAreNumbers();
+  void doubtComments(const std::vector<Row>& rows);
   bool isNames(std::span<const Row* const> rows);
   [[nodiscard]] bool isDashes(const Row& row) const;
   void findKey(const std::vector<Row>& rows);
@@ -65,10 +74,9 @@ class Layout {
   [[nodiscard]] bool namesAllButIndex(const Row& row) const;
   [[nodiscard]] bool startsData(const Row& row) const;
   [[nodiscard]] std::vector<std::size_t> numericColumns() const;
-  [[nodiscard]] std::size_t find(const std::string& given, std::string_view option) const;
 
   std::optional<bool> header_;
-  std::string warning_;
+  Warnings warnings_;
   std::vector<bool> numeric_;
   std::vector<bool> hasNumber_;
   std::vector<bool> filled_;

@@ -66,13 +66,18 @@ struct Signs {
     const double least = std::ranges::min(own);
     const double most = std::ranges::max(own);
     // Short runs of small numbers are even by chance.
-    const bool steps = isAlone(areSteps) && (own.size() > 3 || least >= 100);
+    const bool counts = own.front() == 1 && own.back() == static_cast<double>(own.size());
+    const bool steps = isAlone(areSteps) && (own.size() > 3 || least >= 100 || counts);
     const bool years = isAlone(areYears) && (own.size() > 1 || (least >= 1950 && least <= 2050));
     pattern = steps || years;
     longPattern = isAlone(isLongRun) || (steps && own.size() >= 5) ||
                   (years && own.size() > 1 &&
                    (steps || (most > least && most - least < static_cast<double>(own.size()))));
     const auto isNear = [&](double number) { return number > least / 2 && number < 2 * most; };
+    wholeAboveFractions = std::ranges::all_of(own, isWhole) &&
+                          std::ranges::none_of(below, [](const Numbers& numbers) {
+                            return std::ranges::all_of(numbers, isWhole);
+                          });
     apart = least >= 100 && std::ranges::none_of(below, [&](const Numbers& numbers) {
               return std::ranges::any_of(numbers, isNear);
             });
@@ -81,6 +86,7 @@ struct Signs {
   bool pattern = false;
   bool longPattern = false;
   bool apart = false;
+  bool wholeAboveFractions = false;
 };
 
 }  // namespace
@@ -91,7 +97,7 @@ bool namesLabels(std::string_view cell) {
       "category subject indicator geo index code channel sensor spectrum species row no year years "
       "month day date hour time period step wavelength wavenumber lambda nm cm ";
   std::string text = lowered(cell);
-  if (text.find_first_of("0123456789") != std::string::npos) return false;
+  if (hasDigit(text)) return false;
   std::ranges::replace_if(
       text, [](char c) { return c > 0 && (c < 'a' || c > 'z'); }, ' ');
   return !trimmed(text).empty() &&
@@ -107,16 +113,27 @@ Likelihood likelihoodOfHeader(std::span<const Row* const> rows, std::size_t labe
   if (rows.size() < 2) return no;
   const std::string_view label = rows[0]->cell(labels);
   const std::string_view next = rows[1]->cell(labels);
+  const bool named = !next.empty() && (label.empty() || (namesLabels(label) && !namesLabels(next)));
   const Numbers own = numbersOf(*rows[0], columns);
-  if (own.empty() || areNumberedAlike(std::string(label), std::string(next))) return no;
+  if (own.empty()) {
+    // As 2020Q1 and 400nm are. One alone may be a mistyped number.
+    const auto isCode = [&](std::size_t column) {
+      return resemblesNumber(rows[0]->cell(column)) && !isMarkedNumber(rows[0]->cell(column));
+    };
+    if (columns.empty() || !std::ranges::all_of(columns, isCode)) return no;
+    if (named) return surely;
+    return columns.size() > 1 ? probably : no;
+  }
+  if (areNumberedAlike(std::string(label), std::string(next))) return no;
   std::vector<Numbers> below;
   for (const Row* row : rows.subspan(1)) below.push_back(numbersOf(*row, columns));
   const Signs signs(own, below);
-  const bool named = !next.empty() && (label.empty() || (namesLabels(label) && !namesLabels(next)));
-  if (named && (signs.pattern || signs.longPattern || areYears(own))) return surely;
+  if (named && (signs.pattern || signs.longPattern || areYears(own)))
+    return signs.longPattern || signs.apart ? surely : probably;
   if (named && !label.empty() && isOrdered(own) && (own.size() > 1 || signs.apart)) return probably;
   if (signs.longPattern || (signs.pattern && signs.apart)) return probably;
-  const bool likeWavelengths = signs.apart && isOrdered(own) && (own.size() > 2 || named);
+  const bool likeWavelengths =
+      signs.apart && isOrdered(own) && (own.size() > 2 || named || signs.wholeAboveFractions);
   return signs.pattern || likeWavelengths || (named && !label.empty()) ? perhaps : no;
 }
 

@@ -40,17 +40,20 @@ std::string_view withoutPadding(std::string_view cell) {
   return cell;
 }
 
-// Whether its rows begin with text, as far as they are no comments.
-bool hasLabels(std::string_view text) {
+// Whether its rows begin with text, as far as they are no comments. Between blanks a numbered note
+// looks just like a row, so there most rows must have such a label.
+bool hasNumberedLabels(std::string_view text, char delimiter) {
+  std::size_t marked = 0;
   std::size_t numbered = 0;
   std::size_t labelled = 0;
   for (text = text.substr(0, sampleSize); !text.empty();) {
     std::string_view line = trimmed(takeLine(text));
     if (line.starts_with('"')) line.remove_prefix(1);
+    if (line.starts_with('#') && startsLikeNumber(line.substr(1))) ++marked;
     if (line.starts_with('#') || !holdsNumber(line)) continue;
     ++(startsLikeNumber(line) ? numbered : labelled);
   }
-  return numbered == 0 || numbered < labelled;
+  return (numbered == 0 || numbered < labelled) && (delimiter != blanks || marked > labelled);
 }
 
 }  // namespace
@@ -117,7 +120,7 @@ bool RowReader::isNumberedRow(std::string_view line) {
   if (counted == cells.size() && counted > 2 &&
       text_.substr(0, sampleSize).find("#2") == std::string_view::npos)
     return false;
-  if (!hasLabels_) hasLabels_ = hasLabels(text_);
+  if (!hasLabels_) hasLabels_ = hasNumberedLabels(text_, delimiter_);
   return *hasLabels_;
 }
 
@@ -150,6 +153,7 @@ bool RowReader::takeQuotedCell(Row& row) {
   if (!endsCell) return false;
 
   const std::string_view content = rest.substr(0, close);
+  row.quoted = row.quoted || row.cells.empty();
   row.cells.push_back(withoutPadding(content));
   at_ = after;
   if (at_ > lineEnd_) {
@@ -186,6 +190,7 @@ bool RowReader::next(Row& row) {
   if (at_ == text_.size()) return false;
   row.line = line_;
   row.cells.clear();
+  row.quoted = false;
   findLineEnd();
   skipPadding();
   row.comment = takeCommentMark();

@@ -21,6 +21,8 @@ struct Row {
   /// Trimmed, and without their quotes. A comment's cells are those after its mark.
   std::vector<std::string_view> cells;
   bool comment = false;
+  /// Whether its first cell was in quotes.
+  bool quoted = false;
 
   [[nodiscard]] bool blank() const;
   /// Empty past the last one.

@@ -10,8 +10,7 @@ struct SeriesRow {
   /// Empty if it has none.
   std::string label;
   std::vector<std::size_t> columns;
-  /// Of numbers that were left out; usually empty.
-  std::string warning;
+  std::vector<std::string> warnings;
 
   /// The one that `options.column` names. Throws InputError, listing them, unless there is just
   /// one.

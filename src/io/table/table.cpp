@@ -37,8 +37,8 @@ class BodyReader {
         options_(options),
         delimiter_(delimiter),
         columns_(std::move(columns)),
-        decimal_(decimal) {
-    table_.warning = layout.warning();
+        decimal_(decimal),
+        warnings_(layout.warnings()) {
     for (std::size_t column = 0; options.items && column < layout.width(); ++column) {
       if (!std::ranges::binary_search(columns_, column)) leftOut_.push_back(column);
     }
@@ -64,6 +64,7 @@ class BodyReader {
                       row.line));
     } else if (footer_.line == 0) {
       footer_ = row;
+      if (isLikeSample(row)) warnings_.add(doubtAboutLabel(row.cell(0)));
     }
     lastLine_ = row.line;
   }
@@ -75,12 +76,13 @@ class BodyReader {
     settlePositions();
     table_.columnNames = {series.label};
     table_.linesWithMissing.clear();
-    if (!table_.warning.empty() && !series.warning.empty()) table_.warning += ". Also, ";
-    table_.warning += series.warning;
-    table_.description = fmt::format("the row{} on line {}, columns {} to {}{}",
-                                     series.label.empty() ? "" : " " + inQuotes(series.label),
-                                     series.row.line, columns_.front() + 1, columns_.back() + 1,
-                                     decimal_ == ',' ? ", decimal commas" : "");
+    for (const std::string& warning : series.warnings) warnings_.add(warning);
+    table_.warning = warnings_.text();
+    table_.description =
+        fmt::format("the row{} on line {}, columns {} to {}{}",
+                    series.label.empty() ? "" : " " + inQuotes(series.label), series.row.line,
+                    layout_.describe(columns_.front()), layout_.describe(columns_.back()),
+                    decimal_ == ',' ? ", decimal commas" : "");
     return std::move(table_);
   }
 
@@ -96,6 +98,7 @@ class BodyReader {
     if (!options_.positions) settleBlankLines();
     const auto rows = std::ssize(table_.values) / std::ssize(columns_);
     table_.columns = std::ssize(columns_);
+    table_.warning = warnings_.text();
     table_.description =
         columns_.size() == 1
             ? "column " + layout_.describe(columns_[0])
@@ -119,6 +122,13 @@ class BodyReader {
     Positions positions = readPositions(positionCells_, options_, decimal_);
     table_.values = std::move(positions.values);
     table_.positionKind = positions.kind;
+  }
+
+  [[nodiscard]] bool isLikeSample(const Row& row) const {
+    const auto isNumberAt = [&](std::size_t column) { return isNumber(row.cell(column)); };
+    return row.cells.size() == layout_.width() && std::ranges::all_of(columns_, isNumberAt) &&
+           std::ranges::none_of(split(row.cell(0), ' '), isSummaryLabel) &&
+           !isSummaryLabel(row.cell(0));
   }
 
   void requireWidth(const Row& row) const {
@@ -220,6 +230,7 @@ class BodyReader {
   char delimiter_;
   std::vector<std::size_t> columns_;
   char decimal_;
+  Warnings warnings_;
   std::vector<std::size_t> leftOut_;  // of the items
   Table table_;
   std::vector<PlacedCell> positionCells_;
@@ -244,7 +255,7 @@ Table parse(std::string_view bytes, const Options& options) {
   if (options.inRows && options.column) {
     const SeriesRow series = SeriesRow::find({text, delimiter}, layout, options);
     return BodyReader(layout, options, delimiter, series.columns,
-                      decimalOf(series.row.line, series.columns))
+                      decimalOf(std::min(series.row.line, layout.firstLine()), series.columns))
         .readSeries(series);
   }
   std::vector<std::size_t> columns = layout.choose(options);
