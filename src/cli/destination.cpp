@@ -52,7 +52,8 @@ void Destination::put(const std::string& bytes) const {
 
 void Destination::write(const Sheet& sheet) const {
   if (format_ != ".csv" && format_ != ".npy")
-    throw InputError("a table can be written as .csv or .npy, not as an image");
+    throw InputError(
+        "a table can be written only as .csv or .npy; for a solution, add -best, or -chi and -mu");
   put(format_ == ".csv" ? toCsv(sheet) : toNpy(sheet));
 }
 

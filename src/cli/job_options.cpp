@@ -21,7 +21,7 @@ OptionGroup commonAmong(std::vector<OptionGroup>& groups) {
   OptionGroup common{"Common", {}};
   for (const std::string_view name :
        {"input", "column", "axes", "missing", "chi", "mu", "output", "overwrite", "problem",
-        "operator", "boundary", "prior", "loss", "truth"}) {
+        "operator", "boundary", "prior", "loss", "truth", "solver", "split_rtol", "split_ftol"}) {
     for (OptionGroup& group : groups) {
       const auto found = std::ranges::find(group.options, name, &Option::name);
       if (found == group.options.end()) continue;

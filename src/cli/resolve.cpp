@@ -47,8 +47,10 @@ std::vector<Given> readJobFile(const std::string& path) {
     for (Given& option : options) option.source = path;
     return options;
   } catch (const InputError& error) {
-    throw InputError(
-        fmt::format("the job file {}: {} (data goes after -input)", path, error.what()));
+    const bool namedAsJob =
+        path.ends_with(".yaml") || path.ends_with(".yml") || path.ends_with(".options");
+    throw InputError(fmt::format("the job file {}: {}{}", path, error.what(),
+                                 namedAsJob ? "" : " (data goes after -input)"));
   }
 }
 

@@ -233,26 +233,26 @@ Exit run(const Arguments& arguments) {
 }  // namespace
 
 Command submitCommand() {
-  return {
-      .name = "submit",
-      .summary = "run a sweep as a Slurm array, followed by a merge",
-      .usage = "[JOBFILE] [options] [-- sbatch options]",
-      .example = "jobs/denoise.yaml -tasks 100 -time 1:00:00 -- --partition=short",
-      .groups = jobOptionsAnd(
-          {{"Slurm",
-            {{"tasks", "N", "array tasks; those that are done or queued are left out (1)"},
-             {"ranks", "R", "ranks of each task (-ranks_per_job)"},
-             ranksPerJobOption(),
-             {"time", "LIMIT", "of each task: minutes, H:MM:SS or D-H:MM:SS (the partition's)"},
-             {"launcher", "COMMAND",
-              "what starts the ranks: srun, mpirun or your own words (what the site has)"},
-             {"merge_options", "WORDS",
-              "further options of sbatch for the merge, as in -merge_options=--mem=8G"},
-             {"max_running", "N", "tasks of an array that may run at once (all)"},
-             {"warn_before", "SECONDS", "save and requeue this long before the limit (up to 60)"},
-             {"dry_run", "", "print the scripts and the commands, and change nothing"}}}}),
-      .run = run,
-      .passesOn = true};
+  return {.name = "submit",
+          .summary = "run a sweep as a Slurm array, followed by a merge",
+          .usage = "[JOBFILE] [options] [-- sbatch options]",
+          .example = "jobs/denoise.yaml -tasks 100 -time 1:00:00 -- --partition=short",
+          .groups = jobOptionsAnd(
+              {{"Slurm",
+                {{"tasks", "N", "array tasks; those that are done or queued are left out (1)"},
+                 {"ranks", "R", "ranks of each task (-ranks_per_job)"},
+                 ranksPerJobOption(),
+                 {"time", "LIMIT", "of each task: minutes, H:MM:SS or D-H:MM:SS (the partition's)"},
+                 {"launcher", "COMMAND",
+                  "what starts the ranks: srun, mpirun or your own words (what the site has)"},
+                 {"merge_options", "WORDS",
+                  "further options of sbatch for the merge, as in -merge_options=--mem=8G"},
+                 {"max_running", "N", "tasks of an array that may run at once (all)"},
+                 {"warn_before", "SECONDS",
+                  "save and requeue this long before the limit (60, or a quarter of a short one)"},
+                 {"dry_run", "", "print the scripts and the commands, and change nothing"}}}}),
+          .run = run,
+          .passesOn = true};
 }
 
 }  // namespace cosplit::cli

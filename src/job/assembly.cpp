@@ -166,7 +166,15 @@ std::string cautionFor(const JobSpec& spec, const Splitting& splitting, Split& s
                ? "gaps are filled with straight lines, and error_bound covers the observed samples"
                : "";
   }
-  if (splitting.constants().rho > 0) return "";
+  if (splitting.constants().rho > 0) {
+    const Tolerances& given = split.tolerances();
+    const bool mayMislead = !given.objective && split.boundsObjective() &&
+                            objectiveShare(given, split.choice().declared.beta == 0) > 0 &&
+                            (given.relative != Tolerances().relative || given.absolute > 0);
+    return mayMislead ? "where the objective is not smooth, solves also stop at -split_ftol, by "
+                        "default 1e-4, which mostly comes first; for a closer answer tighten that"
+                      : "";
+  }
   if (splitting.summation && hasPrior(spec)) {
     return std::string(
                "rho = 0 (the loss or the operator leaves some direction flat, or nearly so), so no "

@@ -1,6 +1,7 @@
 #include "problems/equation.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "cosplit/error.hpp"
 #include "cosplit/terms.hpp"
@@ -15,6 +16,9 @@ LinearEquation::LinearEquation(Mat a, Mat b, Vec side, const EquationConstants& 
   Matrix second = Matrix::share(b);
   MatrixConstants ofA = constantsOf(a, "-matrix_a", given.alpha, given.rho);
   MatrixConstants ofB = constantsOf(b, "-matrix_b", given.beta, 0);
+  if (std::isinf(ofA.cocoercivity))
+    throw InputError(
+        "-matrix_a is zero, but must carry the strong monotonicity; exchange the matrices");
   // A B that is only monotone, as a rotation is, becomes cocoercive with half of A's monotonicity.
   if (ofB.cocoercivity == 0) {
     const double moved = ofA.monotonicity / 2;

@@ -37,7 +37,7 @@ const std::vector<Option<SplitSettings>>& splitOptions() {
                                                "stop when error_bound <= R * the scale"),
       declare<S, &S::tolerances, &T::absolute>(
           "split_atol", "A", codec::nonNegative(), always,
-          "or when error_bound <= A; with all tolerances 0, run to the cap"),
+          "also stop when error_bound <= A; with all tolerances 0, run to the cap"),
       declare<S, &S::tolerances, &T::objective>(
           "split_ftol", "F", codec::nonNegative(), unlessDefault,
           "or when objective_bound <= F * objective (1e-4 if that is not smooth, else off)"),

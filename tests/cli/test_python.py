@@ -197,6 +197,8 @@ def test_own_terms_are_callables():
         assert np.linalg.norm(fit.x - shrunk) <= fit.error_bound < 1e-6
         three = cosplit.solve_equation(square, size, side, c=square).x
         np.testing.assert_allclose(three, shrunk / 2, atol=1e-6)
+    with pytest.raises(ValueError, match="the point first"):
+        cosplit.solve_equation(square, cosplit.Term(resolvent=lambda tau, x: x / (1 + tau)), z)
 
     def sides(chi, mu):
         return square, cosplit.Term(lambda x: chi * x, cocoercivity=1 / chi)

@@ -187,3 +187,10 @@ def test_colours_in_other_units_do_not_hide_one():
     point, _ = solved("-chi 1 -mu 0.01", z)
     assert point["reason"] == 1
     assert abs(point["solution"][..., 2] - minimiser(blocks(), 1, 0.01)).max() <= 1e-4
+
+
+def test_a_tolerance_that_another_forestalls_is_remarked_on():
+    z = np.random.default_rng(0).standard_normal((12, 10))
+    for more, remarked in [("", True), ("-split_ftol 1e-6", False), ("-mu 0.1", False)]:
+        _, done = solved(f"-chi 1 -mu 0 -split_rtol 1e-9 {more}", z)
+        assert ("also stop at -split_ftol" in done.stderr) == remarked

@@ -1,5 +1,6 @@
 """Users' own terms."""
 import dataclasses
+import inspect
 import numbers
 from typing import Any, Callable, Optional, Sequence
 
@@ -13,8 +14,8 @@ from .peers import require_same_petsc
 class Term:
     """A monotone operator T. Give the functions that you have; they decide which methods apply.
 
-    They get an array of z's shape, or a Vec if z is one, and return the like. Any certificate rests
-    on the constants, so those must err downwards.
+    They are apply(x), resolvent(x, tau) and value(x), where x is an array of z's shape, or a Vec if
+    z is one. Any certificate rests on them and on the constants, so those must err downwards.
     """
 
     #: T(x)
@@ -40,6 +41,15 @@ def is_own(side: Any) -> bool:
     return isinstance(side, Term) or callable(side)
 
 
+def takes_step_first(resolvent: Callable[..., Any]) -> bool:
+    """As in C and C++. NumPy would broadcast the two either way, and solve another problem."""
+    try:
+        first, second = list(inspect.signature(resolvent).parameters)[:2]
+    except (TypeError, ValueError):
+        return False
+    return first in ("tau", "t", "step", "gamma", "lam") and second in ("x", "y", "z", "u", "v")
+
+
 def term_of(side: Any, cocoercivity: Any = None, monotonicity: Any = None) -> Term:
     """From a Term, a function to apply, or a matrix."""
     if not isinstance(side, Term):
@@ -51,6 +61,8 @@ def term_of(side: Any, cocoercivity: Any = None, monotonicity: Any = None) -> Te
         raise ValueError("a Term needs either a matrix, or apply or resolvent")
     if not all(one is None or callable(one) for one in (term.apply, term.resolvent, term.value)):
         raise ValueError("apply, resolvent and value need functions; a matrix goes in matrix=")
+    if term.resolvent is not None and takes_step_first(term.resolvent):
+        raise ValueError("a resolvent takes the point first and the step second, as in (x, tau)")
     for name in known:
         constant = getattr(term, name)
         if constant is not None and not (
