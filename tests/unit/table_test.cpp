@@ -143,6 +143,7 @@ TEST_CASE("years and wavelengths above labelled rows are names") {
   guess("\"2019\" \"2020\"\n\"a\" 1.5 2\n\"b\" 4 5\n", {1.5, 4}, "");
   guess("Age,n\nUnder 5,5\n5-9,7\n10-14,1\n15-19,2\n", {7, 1, 2}, "as the others do");
   guess("Age,n\n5-9,7\n10-14,1\n15-19,2\nOver 20,3\n", {7, 1, 2}, "as the others do");
+  guess("run,v\na,5\n#2,6\nb,7\n", {5, 6, 7}, "a space after #");
   guess("run,v\n#1,5\n#2,6\n#2a,7\n#3,8\n", {5, 6, 8}, "in quotes");
   CHECK(read("n,a,b,c\nNorth,1990,1991,1992\nSouth,25,24,26\n", {.column = "a", .header = true}) ==
         Values{1990, 25});

@@ -65,7 +65,12 @@ void Layout::doubtComments(const std::vector<Row>& rows) {
   const auto isNumbered = [&](const Row& row) {
     return !row.quoted && row.cell(0).starts_with('#') && !isMissing(row.cell(0)) && isData(row);
   };
-  if (std::ranges::none_of(rows, isNumbered)) return;
+  const auto numbered = static_cast<std::size_t>(std::ranges::count_if(rows, isNumbered));
+  if (numbered == 0) return;
+  if (numbered < dataRows_) {
+    warnings_.add(fmt::format("line {} is taken for data; if it is a comment, put a space after #",
+                              std::ranges::find_if(rows, isNumbered)->line));
+  }
   for (const Row& row : rows) {
     if (!row.comment || row.line < firstLine_ || row.cells.size() != width() ||
         !startsLikeNumber(row.cells[0]))
