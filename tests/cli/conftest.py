@@ -1,7 +1,14 @@
 import numpy as np
 import pytest
 
-from support import noisy_steps
+from support import SANITIZED, noisy_steps
+
+SKIPPED = 77  # for CTest
+
+
+def pytest_sessionfinish(session, exitstatus):
+    if SANITIZED and exitstatus == pytest.ExitCode.NO_TESTS_COLLECTED:
+        session.exitstatus = SKIPPED
 
 
 @pytest.fixture(autouse=True)

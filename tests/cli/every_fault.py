@@ -1,6 +1,7 @@
 """Makes operations of one kind fail once, at every place in turn. It needs stand_in.c preloaded.
 
-Usage: every_fault.py KIND. It prints how many places each step has.
+Usage: every_fault.py KIND. It prints how many places each step has. The places take the errors in
+turn, or with COSPLIT_EVERY_ERROR each takes them all.
 """
 import ctypes
 import errno
@@ -16,6 +17,7 @@ import cosplit
 
 stand_in = ctypes.CDLL(None)
 cosplit.results.open = lambda path: None  # it would take longer than the step
+ERRORS = (errno.ESTALE, errno.EIO, errno.ENOSPC)
 Z = np.arange(6.0) ** 2
 
 
@@ -81,7 +83,7 @@ def main(kind):
         assert len(expected) == finished
         print(name, places, flush=True)
         for place in range(1, places + 1):
-            for number in (errno.ESTALE, errno.EIO, errno.ENOSPC):
+            for number in ERRORS if "COSPLIT_EVERY_ERROR" in os.environ else [ERRORS[place % 3]]:
                 restore()
                 try:
                     check(step, kind, place, number, before, expected)

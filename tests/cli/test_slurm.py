@@ -28,10 +28,17 @@ def job_ids(done):
     return re.findall(r"\d+", " ".join(re.findall(r"Submitted job ([\d, ]+):", done.stdout)))
 
 
+@pytest.fixture(scope="module")
+def solved_serially(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("serial")
+    cosplit("generate steps -n 60000 -output z.h5", cwd=folder)
+    cosplit(f"sweep -input z.h5 {GRID} -output serial.h5", cwd=folder)
+    return folder
+
+
 @pytest.fixture
-def serial():
-    cosplit("generate steps -n 60000 -output z.h5")
-    cosplit(f"sweep -input z.h5 {GRID} -output serial.h5")
+def serial(solved_serially):
+    shutil.copytree(solved_serially, ".", dirs_exist_ok=True)
 
 
 def test_a_cancelled_task_is_made_up_for_by_submitting_again(serial):

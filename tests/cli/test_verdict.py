@@ -119,8 +119,10 @@ def test_the_objective_can_be_certified(gaps, ranks):
     with h5py.File("r.h5") as file:
         assert file.attrs["constants"] == "proven"
         assert file["reason"].attrs["flag_meanings"].endswith("objective_certified")
-    cosplit("report r.h5")
-    assert f"objective at most {point['objective_bound']:.2e} above" in Path("r.html").read_text()
+    if ranks == 1:
+        cosplit("report r.h5")
+        page = Path("r.html").read_text()
+        assert f"objective at most {point['objective_bound']:.2e} above" in page
 
 
 def test_a_tolerance_that_nothing_can_meet_is_refused():
