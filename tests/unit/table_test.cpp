@@ -119,6 +119,8 @@ TEST_CASE("years and wavelengths above labelled rows are names") {
   guess("a,2020\nb,1500\nc,9000\n", {2020, 1500, 9000}, "-header true");
   guess("Mon,100,200,300\nTue,120,180,310\n", {100, 120}, "-header true");
   guess("well,1,2,3\na,12,10,19\nb,14,15,11\n", {1, 12, 14}, "-header true");
+  guess("City,1.4,20\nOther,33,22\nLocal,17,12\n", {1.4, 33, 17}, "-header true");
+  guess("no,2,17\nyes,4,9\nok,5,1\n", {2, 4, 5}, "");
   guess("a,1,2\nb,3,4\n", {1, 3}, "");
   guess("rent,1800\nfood,420\n", {1800, 420}, "");
   guess("China,1411,1425\nPeru,33,34\n", {1411, 33}, "");

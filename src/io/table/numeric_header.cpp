@@ -66,7 +66,7 @@ struct Signs {
     const double least = std::ranges::min(own);
     const double most = std::ranges::max(own);
     // Short runs of small numbers are even by chance.
-    const bool counts = own.front() == 1 && own.back() == static_cast<double>(own.size());
+    counts = own.size() > 1 && own.front() == 1 && own.back() == static_cast<double>(own.size());
     const bool steps = isAlone(areSteps) && (own.size() > 3 || least >= 100 || counts);
     const bool years = isAlone(areYears) && (own.size() > 1 || (least >= 1950 && least <= 2050));
     pattern = steps || years;
@@ -85,6 +85,7 @@ struct Signs {
 
   bool pattern = false;
   bool longPattern = false;
+  bool counts = false;
   bool apart = false;
   bool wholeAboveFractions = false;
 };
@@ -97,7 +98,7 @@ bool namesLabels(std::string_view cell) {
       "category subject indicator geo index code channel sensor spectrum species row no year years "
       "month day date hour time period step wavelength wavenumber lambda nm cm ";
   std::string text = lowered(cell);
-  if (hasDigit(text)) return false;
+  if (hasDigit(text) || text == "no") return false;
   std::ranges::replace_if(
       text, [](char c) { return c > 0 && (c < 'a' || c > 'z'); }, ' ');
   return !trimmed(text).empty() &&
@@ -128,9 +129,11 @@ Likelihood likelihoodOfHeader(std::span<const Row* const> rows, std::size_t labe
   std::vector<Numbers> below;
   for (const Row* row : rows.subspan(1)) below.push_back(numbersOf(*row, columns));
   const Signs signs(own, below);
-  if (named && (signs.pattern || signs.longPattern || areYears(own)))
+  if (named && (signs.pattern || signs.longPattern || (areYears(own) && signs.apart)))
     return signs.longPattern || signs.apart ? surely : probably;
-  if (named && !label.empty() && isOrdered(own) && (own.size() > 1 || signs.apart)) return probably;
+  const bool standsOut =
+      signs.apart || signs.counts || (own.size() > 1 && signs.wholeAboveFractions);
+  if (named && !label.empty() && isOrdered(own) && standsOut) return probably;
   if (signs.longPattern || (signs.pattern && signs.apart)) return probably;
   const bool likeWavelengths =
       signs.apart && isOrdered(own) && (own.size() > 2 || named || signs.wholeAboveFractions);
