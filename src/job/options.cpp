@@ -83,7 +83,8 @@ JobOptionGroup tableOptions() {
            "take a row as the signal: its label, or its number among those of data")},
        {declare<J, &J::table, &TableSpec::rowColumns>(
            "row_columns", "FIRST:LAST", codec::text(), never,
-           "the columns of that row which are samples, by name or number (detected)")},
+           "the columns of that row which are samples, by name or number; :2 takes every second "
+           "(detected)")},
        {declare<J, &J::table, &TableSpec::header>(
            "header", "true|false", codec::flag(), never,
            "whether the first row of -input is names (detected)")},

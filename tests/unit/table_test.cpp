@@ -121,6 +121,9 @@ TEST_CASE("years and wavelengths above labelled rows are names") {
   guess("well,1,2,3\na,12,10,19\nb,14,15,11\n", {1, 12, 14}, "-header true");
   guess("City,1.4,20\nOther,33,22\nLocal,17,12\n", {1.4, 33, 17}, "-header true");
   guess("no,2,17\nyes,4,9\nok,5,1\n", {2, 4, 5}, "");
+  guess("Time,n\nBaseline,10\n1,20\n2,30\n", {20, 30}, "as the others do");
+  guess("2019,2020,region\nabout 5.5,6,a\n7,8,b\n1,2,c\n", {6, 8, 2}, "");
+  CHECK(read("\"t\",\"a\",\"b\"\n\"x\",1.5,7,\n\"y\",4.5,8,\n", {"a"}) == Values{1.5, 4.5});
   guess("a,1,2\nb,3,4\n", {1, 3}, "");
   guess("rent,1800\nfood,420\n", {1800, 420}, "");
   guess("China,1411,1425\nPeru,33,34\n", {1411, 33}, "");
@@ -185,6 +188,11 @@ TEST_CASE("a signal may lie in a row") {
         "Site,2020-01,2020-02,2020-03\nnorth,1,3,2\nsouth,7,8,4\n",
         "Site,2018,2019,2020,Change 2018-2020\nnorth,1,3,2,1\nsouth,7,8,4,-3\n",
         "Site,Lat,Jan,Feb,Mar,Annual\nnorth,50,1,3,2,6\nsouth,45,7,8,4,19\n",
+        "Site,Lat,2019-01,2019-02,2019-03\nnorth,50,1,3,2\nsouth,45,7,8,4\n",
+        "Site,Feb,Mar,Q1,Apr\nnorth,1,3,4,2\nsouth,7,8,15,4\n",
+        "Site,t1,h1,t2,h2,t3,h3\nnorth,1,0,3,0,2,0\nsouth,7,0,8,0,4,0\n",
+        "Site,1st,2nd,4th\nnorth,1,3,2\nsouth,7,8,4\n",
+        "Site,-1h,0h,1h\nnorth,1,3,2\nsouth,7,8,4\n",
         "Site,Feb,Mär,Apr\nnorth,1,3,2\nsouth,7,8,4\n",
         "Code,Area,M49,Unit,Y1,Y1F,Y2,Y2F,Y3,Y3F\n12,north,'04,t,1,A,3,A,2,A\n13,south,'08,t,7,A,8,"
         "E,"
@@ -206,7 +214,7 @@ TEST_CASE("a signal may lie in a row") {
   CHECK_THROWS_WITH(row(patients, "1"), ContainsSubstring("+1 for the number"));
   CHECK(row(patients, "\"1\"") == Values{4, 5});
   CHECK_THAT(table::parse(patients, {.column = "+1", .inRows = true}).warning,
-             ContainsSubstring("is taken for a sample"));
+             ContainsSubstring(R"(every column of 1 "patient")"));
   const auto between = [](const std::string& text, const char* range) {
     return read(text, {.column = "+2", .inRows = true, .rowColumns = range});
   };
@@ -217,6 +225,14 @@ TEST_CASE("a signal may lie in a row") {
   CHECK_THAT(
       table::parse("n,a,b\nx,1,2\nSouth Sudan,,\ny,3,4\n", {.column = "2", .inRows = true}).warning,
       ContainsSubstring("line 3 does not count"));
+  CHECK(between("n,a,b,c,d\nx,1,2,3,4\ny,5,6,7,9\n", "b:d:2") == Values{6, 9});
+  for (const char* header :
+       {"n,Jan,Flag,Feb,Flag,Mar", "n,Lat,Lon,Elev,t1,t2", "n,day,night,dawn,dusk,noon"}) {
+    CAPTURE(header);
+    CHECK_THAT(table::parse(header + "\nx,1,0,3,0,2\n"s, {.column = "x", .inRows = true}).warning,
+               ContainsSubstring("-row_columns"));
+  }
+  CHECK(row("Name,2019,2020\nx,1.5,2\n\nName,2015,2016\nz,7,9\n", "2") == Values{7, 9});
   CHECK(row("a,NA,2,3\nb,NA,5,6\n", "a").size() == 3);
   CHECK_THROWS_WITH(row("n,p,q,r\na,1,x,3\nb,2,y,6\n", "a"), ContainsSubstring("\"x\" on line 2"));
   CHECK(std::isnan(row("n,a,b\nx,1,2\ny,3,\n", "y").at(1)));

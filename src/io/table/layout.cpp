@@ -42,7 +42,9 @@ Layout::Layout(std::string_view text, char delimiter, std::optional<bool> header
   doubtNamesThatAreNumbers();
   std::vector<const Row*> data;
   for (const Row& row : std::span(first, rows.end())) {
-    if (&row == &*first || isData(row) || (width() == 1 && !row.comment && row.blank()))
+    if (&row == &*first || isData(row) ||
+        (data.size() == 1 && !row.comment && isRemarkedData(row)) ||
+        (width() == 1 && !row.comment && row.blank()))
       data.push_back(&row);
   }
   const std::span samples = withoutHeaders(data);

@@ -30,7 +30,7 @@ void Layout::findHeader(const std::vector<Row>& rows, std::size_t first) {
     if (width() == 1 && names.size() > 1) names = {fmt::format("{}", fmt::join(names, " "))};
     // R writes no name above the names of rows.
     if (names_.empty() && row.quoted && rows[first].quoted && names.size() + 1 == width() &&
-        isNumber(names.front()) == isNumber(names.back()))
+        numeric_.back() && isNumber(names.front()) == isNumber(names.back()))
       names.emplace(names.begin());
     const std::vector<std::size_t> columns = numericColumns();
     const std::size_t filled = row.filledWidth() + (names.size() > row.cells.size() ? 1 : 0);
@@ -57,11 +57,14 @@ bool Layout::namesEachColumn() const {
 
 // "Under 5" above the labels "5-9" and "10-14" passes for a header.
 void Layout::doubtNamesThatAreNumbers() {
-  if (namesLine_ == 0 || numeric_[0] || !firstCellIsDigits_) return;
+  if (namesLine_ == 0 || !firstCellIsDigits_) return;
   const std::vector<std::string>& nearest = names_.back();
+  std::vector<std::size_t> columns = numericColumns();
+  std::erase(columns, 0);
   const auto isNumberAt = [&](std::size_t column) { return isNumber(nearest[column]); };
-  if (!namesLabels(nearest[0]) && (names_.size() > 1 || hasDigit(nearest[0])) &&
-      std::ranges::all_of(numericColumns(), isNumberAt))
+  const bool mayBeLabel = !nearest[0].empty() && !namesLabels(nearest[0]) &&
+                          (names_.size() > 1 || (!numeric_[0] && hasDigit(nearest[0])));
+  if (mayBeLabel && !columns.empty() && std::ranges::all_of(columns, isNumberAt))
     warnings_.add(doubtAboutLabel(nearest[0]));
 }
 

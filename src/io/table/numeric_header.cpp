@@ -121,9 +121,14 @@ Likelihood likelihoodOfHeader(std::span<const Row* const> rows, std::size_t labe
     const auto isCode = [&](std::size_t column) {
       return resemblesNumber(rows[0]->cell(column)) && !isMarkedNumber(rows[0]->cell(column));
     };
-    if (columns.empty() || !std::ranges::all_of(columns, isCode)) return no;
+    const auto isName = [&](std::size_t column) {
+      return !isMissing(rows[0]->cell(column)) && !startsLikeNumber(rows[0]->cell(column));
+    };
+    const auto codes = std::ranges::count_if(columns, isCode);
+    if (codes == 0 || codes + std::ranges::count_if(columns, isName) < std::ssize(columns))
+      return no;
     if (named) return surely;
-    return columns.size() > 1 ? probably : no;
+    return codes > 1 ? probably : no;
   }
   if (areNumberedAlike(std::string(label), std::string(next))) return no;
   std::vector<Numbers> below;

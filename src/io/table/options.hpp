@@ -32,7 +32,7 @@ struct Options {
   std::optional<bool> header{};
   /// Whether `column` is that of a row, by its label or its number among the rows of data.
   bool inRows = false;
-  /// FIRST:LAST, the columns of that row which are samples.
+  /// FIRST:LAST[:STEP], the columns of that row which are samples.
   std::optional<std::string> rowColumns{};
 };
 

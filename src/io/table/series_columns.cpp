@@ -1,6 +1,7 @@
 #include "io/table/series_columns.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <map>
@@ -8,12 +9,14 @@
 
 #include "cosplit/error.hpp"
 #include "io/table/cell.hpp"
+#include "io/table/naming.hpp"
 #include "io/table/numeric_header.hpp"
 #include "text/text.hpp"
 
 namespace cosplit::table {
 namespace {
 
+using namespace std::string_view_literals;
 using Columns = std::vector<std::size_t>;
 
 constexpr char calendarMark = '@';
@@ -41,9 +44,10 @@ std::optional<std::string> patternOf(const std::string& name) {
       word += c;
       continue;
     }
+    if (word == "st" || word == "nd" || word == "rd") word = "th";
     pattern += isMonthOrDay(word) ? std::string(1, calendarMark) : word;
     word.clear();
-    if ((c < '0' || c > '9') && c != '.' && c != ',') pattern += c;
+    if ("0123456789.,+-"sv.find(c) == std::string_view::npos) pattern += c;
   }
   if (!hasDigit(name) && pattern.find(calendarMark) == std::string::npos) return std::nullopt;
   return pattern;
@@ -61,7 +65,7 @@ Columns spanOf(const Row& row, std::optional<std::size_t> labelColumn, const Lay
   while (end > first && isText(end - 1) && !isNumber(row.cell(end - 1))) --end;
   // A number may stand before the label, as an identifier does.
   if (first == 0 && (labelColumn == 0 || (labelColumn == 1 && end > 2))) ++first;
-  while (first < end && (isText(first) || namesLabels(layout.nameOf(first)))) ++first;
+  while (first < end && (isText(first) || (first == 0 && namesLabels(layout.nameOf(0))))) ++first;
   Columns columns = columnsFrom(first, end);
   std::erase_if(columns, [&](std::size_t column) { return isSummaryLabel(layout.nameOf(column)); });
   return columns;
@@ -71,27 +75,32 @@ bool mayBeSample(const Layout& layout, std::size_t column) {
   return layout.isNumeric(column) && !namesLabels(layout.nameOf(column));
 }
 
-// The most columns that are named alike, if they may be all of the series.
+std::ptrdiff_t samplesIn(const Columns& columns, const Layout& layout) {
+  return std::ranges::count_if(columns, [&](std::size_t one) { return mayBeSample(layout, one); });
+}
+
+// The most columns that are named alike, and of as many the first. None unless there are two.
 Columns largestFamily(const Columns& columns, const Layout& layout) {
   std::map<std::string, Columns> families;
   for (const std::size_t column : columns) {
     if (const auto pattern = patternOf(layout.nameOf(column))) families[*pattern].push_back(column);
   }
-  const auto samplesIn = [&](const Columns& some) {
-    return std::ranges::count_if(some, [&](std::size_t one) { return mayBeSample(layout, one); });
+  const auto largest = std::ranges::max_element(families, {}, [&](const auto& family) {
+    return std::pair(samplesIn(family.second, layout), SIZE_MAX - family.second.front());
+  });
+  return largest != families.end() && largest->second.size() > 1 ? largest->second : Columns();
+}
+
+bool mayBeWholeSeries(const Columns& family, const Columns& columns, const Layout& layout) {
+  const std::string name = layout.nameOf(family.front());
+  // Other languages share only some of their months with English.
+  const auto mayBeMonth = [&](std::size_t column) {
+    return column > family.front() && column < family.back() && !patternOf(layout.nameOf(column));
   };
-  const auto largest = std::ranges::max_element(
-      families, {}, [&](const auto& family) { return samplesIn(family.second); });
-  if (largest == families.end() || largest->second.size() < 2) return {};
-  const auto& [pattern, family] = *largest;
-  // Other languages share some of their months with English.
-  const bool hasHoles =
-      std::ranges::find(columns, family.back()) - std::ranges::find(columns, family.front()) >=
-      std::ssize(family);
-  if (hasHoles && pattern.find(calendarMark) != std::string::npos) return {};
-  const bool stands = startsLikeNumber(layout.nameOf(family.front())) ||
-                      2 * samplesIn(family) >= samplesIn(columns);
-  return stands ? family : Columns();
+  if (patternOf(name).value_or("").find(calendarMark) != std::string::npos &&
+      std::ranges::any_of(columns, mayBeMonth))
+    return false;
+  return startsLikeNumber(name) || 2 * samplesIn(family, layout) >= samplesIn(columns, layout);
 }
 
 }  // namespace
@@ -104,43 +113,57 @@ bool areNamedAlike(const Layout& layout, std::size_t one, std::size_t other) {
 Columns columnsOfSeries(const Row& row, std::optional<std::size_t> labelColumn,
                         const Layout& layout, std::vector<std::string>& warnings) {
   Columns columns = spanOf(row, labelColumn, layout);
-  Columns family = largestFamily(columns, layout);
-  if (family.empty()) {
-    if (!columns.empty() && columns.front() == 0 && !labelColumn && layout.hasNames()) {
-      warnings.push_back(
-          fmt::format("column {} is taken for a sample; if it is none, add -row_columns FIRST:LAST",
-                      layout.describe(0)));
-    }
-    return columns;
+  const Columns family = largestFamily(columns, layout);
+  const auto warn = [&](const std::string& guess) {
+    warnings.push_back(guess + "; -row_columns FIRST:LAST chooses");
+  };
+  Columns others;
+  if (!family.empty() && mayBeWholeSeries(family, columns, layout)) {
+    std::ranges::copy_if(columns, std::back_inserter(others), [&](std::size_t column) {
+      return mayBeSample(layout, column) && !std::ranges::binary_search(family, column);
+    });
+    columns = family;
+  } else {
+    const auto first = std::ranges::find_if_not(columns, [&](std::size_t column) {
+      return layout.isFilled(column) && namesLabels(layout.nameOf(column));
+    });
+    others.assign(columns.begin(), first);
+    columns.erase(columns.begin(), first);
+    const bool mayBeKey =
+        !columns.empty() && columns.front() == 0 && !labelColumn && layout.hasNames();
+    if (mayBeKey || !family.empty())
+      warn(fmt::format("the row is read with every column of {}", layout.list(columns)));
   }
-  std::erase_if(columns, [&](std::size_t column) {
-    return !mayBeSample(layout, column) || std::ranges::binary_search(family, column);
-  });
-  if (!columns.empty()) {
-    warnings.push_back(
-        fmt::format("the row is read without column {}, named unlike the others; -row_columns "
-                    "FIRST:LAST chooses",
-                    layout.list(columns)));
-  }
-  return family;
+  if (!others.empty()) warn(fmt::format("the row is read without column {}", layout.list(others)));
+  return columns;
 }
 
 // Names such as 12:00 have colons too, so the middle one parts them.
 Columns columnsBetween(const std::string& range, const Layout& layout) {
   constexpr std::string_view option = "-row_columns";
-  const auto colons = std::ranges::count(range, ':');
-  if (colons % 2 == 0)
-    throw InputError(fmt::format("{} takes FIRST:LAST, not {}", option, inQuotes(range)));
-  std::size_t middle = range.find(':');
-  for (std::ptrdiff_t passed = 0; passed < colons / 2; ++passed)
-    middle = range.find(':', middle + 1);
-  const std::size_t first = layout.find(range.substr(0, middle), option);
-  const std::size_t last = layout.find(range.substr(middle + 1), option);
+  std::vector<std::string_view> parts = split(range, ':');
+  std::optional<std::size_t> skipped = 0;
+  if (parts.size() % 2 == 1) {
+    skipped = placeIn(parts.back(), layout.width());
+    parts.pop_back();
+  }
+  if (parts.empty() || !skipped) {
+    throw InputError(
+        fmt::format("{} takes FIRST:LAST or FIRST:LAST:STEP, not {}", option, inQuotes(range)));
+  }
+  const auto columnOf = [&](std::span<const std::string_view> half) {
+    return layout.find(fmt::format("{}", fmt::join(half, ":")), "that end of -row_columns");
+  };
+  const std::size_t first = columnOf(std::span(parts).first(parts.size() / 2));
+  const std::size_t last = columnOf(std::span(parts).last(parts.size() / 2));
   if (last < first) {
     throw InputError(fmt::format("column {} lies before column {}; turn {} round",
                                  layout.describe(last), layout.describe(first), option));
   }
-  return columnsFrom(first, last + 1);
+  Columns columns;
+  for (std::size_t column = first; column <= last; column += *skipped + 1)
+    columns.push_back(column);
+  return columns;
 }
 
 }  // namespace cosplit::table

@@ -34,7 +34,7 @@ class Matches {
     // Signals of their own lengths need not fit the layout.
     const bool isSeries =
         row.line >= layout_.firstLine()
-            ? layout_.isData(row)
+            ? layout_.isData(row) && !repeatsHeader(row)
             : !layout_.hasNames() && !row.comment && std::ranges::count_if(row.cells, isNumber) > 2;
     const std::optional<std::size_t> label = firstLabelOf(row);
     if (!isSeries && !numbered && uncountedLine == 0 && row.line > layout_.firstLine() &&
@@ -61,6 +61,11 @@ class Matches {
   std::vector<std::string> labels;
 
  private:
+  [[nodiscard]] bool repeatsHeader(const Row& row) const {
+    return layout_.hasNames() && !row.cell(0).empty() && !isNumber(row.cell(0)) &&
+           row.cell(0) == layout_.nameOf(0);
+  }
+
   [[nodiscard]] std::optional<std::size_t> firstLabelOf(const Row& row) const {
     for (std::size_t column = 0; column < layout_.width(); ++column) {
       const std::string_view cell = row.cell(column);

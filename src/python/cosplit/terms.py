@@ -47,7 +47,7 @@ def takes_step_first(resolvent: Callable[..., Any]) -> bool:
         first, second = list(inspect.signature(resolvent).parameters)[:2]
     except (TypeError, ValueError):
         return False
-    return first in ("tau", "t", "step", "gamma", "lam") and second in ("x", "y", "z", "u", "v")
+    return first in ("tau", "step") or second == "x"
 
 
 def term_of(side: Any, cocoercivity: Any = None, monotonicity: Any = None) -> Term:
