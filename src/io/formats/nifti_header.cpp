@@ -8,6 +8,7 @@
 #include <bit>
 #include <cmath>
 #include <cstring>
+#include <limits>
 #include <map>
 
 #include "cosplit/error.hpp"
@@ -113,6 +114,14 @@ std::vector<double> orientationOf(const Geometry& geometry) {
   return geometry.orientation.size() == upright.size() ? geometry.orientation : upright;
 }
 
+// The codes of NIfTI-2 are wider than those of NIfTI-1. One that does not fit is 0, "unknown".
+template <class Field>
+Field narrowed(double value) {
+  using Limits = std::numeric_limits<Field>;
+  const bool fits = !Limits::is_integer || (value >= Limits::min() && value <= Limits::max());
+  return fits ? static_cast<Field>(value) : Field{};
+}
+
 template <class Header>
 std::string bytesOf(const Extents& extents, const Geometry& geometry, std::string_view magic) {
   using Real = decltype(Header::quatern_b);
@@ -135,7 +144,7 @@ std::string bytesOf(const Extents& extents, const Geometry& geometry, std::strin
   const std::vector<double> orientation = orientationOf(geometry);
   auto next = orientation.begin();
   forEachOfOrientation<Header>(geometry.spacing, [&](auto field, std::size_t place, double size) {
-    field = static_cast<decltype(field)>(*next++ * size);
+    field = narrowed<decltype(field)>(*next++ * size);
     std::memcpy(&bytes[place], &field, sizeof field);
   });
   return bytes;
