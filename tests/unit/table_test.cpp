@@ -194,9 +194,7 @@ TEST_CASE("a signal may lie in a row") {
         "Site,1st,2nd,4th\nnorth,1,3,2\nsouth,7,8,4\n",
         "Site,-1h,0h,1h\nnorth,1,3,2\nsouth,7,8,4\n",
         "Site,Feb,Mär,Apr\nnorth,1,3,2\nsouth,7,8,4\n",
-        "Code,Area,M49,Unit,Y1,Y1F,Y2,Y2F,Y3,Y3F\n12,north,'04,t,1,A,3,A,2,A\n13,south,'08,t,7,A,8,"
-        "E,"
-        "4,A\n",
+        "Code,Area,M49,Y1,Y1F,Y2,Y2F,Y3\n12,north,'04,1,A,3,A,2\n13,south,'08,7,A,8,E,4\n",
         "\"a\" \"b\" \"c\"\n\"north\" 1 3 2\n\"south\" 7 8 4\n",
         "name,lat,lon,Y2018,Y2019,Y2020,change\nnorth,50,9,1,3,2,1\nsouth,45,9,7,8,4,-3\n"}) {
     CAPTURE(text);

@@ -57,6 +57,20 @@ bool areNumberedAlike(std::string one, std::string other) {
          one == other;
 }
 
+// How many cells are like 2020Q1 or 400nm, if all others are names.
+std::ptrdiff_t codesAmongNames(const Row& row, std::span<const std::size_t> columns) {
+  std::ptrdiff_t codes = 0;
+  for (const std::size_t column : columns) {
+    const std::string_view cell = row.cell(column);
+    if (resemblesNumber(cell) && !isMarkedNumber(cell)) {
+      ++codes;
+    } else if (isMissing(cell) || startsLikeNumber(cell)) {
+      return 0;
+    }
+  }
+  return codes;
+}
+
 // What sets a row apart from those under it.
 struct Signs {
   Signs(const Numbers& own, const std::vector<Numbers>& below) {
@@ -117,18 +131,9 @@ Likelihood likelihoodOfHeader(std::span<const Row* const> rows, std::size_t labe
   const bool named = !next.empty() && (label.empty() || (namesLabels(label) && !namesLabels(next)));
   const Numbers own = numbersOf(*rows[0], columns);
   if (own.empty()) {
-    // As 2020Q1 and 400nm are. One alone may be a mistyped number.
-    const auto isCode = [&](std::size_t column) {
-      return resemblesNumber(rows[0]->cell(column)) && !isMarkedNumber(rows[0]->cell(column));
-    };
-    const auto isName = [&](std::size_t column) {
-      return !isMissing(rows[0]->cell(column)) && !startsLikeNumber(rows[0]->cell(column));
-    };
-    const auto codes = std::ranges::count_if(columns, isCode);
-    if (codes == 0 || codes + std::ranges::count_if(columns, isName) < std::ssize(columns))
-      return no;
-    if (named) return surely;
-    return codes > 1 ? probably : no;
+    const std::ptrdiff_t codes = codesAmongNames(*rows[0], columns);
+    if (named && codes > 0) return surely;
+    return codes > 1 ? probably : no;  // one alone may be a mistyped number
   }
   if (areNumberedAlike(std::string(label), std::string(next))) return no;
   std::vector<Numbers> below;
