@@ -80,7 +80,8 @@ struct Signs {
     const double least = std::ranges::min(own);
     const double most = std::ranges::max(own);
     // Short runs of small numbers are even by chance.
-    counts = own.size() > 1 && own.front() == 1 && own.back() == static_cast<double>(own.size());
+    const bool counts =
+        own.size() > 1 && own.front() == 1 && own.back() == static_cast<double>(own.size());
     const bool steps = isAlone(areSteps) && (own.size() > 3 || least >= 100 || counts);
     const bool years = isAlone(areYears) && (own.size() > 1 || (least >= 1950 && least <= 2050));
     pattern = steps || years;
@@ -95,11 +96,12 @@ struct Signs {
     apart = least >= 100 && std::ranges::none_of(below, [&](const Numbers& numbers) {
               return std::ranges::any_of(numbers, isNear);
             });
+    standsOut = apart || counts || (own.size() > 1 && wholeAboveFractions);
   }
 
   bool pattern = false;
   bool longPattern = false;
-  bool counts = false;
+  bool standsOut = false;
   bool apart = false;
   bool wholeAboveFractions = false;
 };
@@ -141,9 +143,7 @@ Likelihood likelihoodOfHeader(std::span<const Row* const> rows, std::size_t labe
   const Signs signs(own, below);
   if (named && (signs.pattern || signs.longPattern || (areYears(own) && signs.apart)))
     return signs.longPattern || signs.apart ? surely : probably;
-  const bool standsOut =
-      signs.apart || signs.counts || (own.size() > 1 && signs.wholeAboveFractions);
-  if (named && !label.empty() && isOrdered(own) && standsOut) return probably;
+  if (named && !label.empty() && isOrdered(own) && signs.standsOut) return probably;
   if (signs.longPattern || (signs.pattern && signs.apart)) return probably;
   const bool likeWavelengths =
       signs.apart && isOrdered(own) && (own.size() > 2 || named || signs.wholeAboveFractions);
