@@ -128,10 +128,10 @@ TEST_CASE("both forms agree on a deblurring with a ridge", "[parallel]") {
         fitTo(data, createBlur(periodicConvolution(PETSC_COMM_WORLD, shape, kernel), shape), ridge),
         shape, {0.1, primalDual});
   };
-  const Solved expected = solve(model(false, 0.5).at({0.3, 0.1}), {"ea"});
+  const Solved expected = solve(model(false, 0.1).at({0.3, 0.1}), {"ea"});
   for (const bool primalDual : {false, true}) {
-    for (const std::string& solver : applicableTo(model(primalDual, 0.5).at({0.3, 0.1}))) {
-      const Solved solved = solve(model(primalDual, 0.5).at({0.3, 0.1}), {solver});
+    for (const std::string& solver : applicableTo(model(primalDual, 0.1).at({0.3, 0.1}))) {
+      const Solved solved = solve(model(primalDual, 0.1).at({0.3, 0.1}), {solver});
       CAPTURE(primalDual, solver);
       CHECK(solved.outcome.reason == Reason::certified);
       CHECK(distanceBetween(solved.solution, expected.solution) <=
