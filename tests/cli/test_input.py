@@ -15,7 +15,7 @@ import scipy.sparse
 import tifffile
 from PIL import Image
 
-from support import PROGRAM, cosplit, load, read_all, real_data, refusal, save_petsc
+from support import PROGRAM, assert_reads, cosplit, load, read_all, real_data, refusal, save_petsc
 
 SIGNAL = np.array([0, 100, -50, 100, 7])
 IMAGE = (np.arange(18 * 35).reshape(18, 35) * 7 % 251).astype(np.uint8)
@@ -267,7 +267,7 @@ def test_what_is_no_array_is_refused():
         (os.mkdir, "it is a folder"),
         (os.mkfifo, "it is a pipe"),
         (lambda p: Path(p).write_bytes(bytes(range(256))), "neither text nor"),
-        (lambda p: Path(p).write_bytes(b"PK\3\4" + bytes(99)), "ZIP archive"),
+        (lambda p: Path(p).write_bytes(b"PK\3\4" + bytes(99)), "ZIP archive that is damaged"),
         (lambda p: Path(p).write_text("<html>Not found</html>"), "no column of numbers"),
         (lambda p: save_npy(p, SIGNAL * 1j), "complex"),
         (lambda p: save_hdf5(p, SIGNAL * 1j), "complex"),
@@ -279,8 +279,7 @@ def test_what_is_no_array_is_refused():
     for name, (make, message) in zip(messages, faults):
         make(name)
         assert message in refusal(f"{READ} -input {name}")
-    for message, found in zip(messages.values(), read_all(list(messages), ranks=3)):
-        assert message in found
+    assert_reads(messages, ranks=3)
 
 
 @pytest.mark.parametrize(

@@ -166,12 +166,9 @@ bool isRemarkedNumber(std::string_view cell) {
 }
 
 bool holdsNumber(std::string_view line) {
-  // Loggers frame a line with STX and ETX.
-  const auto partsWords = [](char c) {
-    return ",;|\t \"\r\x02\x03"sv.find(c) != std::string_view::npos;
-  };
+  constexpr std::string_view betweenWords = ",;|\t \"\r\x02\x03";  // loggers frame with STX and ETX
   for (std::size_t end = 0; !line.empty(); line.remove_prefix(std::min(end + 1, line.size()))) {
-    end = static_cast<std::size_t>(std::ranges::find_if(line, partsWords) - line.begin());
+    end = std::min(line.find_first_of(betweenWords), line.size());
     if (isNumber(line.substr(0, end))) return true;
   }
   return false;

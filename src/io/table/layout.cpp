@@ -220,10 +220,8 @@ std::size_t Layout::find(const std::string& given, std::string_view option) cons
     const bool isAlsoName =
         namesAreNumbers_ && names_[0][*place] != given && std::ranges::count(names_[0], given) > 0;
     if (!isAlsoName) return *place;
-    throw InputError(fmt::format(
-        "{0} is the name of one column and the number of another; give {1} '\"{0}\"' for the name, "
-        "or {1} +{0} for the number{2}",
-        given, option, header_ ? "" : ", or -header false if that row is data"));
+    throw InputError(eitherNameOrNumber(given, option, "name", "column") +
+                     (header_ ? "" : ", or -header false if that row is data"));
   }
   std::vector<std::size_t> exact;
   std::vector<std::size_t> similar;

@@ -1,5 +1,7 @@
 #include "io/table/naming.hpp"
 
+#include <fmt/format.h>
+
 #include <clocale>
 #include <cwctype>
 
@@ -31,6 +33,14 @@ std::optional<std::size_t> placeIn(std::string_view given, std::size_t count) {
       number > static_cast<double>(count))
     return std::nullopt;
   return static_cast<std::size_t>(number) - 1;
+}
+
+std::string eitherNameOrNumber(std::string_view given, std::string_view option,
+                               std::string_view name, std::string_view line) {
+  return fmt::format(
+      "{0} is the {2} of one {3} and the number of another; give {1} '\"{0}\"' for the {2}, "
+      "or {1} +{0} for the number",
+      given, option, name, line);
 }
 
 }  // namespace cosplit::table

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <map>
-#include <numeric>
 
 #include "cosplit/error.hpp"
 #include "io/table/cell.hpp"
@@ -21,9 +20,9 @@ using Columns = std::vector<std::size_t>;
 
 constexpr char calendarMark = '@';
 
-Columns columnsFrom(std::size_t first, std::size_t end) {
-  Columns columns(end - std::min(first, end));
-  std::iota(columns.begin(), columns.end(), first);
+Columns columnsFrom(std::size_t first, std::size_t end, std::size_t step = 1) {
+  Columns columns;
+  for (std::size_t column = first; column < end; column += step) columns.push_back(column);
   return columns;
 }
 
@@ -111,11 +110,11 @@ bool areNamedAlike(const Layout& layout, std::size_t one, std::size_t other) {
 }
 
 Columns columnsOfSeries(const Row& row, std::optional<std::size_t> labelColumn,
-                        const Layout& layout, std::vector<std::string>& warnings) {
+                        const Layout& layout, Warnings& warnings) {
   Columns columns = spanOf(row, labelColumn, layout);
   const Columns family = largestFamily(columns, layout);
   const auto warn = [&](const std::string& guess) {
-    warnings.push_back(guess + "; -row_columns FIRST:LAST chooses");
+    warnings.add(guess + "; -row_columns FIRST:LAST chooses");
   };
   Columns others;
   if (!family.empty() && mayBeWholeSeries(family, columns, layout)) {
@@ -160,10 +159,7 @@ Columns columnsBetween(const std::string& range, const Layout& layout) {
     throw InputError(fmt::format("column {} lies before column {}; turn {} round",
                                  layout.describe(last), layout.describe(first), option));
   }
-  Columns columns;
-  for (std::size_t column = first; column <= last; column += *skipped + 1)
-    columns.push_back(column);
-  return columns;
+  return columnsFrom(first, last + 1, *skipped + 1);
 }
 
 }  // namespace cosplit::table

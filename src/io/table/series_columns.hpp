@@ -10,7 +10,7 @@ bool areNamedAlike(const Layout& layout, std::size_t one, std::size_t other);
 
 /// Adds a warning where that is a guess.
 std::vector<std::size_t> columnsOfSeries(const Row& row, std::optional<std::size_t> labelColumn,
-                                         const Layout& layout, std::vector<std::string>& warnings);
+                                         const Layout& layout, Warnings& warnings);
 
 /// From FIRST:LAST[:STEP], each end a name or a number. Throws InputError.
 std::vector<std::size_t> columnsBetween(const std::string& range, const Layout& layout);

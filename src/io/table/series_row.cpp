@@ -88,11 +88,7 @@ Match chosen(const Matches& matches, const Layout& layout, const Options& option
     };
     if (layout.hasNames() && !areNamedAlike(layout, 0, 1) &&
         std::ranges::any_of(matches.exact, isOther)) {
-      throw InputError(
-          fmt::format("{0} is the label of one row and the number of another; give {1} '\"{0}\"' "
-                      "for the label, "
-                      "or {1} +{0} for the number",
-                      *options.column, options.columnOption));
+      throw InputError(eitherNameOrNumber(*options.column, options.columnOption, "label", "row"));
     }
     return *matches.numbered;
   }
@@ -117,7 +113,7 @@ SeriesRow SeriesRow::find(RowReader reader, const Layout& layout, const Options&
   Matches matches(layout, *options.column);
   for (Row row; reader.next(row);) matches.add(row);
   const Match match = chosen(matches, layout, options);
-  SeriesRow found{match.row, "", {}, {}};
+  SeriesRow found{match.row, "", {}, layout.warnings()};
   found.columns = options.rowColumns
                       ? columnsBetween(*options.rowColumns, layout)
                       : columnsOfSeries(match.row, match.labelColumn, layout, found.warnings);
@@ -129,7 +125,7 @@ SeriesRow SeriesRow::find(RowReader reader, const Layout& layout, const Options&
                     found.row.line, found.row.filledWidth(), layout.width()));
   }
   if (matches.numbered && matches.uncountedLine != 0) {
-    found.warnings.push_back(
+    found.warnings.add(
         fmt::format("line {} does not count as a row of data; to be sure of a row, give its label",
                     matches.uncountedLine));
   }

@@ -10,7 +10,8 @@ struct SeriesRow {
   /// Empty if it has none.
   std::string label;
   std::vector<std::size_t> columns;
-  std::vector<std::string> warnings;
+  /// Those of the layout too.
+  Warnings warnings;
 
   /// The one that `options.column` names. Throws InputError, listing them, unless there is just
   /// one.

@@ -76,8 +76,7 @@ class BodyReader {
     settlePositions();
     table_.columnNames = {series.label};
     table_.linesWithMissing.clear();
-    for (const std::string& warning : series.warnings) warnings_.add(warning);
-    table_.warning = warnings_.text();
+    table_.warning = series.warnings.text();
     table_.description =
         fmt::format("the row{} on line {}, columns {} to {}{}",
                     series.label.empty() ? "" : " " + inQuotes(series.label), series.row.line,
