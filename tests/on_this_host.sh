@@ -10,6 +10,8 @@ export OMPI_MCA_mpi_yield_when_idle=${OMPI_MCA_mpi_yield_when_idle:-1}
 # After a nonzero exit mpirun would wait two seconds for ranks that have already ended.
 export OMPI_MCA_odls_base_sigkill_timeout=0
 export OPENBLAS_NUM_THREADS=1
+# glibc then overwrites what is freed or fresh, so that using either goes wrong at once.
+export MALLOC_PERTURB_=${MALLOC_PERTURB_-165}
 # Open MPI removes its session folder under other runs that are just creating theirs inside it.
 OMPI_MCA_orte_tmpdir_base=$(mktemp -d)
 export OMPI_MCA_orte_tmpdir_base

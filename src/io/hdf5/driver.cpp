@@ -30,15 +30,32 @@ herr_t unlessClosing(Arguments... arguments) {
   return status < 0 && Id::blameClose(std::strerror(errno)) ? 0 : status;
 }
 
+hid_t& registered() {
+  static hid_t id = H5I_INVALID_HID;
+  return id;
+}
+
+// HDF5 calls this when a host program shuts it down, and may be started again afterwards.
+herr_t forgetRegistration() {
+  registered() = H5I_INVALID_HID;
+  return 0;
+}
+
 }  // namespace
 
 void useOwnDriver(hid_t access) {
-  H5FD_class_t driver = usualDriver();
-  driver.write = unlessClosing<&H5FD_class_t::write>;
-  driver.truncate = unlessClosing<&H5FD_class_t::truncate>;
-  driver.close = unlessClosing<&H5FD_class_t::close>;
-  const Id registered(H5FDregister(&driver));
-  ok(H5Pset_driver(access, registered, nullptr));
+  // The registration is never released: a file drops its own reference before it calls `close`.
+  if (registered() < 0) {
+    H5FD_class_t driver = usualDriver();
+    driver.terminate = forgetRegistration;
+    // Each opening reads the file as it is now, and shares no cache with an earlier one.
+    driver.cmp = nullptr;
+    driver.write = unlessClosing<&H5FD_class_t::write>;
+    driver.truncate = unlessClosing<&H5FD_class_t::truncate>;
+    driver.close = unlessClosing<&H5FD_class_t::close>;
+    registered() = ok(H5FDregister(&driver));
+  }
+  ok(H5Pset_driver(access, registered(), nullptr));
 }
 
 }  // namespace cosplit::h5
