@@ -77,13 +77,14 @@ PetscErrorCode SplitSetType(Split split, const char type[]);
 /* The method that runs, which for "auto" takes a problem to tell. It is valid until the next call
  * of this. */
 PetscErrorCode SplitGetType(Split split, const char* type[]);
-/* As -split_rtol, _atol, _ftol and _max_it. PETSC_DEFAULT leaves one as it is, and comes back for
- * one that is not set. */
+/* As -split_rtol, _atol, _ftol and _max_it. PETSC_DEFAULT or PETSC_CURRENT leaves one as it is,
+ * and PETSC_DETERMINE restores its default. maxIterations may be PETSC_UNLIMITED, which is -3. One
+ * that is not set comes back as PETSC_DEFAULT. */
 PetscErrorCode SplitSetTolerances(Split split, PetscReal rtol, PetscReal atol, PetscReal ftol,
                                   PetscInt64 maxIterations);
 PetscErrorCode SplitGetTolerances(Split split, PetscReal* rtol, PetscReal* atol, PetscReal* ftol,
                                   PetscInt64* maxIterations);
-/* PETSC_DEFAULT is the best one of the theory. */
+/* PETSC_DEFAULT or PETSC_DETERMINE is the best one of the theory. */
 PetscErrorCode SplitSetStep(Split split, PetscReal tau);
 PetscErrorCode SplitSetInitialGuessNonzero(Split split, PetscBool nonzero);
 PetscErrorCode SplitSetOptionsPrefix(Split split, const char prefix[]);

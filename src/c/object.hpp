@@ -8,6 +8,7 @@
 #include "c/border.hpp"
 #include "cosplit/error.hpp"
 #include "cosplit/handle.hpp"
+#include "petsc/log.hpp"
 
 namespace cosplit::c {
 
@@ -50,7 +51,7 @@ void create(MPI_Comm comm, Struct** result, const char* name, PetscErrorCode (*d
   if (!PetscInitializeCalled) throw InputError("call PetscInitialize first");
   Struct* object = nullptr;
   PetscClassId& id = classOf<std::remove_pointer_t<decltype(Struct::held)>>();
-  if (id == 0) check(PetscClassIdRegister(name, &id));
+  id = petscClass(name);
   check(
       PetscHeaderCreate(object, id, name, "Operator splitting", "Split", comm, destroyer, viewer));
   try {

@@ -14,9 +14,21 @@ namespace {
 static_assert(SPLIT_CONVERGED_ACCEPTED == static_cast<int>(Reason::accepted) &&
               SPLIT_DIVERGED_FAILED == static_cast<int>(Reason::failed));
 
+// PETSc names it PETSC_UNLIMITED from 3.22 on.
+constexpr PetscInt64 unlimited = -3;
+
 template <class Number>
 std::optional<Number> unlessDefault(Number value) {
-  return value == static_cast<Number>(PETSC_DEFAULT) ? std::nullopt : std::optional(value);
+  const bool isLeftOpen =
+      value == static_cast<Number>(PETSC_DEFAULT) || value == static_cast<Number>(PETSC_DETERMINE);
+  return isLeftOpen ? std::nullopt : std::optional(value);
+}
+
+// As in KSPSetTolerances: PETSC_DEFAULT keeps the setting, and PETSC_DETERMINE restores `initial`.
+template <class Setting, class Number>
+void update(Setting& setting, Number value, const Setting& initial) {
+  if (value == static_cast<Number>(PETSC_DETERMINE)) setting = initial;
+  if (unlessDefault(value)) setting = value;
 }
 
 template <class Value>
@@ -138,10 +150,13 @@ PetscErrorCode SplitSetTolerances(Split split, PetscReal rtol, PetscReal atol, P
                                   PetscInt64 maxIterations) {
   return call(__func__, [&] {
     cosplit::Tolerances limits = heldBy(split).split().tolerances();
-    limits.relative = unlessDefault(rtol).value_or(limits.relative);
-    limits.absolute = unlessDefault(atol).value_or(limits.absolute);
-    if (unlessDefault(ftol)) limits.objective = ftol;
-    if (unlessDefault(maxIterations)) limits.maxIterations = maxIterations;
+    const cosplit::Tolerances initial;
+    update(limits.relative, rtol, initial.relative);
+    update(limits.absolute, atol, initial.absolute);
+    update(limits.objective, ftol, initial.objective);
+    update(limits.maxIterations,
+           maxIterations == unlimited ? cosplit::neverIterations : maxIterations,
+           initial.maxIterations);
     heldBy(split).split().setTolerances(limits);
   });
 }

@@ -1,21 +1,47 @@
 #include "petsc/log.hpp"
 
+#include <map>
+#include <optional>
+#include <string_view>
+
 #include "cosplit/handle.hpp"
 
 namespace cosplit {
+namespace {
 
-PetscLogEvent logEvent(const char* name) {
-  static const PetscClassId splitClass = [] {
-    PetscClassId id = 0;
-    check(PetscClassIdRegister("Split", &id));
-    return id;
-  }();
-  PetscLogEvent event = 0;
-  check(PetscLogEventRegister(name, splitClass, &event));
-  return event;
+struct Registered {
+  std::map<std::string_view, PetscClassId> classes;
+  std::map<std::string_view, PetscLogEvent> events;
+};
+
+// PETSc may be initialised again after PetscFinalize, and then knows none of them.
+Registered& registered() {
+  static std::optional<Registered> all;
+  if (!all) {
+    check(PetscRegisterFinalize([] {
+      all.reset();
+      return static_cast<PetscErrorCode>(0);
+    }));
+    all.emplace();
+  }
+  return *all;
 }
 
-Logged::Logged(PetscLogEvent event) : event_(event) {
+PetscLogEvent eventNamed(const char* name) {
+  const auto [entry, isNew] = registered().events.try_emplace(name);
+  if (isNew) check(PetscLogEventRegister(name, petscClass("Split"), &entry->second));
+  return entry->second;
+}
+
+}  // namespace
+
+PetscClassId petscClass(const char* name) {
+  const auto [entry, isNew] = registered().classes.try_emplace(name);
+  if (isNew) check(PetscClassIdRegister(name, &entry->second));
+  return entry->second;
+}
+
+Logged::Logged(const char* name) : event_(eventNamed(name)) {
   check(PetscLogEventBegin(event_, nullptr, nullptr, nullptr, nullptr));
 }
 

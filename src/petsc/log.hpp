@@ -4,13 +4,14 @@
 
 namespace cosplit {
 
-/// The event of that name in `-log_view`, registered on first use.
-PetscLogEvent logEvent(const char* name);
+/// The class of that name, which must be a literal. It is registered on first use after each
+/// PetscInitialize.
+PetscClassId petscClass(const char* name);
 
-/// Counts its own lifetime towards an event.
+/// Counts its own lifetime towards the event of that name in `-log_view`, likewise.
 class Logged {
  public:
-  explicit Logged(PetscLogEvent event);
+  explicit Logged(const char* name);
   Logged(const Logged&) = delete;
   Logged& operator=(const Logged&) = delete;
   ~Logged();

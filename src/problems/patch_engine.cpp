@@ -110,8 +110,7 @@ class PatchEngine final : public Engine {
   // Other ranks read only near the ends of this one's entries, so only those are brought up to
   // date.
   void exchangeState() {
-    static const PetscLogEvent event = logEvent("SplitHalo");
-    const Logged logged(event);
+    const Logged logged("SplitHalo");
     Halo& halo = stateHalo();
     const Writing state(state_);
     if (patch_) {
@@ -140,8 +139,7 @@ class PatchEngine final : public Engine {
 void SumScales::report(MPI_Comm comm, std::span<Sums> sums, bool hasReference,
                        std::span<Measurement> wanted) const {
   if (sizeOf(comm) > 1) {
-    static const PetscLogEvent event = logEvent("SplitReduce");
-    const Logged logged(event);
+    const Logged logged("SplitReduce");
     sumInPlace(comm, {reinterpret_cast<double*>(sums.data()), sums.size_bytes() / sizeof(double)});
   }
   for (std::size_t i = 0; i < wanted.size(); ++i) {

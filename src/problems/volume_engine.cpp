@@ -135,8 +135,7 @@ class VolumeEngine final : public Engine {
  private:
   void renewMargin() {
     if (margin_ > 0) return;
-    static const PetscLogEvent event = logEvent("SplitHalo");
-    const Logged logged(event);
+    const Logged logged("SplitHalo");
     (*halo_)();
     margin_ = pencils_.margin();
   }

@@ -6,8 +6,7 @@
 namespace cosplit {
 
 void Split::Data::solveDirectly() {
-  static const PetscLogEvent event = logEvent("SplitDirect");
-  const Logged logged(event);
+  const Logged logged("SplitDirect");
   const Vector solution = std::exchange(awaited, {});
   const DirectSolver::Result result = problem.direct->solve(solution, settings.fused);
   ranFused = settings.fused;

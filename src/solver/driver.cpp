@@ -139,8 +139,7 @@ void Split::Data::adaptStep() {
 
 void Split::start(Vec solution) {
   const Data::Busy busy(*data_);
-  static const PetscLogEvent event = logEvent("SplitSetUp");
-  const Logged logged(event);
+  const Logged logged("SplitSetUp");
   const Problem& problem = data_->problem;
   if (std::exchange(data_->adapted, false)) data_->choice.reset();
   const Choice& chosen = choice();
@@ -297,7 +296,6 @@ void Split::prepare() {
 
 bool Split::iterate() {
   const Data::Busy busy(*data_);
-  static const PetscLogEvent event = logEvent("SplitIterate");
   if (data_->awaited != nullptr) {
     data_->solveDirectly();
     if (data_->settings.view) view();
@@ -308,7 +306,7 @@ bool Split::iterate() {
   run.portable = {};
   data_->planBlock();
   {
-    const Logged logged(event);
+    const Logged logged("SplitIterate");
     run.engine->advance(run.block, run.stopping.innerAccuracy(trail));
   }
   Stopping& stopping = run.stopping;
@@ -356,8 +354,7 @@ bool Split::iterate() {
 }
 
 void Split::solve(Vec solution) {
-  static const PetscLogEvent event = logEvent("SplitSolve");
-  const Logged logged(event);
+  const Logged logged("SplitSolve");
   const double begun = MPI_Wtime();
   start(solution);
   while (iterate()) {

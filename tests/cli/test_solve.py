@@ -12,6 +12,7 @@ import pytest
 import xarray
 
 from support import (
+    BUILD,
     ROOT,
     SIGNAL_SOLVERS,
     assert_same_results,
@@ -21,6 +22,7 @@ from support import (
     load,
     real_data,
     refusal,
+    run,
 )
 
 POINT = "-input z.csv -chi 0.7 -mu 2e-3"
@@ -233,3 +235,10 @@ def test_real_signals_match_the_golden_table(fused, block):
         assert result["solution"].ravel()[[0, -1]] == pytest.approx(
             ends, abs=result["error_bound"].item()
         )
+
+
+def test_a_program_may_start_petsc_and_hdf5_again_and_again():
+    job = "-chi 0.1,0.2 -mu 0.1 -output r.h5 -overwrite -log_view"
+    log = run(BUILD / "bin/cosplit_host_program", *job.split())
+    counts = re.findall(r"^SplitSolve +(\d+)", log, re.MULTILINE)
+    assert len(counts) == 3 and len(set(counts)) == 1

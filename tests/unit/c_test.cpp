@@ -235,3 +235,23 @@ TEST_CASE_METHOD(Posed, "Three smooth terms are certified, and a kink bounds no 
   check(SplitGetObjective(split, nullptr, &excess));
   CHECK(std::isinf(excess));
 }
+
+TEST_CASE_METHOD(Posed, "tolerances take PETSc's words for the default and for no limit") {
+  const auto current = [&] {
+    std::tuple<PetscReal, PetscReal, PetscReal, PetscInt64> all;
+    auto& [rtol, atol, ftol, cap] = all;
+    check(SplitGetTolerances(split, &rtol, &atol, &ftol, &cap));
+    return all;
+  };
+  const auto initial = current();
+  check(SplitSetTolerances(split, 1e-9, 1e-12, 1e-2, 3));
+  CHECK(solve() == SPLIT_DIVERGED_ITERATION_CAP);
+  const PetscInt64 unlimited = -3;
+  check(SplitSetTolerances(split, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, unlimited));
+  CHECK(std::get<0>(current()) == 1e-9);
+  CHECK(std::get<3>(current()) > 1'000'000'000'000);
+  CHECK(solve() == SPLIT_CONVERGED_CERTIFIED);
+  check(SplitSetTolerances(split, PETSC_DETERMINE, PETSC_DETERMINE, PETSC_DETERMINE,
+                           PETSC_DETERMINE));
+  CHECK(current() == initial);
+}
