@@ -9,6 +9,7 @@
 #include <thread>
 
 #include "cosplit/error.hpp"
+#include "io/formats/netcdf_guard.hpp"
 #include "petsc/allocator.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/failure.hpp"
@@ -28,6 +29,7 @@ struct Process {
   std::atomic<int> calls = 0;
   /// The thread that ends the interpreter, once it does.
   std::atomic<std::thread::id> ender{};
+  py::handle netcdfLock;
   pid_t starter = 0;
   bool startedMpi = false;
   bool startedPetsc = false;
@@ -113,6 +115,10 @@ void start() {
 
 }  // namespace
 
+void findNetcdfLock() {
+  process().netcdfLock = py::object(py::module_::import("cosplit.netcdf").attr("LOCK")).release();
+}
+
 void endOtherCalls() {
   process().ender = std::this_thread::get_id();
   const py::gil_scoped_release others;
@@ -161,10 +167,23 @@ bool Call::wasInterrupted() {
   return raised_ != nullptr;
 }
 
+// A signal's exception may end the wait. It is kept for `run`, since `work` may be a destructor's.
+void Call::underNetcdfLock(const std::function<void()>& work) {
+  const py::gil_scoped_acquire interpreter;
+  const py::object lock = process().netcdfLock.attr("inner");
+  while (!attempt([&] { lock.attr("acquire")(); })) {
+  }
+  const auto release = [](const py::object* held) { held->attr("release")(); };
+  const std::unique_ptr<const py::object, decltype(release)> held(&lock);
+  const py::gil_scoped_release others;
+  work();
+}
+
 void Call::run(MPI_Comm comm, const std::function<void()>& work) {
   std::optional<OneBlasThread> oneThread;
   if (sizeOf(comm) > 1) oneThread.emplace();
   const InterruptProbe probe([this] { return wasInterrupted(); });
+  const NetcdfGuard guard([this](const auto& reading) { underNetcdfLock(reading); });
   try {
     const py::gil_scoped_release others;
     work();

@@ -43,12 +43,16 @@ class Call {
 
   bool attempt(const std::function<void()>& work);
   bool wasInterrupted();
+  void underNetcdfLock(const std::function<void()>& work);
 
   Counted counted_;
   std::unique_lock<std::recursive_timed_mutex> turn_;
   std::exception_ptr raised_;
   Clock::time_point lastLook_ = Clock::now();
 };
+
+/// Before the first call: finds the lock of netcdf.py.
+void findNetcdfLock();
 
 /// For atexit: interrupts the calls of daemon threads, and waits for them.
 void endOtherCalls();

@@ -2,6 +2,8 @@
 #include <fmt/format.h>
 #include <pybind11/stl.h>
 
+#include <numeric>
+
 #include "cosplit/job.hpp"
 #include "job/fit.hpp"
 #include "job/options.hpp"
@@ -38,17 +40,15 @@ void fetch(MPI_Comm comm, Fit& found, Range wanted) {
 
 py::tuple tupleOf(const Fit::Item& item) {
   const auto& [point, record, history] = item;
-  Doubles table({std::ssize(history), py::ssize_t{6}});
-  double* cell = table.mutable_data();
+  std::vector<double> table;
   for (const Progress& now : history) {
-    for (const double value : {static_cast<double>(now.iteration), now.residual, now.objective,
-                               now.errorBound, now.error, now.bound})
-      *cell++ = value;
+    table.insert(table.end(), {static_cast<double>(now.iteration), now.residual, now.objective,
+                               now.errorBound, now.error, now.bound});
   }
   return py::make_tuple(point.chi, point.mu, record.solverUsed, toString(record.reason),
                         converged(record.reason), record.iterations, record.errorBound,
                         record.objective, record.objectiveBound, record.seconds, record.psnr,
-                        record.sure, record.whiteness, table);
+                        record.sure, record.whiteness, copyToArray(table));
 }
 
 py::tuple fitOf(py::handle given, py::handle progress) {
@@ -67,17 +67,15 @@ py::tuple fitOf(py::handle given, py::handle progress) {
       fetch(request.comm, found, ownedRange(request.spec.input.values));
   });
 
-  double* values = found.values.get();
-  const py::capsule owner(new kernels::Buffer(std::move(found.values)),
-                          [](void* buffer) { delete static_cast<kernels::Buffer*>(buffer); });
+  const py::object values =
+      toArray(std::move(found.values), found.items.size() * count(found.owned));
   py::list items;
   for (const Fit::Item& item : found.items) items.append(tupleOf(item));
   py::dict notes;
   for (const char* name : {"constants", "caution", "noise"}) {
     if (found.header.notes.contains(name)) notes[name] = textOf(found.header.notes.at(name));
   }
-  return py::make_tuple(Doubles(std::ssize(found.items) * found.owned.size(), values, owner), local,
-                        axes.extents, axes.orderFor(),
+  return py::make_tuple(values, local, axes.extents, axes.orderFor(),
                         found.header.inputShape == found.header.contents.solutionShape, items,
                         notes, listOf(found.warnings));
 }
@@ -194,6 +192,8 @@ void define(py::module_& module) {
       PyErr_NewException("cosplit._core.InputError", PyExc_ValueError, nullptr));
   py::register_local_exception_translator(translate);
   py::module_::import("atexit").attr("register")(py::cpp_function(endOtherCalls));
+  defineArrayMemory(module);
+  findNetcdfLock();
   module.def("fit", fitOf)
       .def("sweep", sweepOf)
       .def("merge", mergeOf)

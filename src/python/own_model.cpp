@@ -107,17 +107,17 @@ class PythonModel final : public Model {
   }
 
   // Calls use(a copy of x for Python to keep).
-  void show(Vec x, const std::function<void(const Doubles&)>& use) const {
+  void show(Vec x, const std::function<void(const py::object&)>& use) const {
     const std::vector<double> all =
         local_ || sizeOf(cosplit::commOf(x)) == 1 ? std::vector<double>() : whole(x);
     const Reading own(x);
     const std::span<const double> values = all.empty() ? std::span<const double>(own) : all;
-    call_.callBack(cosplit::commOf(x), [&] { use(Doubles(std::ssize(values), values.data())); });
+    call_.callBack(cosplit::commOf(x), [&] { use(copyToArray(values)); });
   }
 
   void take(const py::object& result, Vec out) const {
     const Writing own(out);
-    std::copy_n(result.cast<Doubles>().data() + (local_ ? 0 : ownedRange(out).begin), own.size(),
+    std::copy_n(ArrayView<double>(result).data() + (local_ ? 0 : ownedRange(out).begin), own.size(),
                 own.begin());
   }
 
@@ -128,7 +128,7 @@ class PythonModel final : public Model {
                         .gradient = piece.gradient};
     if (piece.apply) {
       callbacks.apply = [this, side, apply = piece.apply](Vec x, Vec out) {
-        show(x, [&](const Doubles& values) { take((*apply)(values), out); });
+        show(x, [&](const py::object& values) { take((*apply)(values), out); });
         if (side != nullptr) combine(out, 1, out, -1, side);
       };
     }
@@ -136,13 +136,13 @@ class PythonModel final : public Model {
       callbacks.resolvent = [this, side, resolvent = piece.resolvent](double tau, Vec x, Vec out) {
         if (side != nullptr) combine(out, 1, x, tau, side);
         show(side != nullptr ? out : x,
-             [&](const Doubles& values) { take((*resolvent)(values, tau), out); });
+             [&](const py::object& values) { take((*resolvent)(values, tau), out); });
       };
     }
     if (piece.value) {
       callbacks.value = [this, side, value = piece.value](Vec x) {
         double result = 0;
-        show(x, [&](const Doubles& values) { result = (*value)(values).cast<double>(); });
+        show(x, [&](const py::object& values) { result = (*value)(values).cast<double>(); });
         return side != nullptr ? result - dot(side, x) : result;
       };
     }

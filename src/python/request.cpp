@@ -29,17 +29,17 @@ PetscInt asIndex(py::ssize_t size) {
 Matrix matrixOf(py::handle given) {
   if (py::isinstance<py::int_>(given)) return Matrix::share(objectAt<Mat>(given));
   Matrix matrix;
-  if (py::isinstance<py::array>(given)) {
-    const auto dense = py::reinterpret_borrow<py::array>(given);
+  if (py::isinstance<py::buffer>(given)) {
+    const ArrayView<double> dense(given);
     asIndex(dense.size());
-    check(MatCreateSeqDense(PETSC_COMM_SELF, asIndex(dense.shape(0)), asIndex(dense.shape(1)),
-                            static_cast<double*>(const_cast<void*>(dense.data())),
-                            matrix.receive()));
+    check(MatCreateSeqDense(PETSC_COMM_SELF, asIndex(dense.extent(0)), asIndex(dense.extent(1)),
+                            dense.data(), matrix.receive()));
     return matrix;
   }
-  using Indices = py::array_t<PetscInt, py::array::c_style | py::array::forcecast>;
-  const auto [rows, columns, starts, places, values] =
-      given.cast<std::tuple<py::ssize_t, py::ssize_t, Indices, Indices, Doubles>>();
+  using Indices = ArrayView<PetscInt>;
+  const auto [rows, columns, starts, places, values] = std::make_from_tuple<
+      std::tuple<py::ssize_t, py::ssize_t, Indices, Indices, ArrayView<double>>>(
+      given.cast<std::tuple<py::ssize_t, py::ssize_t, py::handle, py::handle, py::handle>>());
   asIndex(values.size());
   check(MatCreate(PETSC_COMM_SELF, matrix.receive()));
   check(MatSetSizes(matrix, asIndex(rows), asIndex(columns), asIndex(rows), asIndex(columns)));
@@ -53,18 +53,6 @@ void requireAlike(MPI_Comm comm, const std::string& text) {
   throw InputError(
       "the ranks were given different arrays or options; each needs the same whole arrays, or else "
       "pass petsc4py vectors");
-}
-
-std::string hashOfValues(py::handle given) {
-  std::string hashes;
-  if (py::isinstance<py::tuple>(given)) {
-    for (const py::handle part : given) hashes += hashOfValues(part);
-  } else if (py::isinstance<py::array>(given)) {
-    const auto array = given.cast<py::array>();
-    hashes =
-        hashOf({static_cast<const char*>(array.data()), static_cast<std::size_t>(array.nbytes())});
-  }
-  return hashes;
 }
 
 MPI_Comm commOf(py::handle request) {
@@ -115,11 +103,10 @@ void Request::readArrays(py::handle request) {
         throw InputError("a petsc4py vector lies on other ranks than those of comm");
       continue;
     }
-    const auto own = py::reinterpret_borrow<Doubles>(values);
-    if (sizeOf(comm) > 1) contents_ += hashOfValues(own);
+    const auto own = ArrayView<double>(values);
+    if (sizeOf(comm) > 1) contents_ += hashOfValues(values);
     array.values = vectors_.emplace_back(
-        viewOf(PETSC_COMM_SELF,
-               {const_cast<double*>(own.data()), static_cast<std::size_t>(asIndex(own.size()))}));
+        viewOf(PETSC_COMM_SELF, {own.data(), static_cast<std::size_t>(asIndex(own.size()))}));
   }
   for (const auto& [name, given] : request.attr("matrices").cast<py::dict>()) {
     if (sizeOf(comm) > 1) contents_ += hashOfValues(given);

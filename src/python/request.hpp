@@ -1,23 +1,18 @@
 // From what request.py has made of the arguments to a JobSpec.
 #pragma once
 
-#include <pybind11/numpy.h>
-
 #include <deque>
 
 #include "cosplit/job_spec.hpp"
+#include "python/arrays.hpp"
 #include "python/call.hpp"
 
 namespace cosplit::python {
-
-using Doubles = py::array_t<double, py::array::c_style>;
 
 /// A handle of petsc4py's, a dense array in Fortran order, or the shape and the arrays of CSR. It
 /// borrows the values.
 Matrix matrixOf(py::handle given);
 
-/// Of an array, or of those in a tuple.
-std::string hashOfValues(py::handle given);
 /// Throws InputError unless all ranks have that text. Collective.
 void requireAlike(MPI_Comm comm, const std::string& text);
 

@@ -1,6 +1,8 @@
 """The package in its process: ranks, other libraries, threads and signals."""
+import copy
 import itertools
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -196,6 +198,46 @@ def test_threads_take_turns():
     [thread.join() for thread in threads]
     for row in range(4):
         assert (np.array(found[row]) == cosplit.denoise(IMAGE[row], chi=1, mu=0).x).all()
+
+
+def test_threads_share_the_netcdf_library():
+    python(
+        """
+        import cosplit, netCDF4, numpy as np, concurrent.futures
+        from concurrent.futures import ThreadPoolExecutor
+        z = np.random.default_rng(0).normal(size=50)
+        with netCDF4.Dataset("z.nc", "w") as file:
+            file.createVariable("z", "f8", file.createDimension("t", 50))[:] = z
+        cosplit.sweep(z, chi=0, mu=0, output="r.h5").close()
+        def solve():
+            return cosplit.denoise("z.nc", chi=0, mu=0).x
+        def read():
+            with cosplit.open("r.h5") as grid:
+                return grid.input.values
+        with ThreadPoolExecutor(2) as pool:
+            with cosplit.netcdf.LOCK:
+                waiting = pool.submit(solve)
+                assert not concurrent.futures.wait([waiting], 1).done
+            for found in [waiting, *(pool.submit(work) for work in [solve, solve, read] * 40)]:
+                np.testing.assert_allclose(found.result(), z, atol=1e-12)
+        """
+    )
+
+
+def test_a_dataset_goes_to_other_processes_loaded_or_not():
+    grid = cosplit.sweep(IMAGE[0], chi=[1, 2], mu=0, output="r.h5")
+    Path("lazy").write_bytes(pickle.dumps(grid))
+    Path("loaded").write_bytes(pickle.dumps(copy.deepcopy(grid).load()))
+    code = "import pickle; print(float(pickle.load(open('{}', 'rb')).solution[0, 1, 0, 7]))"
+    expected = load("r.h5")["solution"][0, 1, 0, 7]
+    assert float(python(code.format("lazy"))) == expected
+    os.remove("r.h5")
+    assert float(python(code.format("loaded"))) == expected
+
+
+def test_the_binding_does_not_depend_on_the_structs_of_numpy():
+    """They changed with NumPy 2. A module that uses them looks up this table."""
+    assert b"_ARRAY_API" not in Path(cosplit.compiled.core().__file__).read_bytes()
 
 
 def test_the_interpreter_ends_and_forks_while_a_thread_solves():

@@ -19,6 +19,8 @@
 #include "io/formats/conventions.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/hdf5_filters.hpp"
+#include "io/formats/minc.hpp"
+#include "io/formats/netcdf_guard.hpp"
 #include "io/formats/numbers.hpp"
 #include "text/text.hpp"
 
@@ -163,7 +165,7 @@ class NetcdfFile {
   NetcdfFile(const NetcdfFile&) = delete;
   NetcdfFile& operator=(const NetcdfFile&) = delete;
   ~NetcdfFile() {
-    if (status == NC_NOERR) nc_close(id);
+    if (status == NC_NOERR) withNetcdf([&] { nc_close(id); });
   }
 
   int id = -1;
@@ -212,10 +214,12 @@ class NetcdfSource final : public NetcdfArray {
     const std::vector<std::size_t> starts(start.begin(), start.end());
     const std::vector<std::size_t> counts(count.begin(), count.end());
     std::vector<char> bytes(box.size() * variable_.type->size);
-    const int status =
-        nc_get_vara(variable_.group, variable_.id, starts.data(), counts.data(), bytes.data());
-    if (status != NC_NOERR) blameFilters();
-    ok(status);
+    withNetcdf([&] {
+      const int status =
+          nc_get_vara(variable_.group, variable_.id, starts.data(), counts.data(), bytes.data());
+      if (status != NC_NOERR) blameFilters();
+      ok(status);
+    });
     reader_.read(bytes.data(), box);
     conventions_.apply(box);
   }
@@ -241,6 +245,11 @@ std::optional<NetcdfVariable> choose(std::unique_ptr<NetcdfFile> file,
                                      const ArrayLocation& location, bool isLastResort) {
   const Variables all = variablesIn(file->id);
   if (all.empty() && !isLastResort) return std::nullopt;
+  if (const auto image = all.find("image");
+      image != all.end() && (location.dataset.empty() || location.name() == "image") &&
+      image->second.type->kind != 'f' &&
+      (all.contains("image-max") || image->second.attribute("varid").text.starts_with("MINC")))
+    refuseMinc();
   const std::string name = location.dataset.empty()
                                ? loneName(candidatesAmong(all, location.path), location.path)
                                : location.name();
@@ -254,17 +263,24 @@ std::optional<NetcdfVariable> choose(std::unique_ptr<NetcdfFile> file,
 
 std::unique_ptr<ArraySource> openClassic(const ArrayLocation& location) {
   requireWholeClassicNetcdf(MappedFile(location.path).bytes());
-  auto file = std::make_unique<NetcdfFile>(location.path);
-  ok(file->status);
-  return std::move(choose(std::move(file), location, true)->source);
+  std::unique_ptr<ArraySource> source;
+  withNetcdf([&] {
+    auto file = std::make_unique<NetcdfFile>(location.path);
+    ok(file->status);
+    source = std::move(choose(std::move(file), location, true)->source);
+  });
+  return source;
 }
 
 }  // namespace
 
 std::optional<NetcdfVariable> findNetcdfVariable(const ArrayLocation& location) {
-  auto file = std::make_unique<NetcdfFile>(location.path);
-  if (file->status != NC_NOERR) return std::nullopt;
-  return choose(std::move(file), location, false);
+  std::optional<NetcdfVariable> variable;
+  withNetcdf([&] {
+    auto file = std::make_unique<NetcdfFile>(location.path);
+    if (file->status == NC_NOERR) variable = choose(std::move(file), location, false);
+  });
+  return variable;
 }
 
 constinit const Format formats::classicNetcdf{

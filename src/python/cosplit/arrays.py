@@ -112,4 +112,4 @@ def matrix(keyword: str, value: Any) -> Any:
     rows.data = doubles(keyword, rows.data)
     rows.check_format()
     rows.sum_duplicates()
-    return (*rows.shape, rows.indptr, rows.indices, rows.data)
+    return (*rows.shape, *map(np.ascontiguousarray, (rows.indptr, rows.indices, rows.data)))

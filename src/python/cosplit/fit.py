@@ -48,7 +48,8 @@ class Fit:
     def history(self) -> Any:
         """Arrays by name. Those of error and bound need reference=True."""
 
-        def named(records: Array) -> dict[str, Any]:
+        def named(values: Array) -> dict[str, Any]:
+            records = values.reshape(-1, len(HISTORY))
             return {**dict(zip(HISTORY, records.T)), "iteration": records[:, 0].astype(np.int64)}
 
         return list(map(named, self._records)) if self._is_batch else named(self._records)

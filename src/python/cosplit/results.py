@@ -1,12 +1,12 @@
 """Result files. Nothing here needs MPI or the compiled part."""
 import os
-import threading
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Optional, Union
 
 import numpy as np
 
+from . import netcdf
 from .cautions import CosplitWarning
 from .report import scores
 
@@ -16,8 +16,6 @@ if TYPE_CHECKING:
 
 Source = Union[str, "os.PathLike[str]", "xarray.Dataset"]
 POINT = ("solver", "chi", "mu")
-# netCDF is not safe for threads, and xarray guards only the reading of values.
-NETCDF = threading.RLock()
 
 
 def require_file(path: Path) -> None:
@@ -35,18 +33,12 @@ def require_file(path: Path) -> None:
 
 def open(path: Union[str, "os.PathLike[str]"]) -> "xarray.Dataset":
     """A result file, with the axes solver, chi and mu. Values are read only as they are needed."""
-    import xarray
-
     if not isinstance(path, (str, os.PathLike)):
         raise ValueError(f"this needs a result file or its Dataset, not a {type(path).__name__}")
     path = Path(path)
     require_file(path)
     try:
-        # An absolute path cannot be taken for a URL.
-        with NETCDF:
-            result = xarray.open_dataset(
-                path.absolute(), engine="netcdf4", decode_timedelta=False, lock=NETCDF
-            )
+        result = netcdf.open_dataset(path)
     except OSError:
         raise ValueError(f"{path} is damaged, or is no cosplit result") from None
     fault = scores.fault_of(result.attrs)
