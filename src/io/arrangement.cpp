@@ -174,7 +174,10 @@ Arrangement Arrangement::without(bool (*dropped)(char, std::int64_t)) const {
     if (extents[axis] > 1 && kept.size() <= std::min<std::size_t>(axis, 2)) oriented = false;
   }
   Arrangement rest = inOrder(kept);
-  if (!oriented) rest.geometry.orientation.clear();
+  if (!oriented) {
+    rest.geometry.orientation.clear();
+    rest.geometry.orientedSpacing.clear();
+  }
   return rest;
 }
 
@@ -206,6 +209,7 @@ Arrangement::Notes Arrangement::notes() const {
             {"input_spacing", fmt::format("{}", fmt::join(geometry.spacing, ","))},
             {"spacing_unit", geometry.unit},
             {"orientation", fmt::format("{}", fmt::join(geometry.orientation, ","))},
+            {"oriented_spacing", fmt::format("{}", fmt::join(geometry.orientedSpacing, ","))},
             {"input_style", geometry.ome ? "OME" : ""}};
   std::erase_if(all, [](const auto& note) { return note.second.empty(); });
   return all;
@@ -216,7 +220,8 @@ std::optional<Arrangement> Arrangement::ofNotes(const Notes& notes) {
   Arrangement found{note("input_axes"),
                     numbersOf<std::int64_t>(note("input_extents"), 'x'),
                     {numbersOf<double>(note("input_spacing"), ','), note("spacing_unit"),
-                     numbersOf<double>(note("orientation"), ','), note("input_style") == "OME"},
+                     numbersOf<double>(note("orientation"), ','), note("input_style") == "OME",
+                     numbersOf<double>(note("oriented_spacing"), ',')},
                     true};
   found.geometry.spacing.resize(found.extents.size());
   if (found.letters.empty() || found.letters.size() != found.extents.size()) return std::nullopt;

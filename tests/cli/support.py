@@ -17,6 +17,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("COSPLIT_BUILD", ROOT / "build"))
 PROGRAM = BUILD / "bin" / "cosplit"
 PACKAGES = BUILD / "python"
+PETSC = "PETSc" + os.environ.get("COSPLIT_PETSC_SUFFIX", "")
 SANITIZED = "ASAN_OPTIONS" in os.environ
 SIGNAL_SOLVERS = ["ea", "fbs", "fbs2", "fbs3", "prs", "drs", "lprs"]
 
@@ -78,7 +79,7 @@ def run(*words, ranks=1, **options):
 
 def python(code, ranks=1, path=PACKAGES):
     # Debian keeps petsc4py inside its PETSc.
-    petsc = run("pkg-config", "--variable=prefix", "PETSc").strip()
+    petsc = run("pkg-config", "--variable=prefix", PETSC).strip()
     path = f"{path}:{petsc}/lib/python3/dist-packages"
     return run(
         sys.executable,
@@ -87,6 +88,11 @@ def python(code, ranks=1, path=PACKAGES):
         ranks=ranks,
         env={**os.environ, "PYTHONPATH": str(path)},
     )
+
+
+def has_wide_indices():
+    prefix = Path(run("pkg-config", "--variable=prefix", PETSC).strip())
+    return "PETSC_USE_64BIT_INDICES" in (prefix / "include/petscconf.h").read_text()
 
 
 def standing_in(**variables):
@@ -98,7 +104,7 @@ def standing_in(**variables):
 def compile_c(source, program="a.out"):
     """Against the build folder."""
     library = BUILD / "src"
-    flags = run("pkg-config", "--cflags", "--libs", "PETSc").split()
+    flags = run("pkg-config", "--cflags", "--libs", PETSC).split()
     run(
         "mpicc",
         "-std=c99",

@@ -7,7 +7,7 @@ import pytest
 import tifffile
 from PIL import Image, ImageOps
 
-from support import assert_reads, cosplit, load, read_all
+from support import assert_reads, cosplit, load, read_all, refusal
 
 READ = "solve -chi 0 -mu 1 -solver fbs -output r.h5 -overwrite -input"
 IMAGE = (np.arange(18 * 35).reshape(18, 35) * 7 % 251).astype(np.uint8)
@@ -159,3 +159,52 @@ def test_jpegs_that_other_readers_accept():
     np.testing.assert_allclose(
         read_all(["cmyk.jpg"])[0], Image.open("cmyk.jpg").convert("RGB"), atol=1
     )
+
+
+def ome_of(*images, root=""):
+    """Each image has two channels and two slices, and lists its planes as (z, c, file, page)."""
+    head = '<Pixels DimensionOrder="XYCZT" SizeZ="2" SizeC="2" SizeT="1">'
+    plane = (
+        '<TiffData FirstZ="{0}" FirstC="{1}" IFD="{3}"><UUID FileName="{2}">u-{2}</UUID></TiffData>'
+    )
+    texts = ("".join(plane.format(*one) for one in planes) for planes in images)
+    return f"<OME {root}>" + "".join(f"<Image>{head}{t}</Pixels></Image>" for t in texts) + "</OME>"
+
+
+def test_a_file_of_a_set_is_read_by_its_own_image_or_refused_as_a_part():
+    pages = np.stack([IMAGE + k for k in range(4)])
+
+    def save(name, description, mark=None):
+        with open(name, "wb") as file, tifffile.TiffWriter(file, byteorder="<") as writer:
+            writer.write(pages, description=description, metadata=None, photometric="minisblack")
+        if mark:
+            # Micro-Manager's own header takes the place of the first directory, which moves back.
+            raw = bytearray(Path(name).read_bytes())
+            first = raw[8 : 14 + 12 * raw[8]]
+            raw[4:12] = struct.pack("<II", len(raw), mark)
+            Path(name).write_bytes(raw + first)
+
+    places = [(0, 0), (0, 1), (1, 0), (1, 1)]
+    one = [(z, c, "pos0", page) for page, (z, c) in enumerate(places)]
+    other = [(z, c, "pos1", page) for page, (c, z) in enumerate(places)]
+    for name in ("pos0", "pos1", "unlisted"):
+        save(name, ome_of(one, other), 54773648)
+    save("by_uuid", ome_of(one, other, root='UUID="u-pos1"'))
+    save("renamed", ome_of(other))
+    save("pos0_of_two", ome_of([*one[:2], *((z, c, "more", z) for z, c in places[2:])]))
+    save("bare", '<OME><BinaryOnly MetadataFile="a.companion.ome"/></OME>')
+    save("ndtiff", None, 483729)
+    stack = pages.reshape(2, 2, *IMAGE.shape)
+    slices_first, channels_first = stack.transpose(0, 2, 3, 1), stack.transpose(1, 2, 3, 0)
+    assert_reads(
+        {"pos0": slices_first, **dict.fromkeys(["pos1", "by_uuid", "renamed"], channels_first)}
+    )
+    for name, kind in {
+        "unlisted": "Micro-Manager data set",
+        "ndtiff": "Micro-Manager data set",
+        "pos0_of_two": "multi-file OME-TIFF",
+        "bare": "multi-file OME-TIFF",
+    }.items():
+        assert f"it is one file of a {kind}" in refusal(f"{READ} {name}")
+    done = cosplit(f"{READ} bare -axes nyx")
+    assert "does not say which of its pages are slices" in done.stdout + done.stderr

@@ -27,6 +27,8 @@ struct ArrayLocation {
   table::Options table{};
   /// Whether the user says that it is a single image, whatever its description claims.
   bool onePlane = false;
+  /// Whether the user has named its axes.
+  bool axesGiven = false;
 
   /// From FILE or FILE:/dataset. A file whose whole name matches wins.
   static ArrayLocation parse(const std::string& text);
@@ -46,6 +48,8 @@ struct Geometry {
   std::vector<double> orientation{};
   /// Whether it is from an OME-TIFF, which an export then is too.
   bool ome = false;
+  /// The spacing of the NIfTI file that `orientation` places, whatever `spacing` has become.
+  std::vector<double> orientedSpacing{};
 };
 
 /// How many microns that unit is, however it is spelt; nothing for an unknown one.

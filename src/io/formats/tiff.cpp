@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstring>
 #include <map>
 
 #include "cosplit/error.hpp"
@@ -33,8 +34,11 @@ std::optional<TiffStack> stackOf(TIFF* tiff) {
   TIFFGetField(tiff, TIFFTAG_XRESOLUTION, &resolution[1]);
   const TiffPage page(tiff);
   return parseTiffStack(
-      description, {resolution[0], resolution[1]},
-      checkedCount({page.slices, page.pixels.rows, page.pixels.columns, page.pixels.samples}));
+      description, {.fileName = Path(TIFFFileName(tiff)).filename(),
+                    .resolution = {resolution[0], resolution[1]},
+                    .size = checkedCount(
+                        {page.slices, page.pixels.rows, page.pixels.columns, page.pixels.samples}),
+                    .isRgb48 = page.bits == 16 && page.pixels.samples == 3});
 }
 
 std::unique_ptr<ArraySource> decodeImage(TIFF* tiff, const TiffImage& image, std::size_t fileSize,
@@ -217,37 +221,77 @@ std::unique_ptr<ArraySource> lonePage(TIFF* tiff, const TiffImage& image, std::s
   return page;
 }
 
-std::unique_ptr<ArraySource> open(const ArrayLocation& location) {
-  TiffFile file = openTiff(location.path, "rm");
-  if (!file) refuseTiff();
-  TIFF* tiff = file.get();
-  const std::size_t fileSize = std::filesystem::file_size(location.path);
-  const std::uint64_t opening = TIFFCurrentDirOffset(tiff);
-  Images pages = imagesOf(tiff, !location.dataset.empty());
-  if (!location.dataset.empty())
-    return decodeImage(tiff, imageNamed(pages, location.name()), fileSize, true);
-  requireOneSize(pages, location.path);
+// Micro-Manager puts one of these numbers behind the header, in its stacks and in NDTiff.
+bool isOfMicroManager(const Path& path, bool swapped) {
+  const MappedFile file(path);
+  std::uint32_t mark = 0;
+  if (file.bytes().size() >= 12) std::memcpy(&mark, &file.bytes()[8], sizeof mark);
+  if (swapped) TIFFSwabLong(&mark);
+  return mark == 54773648 || mark == 483729;
+}
+
+// What the file is, if it is a part of something whose axes it does not tell; otherwise empty.
+std::string partOfSet(const std::optional<TiffStack>& stack, bool ofMicroManager) {
+  if (stack && !stack->describedElsewhere && !stack->inSeveralFiles) return "";
+  if (ofMicroManager) return "it is one file of a Micro-Manager data set";
+  return stack ? "it is one file of a multi-file OME-TIFF" : "";
+}
+
+std::unique_ptr<ArraySource> openPages(const ArrayLocation& location, TiffFile file, Images pages,
+                                       std::optional<TiffStack> stack) {
   const bool single = pages.size() == 1;
-  std::optional<TiffStack> stack;
-  try {
-    if (!single || !location.onePlane) stack = describedStack(tiff, pages[0], opening);
-  } catch (const InputError&) {
-    if (!single) throw;
-  }
   const std::int64_t described = stack ? checkedCount(stack->extents) : 1;
-  if (stack && stack->inSeveralFiles && described > 1) {
-    throw InputError(
-        "its planes are spread over several files; save them as one, or give numbered files of one "
-        "plane each as 'NAME_*.tif' with -axes zyx");
-  }
   if (single && (described == 1 || !stack->contiguous))
-    return lonePage(tiff, pages[0], fileSize, described);
+    return lonePage(file.get(), pages[0], std::filesystem::file_size(location.path), described);
   if (!single && described > 1 && stack->contiguous && stack->style.empty())
     throw InputError("it holds several stacks of one directory each; save the one you mean alone");
   // A writer that appends pages describes the first one alone.
   if (described == 1 || (stack->style.empty() && described < std::ssize(pages)))
     stack = TiffStack{.style = "", .extents = {std::ssize(pages)}};
   return std::make_unique<TiffPages>(location.path, std::move(file), std::move(pages), *stack);
+}
+
+std::unique_ptr<ArraySource> open(const ArrayLocation& location) {
+  TiffFile file = openTiff(location.path, "rm");
+  if (!file) refuseTiff();
+  TIFF* tiff = file.get();
+  const std::uint64_t opening = TIFFCurrentDirOffset(tiff);
+  Images pages = imagesOf(tiff, !location.dataset.empty());
+  if (!location.dataset.empty()) {
+    return decodeImage(tiff, imageNamed(pages, location.name()),
+                       std::filesystem::file_size(location.path), true);
+  }
+  requireOneSize(pages, location.path);
+  const bool single = pages.size() == 1;
+  std::optional<TiffStack> stack;
+  try {
+    stack = describedStack(tiff, pages[0], opening);
+  } catch (const InputError&) {
+    if (!single) throw;
+  }
+  std::string doubt;
+  if (stack && stack->calibrated)
+    doubt = "ImageJ shows its values through a calibration, but they are read as they are stored";
+  if (single && location.onePlane) stack.reset();
+
+  const std::string part =
+      partOfSet(stack, isOfMicroManager(location.path, TIFFIsByteSwapped(tiff) != 0));
+  constexpr std::string_view remedy = "open the set in Fiji and save it as one TIFF";
+  if (stack && stack->inSeveralFiles) {
+    throw InputError(fmt::format(
+        "{}, and its planes are spread over several files; {}, or give numbered files of one "
+        "plane each as 'NAME_*.tif' with -axes zyx",
+        part, remedy));
+  }
+  if (!part.empty() && !single) {
+    doubt = part + ", and does not say which of its pages are slices, channels or times";
+    if (!location.axesGiven)
+      throw InputError(fmt::format("{}; {}, or name the axes with -axes", doubt, remedy));
+  }
+  std::unique_ptr<ArraySource> source =
+      openPages(location, std::move(file), std::move(pages), std::move(stack));
+  if (source->warning.empty()) source->warning = doubt;
+  return source;
 }
 
 bool hasSignature(std::string_view bytes) {

@@ -37,7 +37,7 @@ void addAxis(TiffStack& stack, char letter, std::int64_t extent) {
   stack.axes += letter;
 }
 
-TiffStack parseImageJ(std::string_view description, std::array<double, 2> resolution) {
+TiffStack parseImageJ(std::string_view description, const DescribedPage& page) {
   std::map<std::string_view, std::string_view> fields;
   for (const std::string_view line : split(description, '\n')) {
     if (const std::size_t sign = line.find('='); sign != std::string_view::npos)
@@ -47,17 +47,22 @@ TiffStack parseImageJ(std::string_view description, std::array<double, 2> resolu
     return fields.contains(name) ? parseCount(fields[name], fmt::format("ImageJ's {}", name), 1)
                                  : 1;
   };
-  TiffStack stack{.style = "ImageJ", .contiguous = true};
+  TiffStack stack{.style = "ImageJ", .contiguous = true, .calibrated = fields.contains("cf")};
+  // ImageJ counts the colours of such a page as three images.
+  if (page.isRgb48 && std::max(countOf("images"), countOf("channels")) == 3 &&
+      countOf("slices") * countOf("frames") == 1)
+    return stack;
   addAxis(stack, 'n', countOf("frames"));
-  addAxis(stack, 'z', countOf("slices"));
+  const bool slicesRunFastest = fields["order"] == "zct";
+  if (!slicesRunFastest) addAxis(stack, 'z', countOf("slices"));
   addAxis(stack, 'c', countOf("channels"));
+  if (slicesRunFastest) addAxis(stack, 'z', countOf("slices"));
   if (stack.extents.empty()) addAxis(stack, 'z', countOf("images"));
   if (fields.contains("images") && countOf("images") != checkedCount(stack.extents))
     refuse(stack.style);
 
   // ImageJ leaves out a spacing of 1.
-  const bool calibrated = fields.contains("unit") || fields.contains("spacing");
-  if (!calibrated) return stack;
+  if (!fields.contains("unit") && !fields.contains("spacing")) return stack;
   const double deep = fields.contains("spacing") ? toReal(fields["spacing"]).value_or(0) : 1;
   stack.unit = fields["unit"];
   const auto sizeOf = [&](double size, std::string_view unit) {
@@ -68,14 +73,24 @@ TiffStack parseImageJ(std::string_view description, std::array<double, 2> resolu
   const auto pixelOf = [](double perUnit) {
     return toReal(fmt::format("{:.7g}", 1 / perUnit)).value_or(0);
   };
-  stack.spacing = {sizeOf(std::abs(deep), "zunit"), sizeOf(pixelOf(resolution[0]), "yunit"),
-                   sizeOf(pixelOf(resolution[1]), "unit")};
+  stack.spacing = {sizeOf(std::abs(deep), "zunit"), sizeOf(pixelOf(page.resolution[0]), "yunit"),
+                   sizeOf(pixelOf(page.resolution[1]), "unit")};
   return stack;
 }
 
 bool isNamed(pugi::xml_node node, std::string_view name) {
   const std::string_view full = node.name();
   return full.substr(full.find(':') + 1) == name;
+}
+
+pugi::xml_node childNamed(pugi::xml_node parent, std::string_view name) {
+  return parent.find_child([&](pugi::xml_node node) { return isNamed(node, name); });
+}
+
+// The UUID and the name of the file that has those planes; both are empty for this one.
+std::pair<std::string_view, std::string_view> fileOf(pugi::xml_node data) {
+  const pugi::xml_node uuid = childNamed(data, "UUID");
+  return {uuid.child_value(), uuid.attribute("FileName").value()};
 }
 
 void readOmeSpacing(pugi::xml_node pixels, TiffStack& stack) {
@@ -93,12 +108,10 @@ void readOmePages(pugi::xml_node pixels, const std::string& order, const Extents
                   TiffStack& stack) {
   const std::int64_t planes = checkedCount(extents);
   const Extents strides = stridesOf(extents);
-  std::string file;
+  const pugi::xml_node first = childNamed(pixels, "TiffData");
   for (const pugi::xml_node data : pixels.children()) {
     if (!isNamed(data, "TiffData")) continue;
-    const std::string own = data.first_child().child_value();
-    stack.inSeveralFiles = stack.inSeveralFiles || (!stack.pages.empty() && own != file);
-    file = own;
+    stack.inSeveralFiles = stack.inSeveralFiles || fileOf(data) != fileOf(first);
     std::int64_t plane = 0;
     for (std::size_t axis = 0; axis < order.size(); ++axis)
       plane +=
@@ -113,19 +126,39 @@ void readOmePages(pugi::xml_node pixels, const std::string& order, const Extents
   }
 }
 
-std::optional<TiffStack> parseOme(std::string_view description) {
+// Each file of a set, such as the positions of Micro-Manager, describes the images of all. This
+// gives the first that has a plane in this file, or nothing if several files could be this one.
+pugi::xml_node ownPixels(pugi::xml_node root, std::string_view fileName) {
+  const std::string_view ownUuid = root.attribute("UUID").value();
+  const auto isData = [](pugi::xml_node node) { return isNamed(node, "TiffData"); };
+  const pugi::xml_node own = root.find_node([&](pugi::xml_node node) {
+    if (!isData(node)) return false;
+    const auto [uuid, name] = fileOf(node);
+    return uuid.empty() || ownUuid.empty() ? name.empty() || name == fileName : uuid == ownUuid;
+  });
+  if (!own.empty()) return own.parent();
+  // A lone file may have been renamed.
+  const auto first = fileOf(root.find_node(isData));
+  const auto isOfOther = [&](pugi::xml_node node) { return isData(node) && fileOf(node) != first; };
+  if (!root.find_node(isOfOther).empty()) return {};
+  return root.find_node([](pugi::xml_node node) { return isNamed(node, "Pixels"); });
+}
+
+std::optional<TiffStack> parseOme(std::string_view description, std::string_view fileName) {
   pugi::xml_document document;
   if (!document.load_buffer(description.data(), description.size())) return std::nullopt;
-  const pugi::xml_node pixels =
-      document.find_node([](pugi::xml_node node) { return isNamed(node, "Pixels"); });
-  if (!pixels) return std::nullopt;
-  TiffStack stack{.style = "OME"};
+  const auto isImage = [](pugi::xml_node node) {
+    return isNamed(node, "Pixels") || isNamed(node, "BinaryOnly");
+  };
+  if (!document.find_node(isImage)) return std::nullopt;
+  const pugi::xml_node pixels = ownPixels(document.document_element(), fileName);
+  TiffStack stack{.style = "OME", .describedElsewhere = pixels.empty()};
+  if (stack.describedElsewhere) return stack;
   std::string order = pixels.attribute("DimensionOrder").value();
   if (!std::ranges::is_permutation(order, std::string_view("XYZCT"))) refuse(stack.style);
   std::erase_if(order, [](char letter) { return letter == 'X' || letter == 'Y'; });
   std::ranges::reverse(order);
-  const pugi::xml_node channel =
-      pixels.find_child([](pugi::xml_node node) { return isNamed(node, "Channel"); });
+  const pugi::xml_node channel = childNamed(pixels, "Channel");
   const int samples = std::max(1, channel.attribute("SamplesPerPixel").as_int());
   Extents extents;
   for (const char letter : order) {
@@ -163,12 +196,12 @@ std::optional<TiffStack> parseShaped(std::string_view description, std::int64_t 
 
 }  // namespace
 
-std::optional<TiffStack> parseTiffStack(std::string_view description,
-                                        std::array<double, 2> resolution, std::int64_t pageSize) {
-  if (description.starts_with("ImageJ=")) return parseImageJ(description, resolution);
+std::optional<TiffStack> parseTiffStack(std::string_view description, const DescribedPage& page) {
+  if (description.starts_with("ImageJ=")) return parseImageJ(description, page);
   if (description.starts_with("{\""))
-    return parseShaped(description, std::max<std::int64_t>(pageSize, 1));
-  if (description.find("OME") != std::string_view::npos) return parseOme(description);
+    return parseShaped(description, std::max<std::int64_t>(page.size, 1));
+  if (description.find("OME") != std::string_view::npos)
+    return parseOme(description, page.fileName);
   return std::nullopt;
 }
 

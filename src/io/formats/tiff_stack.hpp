@@ -22,12 +22,24 @@ struct TiffStack {
   std::vector<std::int64_t> pages{};
   /// Whether the planes may lie one after the other behind a single page.
   bool contiguous = false;
+  /// Whether some of the planes, or their description, lie in other files.
   bool inSeveralFiles = false;
+  bool describedElsewhere = false;
+  /// Whether ImageJ shows other values than those that are stored.
+  bool calibrated = false;
 };
 
-/// Nothing for any other description. `resolution` is the pixels to a unit, down and across, and
-/// `pageSize` counts all samples. Throws InputError if it contradicts itself.
-std::optional<TiffStack> parseTiffStack(std::string_view description,
-                                        std::array<double, 2> resolution, std::int64_t pageSize);
+/// What a description needs beside it.
+struct DescribedPage {
+  std::string fileName{};
+  /// The pixels to a unit, down and across.
+  std::array<double, 2> resolution{1, 1};
+  /// Of all its samples.
+  std::int64_t size = 1;
+  bool isRgb48 = false;
+};
+
+/// Nothing for any other description. Throws InputError if it contradicts itself.
+std::optional<TiffStack> parseTiffStack(std::string_view description, const DescribedPage& page);
 
 }  // namespace cosplit
