@@ -81,6 +81,7 @@ Input Sources::array(const ArraySpec& spec, const std::string& option, ArrayLoca
       (across.back() == 'n' ? location.table.items : location.table.whole) = true;
     location.table.infinities = letters.find('n') != std::string::npos;
     location.onePlane = across == "yx" || across == "yxc";
+    location.axesGiven = !letters.empty();
     return {group_, location, missing, wish};
   }
   return arrays_.extract(option).mapped().open(missing, wish);

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import h5py
 import netCDF4
+import nibabel
 import numpy as np
 import pytest
 import scipy.io
@@ -290,3 +291,18 @@ def test_a_result_of_a_misread_input_opens_and_is_not_resumed(name, before):
     assert len(cosplit(f"export {name}.h5 -solution").stdout.split()) == 5
     message = refusal(f"solve -input {name}.nc -chi 1 -mu 0 -output {name}.h5")
     assert "now reads differently" in message and before in message
+
+
+def test_formats_that_build_on_others_are_not_taken_for_them():
+    samples = Path(nibabel.__file__).parent / "tests/data"
+    if not samples.is_dir():
+        pytest.skip("this nibabel comes without its samples")
+    minc = ["tiny", "small", "minc1_4d", "minc1_1_scale", "minc2_4d", "minc2_1_scale"]
+    assert_reads(
+        {
+            **{samples / f"{name}.mnc": "it is MINC" for name in minc},
+            f"{samples}/tiny.mnc:/image": "convert it with mnc2nii",
+            f"{samples}/small.mnc:/minc-2.0/image/0/image": "convert it with mnc2nii",
+            samples / "row_major.dconn.nii": "it is CIFTI",
+        }
+    )

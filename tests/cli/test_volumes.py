@@ -17,7 +17,7 @@ import xarray
 from PIL import Image
 
 import newton
-from support import cosplit, load, refusal, solved
+from support import cosplit, has_wide_indices, load, refusal, solved
 
 CASES = Path(__file__).with_name("cases")
 COUNTS = np.random.default_rng(1).integers(0, 250, (5, 6, 7))
@@ -217,6 +217,19 @@ def test_axes_that_are_renamed_keep_their_spacing_and_orientation():
         np.testing.assert_array_equal(back.get_fdata(), COUNTS)
 
 
+@pytest.mark.parametrize("shape, spacing", [((5, 6, 7), "1,4,2"), ((5, 6, 1), "3,1")])
+def test_a_nifti_export_lies_over_its_input_whatever_spacing_it_was_solved_with(shape, spacing):
+    affine = np.array([[0, -1.25, 0, 10], [0.75, 0, 0, -4], [0, 0, 3, 7], [0, 0, 0, 1]])
+    given = nibabel.Nifti1Image(volume(shape), affine)
+    given.set_qform(affine, "scanner")
+    nibabel.save(given, "z.nii")
+    assert f"spacing is {spacing}" in cosplit(f"{READ} -input z.nii -spacing {spacing}").stderr
+    back = nibabel.load(exported("x.nii", ""))
+    np.testing.assert_array_equal(back.get_sform(), affine)
+    np.testing.assert_allclose(back.get_qform(), affine, atol=1e-6)
+    np.testing.assert_allclose(back.get_fdata(), given.get_fdata(), atol=1e-12)
+
+
 def test_a_spacing_that_is_incomplete_is_named_and_not_made_up():
     save_pages(
         "z.ome.tif", COUNTS, metadata={"axes": "ZYX", "PhysicalSizeX": 0.1, "PhysicalSizeY": 0.1}
@@ -294,7 +307,10 @@ def test_what_cannot_fit_is_refused_with_a_rank_count():
     assert "--array=0-1" in planned.stdout
     assert 500 < float(re.search(r"about ([\d.]+) MB of memory a rank", planned.stderr)[1]) <= 1000
     np.lib.format.open_memmap("z.npy", "w+", "u1", (1000, 1000, 1000))
-    assert "--with-64-bit-indices" in cosplit(line, status=2).stderr
+    if has_wide_indices():
+        assert "--array=0-1" in cosplit(line, preexec_fn=limit).stdout
+    else:
+        assert "--with-64-bit-indices" in cosplit(line, status=2).stderr
 
 
 def test_a_result_that_the_disk_cannot_hold_is_refused():

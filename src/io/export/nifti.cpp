@@ -34,6 +34,9 @@ void writeNifti(const Path& path, const Outgoing& array) {
   AxisOrder order = array.arrangement.orderFor(oriented ? "" : "xyznc");
   Arrangement stored = array.arrangement.inOrder(order);
   if (!oriented) conform(stored);
+  // Both of its affines depend on the size of a voxel, so -spacing must not reach the file.
+  if (oriented && !stored.geometry.orientedSpacing.empty())
+    stored.geometry.spacing = stored.geometry.orientedSpacing;
   if (stored.extents.size() > 7) throw InputError("NIfTI has at most 7 axes; write .npy or .h5");
 
   StagedFile staged(path.parent_path());

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "io/formats/minc.hpp"
 #include "io/hdf5/attribute.hpp"
 #include "io/hdf5/dataset.hpp"
 #include "io/hdf5/file.hpp"
@@ -121,6 +122,10 @@ std::string matlabClassOf(hid_t object) {
 
 std::string chooseDataset(hid_t file, const ArrayLocation& location) {
   std::string name = location.name();
+  const std::string image = name.empty() ? "minc-2.0/image/0/image" : name;
+  if (image.starts_with("minc-2.0/image/") && isDataset(file, image) &&
+      classOf(h5::Dataset(file, image)) == H5T_INTEGER)
+    refuseMinc();
   if (location.dataset.empty()) {
     const bool own =
         h5::hasAttribute(file, "cosplit_version") && isDataset(file, location.ownDataset);

@@ -81,6 +81,13 @@ NiftiHeader parse(std::string_view bytes) {
   if (rank < 1 || rank > 7 || !(offset >= 0 && offset < 1e15))
     throw InputError("its NIfTI header is damaged");
 
+  // The CIFTI-2 standard reserves these codes.
+  if (const auto intent = read(raw.intent_code); intent >= 3000 && intent < 3100) {
+    throw InputError(
+        "it is CIFTI, whose axes are not those of space; take out a volume with wb_command "
+        "-cifti-separate, or its table with wb_command -cifti-convert -to-text");
+  }
+
   NiftiHeader header;
   readType(read(raw.datatype), header);
   header.bigEndian = swaps == (std::endian::native == std::endian::little);
@@ -96,6 +103,7 @@ NiftiHeader parse(std::string_view bytes) {
     if constexpr (sizeof raw.pixdim[0] == sizeof(float)) size = asMeant(static_cast<float>(size));
     geometry.spacing.push_back(std::isfinite(size) ? size : 0);
   }
+  geometry.orientedSpacing = geometry.spacing;
   geometry.unit = units[static_cast<std::size_t>(read(raw.xyzt_units)) % units.size()];
   forEachOfOrientation<Header>(geometry.spacing, [&](auto field, std::size_t place, double size) {
     std::memcpy(&field, &bytes[place], sizeof field);
