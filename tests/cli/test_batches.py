@@ -1,6 +1,7 @@
 """Batches: each item is a problem of its own."""
 import csv
 import io
+import re
 from pathlib import Path
 
 import h5py
@@ -194,3 +195,20 @@ def test_no_column_of_a_table_vanishes_or_is_mistaken():
     assert "another order" in items_of("a,b\n" + rows("{1},{1}"), "-truth u.csv", status=2)
     items_of("a,b\n" + rows("{1},{1}"))
     assert "another job" in refusal("solve -input u.csv -axes xn -chi 1 -mu 0 -output r.h5")
+
+
+@pytest.mark.parametrize("form", ["({})", "{}-", "{} kg", "${}*"])
+@pytest.mark.parametrize("axes", ["-axes xn -x_column hour", "-as_image"])
+def test_a_column_of_numbers_that_is_left_out_is_warned_of(form, axes):
+    text = (CASES / "brackets.csv").read_text()
+    Path("z.csv").write_text(re.sub(r"\((.*)\)", lambda cell: form.format(cell[1]), text))
+    done = cosplit(f"sweep -input z.csv {axes} -chi 1 -mu 0.1 -output r.h5")
+    warning = f'column 4 "east" is left out, since "{form.format("2.80")}" is not read as a number'
+    assert warning in done.stdout + done.stderr
+
+
+def test_columns_of_text_are_named_without_a_warning():
+    Path("z.csv").write_text("site,a,day,b,note\nA1,1,2020-01-01,2,ok\nA2,3,2020-01-02,5,1st\n")
+    done = cosplit("sweep -input z.csv -axes xn -chi 1 -mu 0 -output r.h5")
+    assert 'without 1 "site", 3 "day", 5 "note"' in done.stderr
+    assert "left out" not in done.stdout + done.stderr

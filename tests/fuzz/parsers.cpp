@@ -72,7 +72,7 @@ void feedNifti(std::string_view bytes) {
 }
 
 void feedTiffStack(std::string_view bytes) {
-  const std::optional<TiffStack> stack = parseTiffStack(bytes, {2, 4}, 12);
+  const std::optional<TiffStack> stack = parseTiffStack(bytes, {"a.ome.tif", {2, 4}, 12});
   if (!stack) throw InputError("no stack");
   if (!stack->pages.empty() && std::ssize(stack->pages) != checkedCount(stack->extents))
     throw std::logic_error("planes without pages");

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <cmath>
 #include <string>
 
@@ -153,6 +154,17 @@ bool isMarkedNumber(std::string_view cell) {
   takeAny(cell, std::array{"<"sv, ">"sv, "~"sv, "$"sv, "€"sv, "£"sv});
   if (cell.ends_with('%')) cell.remove_suffix(1);
   return isNumber(trimmed(cell));
+}
+
+bool isWrappedNumber(std::string_view cell) {
+  constexpr std::string_view digits = "0123456789";
+  const std::size_t first = cell.find_first_of(digits);
+  if (first == cell.npos || cell.starts_with('#')) return false;
+  const std::string_view number = cell.substr(first, cell.find_last_of(digits) + 1 - first);
+  // Letters beside a whole number make a label, as in A1 or 1st.
+  const bool hasFraction = number.find_first_of(".,") != number.npos;
+  const auto isLetter = [](char c) { return std::isalpha(static_cast<unsigned char>(c)) != 0; };
+  return isNumber(number) && (hasFraction || std::ranges::none_of(cell, isLetter));
 }
 
 bool isRemarkedNumber(std::string_view cell) {

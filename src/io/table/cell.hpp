@@ -30,6 +30,9 @@ bool resemblesNumber(std::string_view cell);
 /// A number, perhaps with a mark that keeps it from being read: <0.1, $5 or 5%.
 bool isMarkedNumber(std::string_view cell);
 
+/// A number amid signs, brackets or a unit that keep it from being read: (2.87), 2.87- or 2.87 kg.
+bool isWrappedNumber(std::string_view cell);
+
 /// One word and a fraction, as in "about 7.5" or "7.5 mm".
 bool isRemarkedNumber(std::string_view cell);
 

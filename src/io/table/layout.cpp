@@ -101,6 +101,7 @@ void Layout::findKey(const std::vector<Row>& rows) {
 void Layout::classifyColumns(const std::vector<Row>& rows) {
   std::vector<std::ptrdiff_t> numbers(width());
   std::vector<std::ptrdiff_t> texts(width());
+  std::vector<std::vector<std::string_view>> wrapped(width());
   std::ptrdiff_t digitsFirst = 0;
   std::ptrdiff_t textsFirst = 0;
   for (const Row& row : rows) {
@@ -111,12 +112,15 @@ void Layout::classifyColumns(const std::vector<Row>& rows) {
     for (std::size_t column = 0; column < width(); ++column) {
       const std::string_view cell = row.cells[column];
       if (!isMissing(cell)) ++(isMarkedNumber(cell) ? numbers : texts)[column];
+      if (!isNumber(cell) && isWrappedNumber(cell)) wrapped[column].push_back(cell);
       hasFractions_ = hasFractions_ || (cell.find_first_of(".,") != cell.npos && isNumber(cell));
     }
     if (!isMissing(row.cells[0])) ++(startsLikeNumber(row.cells[0]) ? digitsFirst : textsFirst);
   }
   for (std::size_t column = 0; column < width(); ++column) {
     numeric_[column] = numbers[column] > 0 && numbers[column] >= texts[column];
+    const bool mostlyWrapped = !numeric_[column] && 2 * std::ssize(wrapped[column]) > texts[column];
+    wrappedNumbers_.emplace_back(mostlyWrapped ? wrapped[column].front() : "");
     hasNumber_.push_back(numbers[column] > 0);
     filled_.push_back(numbers[column] + texts[column] > 0);
   }
@@ -187,6 +191,18 @@ std::vector<std::size_t> Layout::itemColumns() const {
         (!filled_[column] && (inner || !nameOf(column).empty())))
       columns.push_back(column);
   }
+  return columns;
+}
+
+std::vector<std::size_t> Layout::leftOut(const std::vector<std::size_t>& read,
+                                         const Options& options) const {
+  std::vector<std::size_t> columns;
+  for (std::size_t column = 0; column < width(); ++column) {
+    if (!std::ranges::binary_search(read, column) && (filled_[column] || !nameOf(column).empty()))
+      columns.push_back(column);
+  }
+  for (const std::string& taken : options.takenColumns)
+    std::erase(columns, find(taken, "its option"));
   return columns;
 }
 

@@ -48,6 +48,15 @@ class Layout {
     return !isNumeric(column) && filled_[column];
   }
 
+  /// Of a column of text that is mostly like (2.87), one such cell; otherwise empty.
+  [[nodiscard]] const std::string& wrappedNumberIn(std::size_t column) const {
+    return wrappedNumbers_[column];
+  }
+
+  /// Those that are not `read`, and that no option takes.
+  [[nodiscard]] std::vector<std::size_t> leftOut(const std::vector<std::size_t>& read,
+                                                 const Options& options) const;
+
   /// Whether it has any value in the first rows, by which the layout goes.
   [[nodiscard]] bool isFilled(std::size_t column) const { return filled_[column]; }
 
@@ -80,6 +89,7 @@ class Layout {
   std::vector<bool> numeric_;
   std::vector<bool> hasNumber_;
   std::vector<bool> filled_;
+  std::vector<std::string> wrappedNumbers_;
   bool firstCellIsDigits_ = false;  // as in a column of numbers or dates
   bool hasFractions_ = false;
   bool hasKey_ = false;

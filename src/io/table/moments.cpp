@@ -49,6 +49,18 @@ constexpr std::array forms{Form{"ymd", "%Y/%m/%d"},
                            Form{"mdy", "%b/%y", 0, true},
                            Form{"", ""}};
 
+// Statistical offices write a month as 1995M01 and a quarter as 1995Q1 or 1995-Q1. This gives the
+// year and the month, and leaves any other text as it is.
+std::string withoutPeriodMark(const std::string& date) {
+  if (date.find_first_not_of(digits) != 4) return date;
+  const std::string rest = lowered(date.substr(date[4] == '/' ? 5 : 4));
+  if (rest.size() < 2 || rest.size() > 3 || rest.find_first_not_of(digits, 1) != rest.npos ||
+      (rest[0] != 'm' && rest[0] != 'q'))
+    return date;
+  const int number = std::stoi(rest.substr(1));
+  return fmt::format("{}/{}", date.substr(0, 4), rest[0] == 'q' ? 3 * number - 2 : number);
+}
+
 // The fields of the date with a slash between them, and the time.
 std::pair<std::string, std::string> takeApart(std::string_view cell) {
   const std::size_t colon = cell.find(':');
@@ -62,7 +74,7 @@ std::pair<std::string, std::string> takeApart(std::string_view cell) {
     if (!parts || !date.ends_with('/')) date += parts ? '/' : c;
   }
   if (date.ends_with('/')) date.pop_back();
-  return {date, std::string(cell.substr(split))};
+  return {withoutPeriodMark(date), std::string(cell.substr(split))};
 }
 
 // NaN if it does not fit. strptime would take 19 for a year and 30 for a day of February.

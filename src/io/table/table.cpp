@@ -40,7 +40,8 @@ class BodyReader {
         decimal_(decimal),
         warnings_(layout.warnings()) {
     for (std::size_t column = 0; options.items && column < layout.width(); ++column) {
-      if (!std::ranges::binary_search(columns_, column)) leftOut_.push_back(column);
+      if (!layout.isFilled(column) && !std::ranges::binary_search(columns_, column))
+        emptyAtFirst_.push_back(column);
     }
   }
 
@@ -97,15 +98,12 @@ class BodyReader {
     if (!options_.positions) settleBlankLines();
     const auto rows = std::ssize(table_.values) / std::ssize(columns_);
     table_.columns = std::ssize(columns_);
-    table_.warning = warnings_.text();
     table_.description =
         columns_.size() == 1
             ? "column " + layout_.describe(columns_[0])
             : fmt::format("columns {} to {}", columns_.front() + 1, columns_.back() + 1);
-    for (const std::size_t column : leftOut_) {
-      if (column > columns_.front() && column < columns_.back())
-        table_.description += ", without " + layout_.describe(column);
-    }
+    if (!options_.column) nameWhatIsLeftOut();
+    table_.warning = warnings_.text();
     for (const std::size_t column : columns_) table_.columnNames.push_back(layout_.nameOf(column));
     if (decimal_ == ',') table_.description += ", decimal commas";
     const std::int64_t skipped = lastLine_ - rows;
@@ -116,6 +114,19 @@ class BodyReader {
   }
 
  private:
+  void nameWhatIsLeftOut() {
+    std::vector<std::size_t> columns = layout_.leftOut(columns_, options_);
+    // Beside a lone signal, labels go without saying.
+    if (!columns.empty() && (options_.items || options_.whole))
+      table_.description += ", without " + layout_.list(columns);
+    std::erase_if(columns, [&](std::size_t one) { return layout_.wrappedNumberIn(one).empty(); });
+    if (columns.empty()) return;
+    warnings_.add(fmt::format(
+        "column {} is left out, since {} is not read as a number; if it is data, write plain "
+        "numbers, the negative ones as -2.5",
+        layout_.list(columns), inQuotes(layout_.wrappedNumberIn(columns.front()))));
+  }
+
   void settlePositions() {
     if (!options_.positions) return;
     Positions positions = readPositions(positionCells_, options_, decimal_);
@@ -167,8 +178,8 @@ class BodyReader {
     blankLines_.clear();
     afterComment_ = false;
     for (const std::size_t column : columns_) addCell(row, column);
-    for (const std::size_t column : leftOut_) {
-      if (layout_.isFilled(column) || !isNumber(row.cell(column))) continue;
+    for (const std::size_t column : emptyAtFirst_) {
+      if (!isNumber(row.cell(column))) continue;
       throw InputError(fmt::format(
           "column {} is empty at first, but has a number on line {}; give it a name, or remove it",
           column + 1, row.line));
@@ -230,7 +241,7 @@ class BodyReader {
   std::vector<std::size_t> columns_;
   char decimal_;
   Warnings warnings_;
-  std::vector<std::size_t> leftOut_;  // of the items
+  std::vector<std::size_t> emptyAtFirst_;  // and so not taken for items
   Table table_;
   std::vector<PlacedCell> positionCells_;
   Row footer_;
