@@ -14,6 +14,7 @@
 #include "job/memory.hpp"
 #include "petsc/memory.hpp"
 #include "slurm/launch.hpp"
+#include "slurm/reasons.hpp"
 #include "slurm/slurm.hpp"
 #include "slurm/turn.hpp"
 #include "store/admission.hpp"
@@ -78,8 +79,13 @@ Submission submissionOf(const Arguments& arguments, const Store& store) {
                                                    lowered(job.timeLimit.value_or(""))) > 0)
     job.timeLimit.reset();
   const std::int64_t limit = job.timeLimit ? secondsOfTimeLimit(*job.timeLimit) : 65535;
-  job.warningSeconds =
-      arguments.count("warn_before", std::clamp<std::int64_t>(limit / 4, 1, 60), 1);
+  const std::string signal = passedOn.valueOf("signal").value_or("");
+  const std::size_t at = signal.find('@');
+  job.warningSeconds = arguments.count(
+      "warn_before",
+      at != std::string::npos ? parseCount(signal.substr(at + 1), "the time of --signal", 1)
+                              : usualWarning(limit),
+      1);
   if (job.warningSeconds >= std::min<std::int64_t>(limit, 65535))
     throw InputError("-warn_before must be shorter than -time, and than 65535 seconds");
   return submission;
@@ -96,22 +102,37 @@ Queue queueOf(const Store& store, bool dryRun) {
   return queue;
 }
 
-// Returns how many of its tasks it took out.
+// Returns how many of its tasks it took out. Those that can never start are submitted anew.
 std::size_t leaveOutQueued(Submission& submission, const Queue& queue) {
   std::size_t queued = 0;
   for (const QueuedJob& job : queue.jobs()) {
-    if (job.isMerge() || !job.isActive()) continue;
+    const auto isQueued = [&](std::size_t task) {
+      const Activity activity = job.activityOf(task);
+      return activity == Activity::running || (activity == Activity::waiting && !job.isStuck());
+    };
+    if (job.isMerge() || std::ranges::none_of(job.tasks, isQueued)) continue;
     if (job.run != submission.run) {
       throw InputError(
           fmt::format("job {} still runs this sweep with another grid or number of tasks; wait for "
                       "it, or end it with cosplit cancel {}",
                       job.id, shellQuoted(submission.job.result.string())));
     }
-    queued += std::erase_if(submission.tasks, [&](std::size_t task) {
-      return job.activityOf(task) != Activity::ended;
-    });
+    queued += std::erase_if(submission.tasks, isQueued);
   }
   return queued;
+}
+
+// Slurm takes a job that is over its partition's limits, and keeps it waiting for ever.
+void warnOfStuck(Queue& queue, const Words& ids) {
+  try {
+    queue.refresh();
+  } catch (const SystemError&) {
+    return;  // the jobs are queued all the same, and status will ask again
+  }
+  for (const QueuedJob& job : queue.jobs()) {
+    if (job.isStuck() && std::ranges::count(ids, job.id) > 0)
+      remark(fmt::format("warning: job {} waits; {}", job.id, explainWaiting(job.reason, job.id)));
+  }
 }
 
 // `prepare` makes the store ready, once nothing stands in the way. `work` says what the tasks are
@@ -120,18 +141,30 @@ void queueAll(const Arguments& arguments, const Store& store, Submission submiss
               const std::function<void()>& prepare, const std::string& work) {
   const bool overwrite = arguments.flag("overwrite");
   const std::size_t queued = overwrite ? 0 : leaveOutQueued(submission, queue);
-  const bool merges = std::ranges::any_of(
-      queue.jobs(), [](const QueuedJob& job) { return job.isMerge() && job.isActive(); });
-  if (queued > 0) printResult(fmt::format("Already queued: {}\n", counted(queued, "task")));
+  const bool merges = std::ranges::any_of(queue.jobs(), [](const QueuedJob& job) {
+    return job.isMerge() && job.isActive() && !job.isStuck();
+  });
+  if (queued > 0) {
+    printResult(
+        fmt::format("Already queued: {}; to change {} options, run cosplit cancel {} first\n",
+                    counted(queued, "task"), queued > 1 ? "their" : "its",
+                    shellQuoted(store.result().string())));
+  }
   if (submission.tasks.empty() && merges)
     return printResult("Nothing to submit: the merge is queued too.\n");
+  if (!arguments.flag("dry_run")) testSubmission(submission);
+  for (const std::string& warning : submission.passedOn.warnings()) remark("warning: " + warning);
   if (arguments.flag("dry_run")) return printResult(describeSubmission(submission));
 
-  testSubmission(submission);
   if (const Words ended = overwrite ? queue.cancelAll() : Words(); !ended.empty())
     printResult(fmt::format("Cancelled job {}\n", fmt::join(ended, ", ")));
   prepare();
+  for (const QueuedJob& job : queue.jobs()) {
+    if (job.isStuck())
+      printResult(fmt::format("Replacing job {}, which cannot start: {}\n", job.id, job.reason));
+  }
   Words ids = submit(submission, queue);
+  warnOfStuck(queue, ids);
   const std::string merge = ids.back();
   ids.pop_back();
   if (!ids.empty()) {

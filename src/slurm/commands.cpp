@@ -31,10 +31,10 @@ bool isOfThisJob(std::string_view name) {
 
 std::optional<Completed> askSlurm(Words command, const std::string& cluster, RunOptions options) {
   if (!cluster.empty()) command.insert(command.begin() + 1, "--clusters=" + cluster);
-  // The user's defaults for squeue and scancel would hide jobs from them, and an sbatch that waits
-  // would queue no merge.
+  // The user's defaults for squeue, sinfo and scancel would hide things from them, and an sbatch
+  // that waits would queue no merge.
   options.withholds = [also = options.withholds](std::string_view name) {
-    return isOfThisJob(name) || startsWithAny(name, {"SQUEUE_", "SCANCEL_"}) ||
+    return isOfThisJob(name) || startsWithAny(name, {"SQUEUE_", "SCANCEL_", "SINFO_"}) ||
            name == "SBATCH_WAIT" || (also && also(name));
   };
   return runProgram(command, options);

@@ -3,34 +3,66 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
+#include <set>
 
+#include "slurm/reasons.hpp"
 #include "sweep/status.hpp"
 
 namespace cosplit {
 namespace {
 
 using Latest = std::map<std::size_t, const QueuedJob*>;
+using Tasks = std::vector<std::size_t>;
 
-std::string whereToLook(const QueuedJob& job, std::size_t task) {
-  const auto state = job.states.find(task);
-  // Slurm says so of a merge that only tells of pending or unconverged points.
-  const bool shown = state != job.states.end() && !(job.isMerge() && state->second == "FAILED");
-  return fmt::format("job {}{}; see {}", job.id, shown ? ", " + state->second : "",
-                     job.logOf(task));
+// Once Slurm has forgotten a task, nothing tells how it has ended.
+enum class Standing : std::uint8_t { waiting, running, cancelled, failed, ended };
+constexpr std::array standingNames{"waiting", "running", "cancelled", "failed", "ended"};
+
+Standing standingOf(const QueuedJob& job, std::size_t task) {
+  const Activity activity = job.activityOf(task);
+  if (activity != Activity::ended)
+    return activity == Activity::waiting ? Standing::waiting : Standing::running;
+  // Slurm keeps no record of one that is cancelled before it begins.
+  if (!job.states.contains(task))
+    return job.logOf(task).empty() && !job.isMerge() ? Standing::cancelled : Standing::ended;
+  if (job.states.at(task) == "CANCELLED") return Standing::cancelled;
+  // Slurm calls a merge failed that only tells of pending or unconverged points.
+  const bool isOrdinary =
+      job.states.at(task) == "COMPLETED" || (job.isMerge() && job.states.at(task) == "FAILED");
+  return isOrdinary ? Standing::ended : Standing::failed;
 }
 
-std::string linesOf(Activity activity, const std::vector<std::size_t>& tasks, const Latest& jobs) {
-  constexpr std::size_t mostLogs = 10;
-  if (tasks.empty()) return "";
-  const char* name = activity == Activity::waiting   ? "waiting"
-                     : activity == Activity::running ? "running"
-                                                     : "failed";
-  std::string text =
-      fmt::format("  {:12} {} {}\n", name, tasks.size() > 1 ? "tasks" : "task", toRanges(tasks));
-  if (activity == Activity::waiting) return text;
-  for (const std::size_t task :
-       std::span(tasks).first(std::min(tasks.size(), activity == Activity::ended ? mostLogs : 1)))
-    text += fmt::format("    task {}: {}\n", task, whereToLook(*jobs.at(task), task));
+const char* nameOf(Standing standing) {
+  return standingNames.at(static_cast<std::size_t>(standing));
+}
+
+std::string detailsOf(const QueuedJob& job, std::size_t task) {
+  const Standing standing = standingOf(job, task);
+  std::string text = "job " + job.id;
+  if (standing == Standing::failed) text += ", " + job.states.at(task);
+  if (standing == Standing::waiting) {
+    const bool asPlanned = job.isMerge() && job.reason == "Dependency";
+    const std::string why = asPlanned ? "" : explainWaiting(job.reason, job.id);
+    return why.empty() ? text : text + "; " + why;
+  }
+  const std::string log = job.logOf(task);
+  return log.empty() ? text : text + "; see " + log;
+}
+
+std::string linesOf(Standing standing, const Tasks& tasks, const Latest& jobs) {
+  constexpr std::size_t mostLines = 10;
+  std::string text = fmt::format("  {:12} {} {}\n", nameOf(standing),
+                                 tasks.size() > 1 ? "tasks" : "task", toRanges(tasks));
+  // Those of one job that wait, or that were cancelled before they began, have all in common.
+  std::set<std::string> shown;
+  for (const std::size_t task : tasks) {
+    if (shown.size() == (standing == Standing::running ? 1 : mostLines)) break;
+    const std::string details = detailsOf(*jobs.at(task), task);
+    if (!shown.insert(details).second) continue;
+    text += standing == Standing::waiting ? fmt::format("    {}\n", details)
+                                          : fmt::format("    task {}: {}\n", task, details);
+  }
   return text;
 }
 
@@ -44,25 +76,20 @@ QueueOverview::QueueOverview(const Queue& queue, std::span<const std::size_t> pe
     for (const std::size_t task : job.isMerge() ? std::span<const std::size_t>() : job.tasks)
       jobs[task] = &job;
   }
-  std::map<Activity, std::vector<std::size_t>> tasks;
+  const auto isQueued = [&](std::size_t task) {
+    return jobs.contains(task) && jobs.at(task)->activityOf(task) != Activity::ended;
+  };
+  std::map<Standing, Tasks> groups;
   for (const auto& [task, job] : jobs) {
-    const Activity activity = job->activityOf(task);
-    if (activity != Activity::ended || std::ranges::binary_search(pending, task))
-      tasks[activity].push_back(task);
+    if (isQueued(task) || std::ranges::binary_search(pending, task))
+      groups[standingOf(*job, task)].push_back(task);
   }
-  for (const Activity activity : {Activity::waiting, Activity::running, Activity::ended})
-    text += linesOf(activity, tasks[activity], jobs);
-  coversPending =
-      tasks[Activity::ended].empty() &&
-      std::ranges::all_of(pending, [&](std::size_t task) { return jobs.contains(task); });
+  for (const auto& [standing, tasks] : groups) text += linesOf(standing, tasks, jobs);
+  coversPending = std::ranges::all_of(pending, isQueued);
   if (merge == nullptr) return;
   merges = merge->isActive();
-  const bool waits = merge->activityOf(0) == Activity::waiting;
-  text += fmt::format("  merge        {}: {}\n",
-                      waits    ? "waiting"
-                      : merges ? "running"
-                               : "ended",
-                      waits ? "job " + merge->id : whereToLook(*merge, 0));
+  text +=
+      fmt::format("  merge        {}: {}\n", nameOf(standingOf(*merge, 0)), detailsOf(*merge, 0));
 }
 
 }  // namespace cosplit

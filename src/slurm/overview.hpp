@@ -7,10 +7,11 @@
 namespace cosplit {
 
 struct QueueOverview {
-  /// `pending` are the tasks that have points left. Those of them whose job has ended have failed.
+  /// `pending` are the tasks that have points left.
   QueueOverview(const Queue& queue, std::span<const std::size_t> pending);
 
-  /// Lines for `status`: which tasks wait, run and have failed, with their logs; and the merge.
+  /// Lines for `status`: which tasks wait and why, which run or have ended early, with their
+  /// logs; and the merge.
   std::string text;
   bool coversPending = true;
   bool merges = false;

@@ -12,6 +12,7 @@
 #include "io/system/patience.hpp"
 #include "io/system/staged.hpp"
 #include "slurm/commands.hpp"
+#include "slurm/reasons.hpp"
 #include "store/store.hpp"
 #include "text/text.hpp"
 
@@ -43,8 +44,8 @@ std::optional<QueuedJob> readNote(const Path& path) {
 
 std::string statesOn(const std::string& cluster, const Words& ids) {
   const std::optional<Completed> listed =
-      askSlurm({"squeue", "--noheader", "--all", "--array", "--states=all", "--format=%F|%K|%T|%o",
-                fmt::format("--jobs={}", fmt::join(ids, ","))},
+      askSlurm({"squeue", "--noheader", "--all", "--array", "--states=all",
+                "--format=%F|%K|%T|%r|%o", fmt::format("--jobs={}", fmt::join(ids, ","))},
                cluster);
   if (!listed) throw SystemError("there is no squeue on the PATH to ask about the sweep's jobs");
   if (listed->status == 0) return listed->output;
@@ -74,21 +75,44 @@ bool QueuedJob::isActive() const {
                              [&](std::size_t task) { return activityOf(task) != Activity::ended; });
 }
 
+bool QueuedJob::isStuck() const {
+  return isHopeless(reason);
+}
+
+// Only Slurm knows all that goes into a log's name, so the script leaves a link to it. Those of
+// cosplit 0.2 left none.
 std::string QueuedJob::logOf(std::size_t task) const {
-  const std::map<char, std::string> fields{
-      {'%', "%"}, {'a', std::to_string(task - offset)}, {'A', id}};
+  const std::string index = std::to_string(task - offset);
+  std::error_code absent;
+  const Path linked = std::filesystem::read_symlink(
+      Path(script).parent_path() / "logs" / fmt::format("{}_{}", id, index), absent);
+  if (!absent) return linked;
+  const std::map<char, std::string> fields{{'%', "%"}, {'a', index}, {'A', id}};
   std::string name;
   for (std::size_t at = 0; at < log.size(); ++at) {
     const bool isField = log[at] == '%' && fields.contains(log[at + 1]);
     name += isField ? fields.at(log[++at]) : std::string(1, log[at]);
   }
-  return name;
+  return std::filesystem::exists(name, absent) ? name : "";
+}
+
+void cancelJob(const QueuedJob& job, const Words& options) {
+  Words command{"scancel", "--quiet"};
+  command.insert(command.end(), options.begin(), options.end());
+  command.push_back(job.id);
+  const std::optional<Completed> done = askSlurm(command, job.cluster);
+  if (done && done->status == 0) return;
+  throw SystemError(fmt::format("scancel did not end job {} ({})", job.id,
+                                done ? inOneLine(done->output) : "it is not on the PATH"));
 }
 
 Queue::Queue(const Path& result) : folder_(slurmFolder(result)) {
   for (const Path& path : entriesOf(folder_)) {
     if (path.extension() != ".job") continue;
-    if (std::optional<QueuedJob> job = readNote(path)) jobs_.push_back(std::move(*job));
+    std::optional<QueuedJob> job = readNote(path);
+    std::error_code absent;
+    if (job && std::filesystem::equivalent(Path(job->script).parent_path(), folder_, absent))
+      jobs_.push_back(std::move(*job));
   }
   std::ranges::sort(jobs_, {}, [](const QueuedJob& job) { return numberOf(job.id); });
 }
@@ -97,6 +121,7 @@ void Queue::refresh() {
   std::map<std::string, Words> idsOn;
   for (QueuedJob& job : jobs_) {
     job.states.clear();
+    job.reason.clear();
     idsOn[job.cluster].push_back(job.id);
   }
   for (const auto& [cluster, ids] : idsOn) {
@@ -105,10 +130,11 @@ void Queue::refresh() {
       const std::vector<std::string_view> fields = split(line, '|');
       for (QueuedJob& job : jobs_) {
         // Slurm gives a number out again some day, and only the script tells the jobs apart.
-        if (fields.size() < 4 || job.cluster != cluster || job.id != fields[0] ||
+        if (fields.size() < 5 || job.cluster != cluster || job.id != fields[0] ||
             line.find("|" + job.script.substr(0, job.script.find('\n'))) == std::string_view::npos)
           continue;
         job.states[job.offset + numberOf(fields[1])] = fields[2];
+        if (fields[2] == "PENDING" && !isHopeless(job.reason)) job.reason = fields[3];
       }
     }
   }
@@ -144,11 +170,7 @@ Words Queue::cancel(const std::function<bool(const QueuedJob&)>& isMeant) {
   Words ids;
   for (auto job = jobs_.rbegin(); job != jobs_.rend(); ++job) {
     if (!job->isActive() || !isMeant(*job)) continue;
-    const std::optional<Completed> done = askSlurm({"scancel", "--quiet", job->id}, job->cluster);
-    if (!done || done->status != 0) {
-      throw SystemError(fmt::format("scancel did not end job {} ({})", job->id,
-                                    done ? inOneLine(done->output) : "it is not on the PATH"));
-    }
+    cancelJob(*job);
     ids.insert(ids.begin(), job->id);
   }
   return ids;

@@ -28,16 +28,25 @@ struct QueuedJob {
   std::string log{};
   /// By task, as far as Slurm still knows them.
   std::map<std::size_t, std::string> states{};
+  /// Why its waiting tasks wait, as in reasons.hpp.
+  std::string reason{};
 
   [[nodiscard]] bool isMerge() const { return run.empty(); }
   [[nodiscard]] Activity activityOf(std::size_t task) const;
   [[nodiscard]] bool isActive() const;
+  /// Whether it has tasks that wait and can never start.
+  [[nodiscard]] bool isStuck() const;
+  /// The file with the messages of a task; empty if it has not begun.
   [[nodiscard]] std::string logOf(std::size_t task) const;
 };
 
+/// With those options of scancel. Throws SystemError if that fails.
+void cancelJob(const QueuedJob& job, const Words& options = {});
+
 class Queue {
  public:
-  /// Reads the notes of the jobs.
+  /// Reads the notes of the jobs. Those that were copied here with the folder of another sweep do
+  /// not count.
   explicit Queue(const Path& result);
 
   /// Asks Slurm for their states. Throws SystemError if it does not tell.

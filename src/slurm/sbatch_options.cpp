@@ -19,8 +19,9 @@ struct Known {
   Use use;
 };
 
-// All others are for the tasks alone. With --quiet sbatch would not tell the job's number.
-constexpr std::array<Known, 30> known{
+// All others are for the tasks alone. With --quiet sbatch would not tell the job's number, and
+// --signal would replace the one by which a task saves its work.
+constexpr std::array<Known, 32> known{
     {{"account", 'A', Use::both},    {"partition", 'p', Use::both},
      {"qos", 'q', Use::both},        {"clusters", 'M', Use::both},
      {"constraint", 'C', Use::both}, {"chdir", 'D', Use::both},
@@ -35,7 +36,11 @@ constexpr std::array<Known, 30> known{
      {"output", 'o', Use::tasks},    {"quiet", 'Q', Use::dropped},
      {"array", 'a', Use::refused},   {"wrap", 0, Use::refused},
      {"test-only", 0, Use::refused}, {"wait", 'W', Use::refused},
-     {"nodes", 'N', Use::tasks},     {"ntasks-per-node", 0, Use::tasks}}};
+     {"nodes", 'N', Use::tasks},     {"ntasks-per-node", 0, Use::tasks},
+     {"signal", 0, Use::dropped},    {"no-requeue", 0, Use::tasks}}};
+
+constexpr std::array<std::string_view, 3> overridingVariables{"SBATCH_NO_REQUEUE", "SBATCH_SIGNAL",
+                                                              "SBATCH_OPEN_MODE"};
 
 // sbatch takes any start of a name that is unambiguous, and refuses the others itself.
 std::string fullName(std::string_view start) {
@@ -75,7 +80,7 @@ SbatchOptions::SbatchOptions(const Words& words) {
     if (word.starts_with('-')) {
       add(word);
     } else if (options_.empty() || !options_.back().value.empty() ||
-               useOf(options_.back().name) == Use::dropped) {
+               options_.back().name == "quiet") {
       throw InputError(inQuotes(word) + " after -- belongs to no option of sbatch");
     } else {
       options_.back().value = options_.back().words.emplace_back(word);
@@ -115,6 +120,31 @@ Words SbatchOptions::forMerge() const {
       words.insert(words.end(), option.words.begin(), option.words.end());
   }
   return words;
+}
+
+bool SbatchOptions::wouldOverrideScript(std::string_view variable) {
+  return std::ranges::count(overridingVariables, variable) > 0;
+}
+
+Words SbatchOptions::warnings() const {
+  Words all;
+  for (const std::string_view variable : overridingVariables) {
+    if (std::getenv(std::string(variable).c_str()) == nullptr) continue;
+    all.push_back(fmt::format(
+        "{} is ignored, so that tasks can save their work and go on after the time limit",
+        variable));
+  }
+  if (const auto signal = valueOf("signal"); signal && !signal->starts_with("B:USR1")) {
+    all.emplace_back(
+        "tasks need --signal=B:USR1 to save their work, so only the time of your --signal counts");
+  }
+  if (valueOf("no-requeue")) {
+    all.emplace_back(
+        "with --no-requeue, a task saves its work and ends at the time limit; the same submit goes "
+        "on "
+        "with it");
+  }
+  return all;
 }
 
 bool SbatchOptions::isOnlyForTasks(std::string_view variable) {

@@ -18,6 +18,11 @@ class SbatchOptions {
   [[nodiscard]] Words forMerge() const;
   /// The same choice among the variables that sbatch reads.
   static bool isOnlyForTasks(std::string_view variable);
+  /// Whether sbatch would prefer that variable to the lines by which a script saves and requeues.
+  static bool wouldOverrideScript(std::string_view variable);
+
+  /// Of these options and those variables, where they bear on saving and requeueing.
+  [[nodiscard]] Words warnings() const;
 
  private:
   struct Given {

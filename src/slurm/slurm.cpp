@@ -10,6 +10,7 @@
 #include "cosplit/error.hpp"
 #include "io/system/staged.hpp"
 #include "slurm/commands.hpp"
+#include "slurm/limits.hpp"
 #include "sweep/status.hpp"
 #include "text/text.hpp"
 
@@ -28,30 +29,6 @@ std::string namedCluster(const Submission& submission) {
   return named == "all" || named.find(',') != std::string::npos ? "" : named;
 }
 
-struct Limits {
-  /// Indices stay below MaxArraySize, and one array may also be limited in its number of tasks.
-  std::size_t ofArray = 1001;
-  std::optional<std::size_t> jobs{};
-};
-
-Limits limitsOf(const Submission& submission) {
-  const std::optional<Completed> config =
-      askSlurm({"scontrol", "show", "config"}, namedCluster(submission));
-  if (!config || config->status != 0) return {};
-  const auto numberAfter = [&](const char* pattern) -> std::optional<std::size_t> {
-    std::smatch match;
-    return std::regex_search(config->output, match, std::regex(pattern))
-               ? std::optional(std::stoul(match[1]))
-               : std::nullopt;
-  };
-  const std::size_t size =
-      numberAfter(R"(MaxArraySize\s*=\s*(\d{1,9}))").value_or(Limits{}.ofArray);
-  if (size == 0)
-    throw InputError("this Slurm has job arrays turned off; start the tasks with -task I/N");
-  return {std::min(size, numberAfter(R"(max_array_tasks=([1-9]\d{0,8}))").value_or(size)),
-          numberAfter(R"(MaxJobCount\s*=\s*(\d{1,9}))")};
-}
-
 // In a log's name % begins a field, and a backslash turns all fields off.
 std::string logPattern(const Submission& submission, std::string_view name) {
   const std::string folder = slurmFolder(submission.job.result).string();
@@ -64,7 +41,7 @@ std::string scriptPath(const Submission& submission, std::string_view name) {
   return slurmFolder(submission.job.result) / fmt::format("{}.sbatch", name);
 }
 
-std::vector<QueuedJob> arraysOf(const Submission& submission, const Limits& limits) {
+std::vector<QueuedJob> arraysOf(const Submission& submission, const QueueLimits& limits) {
   std::vector<QueuedJob> arrays;
   for (const std::size_t task : submission.tasks) {
     const std::size_t offset = task / limits.ofArray * limits.ofArray;
@@ -95,11 +72,22 @@ Words optionsOfTasks(const Submission& submission) {
                  submission.passedOn.forTasks()});
 }
 
-// With --time-min a partition's shorter limit does not keep it waiting for ever.
-Words optionsOfMerge(const Submission& submission) {
+// Slurm would keep it waiting for ever if it asked for more than its partition allows.
+std::int64_t minutesOfMerge(const Submission& submission) {
   constexpr double bytesPerMinute = 1e9;
+  const auto wanted = static_cast<std::int64_t>(10 + submission.mergedBytes / bytesPerMinute);
+  const char* usual = std::getenv("SBATCH_PARTITION");
+  const std::string partitions =
+      SbatchOptions(joined({submission.passedOn.forMerge(), submission.ofMerge}))
+          .valueOf("partition")
+          .value_or(usual != nullptr ? usual : "");
+  return std::min(wanted, minutesAllowedIn(namedCluster(submission), partitions).value_or(wanted));
+}
+
+// With --time-min, the shorter limit of an account or a QOS does not keep it waiting either.
+Words optionsOfMerge(const Submission& submission) {
   constexpr double usualMemory = 1e9;
-  const auto minutes = static_cast<std::int64_t>(10 + submission.mergedBytes / bytesPerMinute);
+  const std::int64_t minutes = minutesOfMerge(submission);
   const std::optional<std::string>& ofTasks = submission.job.timeLimit;
   const std::int64_t least =
       std::min(minutes, ofTasks ? (secondsOfTimeLimit(*ofTasks) + 59) / 60 : 30);
@@ -136,9 +124,12 @@ Words commandFor(const Submission& submission, const QueuedJob& job, const Words
 
 // At a limit on jobs it would try for two minutes.
 Completed runSbatch(const Words& command, bool ofMerge) {
-  std::optional<Completed> completed = askSlurm(
-      command, "",
-      {.withholds = ofMerge ? SbatchOptions::isOnlyForTasks : nullptr, .hopeless = "retrying"});
+  const auto withholds = [=](std::string_view variable) {
+    return SbatchOptions::wouldOverrideScript(variable) ||
+           (ofMerge && SbatchOptions::isOnlyForTasks(variable));
+  };
+  std::optional<Completed> completed =
+      askSlurm(command, "", {.withholds = withholds, .hopeless = "retrying"});
   if (!completed)
     throw InputError(
         "there is no sbatch on the PATH; submit from a Slurm login node, or add -dry_run");
@@ -167,9 +158,7 @@ struct Refusal : SystemError {
 };
 
 // sbatch prints the number, and after a semicolon any cluster.
-void submitOne(const Submission& submission, QueuedJob& job, const Words& arrays,
-               const Queue& queue) {
-  const Completed completed = runSbatch(commandFor(submission, job, arrays), job.isMerge());
+bool readNumberOf(QueuedJob& job, const Completed& completed) {
   for (const std::string_view line : split(completed.output, '\n')) {
     const std::vector<std::string_view> fields = split(line, ';');
     if (completed.status != 0 || fields[0].empty() ||
@@ -177,8 +166,28 @@ void submitOne(const Submission& submission, QueuedJob& job, const Words& arrays
       continue;
     job.id = fields[0];
     if (fields.size() > 1) job.cluster = fields[1];
-    return;
+    return true;
   }
+  return false;
+}
+
+// sbatch's words, if it would refuse a job with those options.
+std::optional<std::string> refusalOf(const Words& options, bool ofMerge) {
+  const Words trial = joined({{"sbatch", "--wrap=true"}, options});
+  if (runSbatch(joined({trial, {"--test-only"}}), ofMerge).status == 0) return std::nullopt;
+  // That also fails where a job only has to wait, as for a drained node. A real one tells.
+  const Completed held =
+      runSbatch(joined({trial, {"--hold", "--parsable", "--mail-type=NONE"}}), ofMerge);
+  QueuedJob job;
+  if (!readNumberOf(job, held)) return inOneLine(held.output);
+  cancelJob(job);
+  return std::nullopt;
+}
+
+void submitOne(const Submission& submission, QueuedJob& job, const Words& arrays,
+               const Queue& queue) {
+  const Completed completed = runSbatch(commandFor(submission, job, arrays), job.isMerge());
+  if (readNumberOf(job, completed)) return;
   // A busy controller may take a job and answer too late.
   if (completed.output.find("timed out") != std::string::npos)
     job.id = findUnnoted(job, queue).value_or("");
@@ -186,28 +195,13 @@ void submitOne(const Submission& submission, QueuedJob& job, const Words& arrays
   throw Refusal(fmt::format("sbatch refused a job ({})", inOneLine(completed.output)));
 }
 
-// Jobs that have ended count too, until Slurm forgets them.
-void requireRoom(const Submission& submission, std::size_t limit) {
-  const std::optional<Completed> all =
-      askSlurm({"squeue", "--noheader", "--all", "--array", "--states=all", "--format=%i"},
-               namedCluster(submission));
-  const auto taken =
-      static_cast<std::size_t>(all && all->status == 0 ? std::ranges::count(all->output, '\n') : 0);
-  if (taken + submission.tasks.size() + 1 < limit) return;
-  throw InputError(
-      fmt::format("Slurm holds {} jobs and has {}, so {} tasks and a merge do not fit; {}", limit,
-                  taken, submission.tasks.size(),
-                  limit > taken + 2 ? fmt::format("take -tasks {} or fewer", limit - taken - 2)
-                                    : "try again later"));
-}
-
 }  // namespace
 
 std::string describeSubmission(const Submission& submission) {
-  std::string text =
-      fmt::format("{}\n{}\n", sweepScript(submission.job), mergeScript(submission.job));
+  std::string text = fmt::format("{}\n{}\n", sweepScript(submission.job),
+                                 mergeScript(submission.job, minutesOfMerge(submission)));
   Words ids;
-  for (const QueuedJob& array : arraysOf(submission, limitsOf(submission))) {
+  for (const QueuedJob& array : arraysOf(submission, limitsOf(namedCluster(submission)))) {
     text += shellQuoted(commandFor(submission, array, {})) + "\n";
     ids.push_back(fmt::format("ARRAY{}", ids.size() + 1));
   }
@@ -215,40 +209,37 @@ std::string describeSubmission(const Submission& submission) {
 }
 
 void testSubmission(const Submission& submission) {
-  const Limits limits = limitsOf(submission);
-  if (limits.jobs) requireRoom(submission, *limits.jobs);
+  const QueueLimits limits = limitsOf(namedCluster(submission));
+  if (limits.jobs) requireRoom(namedCluster(submission), submission.tasks.size(), *limits.jobs);
   const std::vector<QueuedJob> arrays = arraysOf(submission, limits);
-  const Words trial{"sbatch", "--test-only", "--wrap=true"};
-  const Completed tasks =
-      runSbatch(joined({trial, optionsOfTasks(submission),
-                        arrays.empty() ? Words() : arrayOption(submission, arrays.front())}),
-                false);
-  if (tasks.status != 0) {
-    const bool isLimit = tasks.output.find("Submit") != std::string::npos;
-    throw InputError(fmt::format("sbatch would refuse this job ({}){}", inOneLine(tasks.output),
+  const Words array = arrays.empty() ? Words() : arrayOption(submission, arrays.front());
+  if (const auto refusal = refusalOf(joined({optionsOfTasks(submission), array}), false)) {
+    const bool isLimit = refusal->find("Submit") != std::string::npos;
+    throw InputError(fmt::format("sbatch would refuse this job ({}){}", *refusal,
                                  isLimit ? "; take fewer -tasks" : ""));
   }
-  if (const Completed merge = runSbatch(joined({trial, optionsOfMerge(submission)}), true);
-      merge.status != 0) {
-    throw InputError(
-        fmt::format("sbatch would refuse the merge ({}); give it what it needs with -merge_options",
-                    inOneLine(merge.output)));
+  if (const auto refusal = refusalOf(optionsOfMerge(submission), true)) {
+    throw InputError(fmt::format(
+        "sbatch would refuse the merge ({}); give it what it needs with -merge_options", *refusal));
   }
 }
 
 Words submit(const Submission& submission, Queue& queue) {
   writeWholeFile(scriptPath(submission, "sweep"), sweepScript(submission.job));
-  writeWholeFile(scriptPath(submission, "merge"), mergeScript(submission.job));
+  writeWholeFile(scriptPath(submission, "merge"),
+                 mergeScript(submission.job, minutesOfMerge(submission)));
   queue.forgetEnded();
   // A dependency holds only within a cluster, so all go where the first has gone.
   std::string cluster;
   Words arrays;
+  std::vector<QueuedJob> stuck;
   for (const QueuedJob& job : queue.jobs()) {
     if (job.isMerge()) continue;
+    if (job.isStuck()) stuck.push_back(job);
     cluster = job.cluster;
     arrays.push_back(job.id);
   }
-  std::vector<QueuedJob> jobs = arraysOf(submission, limitsOf(submission));
+  std::vector<QueuedJob> jobs = arraysOf(submission, limitsOf(namedCluster(submission)));
   jobs.push_back(mergeOf(submission));
   Words ids;
   const auto isNew = [&](const QueuedJob& job) { return std::ranges::count(ids, job.id) > 0; };
@@ -271,6 +262,7 @@ Words submit(const Submission& submission, Queue& queue) {
   queue.cancel([&](const QueuedJob& job) {
     return job.isMerge() && !isNew(job) && job.activityOf(0) == Activity::waiting;
   });
+  for (const QueuedJob& job : stuck) cancelJob(job, {"--state=PENDING"});
   return ids;
 }
 

@@ -27,11 +27,12 @@ struct Submission {
 std::string describeSubmission(const Submission& submission);
 
 /// Throws InputError if there is no sbatch, if it would refuse the tasks or the merge, or if the
-/// queue has no room for them. It submits and writes nothing.
+/// queue has no room for them. It leaves nothing queued, and writes nothing.
 void testSubmission(const Submission& submission);
 
 /// Writes the scripts, and submits the arrays and a merge that follows all that are active. Returns
-/// their job ids, the merge's last. If one is refused, it cancels the others.
+/// their job ids, the merge's last. If one is refused, it cancels the others. Otherwise it cancels
+/// the earlier tasks that can never start.
 Words submit(const Submission& submission, Queue& queue);
 
 }  // namespace cosplit

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <regex>
 
 #include "cosplit/error.hpp"
@@ -33,6 +34,10 @@ command=(
 )";
 
 constexpr std::string_view tail = R"(
+# By this link, cosplit status finds the log under any --output or --error.
+log=$(readlink /proc/$$/fd/2)
+mkdir -p {folder}/logs
+ln -sfn "$log" {folder}/logs/"${{SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}}_${{SLURM_ARRAY_TASK_ID:-0}}"
 # cosplit creates the first file when it saves work. The second counts the tries in a row without.
 export COSPLIT_SAVED={folder}/saved-$SLURM_JOB_ID
 # After sbatch --export=NONE, srun would not hand it on.
@@ -89,16 +94,20 @@ std::string sweepScript(const SlurmJob& job) {
       job, "cosplit");
 }
 
-std::string mergeScript(const SlurmJob& job) {
+std::string mergeScript(const SlurmJob& job, std::int64_t minutes) {
   SlurmJob alone = job;
   alone.ranks = 1;
   alone.timeLimit.reset();
-  alone.warningSeconds = std::min(job.warningSeconds, SlurmJob{}.warningSeconds);
+  alone.warningSeconds = std::min(job.warningSeconds, usualWarning(60 * minutes));
   return scriptAround(
       fmt::format("# Gathers the finished points of a cosplit sweep into its result "
                   "file.\n\ncommand=({})\n",
                   shellQuoted({job.program.string(), "merge", job.result.string()})),
       alone, "cosplit-merge");
+}
+
+std::int64_t usualWarning(std::int64_t secondsAllowed) {
+  return std::clamp<std::int64_t>(secondsAllowed / 4, 1, 60);
 }
 
 std::int64_t secondsOfTimeLimit(const std::string& text) {

@@ -25,7 +25,10 @@ struct SlurmJob {
 /// Runs one task. Its argument is the number of the task at array index 0.
 std::string sweepScript(const SlurmJob& job);
 
-std::string mergeScript(const SlurmJob& job);
+std::string mergeScript(const SlurmJob& job, std::int64_t minutes);
+
+/// How many seconds before that limit a job is told to save its work.
+std::int64_t usualWarning(std::int64_t secondsAllowed);
 
 /// Throws InputError unless `text` is a time as sbatch takes it.
 std::int64_t secondsOfTimeLimit(const std::string& text);

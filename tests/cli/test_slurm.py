@@ -65,7 +65,7 @@ def test_a_cancelled_task_is_made_up_for_by_submitting_again(serial):
     task = int(running.split("_")[1]) + (0 if running.startswith(first + "_") else 3)
     status = cosplit("status", result).stdout
     assert f" {task} (of 4) have pending points" in status and result.exists()
-    log = re.search(rf"failed +task {task}\n.*CANCELLED; see (.*)", status)[1]
+    log = re.search(rf"cancelled +task {task}\n.*; see (.*)", status)[1]
     assert "interrupted" in Path(log).read_text()
     assert "1 task for" in cosplit(*submit).stdout
     wait_for_empty_queue()
@@ -161,12 +161,13 @@ def test_jobs_are_remembered_replaced_and_cancelled(signal):
     )
     assert "Nothing to submit" in cosplit(held).stdout and len(queued()) == 4
     assert re.search(
-        rf"waiting +tasks 0-2\n +merge +waiting: job {merge}", cosplit("status r.h5").stdout
+        rf"waiting +tasks 0-2\n.*scontrol release {array}\n +merge +waiting: job {merge}\n",
+        cosplit("status r.h5").stdout,
     )
     assert "cosplit cancel" in refusal(f"{QUICK} -tasks 2")
 
     slurm("scancel", f"{array}_1")
-    assert "failed       task 1\n" in cosplit("status r.h5").stdout
+    assert "cancelled    task 1\n" in cosplit("status r.h5").stdout
     again, later = job_ids(cosplit(held))
     assert set(queued()) == {f"{array}_0", f"{array}_2", f"{again}_1", later}
     assert re.search(f"{array}_.*{again}_", "".join(queued("%E")))
@@ -182,3 +183,84 @@ def test_more_tasks_than_slurm_holds_are_refused_at_once(signal):
         r"holds 200 jobs.*take -tasks \d+ or fewer", refusal(f"{QUICK} -chi 1:2:lin:300 -tasks 300")
     )
     assert not queued()
+
+
+def test_a_copy_of_a_folder_leaves_the_jobs_of_the_original_alone(signal):
+    Path("A").mkdir()
+    line = "submit -input z.csv -chi 1,2 -mu 0 -output {}/r.h5 {} -- --hold"
+    original = job_ids(cosplit(line.format("A", "")))
+    shutil.copytree("A", "B")
+    assert "queued no job" in refusal("cancel B/r.h5")
+    copy = job_ids(cosplit(line.format("B", "-overwrite")))
+    assert set(queued("%F")) == {*original, *copy} and len(copy) == 2
+    cosplit("cancel B/r.h5")
+    assert set(queued("%F")) == set(original)
+    Path("link").symlink_to("A")
+    cosplit("cancel link/r.h5")
+    assert not queued()
+
+
+@pytest.fixture
+def five_minutes():
+    slurm("scontrol", "update", "PartitionName=short", "MaxTime=5")
+    yield
+    slurm("scontrol", "update", "PartitionName=short", "MaxTime=UNLIMITED")
+
+
+def test_a_job_that_can_never_start_is_explained_and_replaced(signal, five_minutes):
+    done = cosplit(f"{QUICK} -tasks 3 -max_running 1 -time 60")
+    array, _ = job_ids(done)
+    assert f"warning: job {array} waits; Slurm's reason is Partition" in done.stderr
+    advice = "PartitionTimeLimit; it cannot start as it is, so submit again with a shorter -time"
+    wait_for(lambda: advice in cosplit("status r.h5").stdout)
+    done = cosplit(f"{QUICK} -tasks 2")
+    assert f"Replacing job {array}" in done.stdout and "Already" not in done.stdout
+    assert "warning" not in done.stderr
+    wait_for_empty_queue()
+    assert (load("r.h5")["reason"] == 1).all()
+
+
+def test_a_job_waits_for_a_drained_node(signal):
+    node = "NodeName=" + slurm("sinfo", "--noheader", "--format=%N").strip()
+    slurm("scontrol", "update", node, "State=DRAIN", "Reason=test")
+    try:
+        ids = job_ids(cosplit(QUICK))
+        assert set(queued("%F")) == set(ids)
+        assert "wait for the nodes" in cosplit("status r.h5").stdout
+        assert "Already queued" in cosplit(QUICK).stdout
+    finally:
+        slurm("scontrol", "update", node, "State=RESUME")
+    assert "Memory specification" in refusal(f"{QUICK} -output other.h5 -- --mem=900000G")
+    cosplit("cancel r.h5")
+
+
+@pytest.mark.parametrize("logs", ["-o %x-%j-%3a.out", "-o /dev/null --error=%u-%J.err"])
+def test_status_names_the_log_that_has_the_messages(signal, logs):
+    array, _ = job_ids(cosplit(f"{QUICK} -- --hold {logs}"))
+    os.remove("z.csv")
+    slurm("scontrol", "release", array)
+    wait_for_empty_queue()
+    log = re.search(r"failed +task 0\n.*FAILED; see (.*)", cosplit("status r.h5").stdout)[1]
+    assert "z.csv" in Path(log).read_text()
+
+
+@pytest.mark.parametrize(
+    "variables, options, warning",
+    [
+        ({"SBATCH_NO_REQUEUE": "1", "SBATCH_SIGNAL": "TERM@5"}, "", "SBATCH_NO_REQUEUE is ignored"),
+        ({}, "--signal TERM@90", "only the time of your --signal counts"),
+    ],
+)
+def test_saving_and_requeueing_stay_on(signal, variables, options, warning):
+    line = f"{QUICK} -time 9"
+    early = "" if options else "-warn_before 90"
+    done = cosplit(f"{line} {early} -- --hold {options}", env={**os.environ, **variables})
+    assert warning in done.stderr
+    array, _ = job_ids(done)
+    assert "Requeue=1" in slurm("scontrol", "show", "job", array)
+    assert "--signal=B:USR1@90\n" in Path("r.h5.slurm/sweep.sbatch").read_text()
+    cosplit("cancel r.h5")
+
+
+def test_a_task_that_may_not_be_requeued_is_warned_of(signal):
+    assert "ends at the time limit" in cosplit(f"{QUICK} -dry_run -- --no-requeue").stderr

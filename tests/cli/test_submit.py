@@ -148,7 +148,7 @@ def test_a_job_that_slurm_took_without_an_answer_is_remembered(signal):
 
 def test_a_number_that_slurm_has_given_out_again_is_not_cancelled(signal):
     environment = site(
-        sbatch="echo 41", scontrol="exit 1", scancel="", squeue="echo '41|0|RUNNING|/x.sh'"
+        sbatch="echo 41", scontrol="exit 1", scancel="", squeue="echo '41|0|RUNNING|None|/x.sh'"
     )
     cosplit(SUBMIT, env=environment)
     assert "No job" in cosplit("cancel r.h5", env=environment).stdout and not calls("scancel")
@@ -232,3 +232,9 @@ def test_a_release_is_checked_before_anything_is_installed(petsc):
 
 def test_the_library_asks_for_no_particular_blas():
     assert "openblas" not in run("readelf", "--dynamic", BUILD / "src/libcosplit.so")
+
+
+def test_sbatch_gets_nothing_that_would_override_the_signal_of_the_script(signal):
+    environment = site(sbatch='echo "signal $SBATCH_SIGNAL" >> calls; echo 41', scontrol="exit 1")
+    cosplit(f"{SUBMIT} -- --signal=TERM@9", env={**environment, "SBATCH_SIGNAL": "HUP"})
+    assert set(calls("signal")) == {"signal "} and "--signal" not in "".join(calls("sbatch"))
