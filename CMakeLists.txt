@@ -4,6 +4,7 @@ project(cosplit VERSION 0.2.0 LANGUAGES C CXX
 
 option(COSPLIT_TESTS "Build the tests and benchmarks" OFF)
 option(COSPLIT_WERROR "Treat compiler warnings as errors" OFF)
+set(COSPLIT_PETSC_SUFFIX "" CACHE STRING "What follows PETSc and SLEPc in their names for pkg-config")
 set(COSPLIT_SANITIZE "" CACHE STRING "The value of -fsanitize")
 
 set(CMAKE_CXX_STANDARD 20)

@@ -1,6 +1,6 @@
 #!/bin/bash
 # Installs the Debian or Ubuntu packages that are missing, as root or through sudo.
-# Usage: install.sh GROUP...      The groups are build, report, python, test, benchmark, sanitize, package and lint.
+# Usage: install.sh GROUP...      The groups are build, report, python, test, benchmark, index64, sanitize, package and lint.
 set -euo pipefail
 
 declare -A groups=(
@@ -15,8 +15,9 @@ declare -A groups=(
           python3-mpi4py python3-petsc4py-real python3-venv python3-wheel
           python3-pip python3-setuptools netcdf-bin python3-scipy
           python3-pywt python3-skimage python3-pandas python3-pil python3-tifffile python3-nibabel
-          slurmctld slurmd slurm-client munge iproute2"
+          slurmctld slurmd slurm-client munge iproute2 libij-java default-jdk-headless"
   [benchmark]="time python3-numba"
+  [index64]="libpetsc64-real-dev libslepc64-real-dev python3-petsc4py-64-real"
   [sanitize]="clang-16 libclang-rt-16-dev"
   [package]="dpkg-dev file"
   [lint]="git clang-format-16 clang-tidy-16 black flake8 mypy shellcheck"

@@ -32,9 +32,15 @@ add_executable(cosplit_campaign ${campaign_sources})
 target_link_libraries(cosplit_campaign PRIVATE cosplit)
 target_compile_options(cosplit_campaign PRIVATE -O1)
 
-add_executable(cosplit_read_files cli/read_files.cpp)
-target_link_libraries(cosplit_read_files PRIVATE cosplit_cli)
-target_compile_options(cosplit_read_files PRIVATE -O0)
+foreach(helper read_files write_large_tiffs)
+  add_executable(cosplit_${helper} cli/${helper}.cpp)
+  target_link_libraries(cosplit_${helper} PRIVATE cosplit_cli)
+  target_compile_options(cosplit_${helper} PRIVATE -O0)
+endforeach()
+
+add_executable(cosplit_host_program cli/host_program.c)
+target_link_libraries(cosplit_host_program PRIVATE cosplit cosplit_internal)
+set_target_properties(cosplit_host_program PROPERTIES LINKER_LANGUAGE CXX)
 
 add_library(cosplit_stand_in MODULE cli/stand_in.c)
 target_link_libraries(cosplit_stand_in PRIVATE ${CMAKE_DL_LIBS})
@@ -89,8 +95,8 @@ foreach(script ${cli_tests})
   endif()
   add_test(NAME ${name} COMMAND ${wrappers} ${COSPLIT_PYTHON} -B -m pytest -q -rs --durations=3
                                 -p no:cacheprovider ${script})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT COSPLIT_BUILD=${PROJECT_BINARY_DIR}
-                       SKIP_RETURN_CODE 77)
+  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 ENVIRONMENT
+                       "COSPLIT_BUILD=${PROJECT_BINARY_DIR};COSPLIT_PETSC_SUFFIX=${COSPLIT_PETSC_SUFFIX}")
 endforeach()
 
 get_property(all_tests DIRECTORY PROPERTY TESTS)

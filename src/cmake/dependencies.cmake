@@ -3,7 +3,7 @@ include(${CMAKE_CURRENT_LIST_DIR}/public_dependencies.cmake)
 if(DEFINED ENV{SLEPC_DIR})
   list(PREPEND CMAKE_PREFIX_PATH "$ENV{SLEPC_DIR}/$ENV{PETSC_ARCH}" "$ENV{SLEPC_DIR}")
 endif()
-pkg_search_module(SLEPC REQUIRED IMPORTED_TARGET SLEPc slepc)
+pkg_search_module(SLEPC REQUIRED IMPORTED_TARGET SLEPc${COSPLIT_PETSC_SUFFIX} slepc${COSPLIT_PETSC_SUFFIX})
 
 # Either kind will do. PETSc's own, if it has one, is the parallel.
 option(HDF5_PREFER_PARALLEL "Take parallel HDF5 where there are both" ON)

@@ -18,7 +18,8 @@ install(FILES README.md LICENSE TYPE DOC)
 
 install(EXPORT cosplitTargets NAMESPACE cosplit:: DESTINATION ${package_folder})
 write_basic_package_version_file(cosplitConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES src/cmake/cosplitConfig.cmake src/cmake/public_dependencies.cmake
+configure_file(src/cmake/cosplitConfig.cmake.in cosplitConfig.cmake @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/cosplitConfig.cmake src/cmake/public_dependencies.cmake
               ${PROJECT_BINARY_DIR}/cosplitConfigVersion.cmake DESTINATION ${package_folder})
 
 file(RELATIVE_PATH include_from_library ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})

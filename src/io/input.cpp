@@ -10,6 +10,7 @@
 #include "io/reading_file.hpp"
 #include "io/system/hash.hpp"
 #include "petsc/comm.hpp"
+#include "petsc/exchange.hpp"
 #include "petsc/vectors.hpp"
 
 namespace cosplit {
@@ -22,8 +23,8 @@ void broadcastFacts(MPI_Comm comm, ArrayFacts& facts) {
   Geometry& geometry = facts.geometry;
   all(facts.extents, facts.axes, facts.stack, facts.coloured, facts.pictorial, facts.sliceable,
       facts.description, facts.linesWithMissing, facts.positionKind, geometry.spacing,
-      geometry.unit, geometry.orientation, geometry.ome, facts.look, facts.warning,
-      facts.doubtfulFill);
+      geometry.unit, geometry.orientation, geometry.orientedSpacing, geometry.ome, facts.look,
+      facts.warning, facts.doubtfulFill);
   std::size_t columns = facts.columnNames.size();
   broadcast(comm, columns);
   facts.columnNames.resize(columns);
@@ -34,11 +35,12 @@ void broadcastFacts(MPI_Comm comm, ArrayFacts& facts) {
 void scatter(ArraySource* source, std::int64_t first, Vec values) {
   MPI_Comm comm = commOf(values);
   const Writing own(values);
-  if (source == nullptr) {
-    check(MPI_Recv(own.data(), static_cast<int>(own.size()), MPI_DOUBLE, 0, 0, comm,
-                   MPI_STATUS_IGNORE));
-    return;
-  }
+  const auto run = [](int rank, std::size_t length) {
+    Runs runs;
+    runs.add(rank, std::int64_t{0}, static_cast<std::int64_t>(length));
+    return runs;
+  };
+  if (source == nullptr) return Exchange(comm, {}, run(0, own.size()))(nullptr, own.data());
   source->read(first, own);
   const PetscInt* starts = nullptr;
   check(VecGetOwnershipRanges(values, &starts));
@@ -46,7 +48,7 @@ void scatter(ArraySource* source, std::int64_t first, Vec values) {
   for (int rank = 1; rank < sizeOf(comm); ++rank) {
     rows.resize(static_cast<std::size_t>(starts[rank + 1] - starts[rank]));
     source->read(first + starts[rank], rows);
-    check(MPI_Send(rows.data(), static_cast<int>(rows.size()), MPI_DOUBLE, rank, 0, comm));
+    Exchange(comm, run(rank, rows.size()), {})(rows.data(), nullptr);
   }
 }
 

@@ -136,7 +136,8 @@ void Transform::backwardLine(const Tiles& tiles, std::size_t index) {
 
 void Transform::exchange(Tiles& tiles, bool gathering) const {
   if (peers_.size() == 1) return;
-  const std::size_t ofStrip = canvas_.channels() * tile;
+  // MPI counts in ints, which whole tiles do not outgrow below 128 GiB a rank.
+  const std::size_t ofStrip = canvas_.channels();
   const std::size_t ownSlots = slotsFor(peers_[rank_].rows);
   struct Side {
     double* values;
@@ -151,12 +152,16 @@ void Transform::exchange(Tiles& tiles, bool gathering) const {
     ofLines.starts.push_back(
         static_cast<int>(static_cast<std::size_t>(peer.strips.begin) * ofStrip * ownSlots));
     ofOthers.counts.push_back(static_cast<int>(strips() * moved * slotsFor(peer.rows)));
-    ofOthers.starts.push_back(static_cast<int>(peer.offset));
+    ofOthers.starts.push_back(static_cast<int>(peer.offset / tile));
   }
   const Side& from = gathering ? ofLines : ofOthers;
   const Side& to = gathering ? ofOthers : ofLines;
-  check(MPI_Alltoallv(from.values, from.counts.data(), from.starts.data(), MPI_DOUBLE, to.values,
-                      to.counts.data(), to.starts.data(), MPI_DOUBLE, canvas_.comm()));
+  MPI_Datatype type = MPI_DATATYPE_NULL;
+  check(MPI_Type_contiguous(tile, MPI_DOUBLE, &type));
+  check(MPI_Type_commit(&type));
+  check(MPI_Alltoallv(from.values, from.counts.data(), from.starts.data(), type, to.values,
+                      to.counts.data(), to.starts.data(), type, canvas_.comm()));
+  check(MPI_Type_free(&type));
 }
 
 void Transform::gatherStrips(Tiles& tiles) const {
