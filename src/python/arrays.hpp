@@ -4,6 +4,7 @@
 
 #include <pybind11/pybind11.h>
 
+#include <bit>
 #include <span>
 #include <string>
 
@@ -19,7 +20,11 @@ template <class Number>
 class ArrayView {
  public:
   explicit ArrayView(py::handle array) : buffer_(py::cast<py::buffer>(array).request()) {
-    if (buffer_.format != py::format_descriptor<Number>::format())
+    // NumPy may spell out the byte order even where it is the machine's own.
+    std::string_view format = buffer_.format;
+    const char native = std::endian::native == std::endian::little ? '<' : '>';
+    if (format.starts_with(native) || format.starts_with('=')) format.remove_prefix(1);
+    if (format != py::format_descriptor<Number>::format() || buffer_.itemsize != sizeof(Number))
       buffer_ = py::buffer(array.attr("astype")(py::format_descriptor<Number>::format())).request();
   }
 

@@ -23,9 +23,9 @@ Standing standingOf(const QueuedJob& job, std::size_t task) {
   const Activity activity = job.activityOf(task);
   if (activity != Activity::ended)
     return activity == Activity::waiting ? Standing::waiting : Standing::running;
-  // Slurm keeps no record of one that is cancelled before it begins.
-  if (!job.states.contains(task))
-    return job.logOf(task).empty() && !job.isMerge() ? Standing::cancelled : Standing::ended;
+  // Slurm keeps no record of one that is cancelled before it begins, while it has the others'.
+  const bool neverBegan = !job.states.empty() && job.logOf(task).empty() && !job.isMerge();
+  if (!job.states.contains(task)) return neverBegan ? Standing::cancelled : Standing::ended;
   if (job.states.at(task) == "CANCELLED") return Standing::cancelled;
   // Slurm calls a merge failed that only tells of pending or unconverged points.
   const bool isOrdinary =

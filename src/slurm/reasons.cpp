@@ -36,7 +36,7 @@ std::string explainWaiting(std::string_view reason, const std::string& job) {
         "it",
         hasAny(reason, std::array{"Time"sv, "Wall"sv})
             ? "a shorter -time"
-            : "other -time, -ranks or options of sbatch,");
+            : "other -time, -ranks, -merge_options or options of sbatch,");
   } else if (hasAny(reason, std::array{"Held"sv, "held"sv})) {
     advice = "; it starts after scontrol release " + job;
   } else if (hasAny(reason, std::array{"NotAvail"sv, "Down"sv, "DOWN"sv, "Inactive"sv})) {

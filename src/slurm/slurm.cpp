@@ -175,11 +175,12 @@ bool readNumberOf(QueuedJob& job, const Completed& completed) {
 std::optional<std::string> refusalOf(const Words& options, bool ofMerge) {
   const Words trial = joined({{"sbatch", "--wrap=true"}, options});
   if (runSbatch(joined({trial, {"--test-only"}}), ofMerge).status == 0) return std::nullopt;
-  // That also fails where a job only has to wait, as for a drained node. A real one tells.
-  const Completed held =
-      runSbatch(joined({trial, {"--hold", "--parsable", "--mail-type=NONE"}}), ofMerge);
+  // That also fails where a job only has to wait, as for a drained node. A real one tells, unless
+  // it is held: Slurm does not compare those with its nodes.
+  const Completed real = runSbatch(
+      joined({trial, {"--begin=now+10minutes", "--parsable", "--mail-type=NONE"}}), ofMerge);
   QueuedJob job;
-  if (!readNumberOf(job, held)) return inOneLine(held.output);
+  if (!readNumberOf(job, real)) return inOneLine(real.output);
   cancelJob(job);
   return std::nullopt;
 }

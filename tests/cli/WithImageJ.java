@@ -17,6 +17,7 @@ import java.io.IOException;
 public class WithImageJ {
   static void read(String path) throws IOException {
     ImagePlus image = new Opener().openImage(path);
+    image.getImage();  // a composite sets its display range when it is first drawn
     Calibration sizes = image.getCalibration();
     int mode = image.isComposite() ? ((CompositeImage) image).getMode() : 0;
     System.out.println(String.join(" ", "" + image.getNFrames(), "" + image.getNSlices(),

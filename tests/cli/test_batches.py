@@ -207,6 +207,14 @@ def test_a_column_of_numbers_that_is_left_out_is_warned_of(form, axes):
     assert warning in done.stdout + done.stderr
 
 
+@pytest.mark.parametrize("label", ["ENSG0141510.1{}", "v1.{}", "200{}年"])
+def test_labels_with_digits_are_no_numbers(label):
+    rows = [f"{label.format(k)},{k},{k * k}" for k in range(1, 5)]
+    Path("z.csv").write_text("\n".join(["name,a,b", *rows]))
+    done = cosplit("sweep -input z.csv -axes xn -chi 1 -mu 0 -output r.h5")
+    assert 'without 1 "name"' in done.stderr and "left out" not in done.stdout + done.stderr
+
+
 def test_columns_of_text_are_named_without_a_warning():
     Path("z.csv").write_text("site,a,day,b,note\nA1,1,2020-01-01,2,ok\nA2,3,2020-01-02,5,1st\n")
     done = cosplit("sweep -input z.csv -axes xn -chi 1 -mu 0 -output r.h5")

@@ -308,3 +308,12 @@ def test_c_python_and_the_program_share_a_sweep():
     run(*in_c, "r.h5")
     assert (cosplit.sweep(z, chi="0.1:10:log:6", mu=0.1, output="r.h5").seconds == seconds).all()
     assert_same_results("r.h5", "program.h5")
+
+
+def test_a_pickle_does_not_read_a_file_whose_grid_has_grown():
+    z = np.arange(50.0) % 7
+    with cosplit.sweep(z, chi=[1, 2], mu=[0.1], output="k.h5") as grid:
+        kept = pickle.dumps(grid)
+    cosplit.sweep(z, chi=[0.01, 1, 2], mu=[0.1], output="k.h5").close()
+    with pytest.raises(ValueError, match="has changed since it was opened"):
+        pickle.loads(kept).solution.sel(chi=1).load()

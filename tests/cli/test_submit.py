@@ -37,7 +37,7 @@ def test_a_dry_run_prints_a_script_that_works_and_changes_nothing(signal):
         check=True,
     )
     assert "Task 1008 of 1100 is done" in done.stdout
-    assert sorted(os.listdir()) == [name, "r.h5.parts"]
+    assert sorted(os.listdir()) == [name, "r.h5.parts", "r.h5.slurm"]
 
 
 def test_bad_submissions_are_refused(signal):

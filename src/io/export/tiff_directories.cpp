@@ -29,9 +29,8 @@ std::array<std::uint32_t, 2> resolutionOf(double size) {
     before = std::exchange(best, next);
   }
   if (!(error() < 1e-7)) {
-    throw InputError(fmt::format(
-        "a TIFF file cannot state a spacing of {}; give -spacing in another unit, or write .h5",
-        size));
+    throw InputError(
+        fmt::format("a TIFF file cannot state a spacing of {}; write .h5 or .npy instead", size));
   }
   return {static_cast<std::uint32_t>(best[0]), static_cast<std::uint32_t>(best[1])};
 }

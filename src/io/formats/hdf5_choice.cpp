@@ -122,7 +122,9 @@ std::string matlabClassOf(hid_t object) {
 
 std::string chooseDataset(hid_t file, const ArrayLocation& location) {
   std::string name = location.name();
-  const std::string image = name.empty() ? "minc-2.0/image/0/image" : name;
+  const std::string image =
+      name.empty() ? "minc-2.0/image/0/image"
+                   : std::filesystem::path(name).lexically_normal().relative_path().string();
   if (image.starts_with("minc-2.0/image/") && isDataset(file, image) &&
       classOf(h5::Dataset(file, image)) == H5T_INTEGER)
     refuseMinc();

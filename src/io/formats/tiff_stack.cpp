@@ -64,7 +64,7 @@ TiffStack parseImageJ(std::string_view description, const DescribedPage& page) {
   // ImageJ leaves out a spacing of 1.
   if (!fields.contains("unit") && !fields.contains("spacing")) return stack;
   const double deep = fields.contains("spacing") ? toReal(fields["spacing"]).value_or(0) : 1;
-  stack.unit = fields["unit"];
+  stack.unit = fields["unit"] == "\\u00B5m" ? "µm" : fields["unit"];
   const auto sizeOf = [&](double size, std::string_view unit) {
     return sizeOrNone(
         converted(size, fields.contains(unit) ? fields[unit] : stack.unit, stack.unit));

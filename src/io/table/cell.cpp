@@ -161,10 +161,14 @@ bool isWrappedNumber(std::string_view cell) {
   const std::size_t first = cell.find_first_of(digits);
   if (first == cell.npos || cell.starts_with('#')) return false;
   const std::string_view number = cell.substr(first, cell.find_last_of(digits) + 1 - first);
-  // Letters beside a whole number make a label, as in A1 or 1st.
+  // Letters make a label, as in A1, 1st, 2001年 or v1.2, but for a unit beside a fraction.
+  const auto isLetter = [](unsigned char c) { return std::isalpha(c) != 0; };
+  const auto isCjk = [](unsigned char c) { return c >= 0xE3; };  // its first byte in UTF-8
   const bool hasFraction = number.find_first_of(".,") != number.npos;
-  const auto isLetter = [](char c) { return std::isalpha(static_cast<unsigned char>(c)) != 0; };
-  return isNumber(number) && (hasFraction || std::ranges::none_of(cell, isLetter));
+  const bool isLabel =
+      hasFraction ? first > 0 && isLetter(static_cast<unsigned char>(cell[first - 1]))
+                  : std::ranges::any_of(cell, isLetter) || std::ranges::any_of(cell, isCjk);
+  return isNumber(number) && !isLabel;
 }
 
 bool isRemarkedNumber(std::string_view cell) {

@@ -122,9 +122,10 @@ class BodyReader {
     std::erase_if(columns, [&](std::size_t one) { return layout_.wrappedNumberIn(one).empty(); });
     if (columns.empty()) return;
     warnings_.add(fmt::format(
-        "column {} is left out, since {} is not read as a number; if it is data, write plain "
+        "{} {} {} left out, since {} is not read as a number; if it is data, write plain "
         "numbers, the negative ones as -2.5",
-        layout_.list(columns), inQuotes(layout_.wrappedNumberIn(columns.front()))));
+        columns.size() > 1 ? "columns" : "column", layout_.list(columns),
+        columns.size() > 1 ? "are" : "is", inQuotes(layout_.wrappedNumberIn(columns.front()))));
   }
 
   void settlePositions() {

@@ -2,7 +2,7 @@
 import os
 import threading
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import xarray
@@ -41,15 +41,28 @@ class ProcessLock:
 LOCK = ProcessLock()
 
 
+def version_of(source: str) -> tuple[int, int]:
+    status = os.stat(source)
+    return status.st_size, status.st_mtime_ns
+
+
+def reopen(source: str, version: tuple[int, int], mode: str) -> Any:
+    """A grid may have grown since, and the Dataset's axes would then label other points."""
+    import netCDF4
+
+    if version_of(source) != version:
+        raise ValueError(f"{source} has changed since it was opened; open it again")
+    return netCDF4.Dataset(source, mode)
+
+
 def open_dataset(path: Path) -> "xarray.Dataset":
     """xarray's own `lock=` covers the reading of values, but not opening and closing."""
-    import netCDF4
     from xarray import backends, open_dataset
 
     # An absolute path cannot be taken for a URL.
     source = str(path.absolute())
     with LOCK:
-        file = backends.CachingFileManager(netCDF4.Dataset, source, mode="r", lock=LOCK)
+        file = backends.CachingFileManager(reopen, source, version_of(source), mode="r", lock=LOCK)
         store = backends.NetCDF4DataStore(file, mode="r", lock=LOCK)
         dataset: xarray.Dataset = open_dataset(store, decode_timedelta=False)
     dataset.encoding["source"] = source
