@@ -27,7 +27,7 @@ target_link_libraries(cosplit PUBLIC PkgConfig::PETSC MPI::MPI_CXX
                       PRIVATE $<BUILD_INTERFACE:cosplit_internal>)
 
 # Tables of options and the steps of setting up: nothing in them is hot, and they build far faster.
-file(GLOB job_sources job/*.cpp c/*.cpp)
+file(GLOB_RECURSE job_sources job/*.cpp c/*.cpp)
 set_source_files_properties(${job_sources} solver/split_options.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
 # Without this, a choice between two numbers keeps the compiler from vectorising a loop.

@@ -1,6 +1,6 @@
 // The C functions of a job.
 #include "c/solver.hpp"
-#include "job/lent_array.hpp"
+#include "job/data/lent_array.hpp"
 #include "petsc/vectors.hpp"
 
 using cosplit::c::call;

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "io/system/process.hpp"
-#include "job/options.hpp"
+#include "job/options/options.hpp"
 
 namespace cosplit::cli {
 

@@ -19,7 +19,7 @@
 namespace cosplit::cli {
 namespace {
 
-std::string subjectOf(const Arguments& arguments, bool onlyPoint) {
+std::string itemModelOf(const Arguments& arguments, bool onlyPoint) {
   Words asked;
   for (const char* name : {"table", "history", "solution", "changes", "data"}) {
     if (arguments.flag(name)) asked.emplace_back(name);
@@ -50,19 +50,19 @@ class Export {
         destination_(arguments),
         sweep_(store),
         header_(sweep_.ledger().header),
-        subject_(subjectOf(arguments, header_.axes.perItem() == 1)),
+        itemModel_(itemModelOf(arguments, header_.axes.perItem() == 1)),
         selection_(sweep_.ledger(), arguments) {}
 
   Exit run() {
-    if (subject_ == "table") {
+    if (itemModel_ == "table") {
       destination_.write(sweep_.table(selection_.points()));
-    } else if (subject_ == "data") {
+    } else if (itemModel_ == "data") {
       const Outgoing data = input();
       destination_.requireRoomFor(data.arrangement);
       destination_.write(data, sweep_.positions(), [&] { return brightestOf(data); });
     } else {
-      points_ = selection_.oneForEachItem(subject_ != "history");
-      subject_ == "solution" ? writeSolutions() : writeSheets();
+      points_ = selection_.oneForEachItem(itemModel_ != "history");
+      itemModel_ == "solution" ? writeSolutions() : writeSheets();
       return conclude();
     }
     return Exit::success;
@@ -105,11 +105,11 @@ class Export {
   // Histories or changes, those of several items one under the other.
   void writeSheets() const {
     const Shape& shape = header_.contents.solutionShape;
-    if (subject_ == "changes" && !shape.isSignal())
+    if (itemModel_ == "changes" && !shape.isSignal())
       throw InputError("change points exist for signals only, and this is " +
                        std::string(shape.isVolume() ? "a volume" : "an image"));
     std::optional<Solutions> all;
-    if (subject_ == "changes") all.emplace(sweep_, points_, destination_.folder());
+    if (itemModel_ == "changes") all.emplace(sweep_, points_, destination_.folder());
     Sheet joined;
     for (std::size_t k = 0; k < points_.size(); ++k) {
       if (!points_[k] || (all && hasFailed(*points_[k]))) continue;
@@ -153,7 +153,7 @@ class Export {
   // A single point says how it ended. Among many, a bad one would go unseen.
   [[nodiscard]] Exit conclude() const {
     const std::string how =
-        header_.contents.solution || subject_ == "history" ? "" : ", solved again";
+        header_.contents.solution || itemModel_ == "history" ? "" : ", solved again";
     std::string what = describeItems(header_, selection_.items());
     if (points_.size() == 1 && points_[0]) {
       Point point = header_.axes.at(*points_[0]);
@@ -176,7 +176,7 @@ class Export {
   Destination destination_;
   Extractor sweep_;
   const Header& header_;
-  std::string subject_;
+  std::string itemModel_;
   Selection selection_;
   std::vector<std::optional<std::size_t>> points_;
 };

@@ -4,7 +4,7 @@
 #include "cli/print.hpp"
 #include "cosplit/error.hpp"
 #include "io/array_file.hpp"
-#include "job/codecs.hpp"
+#include "job/options/codecs.hpp"
 #include "job/stored_job.hpp"
 #include "petsc/comm.hpp"
 #include "problems/synthetic.hpp"

@@ -61,7 +61,7 @@ Exit runJob(const Arguments& arguments, Purpose purpose, const Spreading& spread
   std::optional<ProgressDisplay> display;
   std::size_t size = 0;
   const auto starting = [&](const Workload& workload) {
-    const Axes& axes = job.assignment().header.axes;
+    const Axes& axes = job.sweepJob().header.axes;
     const bool widened = display && axes.size() > size;
     size = axes.size();
     display.reset();
@@ -72,9 +72,9 @@ Exit runJob(const Arguments& arguments, Purpose purpose, const Spreading& spread
                       std::ranges::min(axes.chi), std::ranges::max(axes.chi),
                       std::ranges::min(axes.mu), std::ranges::max(axes.mu)));
     } else {
-      introduce(job.assignment().header);
+      introduce(job.sweepJob().header);
     }
-    describeWorkload(workload, job.teams(), job.assignment().memory);
+    describeWorkload(workload, job.teams(), job.sweepJob().memory);
     display.emplace();
   };
   const SweepOutcome outcome = job.run(starting, [&](double share) { display->update(share); });

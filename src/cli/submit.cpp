@@ -11,12 +11,12 @@
 #include "cli/spreading.hpp"
 #include "io/system/hash.hpp"
 #include "io/system/patience.hpp"
-#include "job/memory.hpp"
+#include "job/data/memory.hpp"
 #include "petsc/memory.hpp"
 #include "slurm/launch.hpp"
 #include "slurm/reasons.hpp"
 #include "slurm/slurm.hpp"
-#include "slurm/turn.hpp"
+#include "slurm/submit_lock.hpp"
 #include "store/admission.hpp"
 #include "sweep/disk.hpp"
 #include "sweep/status.hpp"
@@ -178,7 +178,7 @@ void queueAll(const Arguments& arguments, const Store& store, Submission submiss
 }
 
 void submitPending(const Arguments& arguments, const Store& store, Submission submission,
-                   Assignment& job, double memory) {
+                   SweepJob& job, double memory) {
   Header& header = job.header;
   header.tasks = static_cast<std::int64_t>(submission.job.tasks);
   header.groups = submission.job.ranks / arguments.count("ranks_per_job", 1, 1);
@@ -250,7 +250,7 @@ Exit run(const Arguments& arguments) {
   Submission submission = submissionOf(arguments, store);
   const auto [ofRank, alone] = memoryOf(spec, arguments.count("ranks_per_job", 1, 1));
   const auto takeTurn = [&] {
-    return arguments.flag("dry_run") ? nullptr : std::make_unique<Turn>(store.result());
+    return arguments.flag("dry_run") ? nullptr : std::make_unique<SubmitLock>(store.result());
   };
   if (alone > memoryLimit()) {
     const auto turn = takeTurn();
@@ -258,7 +258,7 @@ Exit run(const Arguments& arguments) {
   } else {
     StoredJob job(MPI_COMM_WORLD, spec, Purpose::sweep, {}, arguments.flag("dry_run"));
     const auto turn = takeTurn();
-    submitPending(arguments, store, std::move(submission), job.assignment(), ofRank);
+    submitPending(arguments, store, std::move(submission), job.sweepJob(), ofRank);
   }
   return Exit::success;
 }

@@ -4,13 +4,13 @@
 #include <cmath>
 #include <tuple>
 
-#include "job/options.hpp"
+#include "job/options/options.hpp"
 #include "job/solutions.hpp"
 #include "job/stored_job.hpp"
 #include "petsc/interrupt.hpp"
 #include "store/best.hpp"
 #include "store/verdict.hpp"
-#include "sweep/crew.hpp"
+#include "sweep/batch_runner.hpp"
 #include "sweep/grid.hpp"
 
 namespace cosplit {
@@ -33,7 +33,7 @@ std::tuple<bool, bool, double, std::size_t> standingOf(const Record& record,
 }
 
 // Without its items' points and values. It collects the job's complaints, so it must stay in place.
-void beginFit(Fit& fit, Assignment& job) {
+void beginFit(Fit& fit, SweepJob& job) {
   const Contents& contents = job.header.contents;
   if (job.header.axes.cells() > 1 && !contents.psnr && !contents.sure && !contents.whiteness) {
     throw InputError(
@@ -61,7 +61,7 @@ void endFit(Fit& fit, Ledger ledger) {
 // Solves the points of a grid that may widen, and keeps only the best solution of each item.
 class Search {
  public:
-  Search(Assignment& job, Fit& fit)
+  Search(SweepJob& job, Fit& fit)
       : job_(job), fit_(fit), records_(job.header.axes.size()), best_(fit.items.size()) {}
 
   void solvePending(const std::function<void(double)>& progress) {
@@ -69,13 +69,14 @@ class Search {
     std::vector<std::uint8_t> done(records_.size());
     std::ranges::transform(records_, done.begin(), &Record::done);
     const Vector room = records_.size() == 1 ? viewOf(comm, fit_.valuesOf(0)) : Vector();
-    Crew crew(job_, pendingOf(std::move(planTasks(job_.header, 1).front()), done), nullptr, room);
+    BatchRunner runner(job_, pendingOf(std::move(planTasks(job_.header, 1).front()), done), nullptr,
+                       room);
     Pacer pacer(comm, {unbounded, unbounded});
-    while (crew.refill()) {
+    while (runner.refill()) {
       const bool finished =
-          crew.advance([&](UnitRun::Finished point) { keep(std::move(point), room); });
+          runner.advance([&](UnitRun::Finished point) { keep(std::move(point), room); });
       if ((finished ? pacer.pollNow() : pacer.poll()).stop) throw Interrupted();
-      if (progress && rankIn(comm) == 0) progress(crew.shareDone());
+      if (progress && rankIn(comm) == 0) progress(runner.shareDone());
     }
   }
 
@@ -117,7 +118,7 @@ class Search {
       std::ranges::copy(Reading(finished.solved.solution), fit_.valuesOf(item).begin());
   }
 
-  Assignment& job_;
+  SweepJob& job_;
   Fit& fit_;
   std::vector<Record> records_;
   std::vector<std::optional<std::size_t>> best_;
@@ -129,7 +130,7 @@ void fitInMemory(MPI_Comm comm, const JobSpec& given, const std::function<void(d
   const JobSpec spec = validated(given, purpose);
   const ScopedOptions innerOptions(spec.innerOptions);
   Sources sources(comm, spec);
-  Assignment job = assemble(sources, spec, {.purpose = purpose, .fingerprinted = false});
+  SweepJob job = assemble(sources, spec, {.purpose = purpose, .fingerprinted = false});
   beginFit(fit, job);
   Search search(job, fit);
   do {
@@ -164,7 +165,7 @@ Ledger readBest(const Store& store, Fit& fit) {
 void fitStored(MPI_Comm comm, const JobSpec& spec, const std::function<void(double)>& progress,
                Fit& fit) {
   StoredJob job(comm, spec, purposeOf(spec), {.ranksPerJob = sizeOf(comm)});
-  beginFit(fit, job.assignment());
+  beginFit(fit, job.sweepJob());
   job.run({}, progress);
   agree(comm, [&] { endFit(fit, readBest(job.store(), fit)); });
 }

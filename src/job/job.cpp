@@ -4,7 +4,7 @@
 
 #include "cosplit/error.hpp"
 #include "cosplit/method.hpp"
-#include "job/assembly.hpp"
+#include "job/setup/assembly.hpp"
 #include "petsc/options.hpp"
 #include "petsc/vectors.hpp"
 
@@ -34,15 +34,15 @@ struct Job::Data {
         innerOptions(innerOptionsUnder(prefix, spec)) {
     const ScopedOptions whileSettingUp(spec.innerOptions);
     Sources sources(comm, spec);
-    assignment = assemble(sources, spec, {Purpose::inMemory});
-    const Axes& axes = assignment.header.axes;
+    sweepJob = assemble(sources, spec, {Purpose::inMemory});
+    const Axes& axes = sweepJob.header.axes;
     spec.grid = {axes.chi, axes.mu, axes.solvers};
   }
 
   JobSpec spec;
   std::string prefix;
   ScopedOptions innerOptions;
-  Assignment assignment;
+  SweepJob sweepJob;
 };
 
 Job::Job(MPI_Comm comm, const JobSpec& spec) : data_(std::make_unique<Data>(comm, spec)) {}
@@ -51,11 +51,11 @@ Job& Job::operator=(Job&&) noexcept = default;
 Job::~Job() = default;
 
 std::string Job::fingerprint() const {
-  return fingerprintOf(data_->assignment.header.settings);
+  return fingerprintOf(data_->sweepJob.header.settings);
 }
 
 const Model& Job::model() const {
-  return *data_->assignment.subject.model;
+  return *data_->sweepJob.itemModel.model;
 }
 
 const Grid& Job::grid() const {
@@ -68,8 +68,8 @@ Provenance Job::constants() const {
 }
 
 Split Job::createSplit(Penalty penalty, const std::string& solver) const {
-  Split split(commOf(data_->assignment.input));
-  data_->assignment.configure(split);
+  Split split(commOf(data_->sweepJob.input));
+  data_->sweepJob.configure(split);
   split.setOptionsPrefix(data_->prefix);
   split.setProblem(model().at(penalty));
   split.setType(solver);
@@ -78,14 +78,14 @@ Split Job::createSplit(Penalty penalty, const std::string& solver) const {
 
 Solution Job::solve(Penalty penalty, const std::string& solver) const {
   Split split = createSplit(penalty, solver);
-  Array x{data_->assignment.header.contents.solutionShape, duplicate(split.problem().start)};
+  Array x{data_->sweepJob.header.contents.solutionShape, duplicate(split.problem().start)};
   split.solve(x.values);
   return {std::move(x), split.outcome(), split.choice().type->name, split.ranFused(),
           split.history()};
 }
 
 Solution Job::solve() const {
-  if (const std::size_t size = data_->assignment.header.axes.size(); size > 1) {
+  if (const std::size_t size = data_->sweepJob.header.axes.size(); size > 1) {
     throw InputError(
         fmt::format("this job has {} points; name the one to solve, or sweep them", size));
   }

@@ -9,7 +9,7 @@
 
 #include "cosplit/error.hpp"
 #include "cosplit/job.hpp"
-#include "job/options.hpp"
+#include "job/options/options.hpp"
 #include "petsc/vectors.hpp"
 
 namespace cosplit {

@@ -7,8 +7,8 @@
 #include <cmath>
 
 #include "io/system/process.hpp"
-#include "job/options.hpp"
-#include "job/precedent.hpp"
+#include "job/options/options.hpp"
+#include "job/setup/stored_choices.hpp"
 #include "petsc/interrupt.hpp"
 #include "petsc/memory.hpp"
 #include "sweep/grid.hpp"

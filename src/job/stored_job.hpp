@@ -1,6 +1,6 @@
 #pragma once
 
-#include "job/assembly.hpp"
+#include "job/setup/assembly.hpp"
 #include "petsc/options.hpp"
 #include "sweep/sweep.hpp"
 
@@ -22,7 +22,7 @@ class StoredJob {
 
   [[nodiscard]] const Store& store() const { return store_; }
   [[nodiscard]] const Teams& teams() const { return teams_; }
-  [[nodiscard]] Assignment& assignment() { return assignment_; }
+  [[nodiscard]] SweepJob& sweepJob() { return assignment_; }
 
   /// See runSweep, and SweepOptions for the callbacks.
   SweepOutcome run(std::function<void(const Workload&)> starting,
@@ -38,7 +38,7 @@ class StoredJob {
   Store store_;
   JobSpec spec_;
   ScopedOptions innerOptions_;
-  Assignment assignment_;
+  SweepJob assignment_;
 };
 
 }  // namespace cosplit

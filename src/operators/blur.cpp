@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "cosplit/error.hpp"
-#include "operators/canvas/mirror.hpp"
+#include "operators/grid/mirror.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/shell.hpp"
 
@@ -19,12 +19,12 @@ class ArrayConvolution final : public LinearMap {
 
   template <class Gain>
   void filter(Vec x, Vec out, Gain gain) {
-    const Canvas& canvas = convolution_->canvas();
-    if (canvas.holdsAsArray(canvas.all())) return convolution_->filter(x, out, gain);
-    const Vector pixels = canvas.create();
-    canvas.place(x, canvas.all(), pixels);
+    const PeriodicGrid& grid = convolution_->grid();
+    if (grid.holdsAsArray(grid.all())) return convolution_->filter(x, out, gain);
+    const Vector pixels = grid.create();
+    grid.place(x, grid.all(), pixels);
     convolution_->filter(pixels, pixels, gain);
-    canvas.crop(pixels, canvas.all(), out);
+    grid.crop(pixels, grid.all(), out);
   }
 
   void multiply(Vec x, Vec out) override {
@@ -41,7 +41,7 @@ class ArrayConvolution final : public LinearMap {
 class PeriodicBlur final : public Forward {
  public:
   PeriodicBlur(std::shared_ptr<Convolution> convolution, const Shape& shape) {
-    MPI_Comm comm = convolution->canvas().comm();
+    MPI_Comm comm = convolution->grid().comm();
     uniformGain = convolution->gain();
     spectrum = convolution->spectrum();
     roundoff = 8;
@@ -69,7 +69,7 @@ class PeriodicBlur final : public Forward {
 
 std::shared_ptr<Convolution> periodicConvolution(MPI_Comm comm, const Shape& shape,
                                                  const Kernel& kernel) {
-  const Shape room = lying(shape);
+  const Shape room = asRowImage(shape);
   if (kernel.slices > room.slices || kernel.rows > room.rows || kernel.columns > room.columns) {
     const auto spelt = [&](std::int64_t slices, std::int64_t rows, std::int64_t columns) {
       if (shape.isSignal() && rows == 1) std::swap(rows, columns);
@@ -80,7 +80,7 @@ std::shared_ptr<Convolution> periodicConvolution(MPI_Comm comm, const Shape& sha
                                  spelt(kernel.slices, kernel.rows, kernel.columns),
                                  spelt(room.slices, room.rows, room.columns)));
   }
-  return std::make_shared<Convolution>(comm, lying(shape), kernel);
+  return std::make_shared<Convolution>(comm, asRowImage(shape), kernel);
 }
 
 std::shared_ptr<Forward> createBlur(std::shared_ptr<Convolution> convolution, const Shape& shape) {
@@ -88,15 +88,15 @@ std::shared_ptr<Forward> createBlur(std::shared_ptr<Convolution> convolution, co
 }
 
 void blurReflected(const Array& array, const Kernel& kernel, Vec out) {
-  const Shape shape = lying(array.shape);
+  const Shape shape = asRowImage(array.shape);
   Convolution convolution(commOf(out), padded(withMargin(shape, kernel), fastLength), kernel);
-  const Canvas& canvas = convolution.canvas();
+  const PeriodicGrid& grid = convolution.grid();
   const Window window = windowUnder(kernel, shape);
-  const Vector pixels = canvas.create();
-  canvas.place(array.values, window, pixels);
-  Mirror(canvas, window, canvas.all()).extend(pixels);
+  const Vector pixels = grid.create();
+  grid.place(array.values, window, pixels);
+  Mirror(grid, window, grid.all()).extend(pixels);
   convolution.multiply(pixels, pixels);
-  canvas.crop(pixels, window, out);
+  grid.crop(pixels, window, out);
 }
 
 }  // namespace cosplit

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "operators/canvas/convolution.hpp"
+#include "operators/grid/convolution.hpp"
 
 namespace cosplit {
 
-/// That of arrays of `shape`, on a canvas of just their size. Throws InputError if the kernel is
+/// That of arrays of `shape`, on a grid of just their size. Throws InputError if the kernel is
 /// larger.
 std::shared_ptr<Convolution> periodicConvolution(MPI_Comm comm, const Shape& shape,
                                                  const Kernel& kernel);

@@ -6,7 +6,7 @@
 
 #include "cosplit/job.hpp"
 #include "job/fit.hpp"
-#include "job/options.hpp"
+#include "job/options/options.hpp"
 #include "job/stored_job.hpp"
 #include "petsc/gather.hpp"
 #include "petsc/interrupt.hpp"
@@ -90,7 +90,7 @@ py::tuple sweepOf(py::handle given, py::handle progress, std::int64_t ranksPerJo
     Spreading spreading{ranksPerJob};
     if (task) spreading.task = {task->first, task->second};
     StoredJob job(request.comm, request.spec, Purpose::sweep, spreading);
-    job.assignment().complain = [&](const std::string& text) { warnings.push_back(text); };
+    job.sweepJob().complain = [&](const std::string& text) { warnings.push_back(text); };
     const SweepOutcome outcome = job.run({}, call.throttled(progress));
     if (rankIn(request.comm) != 0) return;
     const Ledger& ledger = outcome.ledger;

@@ -4,7 +4,7 @@
 
 #include "cosplit/error.hpp"
 #include "io/system/hash.hpp"
-#include "job/lent_array.hpp"
+#include "job/data/lent_array.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/vectors.hpp"
 #include "python/own_model.hpp"

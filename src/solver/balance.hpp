@@ -10,24 +10,24 @@
 namespace cosplit {
 
 /// Squared norms of one step: of s, of its change, and of the two parts of that.
-struct Survey {
+struct StepNorms {
   double state = 0;
   double change = 0;
   double ofPoint = 0;
-  double ofForce = 0;
+  double ofDual = 0;
 };
 
 /// Of all ranks, from that of each.
-Survey summedOver(MPI_Comm comm, Survey own);
+StepNorms summedOver(MPI_Comm comm, StepNorms own);
 
 /// From the arguments and the resolvents before and after a step.
-Survey surveyOf(Vec state, Vec point, Vec nextState, Vec nextPoint);
+StepNorms stepNormsOf(Vec state, Vec point, Vec nextState, Vec nextPoint);
 
 /// Every 16th iteration up to 128, then four for each doubling, and none after 2¹⁵: 40 in all.
 bool adaptsAt(std::int64_t iteration);
 
 /// The factor for γ, which has so far been changed by `drift`. It is a power of ⁴√2, so that the
 /// rounding on another number of ranks does not change it.
-double factorFor(const Survey& survey, std::int64_t iteration, double drift);
+double factorFor(const StepNorms& norms, std::int64_t iteration, double drift);
 
 }  // namespace cosplit

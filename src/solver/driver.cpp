@@ -250,14 +250,14 @@ Bounds Split::Data::proveEstimate(const Measurement& now, double goal) const {
             splitting().summation ? method.whole() : nullptr, duals, goal});
 }
 
-void Split::Data::finish(Bounds proven, bool heardAll) {
+void Split::Data::finish(Bounds proven, bool provedEstimate) {
   run->engine->storeState();
   run->engine.reset();
   Measurement last = run->block.back();
   // A certificate that could not reach the goal may have given up early.
   if (outcome.reason != Reason::objectiveCertified && problem.splittings.back().summation)
-    heardAll = false;
-  if (!heardAll) measureEstimate(last);
+    provedEstimate = false;
+  if (!provedEstimate) measureEstimate(last);
   if (reference != nullptr && std::isnan(last.error))
     last.error = distance(run->solution, run->reference);
 
@@ -265,11 +265,11 @@ void Split::Data::finish(Bounds proven, bool heardAll) {
   if (outcome.reason == Reason::stagnated && choice->type->contractive &&
       choice->type->planForSum == nullptr && last.inexact == 0) {
     stopping.prover().add(createTwoStepCertificate(stopping.guarantee(), *run->method, run->state));
-    heardAll = false;
+    provedEstimate = false;
   }
   if (outcome.reason == Reason::diverged) {
     proven = {};
-  } else if (!heardAll && stopping.wantsLastWord(outcome.reason)) {
+  } else if (!provedEstimate && stopping.needsFinalCertificate(outcome.reason)) {
     proven = proveEstimate(last, unbounded);
   }
   const Bounds bounds = stopping.ofOutput(last, proven);
@@ -317,14 +317,14 @@ bool Split::iterate() {
     trail = {trail.firstResidual, now, now.iteration, now.residual};
 
   const bool judgesObjective = stopping.wantsEstimate(first, now.iteration);
-  const bool hearsAll =
+  const bool provesEstimate =
       judgesObjective && (stopping.prover().needsEstimate() || std::isnan(now.objective));
-  if (hearsAll) {
+  if (provesEstimate) {
     run.engine->storeState();
     data_->measureEstimate(now);
   }
-  const Bounds proven = hearsAll ? data_->proveEstimate(now, stopping.objectiveGoal(now))
-                                 : stopping.prover().prove(now);
+  const Bounds proven = provesEstimate ? data_->proveEstimate(now, stopping.objectiveGoal(now))
+                                       : stopping.prover().prove(now);
   // The objective counts only where it is known whoever watches.
   Measurement judged = now;
   if (!judgesObjective) judged.objective = notMeasured;
@@ -348,7 +348,7 @@ bool Split::iterate() {
     data_->adaptStep();
     return true;
   }
-  data_->finish(proven, hearsAll);
+  data_->finish(proven, provesEstimate);
   if (data_->settings.view) view();
   return false;
 }

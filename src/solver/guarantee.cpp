@@ -32,14 +32,14 @@ Guarantee::Guarantee(const Splitting& splitting, const Choice& choice, double of
   const auto [magnification, stepOnA] = sensitivity;
   // The weight with which A and the data enter the residual: a resolvent damps the step.
   const double weight = contractive ? stepOnA / (1 + stepOnA * constants.rho) : step;
-  const double reachOfA = constants.alpha > 0 ? weight / constants.alpha : 0;
+  const double gainOfA = constants.alpha > 0 ? weight / constants.alpha : 0;
   const Needs& needs = choice.type->needs;
   const bool solvesWithB =
       splitting.b->traits().solvesLinearSystem && (needs.resolventB || needs.resolventOfSum);
-  const double reachOfB =
+  const double gainOfB =
       solvesWithB ? (needs.resolventB ? step : weight) / choice.declared.beta : 0;
   roundingPerState_ = magnification * (roundingPerStep + roundoffB_) + roundoffA_;
-  roundingPerEstimate_ = roundoffA_ * reachOfA + magnification * roundoffB_ * reachOfB;
+  roundingPerEstimate_ = roundoffA_ * gainOfA + magnification * roundoffB_ * gainOfB;
   roundingOfData_ = (roundingPerStep + roundoffA_) * weight * offsets;
   if (!contractive && constants.beta == 0) kink_ = splitting.b->traits().kink;
 }

@@ -99,7 +99,7 @@ struct Split::Data {
   /// The verdict, once any test of the user's has been heard.
   [[nodiscard]] Reason overrule(Reason builtIn, const Measurement& now, double errorBound) const;
   void report(const Measurement& measurement, double errorBound, bool last);
-  void finish(Bounds proven, bool heardAll);
+  void finish(Bounds proven, bool provedEstimate);
 };
 
 }  // namespace cosplit

@@ -58,7 +58,7 @@ bool Stopping::wantsEstimate(std::int64_t first, std::int64_t last) const {
          (!guarantee_.rate.contracts() && prover_.boundsError());
 }
 
-bool Stopping::wantsLastWord(Reason reason) const {
+bool Stopping::needsFinalCertificate(Reason reason) const {
   return reason != Reason::certified &&
          !(runsToCap(target_.tolerances()) && guarantee_.rate.contracts());
 }

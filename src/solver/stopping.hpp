@@ -23,7 +23,7 @@ class Stopping {
   [[nodiscard]] bool wantsEstimate(std::int64_t first, std::int64_t last) const;
 
   /// Whether they should be asked at the end of a solve, which takes several more vectors.
-  [[nodiscard]] bool wantsLastWord(Reason reason) const;
+  [[nodiscard]] bool needsFinalCertificate(Reason reason) const;
 
   /// Whether the residual has fallen more slowly since `before` than the constants allow.
   [[nodiscard]] bool contradictsRate(const Measurement& now, const Measurement& before) const;

@@ -9,8 +9,8 @@
 #include "arrays/spacing.hpp"
 #include "io/hdf5/file.hpp"
 #include "petsc/vectors.hpp"
-#include "problems/change_points.hpp"
-#include "problems/scores.hpp"
+#include "problems/changes/change_points.hpp"
+#include "problems/scores/scores.hpp"
 #include "text/positions.hpp"
 
 namespace cosplit {

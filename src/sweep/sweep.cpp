@@ -35,7 +35,7 @@ Workload workloadOf(const Header& header, const std::vector<Unit>& share,
   return workload;
 }
 
-void solvePending(const Teams& teams, const Assignment& job, const Store& store,
+void solvePending(const Teams& teams, const SweepJob& job, const Store& store,
                   const std::vector<Unit>& share, const std::vector<std::uint8_t>& done,
                   const SweepOptions& options) {
   const bool isRoot = rankIn(teams.world()) == 0;
@@ -100,7 +100,7 @@ std::vector<std::size_t> renumbered(std::vector<std::size_t> points, const Axes&
 
 }  // namespace
 
-SweepOutcome runSweep(const Teams& teams, Assignment& job, const Store& whole,
+SweepOutcome runSweep(const Teams& teams, SweepJob& job, const Store& whole,
                       const SweepOptions& options) {
   MPI_Comm world = teams.world();
   const Task task = options.task.value_or(Task{});

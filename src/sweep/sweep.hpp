@@ -37,7 +37,7 @@ struct SweepOutcome {
 
 /// Computes what the store lacks, and merges. The job's costs must be predicted. Collective on all
 /// teams. Throws Interrupted if a signal stopped it.
-SweepOutcome runSweep(const Teams& teams, Assignment& job, const Store& whole,
+SweepOutcome runSweep(const Teams& teams, SweepJob& job, const Store& whole,
                       const SweepOptions& options);
 
 }  // namespace cosplit

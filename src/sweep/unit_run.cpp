@@ -43,19 +43,19 @@ bool reachedSolution(Split& split, Vec reference, Vec scratch) {
   return converged(split.reason()) && distance(scratch, reference) <= 1e-6 * norm(reference);
 }
 
-void complain(const Assignment& job, const std::string& text) {
+void complain(const SweepJob& job, const std::string& text) {
   if (job.complain) return job.complain(text);
   if (rankIn(commOf(job.input)) == 0) fmt::print(stderr, "cosplit: {}\n", text);
 }
 
 }  // namespace
 
-UnitRun::UnitRun(const Assignment& job, Checkpoints* checkpoints, Vec room)
+UnitRun::UnitRun(const SweepJob& job, Checkpoints* checkpoints, Vec room)
     : job_(job),
       checkpoints_(checkpoints),
       split_(commOf(job.input)),
       referenceSplit_(commOf(job.input)),
-      subject_(job.subject),
+      itemModel_(job.itemModel),
       solution_(room != nullptr ? Vector::share(room) : duplicate(job.layout)) {
   job.configure(split_);
 }
@@ -77,14 +77,14 @@ void UnitRun::startOrResume() {
   Split& split = active();
   if (point.item && point.item != item_) {
     // Two items would take twice the memory.
-    subject_ = {};
+    itemModel_ = {};
     item_.reset();
     split_ = Split(commOf(job_.input));
     job_.configure(split_);
-    subject_ = job_.subjectOf(*point.item);
+    itemModel_ = job_.itemModelOf(*point.item);
     item_ = point.item;
   }
-  split.setProblem(subject_.model->at({point.chi, point.mu}));
+  split.setProblem(itemModel_.model->at({point.chi, point.mu}));
   Vec target = solution_;
   if (needsReference_) {
     aimAtRoundingLevel(split);
@@ -156,7 +156,7 @@ std::optional<UnitRun::Finished> UnitRun::advance() {
     Record record = recordOf(split_);
     record.seconds = seconds_;
     const Point point = job_.header.axes.at(unit_.back());
-    if (subject_.score) subject_.score({point.chi, point.mu}, solution_, record);
+    if (itemModel_.score) itemModel_.score({point.chi, point.mu}, solution_, record);
     return conclude(std::move(record), split_.history());
   } catch (const SystemError&) {
     throw;

@@ -4,9 +4,9 @@
 
 #include "io/result/result_file.hpp"
 #include "store/store.hpp"
-#include "sweep/assignment.hpp"
 #include "sweep/pacer.hpp"
 #include "sweep/plan.hpp"
+#include "sweep/sweep_job.hpp"
 
 namespace cosplit {
 
@@ -21,7 +21,7 @@ struct Checkpoints {
 class UnitRun {
  public:
   /// `checkpoints` may be null. It solves into `room`, or without into a vector of its own.
-  UnitRun(const Assignment& job, Checkpoints* checkpoints, Vec room);
+  UnitRun(const SweepJob& job, Checkpoints* checkpoints, Vec room);
 
   void begin(Unit unit);
   [[nodiscard]] bool busy() const { return !unit_.empty(); }
@@ -65,11 +65,11 @@ class UnitRun {
   void acceptOrDropReference();
   Finished conclude(Record record, History history);
 
-  const Assignment& job_;
+  const SweepJob& job_;
   Checkpoints* checkpoints_;
   Split split_;
   Split referenceSplit_;
-  Subject subject_;
+  ItemModel itemModel_;
   std::optional<std::size_t> item_;  // that it is of
   std::string lastFailure_;
   Vector solution_;

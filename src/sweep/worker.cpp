@@ -5,7 +5,7 @@
 #include "petsc/comm.hpp"
 #include "petsc/vectors.hpp"
 #include "store/merge.hpp"
-#include "sweep/crew.hpp"
+#include "sweep/batch_runner.hpp"
 #include "text/text.hpp"
 
 namespace cosplit {
@@ -26,7 +26,7 @@ std::set<Path> listCheckpoints(MPI_Comm comm, const Store& store) {
 
 class Worker {
  public:
-  Worker(const Assignment& job, const Store& store, std::vector<Unit> units,
+  Worker(const SweepJob& job, const Store& store, std::vector<Unit> units,
          const WorkerOptions& options)
       : job_(job),
         store_(store),
@@ -35,20 +35,20 @@ class Worker {
         checkpoints_{store, listCheckpoints(comm_, store)},
         pacer_(comm_, options.intervals),
         parts_(store, job.header, options.group),
-        crew_(job, std::move(units), &checkpoints_),
+        runner_(job, std::move(units), &checkpoints_),
         announced_(!options.single) {}
 
   bool work() {
-    while (crew_.refill()) {
+    while (runner_.refill()) {
       const Pacer::Due due = advance() ? pacer_.pollNow() : pacer_.poll();
       // Finished points first: after SIGTERM there may be no more than a second.
       const bool saves = (due.stop || due.part || parts_.full()) && !parts_.empty();
       if (saves) flush();
       if (due.stop || due.checkpoint)
         checkpoint(due.stop ? 0 : options_.intervals.checkpoints / 10);
-      if (due.stop) return !crew_.refill();
+      if (due.stop) return !runner_.refill();
       if (saves) parts_.compact();
-      if (options_.progress) options_.progress(crew_.shareDone());
+      if (options_.progress) options_.progress(runner_.shareDone());
     }
     flush();
     return true;
@@ -58,7 +58,7 @@ class Worker {
   // Says whether a point finished.
   bool advance() {
     try {
-      return crew_.advance([this](UnitRun::Finished finished) { keep(std::move(finished)); });
+      return runner_.advance([this](UnitRun::Finished finished) { keep(std::move(finished)); });
     } catch (const SystemError&) {
       flush();
       throw;
@@ -85,12 +85,12 @@ class Worker {
   }
 
   void checkpoint(double worthwhile) {
-    if (!crew_.busy()) return;
+    if (!runner_.busy()) return;
     announceOnce();
-    crew_.checkpoint(worthwhile);
+    runner_.checkpoint(worthwhile);
   }
 
-  const Assignment& job_;
+  const SweepJob& job_;
   const Store& store_;
   const WorkerOptions& options_;
   MPI_Comm comm_;
@@ -98,13 +98,13 @@ class Worker {
   std::vector<Path> obsolete_;
   Pacer pacer_;
   PartWriter parts_;
-  Crew crew_;
+  BatchRunner runner_;
   bool announced_;
 };
 
 }  // namespace
 
-bool work(const Assignment& job, const Store& store, std::vector<Unit> units,
+bool work(const SweepJob& job, const Store& store, std::vector<Unit> units,
           const WorkerOptions& options) {
   return Worker(job, store, std::move(units), options).work();
 }

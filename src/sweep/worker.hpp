@@ -3,9 +3,9 @@
 #include <functional>
 
 #include "store/store.hpp"
-#include "sweep/assignment.hpp"
 #include "sweep/pacer.hpp"
 #include "sweep/plan.hpp"
+#include "sweep/sweep_job.hpp"
 
 namespace cosplit {
 
@@ -22,7 +22,7 @@ struct WorkerOptions {
 
 /// Solves `units` on the job's ranks and stores the points. Returns false if a signal stopped it,
 /// after saving what it had. Collective.
-bool work(const Assignment& job, const Store& store, std::vector<Unit> units,
+bool work(const SweepJob& job, const Store& store, std::vector<Unit> units,
           const WorkerOptions& options);
 
 }  // namespace cosplit

@@ -7,7 +7,7 @@
 namespace cosplit {
 
 /// The values between which a minimiser lies.
-struct Box {
+struct ValueRange {
   double lower = 0;
   double upper = 0;
   /// Optional: the box holds x + anchor.
@@ -35,7 +35,7 @@ class DualityGap final : public Certificate {
     double least = 1;
     double leastPositive = 1;
     double most = 1;
-    Box box{};
+    ValueRange box{};
   };
 
   DualityGap(std::shared_ptr<const Fit> fit, std::shared_ptr<TotalVariationTerm> prior);

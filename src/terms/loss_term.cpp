@@ -62,15 +62,15 @@ double LossTerm::value(Vec t) {
                  }));
 }
 
-double LossTerm::reach(Vec force) {
-  return maxOver(commOf(force), withSamples([&](const auto& all) {
-                   return loss_.reach(all, Reading(force).data());
+double LossTerm::dualGauge(Vec dual) {
+  return maxOver(commOf(dual), withSamples([&](const auto& all) {
+                   return loss_.dualGauge(all, Reading(dual).data());
                  }));
 }
 
-double LossTerm::gap(Vec t, Vec force, double share) {
+double LossTerm::gap(Vec t, Vec dual, double share) {
   return sumOver(commOf(t), withSamples([&](const auto& all) {
-                   return loss_.gap(all, Reading(t).data(), Reading(force).data(), share);
+                   return loss_.gap(all, Reading(t).data(), Reading(dual).data(), share);
                  }));
 }
 
@@ -78,10 +78,10 @@ void LossTerm::weigh(Vec values) const {
   if (weights_ != nullptr) check(VecPointwiseMult(values, weights_, values));
 }
 
-void LossTerm::confine(Vec force) const {
+void LossTerm::confine(Vec dual) const {
   if (weights_ == nullptr) return;
   const Reading w(weights_);
-  const Writing values(force);
+  const Writing values(dual);
   for (std::size_t i = 0; i < w.size(); ++i) values[i] = w[i] > 0 ? values[i] : 0;
 }
 

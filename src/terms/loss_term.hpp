@@ -17,13 +17,13 @@ class LossTerm final : public Term {
   double value(Vec t) override;
 
   // As in kernels::Loss.
-  double reach(Vec force);
-  double gap(Vec t, Vec force, double share);
+  double dualGauge(Vec dual);
+  double gap(Vec t, Vec dual, double share);
 
   /// values ← w·values
   void weigh(Vec values) const;
   /// Clears the forces of the values without a weight.
-  void confine(Vec force) const;
+  void confine(Vec dual) const;
 
   [[nodiscard]] const kernels::Loss& loss() const { return loss_; }
   [[nodiscard]] Vec data() const { return data_; }

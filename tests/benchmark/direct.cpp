@@ -6,7 +6,7 @@
 #include "cosplit/error.hpp"
 #include "measure.hpp"
 #include "petsc/vectors.hpp"
-#include "problems/signal_denoising.hpp"
+#include "problems/models/signal_denoising.hpp"
 
 namespace cosplit::benchmark {
 namespace {

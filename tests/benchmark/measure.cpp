@@ -7,7 +7,7 @@
 #include "cli/runtime.hpp"
 #include "kernels/instruction_set.hpp"
 #include "petsc/comm.hpp"
-#include "problems/signal_denoising.hpp"
+#include "problems/models/signal_denoising.hpp"
 #include "problems/synthetic.hpp"
 
 namespace cosplit::benchmark {

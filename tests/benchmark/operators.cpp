@@ -8,8 +8,8 @@
 #include "operators/wavelet/wavelet.hpp"
 #include "petsc/shell.hpp"
 #include "petsc/vectors.hpp"
+#include "problems/models/total_variation.hpp"
 #include "problems/synthetic.hpp"
-#include "problems/total_variation.hpp"
 
 namespace cosplit::benchmark {
 namespace {

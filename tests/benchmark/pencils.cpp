@@ -1,4 +1,4 @@
-#include "problems/pencils.hpp"
+#include "problems/engines/pencils.hpp"
 
 #include <algorithm>
 

@@ -3,18 +3,18 @@
 #include <algorithm>
 
 #include "measure.hpp"
-#include "problems/signal_denoising.hpp"
-#include "sweep/assignment.hpp"
+#include "problems/models/signal_denoising.hpp"
 #include "sweep/grid.hpp"
+#include "sweep/sweep_job.hpp"
 
 namespace cosplit::benchmark {
 namespace {
 
 void measurePlan(const Arguments& /*arguments*/) {
   constexpr std::size_t workers = 256;
-  Assignment job;
+  SweepJob job;
   job.input = standardSignal(1 << 20);
-  job.subject.model = std::make_shared<SignalDenoising>(job.input);
+  job.itemModel.model = std::make_shared<SignalDenoising>(job.input);
   job.configure = [](Split&) {};
   job.header.axes = {{"prs"}, logarithmicAxis(0.01, 10, 100), logarithmicAxis(1e-4, 1e-1, 100)};
   job.header.contents.solutionShape = {1 << 20};

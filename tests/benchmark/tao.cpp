@@ -7,8 +7,8 @@
 #include "measure.hpp"
 #include "peers.hpp"
 #include "petsc/vectors.hpp"
-#include "problems/signal_denoising.hpp"
-#include "problems/total_variation.hpp"
+#include "problems/models/signal_denoising.hpp"
+#include "problems/models/total_variation.hpp"
 
 namespace cosplit::benchmark {
 namespace {

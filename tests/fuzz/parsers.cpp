@@ -15,7 +15,7 @@
 #include "io/formats/tiff_stack.hpp"
 #include "io/table/position_column.hpp"
 #include "io/table/table.hpp"
-#include "job/codecs.hpp"
+#include "job/options/codecs.hpp"
 #include "slurm/slurm_script.hpp"
 #include "sweep/grid.hpp"
 #include "text/text.hpp"

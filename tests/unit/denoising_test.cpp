@@ -2,8 +2,8 @@
 
 #include "kernels/instruction_set.hpp"
 #include "newton.hpp"
-#include "problems/signal_denoising.hpp"
-#include "problems/signal_engine.hpp"
+#include "problems/engines/signal_engine.hpp"
+#include "problems/models/signal_denoising.hpp"
 
 namespace cosplit::test {
 namespace {

@@ -6,7 +6,7 @@
 #include "dynamic_programme.hpp"
 #include "kernels/instruction_set.hpp"
 #include "kernels/taut/audit.hpp"
-#include "problems/signal_denoising.hpp"
+#include "problems/models/signal_denoising.hpp"
 
 namespace cosplit::test {
 namespace {

@@ -1,4 +1,4 @@
-#include "problems/equation.hpp"
+#include "problems/models/equation.hpp"
 
 #include <cmath>
 

@@ -5,10 +5,10 @@
 
 #include "cosplit/cosplit.hpp"
 #include "io/input.hpp"
-#include "job/options.hpp"
-#include "job/validation.hpp"
+#include "job/options/options.hpp"
+#include "job/options/validation.hpp"
 #include "newton.hpp"
-#include "problems/signal_denoising.hpp"
+#include "problems/models/signal_denoising.hpp"
 
 namespace cosplit::test {
 namespace {

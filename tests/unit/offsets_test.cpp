@@ -6,7 +6,7 @@
 #include "io/hdf5/file.hpp"
 #include "io/result/result_file.hpp"
 #include "petsc/exchange.hpp"
-#include "problems/pencils.hpp"
+#include "problems/engines/pencils.hpp"
 #include "support.hpp"
 
 namespace cosplit::test {

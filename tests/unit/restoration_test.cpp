@@ -1,4 +1,4 @@
-#include "problems/restoration.hpp"
+#include "problems/models/restoration.hpp"
 
 #include <algorithm>
 #include <deque>

@@ -1,10 +1,10 @@
-#include "problems/scores.hpp"
+#include "problems/scores/scores.hpp"
 
 #include <cmath>
 
 #include "operators/wavelet/wavelet.hpp"
-#include "problems/signal_denoising.hpp"
-#include "problems/total_variation.hpp"
+#include "problems/models/signal_denoising.hpp"
+#include "problems/models/total_variation.hpp"
 #include "support.hpp"
 
 namespace cosplit::test {

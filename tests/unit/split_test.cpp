@@ -4,7 +4,7 @@
 
 #include "cosplit/error.hpp"
 #include "cosplit/method.hpp"
-#include "problems/signal_denoising.hpp"
+#include "problems/models/signal_denoising.hpp"
 #include "support.hpp"
 
 namespace cosplit::test {

@@ -11,7 +11,7 @@
 #include "operators/forward.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/vectors.hpp"
-#include "problems/limits.hpp"
+#include "problems/models/limits.hpp"
 
 namespace cosplit::test {
 

@@ -4,7 +4,7 @@
 #include <fstream>
 #include <numeric>
 
-#include "problems/signal_denoising.hpp"
+#include "problems/models/signal_denoising.hpp"
 #include "store/claim.hpp"
 #include "support.hpp"
 #include "sweep/status.hpp"
@@ -86,9 +86,9 @@ TEST_CASE("a point that fails is recorded, and the sweep goes on", "[parallel]")
   const Scratch scratch;
   const Teams teams(PETSC_COMM_WORLD, GENERATE(1, sizeOf(PETSC_COMM_WORLD)));
   std::mt19937 random(13);
-  Assignment job;
+  SweepJob job;
   job.input = distribute(noisySteps(30, random), teams.group());
-  job.subject.model = std::make_shared<FailsAtChiTwo>(job.input);
+  job.itemModel.model = std::make_shared<FailsAtChiTwo>(job.input);
   job.configure = [](Split& split) { split.setHistory(Schedule::thinning()); };
   job.header.axes = {{"prs"}, {1, 2, 3}, {0.1}};
   job.header.inputShape = job.header.contents.solutionShape = {30};

@@ -5,9 +5,9 @@
 #include "kernels/instruction_set.hpp"
 #include "newton.hpp"
 #include "operators/blur.hpp"
-#include "problems/image_engine.hpp"
-#include "problems/signal_denoising.hpp"
-#include "problems/total_variation.hpp"
+#include "problems/engines/image_engine.hpp"
+#include "problems/models/signal_denoising.hpp"
+#include "problems/models/total_variation.hpp"
 
 namespace cosplit::test {
 namespace {
@@ -122,8 +122,8 @@ TEST_CASE("both forms agree on a deblurring with a ridge", "[parallel]") {
   const Array data{shape, distribute(noisySteps(static_cast<std::size_t>(shape.size()), random),
                                      PETSC_COMM_WORLD, shape.rowSize())};
   const auto model = [&](bool primalDual, double ridge) {
-    const Kernel kernel =
-        gaussianKernel({2, (lying(shape).rows - 1) / 2}, {2, (lying(shape).columns - 1) / 2});
+    const Kernel kernel = gaussianKernel({2, (asRowImage(shape).rows - 1) / 2},
+                                         {2, (asRowImage(shape).columns - 1) / 2});
     return TotalVariation(
         fitTo(data, createBlur(periodicConvolution(PETSC_COMM_WORLD, shape, kernel), shape), ridge),
         shape, {0.1, primalDual});

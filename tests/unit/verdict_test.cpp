@@ -5,7 +5,7 @@
 #include "cosplit/cosplit.hpp"
 #include "operators/spectrum/monotone.hpp"
 #include "petsc/shell.hpp"
-#include "problems/equation.hpp"
+#include "problems/models/equation.hpp"
 #include "support.hpp"
 
 namespace cosplit::test {

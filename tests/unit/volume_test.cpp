@@ -3,9 +3,9 @@
 #include "kernels/instruction_set.hpp"
 #include "operators/wavelet/wavelet.hpp"
 #include "petsc/shell.hpp"
-#include "problems/image_engine.hpp"
-#include "problems/pencils.hpp"
-#include "problems/total_variation.hpp"
+#include "problems/engines/image_engine.hpp"
+#include "problems/engines/pencils.hpp"
+#include "problems/models/total_variation.hpp"
 #include "support.hpp"
 
 namespace cosplit::test {

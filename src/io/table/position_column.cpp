@@ -36,7 +36,7 @@ Positions readPositions(std::span<const PlacedCell> cells, const Options& option
         inQuotes(cells.front().text), cells.front().line));
   }
   const bool numbers = order ? *order == "none" : isNumber(cells.front().text);
-  Positions positions = numbers ? readNumbers(cells, decimal) : readMoments(cells, order);
+  Positions positions = numbers ? readNumbers(cells, decimal) : parseTimestamps(cells, order);
   const std::vector<double>& x = positions.values;
   for (std::size_t i = 1; i < x.size(); ++i) {
     if (x[1] > x[0] ? x[i] > x[i - 1] : x[i] < x[i - 1]) continue;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/table/moments.hpp"
+#include "io/table/timestamps.hpp"
 
 namespace cosplit::table {
 

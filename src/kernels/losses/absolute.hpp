@@ -18,8 +18,8 @@ struct AbsoluteLoss {
   static double resolvent(double step, double s, double z) {
     return s - std::min(std::max(s - z, -step), step);
   }
-  static double reach(double force) { return std::abs(force); }
-  static double gap(double t, double z, double force) { return (slope(t, z) - force) * (t - z); }
+  static double dualGauge(double dual) { return std::abs(dual); }
+  static double gap(double t, double z, double dual) { return (slope(t, z) - dual) * (t - z); }
 };
 
 }  // namespace cosplit::kernels

@@ -23,10 +23,10 @@ struct HuberLoss {
   [[nodiscard]] double resolvent(double step, double s, double z) const {
     return s - step * std::min(std::max((s - z) / (1 + step), -scale), scale);
   }
-  [[nodiscard]] double reach(double force) const { return std::abs(force) / scale; }
-  [[nodiscard]] double gap(double t, double z, double force) const {
+  [[nodiscard]] double dualGauge(double dual) const { return std::abs(dual) / scale; }
+  [[nodiscard]] double gap(double t, double z, double dual) const {
     const double own = slope(t, z);
-    return (own - force) * ((own - force) / 2 + (t - z - own));
+    return (own - dual) * ((own - dual) / 2 + (t - z - own));
   }
 };
 

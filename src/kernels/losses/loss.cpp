@@ -38,11 +38,11 @@ class LossOf final : public Loss {
     return static_cast<double>(sum);
   }
 
-  void slope(const Samples& samples, const double* t, double* force) const override {
+  void slope(const Samples& samples, const double* t, double* dual) const override {
     const Formulas loss{samples.scale};
     for (std::size_t i = 0; i < samples.count; ++i) {
       const double w = weightOf(samples, i);
-      force[i] = w > 0 ? w * loss.slope(t[i], samples.data[i]) : 0;
+      dual[i] = w > 0 ? w * loss.slope(t[i], samples.data[i]) : 0;
     }
   }
 
@@ -52,20 +52,21 @@ class LossOf final : public Loss {
       t[i] = loss.resolvent(step * weightOf(samples, i), s[i], samples.data[i]);
   }
 
-  [[nodiscard]] double reach(const Samples& samples, const double* force) const override {
+  [[nodiscard]] double dualGauge(const Samples& samples, const double* dual) const override {
     const Formulas loss{samples.scale};
     double most = 0;
-    forEachObserved(
-        samples, [&](std::size_t i, double w) { most = std::max(most, loss.reach(force[i] / w)); });
+    forEachObserved(samples, [&](std::size_t i, double w) {
+      most = std::max(most, loss.dualGauge(dual[i] / w));
+    });
     return most;
   }
 
-  [[nodiscard]] double gap(const Samples& samples, const double* t, const double* force,
+  [[nodiscard]] double gap(const Samples& samples, const double* t, const double* dual,
                            double share) const override {
     const Formulas loss{samples.scale};
     double sum = 0;
     forEachObserved(samples, [&](std::size_t i, double w) {
-      sum += w * loss.gap(t[i], samples.data[i], share * force[i] / w);
+      sum += w * loss.gap(t[i], samples.data[i], share * dual[i] / w);
     });
     return sum;
   }

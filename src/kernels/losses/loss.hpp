@@ -39,12 +39,12 @@ class Loss {
   [[nodiscard]] virtual double typicalCurvature(double deviation, double level,
                                                 double scale) const = 0;
   [[nodiscard]] virtual double value(const Samples& samples, const double* t) const = 0;
-  virtual void slope(const Samples& samples, const double* t, double* force) const = 0;
+  virtual void slope(const Samples& samples, const double* t, double* dual) const = 0;
   virtual void resolvent(const Samples& samples, double step, const double* s, double* t) const = 0;
   /// The least number by which the forces must be divided to lie in that range.
-  [[nodiscard]] virtual double reach(const Samples& samples, const double* force) const = 0;
+  [[nodiscard]] virtual double dualGauge(const Samples& samples, const double* dual) const = 0;
   /// Σ w·ℓ(t) + (w·ℓ)*(y) − y·t for y = share·force, without cancellation.
-  [[nodiscard]] virtual double gap(const Samples& samples, const double* t, const double* force,
+  [[nodiscard]] virtual double gap(const Samples& samples, const double* t, const double* dual,
                                    double share) const = 0;
 
   const LossFacts facts;

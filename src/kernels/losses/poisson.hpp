@@ -28,9 +28,9 @@ struct PoissonLoss {
     const double near = step * z / std::max(far, std::numeric_limits<double>::min());
     return step > 0 ? (b > 0 ? far : near) : s;
   }
-  static double reach(double force) { return force; }
-  [[nodiscard]] double gap(double t, double z, double force) const {
-    return value(t * (1 - force), z);
+  static double dualGauge(double dual) { return dual; }
+  [[nodiscard]] double gap(double t, double z, double dual) const {
+    return value(t * (1 - dual), z);
   }
 };
 

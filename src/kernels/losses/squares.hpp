@@ -15,8 +15,8 @@ struct SquaresLoss {
   static double resolvent(double step, double s, double z) {
     return s - (s - z) * (step / (1 + step));
   }
-  static double reach(double /*force*/) { return 0; }
-  static double gap(double t, double z, double force) { return value(t - force, z); }
+  static double dualGauge(double /*dual*/) { return 0; }
+  static double gap(double t, double z, double dual) { return value(t - dual, z); }
 };
 
 }  // namespace cosplit::kernels

@@ -37,7 +37,7 @@ std::optional<Anchor> openHead(const Source& source, std::vector<Link>& links) {
   Hulls high(source, share.bound, {0, share.bound});
   Hulls low(source, share.bound, {0, -share.bound});
   Candidates candidates;
-  while (high.reach() < share.size() && high.anchor() != low.anchor()) {
+  while (high.taken() < share.size() && high.anchor() != low.anchor()) {
     high.takeNext(candidates);
     low.takeNext(candidates);
   }
@@ -64,18 +64,18 @@ class Walk {
     constexpr Index tile = LaneScan::slices * LaneScan::longestSlice;
     constexpr Index longestPause = 32 * tile;
     LaneScan scan;
-    for (Index pause = 0; hulls_.reach() < end;) {
-      const Index begin = hulls_.reach();
+    for (Index pause = 0; hulls_.taken() < end;) {
+      const Index begin = hulls_.taken();
       const Index tileEnd = scan.run(share_, begin, marks_);
       if (tileEnd == begin) return;
       const Index leapt = crossTile(scan, begin, std::min(end, tileEnd));
       pause = 4 * leapt > tileEnd - begin ? 0 : std::min(2 * pause + tile, longestPause);
-      stepTo(std::min(end, hulls_.reach() + pause));
+      stepTo(std::min(end, hulls_.taken() + pause));
     }
   }
 
   void stepTo(Index end) {
-    while (hulls_.reach() < end) hulls_.takeNext([this](Anchor contact) { record(contact); });
+    while (hulls_.taken() < end) hulls_.takeNext([this](Anchor contact) { record(contact); });
   }
 
   void finish() {
@@ -105,7 +105,7 @@ class Walk {
   Index crossTile(const LaneScan& scan, Index begin, Index end) {
     Index leapt = 0;
     Index reachable = 0;  // the last guess of the slice in which one has proved true
-    while (hulls_.reach() < end) {
+    while (hulls_.taken() < end) {
       Anchor target;
       hulls_.takeNext([&](Anchor contact) {
         if (contact.edge > std::max(begin, reachable) &&
@@ -115,8 +115,8 @@ class Walk {
         }
         record(contact);
       });
-      if (target.edge <= hulls_.reach()) continue;
-      leapt += target.edge - hulls_.reach();
+      if (target.edge <= hulls_.taken()) continue;
+      leapt += target.edge - hulls_.taken();
       settled_ = target.edge;
       hulls_.restart(target);
     }

@@ -114,7 +114,7 @@ class Hulls {
   /// The last final contact, or the start.
   [[nodiscard]] Anchor anchor() const { return anchor_; }
   /// The edge after the newest item.
-  [[nodiscard]] Index reach() const { return taken_; }
+  [[nodiscard]] Index taken() const { return taken_; }
   /// They hold the only edges past the anchor that may yet become contacts.
   [[nodiscard]] const auto& upper() const { return upper_; }
   [[nodiscard]] const auto& lower() const { return lower_; }

@@ -46,7 +46,7 @@ void spotCheck(const MonotoneQuery& query, std::string_view name,
   const Vector x = createArgument(query.matrix);
   const Vector image = duplicate(x);
   const Vector work = duplicate(x);
-  double reach = query.scale;
+  double normSoFar = query.scale;
   for (const bool towardsLowest : {false, true}) {
     Random(towardsLowest ? 1 : 2, Random::Stream::probe).addNormal(x, 1);
     for (int step = 0; step < 30 && norm(x) > 0; ++step) {
@@ -54,15 +54,15 @@ void spotCheck(const MonotoneQuery& query, std::string_view name,
       check(MatMult(query.matrix, x, image));
       const double gain = dot(x, image);
       const double squared = dot(image, image);
-      reach = std::max(reach, std::sqrt(squared));
-      const double room = gain + negligibleShare * reach;
+      normSoFar = std::max(normSoFar, std::sqrt(squared));
+      const double room = gain + negligibleShare * normSoFar;
       if (room < 0) refuseAsNotMonotone(name, gain);
       if (monotonicity.value_or(0) > room) refuse("strong monotonicity", *monotonicity, gain);
       if (squared > 0 && cocoercivity.value_or(0) * squared > room)
         refuse("cocoercivity", *cocoercivity, std::max(gain, 0.0) / squared);
       if (towardsLowest) {
         multiplySymmetricPart(query, x, image, work);
-        combine(x, reach, x, -1, image);
+        combine(x, normSoFar, x, -1, image);
       } else {
         check(MatMultTranspose(query.matrix, image, x));
       }

@@ -23,7 +23,7 @@ FilterBank::FilterBank(std::vector<double> scaling) : low_(std::move(scaling)) {
 
 void FilterBank::analyse(const double* samples, std::size_t pairs, double* low, double* high) {
   if (pairs == 0) return;
-  const std::size_t count = reach(pairs) / 2;
+  const std::size_t count = support(pairs) / 2;
   makeRoom(first_, count);
   makeRoom(second_, count);
   kernels::unzip(samples, count, first_.data(), second_.data());
@@ -36,7 +36,7 @@ void FilterBank::analyse(const double* samples, std::size_t pairs, double* low, 
 void FilterBank::synthesise(const double* low, const double* high, std::size_t pairs,
                             double* samples) {
   if (pairs == 0) return;
-  const std::size_t count = reach(pairs) / 2;
+  const std::size_t count = support(pairs) / 2;
   const auto padded = [&](std::vector<double>& buffer, const double* band) {
     makeRoom(buffer, count + lead());
     std::fill_n(buffer.data(), lead(), 0.0);
@@ -56,7 +56,7 @@ void FilterBank::analysePeriodic(const double* samples, std::size_t pairs, doubl
                                  double* high) {
   if (pairs == 0) return;
   const std::size_t period = 2 * pairs;
-  makeRoom(line_, reach(pairs));
+  makeRoom(line_, support(pairs));
   std::copy_n(samples, period, line_.data() + lead());
   for (std::size_t i = 0; i < lead(); ++i) {
     line_[lead() - 1 - i] = samples[period - 1 - i % period];
@@ -69,7 +69,7 @@ void FilterBank::synthesisePeriodic(const double* low, const double* high, std::
                                     double* samples) {
   if (pairs == 0) return;
   const std::size_t period = 2 * pairs;
-  makeRoom(line_, reach(pairs));
+  makeRoom(line_, support(pairs));
   synthesise(low, high, pairs, line_.data());
   std::copy_n(line_.data() + lead(), period, samples);
   for (std::size_t i = 0; i < lead(); ++i) {

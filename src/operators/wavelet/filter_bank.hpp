@@ -17,7 +17,7 @@ class FilterBank {
   [[nodiscard]] std::size_t half() const { return taps() / 2; }
   [[nodiscard]] std::size_t lead() const { return half() - 1; }
   /// The samples that `pairs` coefficients of each band come from.
-  [[nodiscard]] std::size_t reach(std::size_t pairs) const {
+  [[nodiscard]] std::size_t support(std::size_t pairs) const {
     return pairs == 0 ? 0 : 2 * pairs + taps() - 2;
   }
 

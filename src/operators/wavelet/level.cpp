@@ -24,12 +24,12 @@ WaveletLevel::WaveletLevel(MPI_Comm comm, WaveletAxis rows, WaveletAxis columns,
       lowWidth_(count(columns.lows())),
       highWidth_(count(columns.pairs())),
       pairs_(count(std::min(lowRows_.end, rows.pairs()) - lowRows_.begin)) {
-  const auto reach = static_cast<std::int64_t>(bank_.reach(pairs_));
+  const auto support = static_cast<std::int64_t>(bank_.support(pairs_));
   const std::int64_t period = 2 * rows.pairs();
-  inPlace_.begin = std::clamp<std::int64_t>(owned_.begin - rowAt(0), 0, reach);
-  inPlace_.end = std::clamp(std::min(owned_.end, period) - rowAt(0), inPlace_.begin, reach);
+  inPlace_.begin = std::clamp<std::int64_t>(owned_.begin - rowAt(0), 0, support);
+  inPlace_.end = std::clamp(std::min(owned_.end, period) - rowAt(0), inPlace_.begin, support);
   std::vector<PetscInt> indices;
-  for (const Range side : {Range{0, inPlace_.begin}, Range{inPlace_.end, reach}}) {
+  for (const Range side : {Range{0, inPlace_.begin}, Range{inPlace_.end, support}}) {
     for (std::int64_t t = side.begin; t < side.end; ++t) {
       const std::int64_t row = (rowAt(count(t)) % period + period) % period;
       for (std::int64_t column = 0; column < columns.length; ++column) {
@@ -39,7 +39,7 @@ WaveletLevel::WaveletLevel(MPI_Comm comm, WaveletAxis rows, WaveletAxis columns,
   }
   ghosts_.resize(indices.size());
   gather_.emplace(comm, owned_.size() * columns.length, indices);
-  buffer_.resize(width_ == 1 ? count(reach) : (bank_.taps() + 1) * width_);
+  buffer_.resize(width_ == 1 ? count(support) : (bank_.taps() + 1) * width_);
 }
 
 std::int64_t WaveletLevel::rowAt(std::size_t t) const {
@@ -107,7 +107,7 @@ void WaveletLevel::synthesiseRows(const double* approximation, const double* det
   };
   const double* zeros = buffer_.data() + bank_.taps() * width_;
   std::array<const double*, kernels::maxTaps> inputs{};
-  for (std::size_t m = 0; m < bank_.reach(pairs_) / 2; ++m) {
+  for (std::size_t m = 0; m < bank_.support(pairs_) / 2; ++m) {
     if (m < pairs_) {
       joinRow(approximation + m * lowWidth_, details + m * highWidth_, ring(m, 0));
       joinRow(highRows + m * width_, highRows + m * width_ + lowWidth_, ring(m, 1));

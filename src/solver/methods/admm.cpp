@@ -8,9 +8,9 @@
 #include "petsc/pieces.hpp"
 #include "petsc/shell.hpp"
 #include "petsc/vectors.hpp"
+#include "solver/methods/admm_penalties.hpp"
 #include "solver/methods/methods.hpp"
-#include "solver/normal_equations.hpp"
-#include "solver/penalties.hpp"
+#include "solver/methods/normal_equations.hpp"
 #include "terms/views.hpp"
 
 namespace cosplit::methods {
@@ -49,7 +49,7 @@ class Admm final : public Method {
         summands_(takenApart(summation_->summands())),
         endsOnResolvent_(summands_.back().map == nullptr && !summands_.back().inSolve),
         points_(summands_.size()),
-        surveys_(summands_.size()) {
+        norms_(summands_.size()) {
     for (std::size_t i = 0; i < summands_.size(); ++i) {
       if (!summands_[i].inSolve) split_.push_back(i);
     }
@@ -79,7 +79,7 @@ class Admm final : public Method {
 
   void estimate(Vec state, Vec y) override {
     const Pieces::Open s(*pieces_, state);
-    const std::span<const double> penalties = Penalties::in(s.shared());
+    const std::span<const double> penalties = AdmmPenalties::in(s.shared());
     const Vector side = duplicate(y);
     for (const std::size_t i : split_) {
       Term& term = *summands_[i].term;
@@ -109,25 +109,25 @@ class Admm final : public Method {
       combine(next[i], 1, imageUnder(summands_[i], x_), -1, points_[i]);
       combine(next[i], 1, s[i], admmRelaxation, next[i]);
       if (!penalties_.adapt(s.shared())) {
-        surveys_[i] = surveyOf(s[i], s[i], next[i], next[i]);
+        norms_[i] = stepNormsOf(s[i], s[i], next[i], next[i]);
         continue;
       }
-      double& penalty = Penalties::in(next.shared())[i];
+      double& penalty = AdmmPenalties::in(next.shared())[i];
       const Vector v = duplicate(s[i]);
       summands_[i].term->resolvent(1 / penalty, next[i], v);
-      surveys_[i] = surveyOf(s[i], points_[i], next[i], v);
-      const double factor = penalties_.factor(s.shared(), i, surveys_[i]);
+      norms_[i] = stepNormsOf(s[i], points_[i], next[i], v);
+      const double factor = penalties_.factor(s.shared(), i, norms_[i]);
       combine(next[i], 1 / factor, next[i], 1 - 1 / factor, v);
       penalty *= factor;
     }
   }
 
   double residual(Vec state, Vec /*y*/, Vec /*next*/) override {
-    return penalties_.residual(Reading(state).last(penalties_.controls()), surveys_);
+    return penalties_.residual(Reading(state).last(penalties_.controls()), norms_);
   }
 
   double stateNorm(Vec state) override {
-    return penalties_.stateNorm(Reading(state).last(penalties_.controls()), surveys_, norm(x_));
+    return penalties_.stateNorm(Reading(state).last(penalties_.controls()), norms_, norm(x_));
   }
 
   Vec dual(Vec state) override {
@@ -142,7 +142,7 @@ class Admm final : public Method {
   std::vector<Vector> duals(Vec state) override {
     const Pieces::Open s(*pieces_, state);
     for (const std::size_t i : split_) {
-      const double penalty = Penalties::in(s.shared())[i];
+      const double penalty = AdmmPenalties::in(s.shared())[i];
       combine(points_[i], 1, s[i], -1, points_[i]);
       check(VecScale(points_[i], penalty));
     }
@@ -159,7 +159,7 @@ class Admm final : public Method {
 
  private:
   std::shared_ptr<const Summation> summation_;
-  Penalties penalties_;
+  AdmmPenalties penalties_;
   std::vector<Summand> summands_;
   std::vector<std::size_t> split_;
   bool endsOnResolvent_;
@@ -167,7 +167,7 @@ class Admm final : public Method {
   std::optional<Pieces> nextPieces_;
   std::optional<NormalEquations> normal_;
   std::vector<Vector> points_;  // the v_i
-  std::vector<Survey> surveys_;
+  std::vector<StepNorms> norms_;
   Vector x_;
   Vector dual_;
 };
@@ -181,7 +181,7 @@ PlanForSum plan(const Summation& summation) {
     const bool mapped = summand.map != nullptr || isComposite(summand);
     cost += traits.resolventCost + 2 + (mapped && !summation.solve ? 50 : 0);
   }
-  return {.tau = Penalties::usualStep(summation),
+  return {.tau = AdmmPenalties::usualStep(summation),
           .allowed = {unbounded},
           .iterations = 800,
           .cost = summation.cost > 0 ? summation.cost : cost};

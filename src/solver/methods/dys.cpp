@@ -6,8 +6,8 @@
 #include <optional>
 
 #include "petsc/vectors.hpp"
+#include "solver/methods/admm_penalties.hpp"
 #include "solver/methods/methods.hpp"
-#include "solver/penalties.hpp"
 #include "terms/views.hpp"
 
 namespace cosplit::methods {
@@ -111,7 +111,7 @@ PlanForSum plan(const Summation& summation) {
   const std::optional<Roles> roles = rolesIn(summation);
   if (!roles) return {"all terms must be smooth, but for two that have a resolvent and no map"};
   const double limit = roles->c ? 2 * roles->c->traits().cocoercivity : unbounded;
-  const double usual = Penalties::usualStep(summation);
+  const double usual = AdmmPenalties::usualStep(summation);
   const double tau = std::min(0.95 * limit, roles->implicit.size() == 2 ? usual : 1e4 * usual);
   double cost = 2 + (roles->c ? roles->c->traits().applyCost : 0);
   for (const std::size_t i : roles->implicit)

@@ -27,7 +27,7 @@ class Relaxed final : public Rachford {
     estimate(x, y);
     step(x, y, next);
     estimate(next, nextY);
-    Survey survey = surveyOf(x, y, next, nextY);
+    StepNorms survey = stepNormsOf(x, y, next, nextY);
     // Unlike ‖x‖, this does not depend on an offset.
     survey.state = std::pow(distance(x, y), 2);
     const double factor = factorFor(survey, 0, 1);

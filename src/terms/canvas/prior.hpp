@@ -7,7 +7,7 @@
 
 namespace cosplit {
 
-/// A prior h(Lx) on a window of a canvas, with its part in a duality gap. The dual variable u lies
+/// A prior h(Lx) on a window of a grid, with its part in a duality gap. The dual variable u lies
 /// in the space that the term acts on. Calls are collective.
 class CanvasPrior : public Term {
  public:

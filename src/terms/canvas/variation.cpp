@@ -51,21 +51,21 @@ CanvasVariation::CanvasVariation(const Differences& differences, Penalty penalty
 
 template <class Visit>
 void CanvasVariation::forEachPixel(std::size_t line, const double* field, Visit visit) const {
-  const std::size_t width = differences_.canvas().width();
+  const std::size_t width = differences_.grid().width();
   differences_.components() == 3 ? forEachPixelOf<3>(differences_.masks(line), width, field, visit)
                                  : forEachPixelOf<2>(differences_.masks(line), width, field, visit);
 }
 
 std::size_t CanvasVariation::startOf(std::size_t line) const {
-  return line * differences_.components() * differences_.canvas().width();
+  return line * differences_.components() * differences_.grid().width();
 }
 
 template <class Factor>
 void CanvasVariation::scale(Vec field, Vec out, double outside, Factor factor) const {
-  const std::size_t width = differences_.canvas().width();
+  const std::size_t width = differences_.grid().width();
   const Reading from(field);
   const Writing to(out);
-  for (std::size_t line = 0; line < differences_.canvas().lines(); ++line) {
+  for (std::size_t line = 0; line < differences_.grid().lines(); ++line) {
     const double* own = &from[startOf(line)];
     double* result = &to[startOf(line)];
     forEachPixel(line, own, [&](std::size_t i, const auto& d) {
@@ -103,7 +103,7 @@ void CanvasVariation::resolvent(double tau, Vec field, Vec out) {
 double CanvasVariation::value(Vec field) {
   const Reading values(field);
   long double sum = 0;
-  for (std::size_t line = 0; line < differences_.canvas().lines(); ++line) {
+  for (std::size_t line = 0; line < differences_.grid().lines(); ++line) {
     double ofLine = 0;
     forEachPixel(line, &values[startOf(line)], [&](std::size_t i, const auto& d) {
       const double length = lengthOf(d);
@@ -115,12 +115,12 @@ double CanvasVariation::value(Vec field) {
 }
 
 double CanvasVariation::slope() const {
-  const std::int64_t pixels = differences_.window().size() * differences_.canvas().shape().channels;
+  const std::int64_t pixels = differences_.window().size() * differences_.grid().shape().channels;
   return penalty_.chi * std::sqrt(differences_.normSquared() * static_cast<double>(pixels));
 }
 
 Vector CanvasVariation::gradientAt(Vec x) {
-  Vector field = differences_.canvas().create(static_cast<std::int64_t>(differences_.components()));
+  Vector field = differences_.grid().create(static_cast<std::int64_t>(differences_.components()));
   check(MatMult(differences_.matrix(), x, field));
   apply(field, field);
   return field;
@@ -140,7 +140,7 @@ double CanvasVariation::reach(Vec dual) {
   if (epsilon_ > 0) return 0;
   const Reading u(dual);
   double most = 0;
-  for (std::size_t line = 0; line < differences_.canvas().lines(); ++line) {
+  for (std::size_t line = 0; line < differences_.grid().lines(); ++line) {
     forEachPixel(line, &u[startOf(line)], [&](std::size_t, const auto& force) {
       most = std::max(most, productOf(force, force));
     });
@@ -150,7 +150,7 @@ double CanvasVariation::reach(Vec dual) {
 }
 
 double CanvasVariation::gap(Vec x, Vec dual, double share) {
-  const std::size_t width = differences_.canvas().width();
+  const std::size_t width = differences_.grid().width();
   const Reading all(dual);
   double sum = 0;
   differences_.forEachLine(x, [&](std::size_t line, const double* field) {

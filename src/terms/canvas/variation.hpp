@@ -1,6 +1,6 @@
 #pragma once
 
-#include "operators/canvas/differences.hpp"
+#include "operators/grid/differences.hpp"
 #include "terms/canvas/prior.hpp"
 
 namespace cosplit {

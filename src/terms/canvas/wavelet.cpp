@@ -8,12 +8,12 @@
 
 namespace cosplit {
 
-CanvasWavelet::CanvasWavelet(const Canvas& canvas, const Window& window,
+CanvasWavelet::CanvasWavelet(const PeriodicGrid& grid, const Window& window,
                              std::shared_ptr<Analysis> analysis, Penalty penalty)
     : CanvasPrior(HuberTerm(analysis, penalty).traits()),
-      canvas_(canvas),
+      grid_(grid),
       window_(window),
-      alike_(canvas.holdsAsArray(window)),
+      alike_(grid.holdsAsArray(window)),
       analysis_(std::move(analysis)),
       penalty_(penalty),
       inner_(analysis_, penalty) {}
@@ -21,7 +21,7 @@ CanvasWavelet::CanvasWavelet(const Canvas& canvas, const Window& window,
 Vector CanvasWavelet::cropped(Vec pixels) const {
   if (alike_) return Vector::share(pixels);
   Vector array = createArgument(analysis_->matrix);
-  canvas_.crop(pixels, window_, array);
+  grid_.crop(pixels, window_, array);
   return array;
 }
 
@@ -41,8 +41,8 @@ Vector CanvasWavelet::synthesised(Vec free) const {
   Vector array = createArgument(analysis_->matrix);
   check(MatMultTranspose(analysis_->matrix, coefficients, array));
   if (alike_) return array;
-  Vector pixels = canvas_.create();
-  canvas_.place(array, window_, pixels);
+  Vector pixels = grid_.create();
+  grid_.place(array, window_, pixels);
   return pixels;
 }
 
@@ -50,7 +50,7 @@ Vector CanvasWavelet::freeCoefficients(Vec pixels) const {
   check(MatMult(analysis_->matrix, cropped(pixels), room()));
   const Reading weights(analysis_->weights);
   const Reading values(room());
-  Vector free = createVector(canvas_.comm(), std::ranges::count(weights, 0.0));
+  Vector free = createVector(grid_.comm(), std::ranges::count(weights, 0.0));
   const Writing kept(free);
   for (std::size_t j = 0, next = 0; j < values.size(); ++j) {
     if (weights[j] == 0) kept[next++] = values[j];
@@ -63,7 +63,7 @@ void CanvasWavelet::apply(Vec x, Vec out) {
   const Vector result = createArgument(analysis_->matrix);
   inner_.apply(cropped(x), result);
   check(VecZeroEntries(out));
-  canvas_.place(result, window_, out);
+  grid_.place(result, window_, out);
 }
 
 void CanvasWavelet::resolvent(double tau, Vec x, Vec out) {
@@ -71,8 +71,8 @@ void CanvasWavelet::resolvent(double tau, Vec x, Vec out) {
   const Vector array = cropped(x);
   const Vector result = duplicate(array);
   inner_.resolvent(tau, array, result);
-  if (window_ != canvas_.all()) check(VecCopy(x, out));
-  canvas_.place(result, window_, out);
+  if (window_ != grid_.all()) check(VecCopy(x, out));
+  grid_.place(result, window_, out);
 }
 
 double CanvasWavelet::slope() const {

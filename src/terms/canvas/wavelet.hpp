@@ -1,17 +1,17 @@
 #pragma once
 
-#include "operators/canvas/canvas.hpp"
+#include "operators/grid/periodic_grid.hpp"
 #include "terms/canvas/prior.hpp"
 #include "terms/huber.hpp"
 
 namespace cosplit {
 
-/// χ·Σ φ_μ(w_j·(Wx)_j) for an orthonormal transform W of a window. It acts on the canvas itself,
+/// χ·Σ φ_μ(w_j·(Wx)_j) for an orthonormal transform W of a window. It acts on the grid itself,
 /// whose order, unlike that of the coefficients, is the same on any number of ranks.
 class CanvasWavelet final : public CanvasPrior {
  public:
-  /// The canvas must outlive it.
-  CanvasWavelet(const Canvas& canvas, const Window& window, std::shared_ptr<Analysis> analysis,
+  /// The grid must outlive it.
+  CanvasWavelet(const PeriodicGrid& grid, const Window& window, std::shared_ptr<Analysis> analysis,
                 Penalty penalty);
 
   void apply(Vec x, Vec out) override;
@@ -35,9 +35,9 @@ class CanvasWavelet final : public CanvasPrior {
   /// For coefficients.
   [[nodiscard]] Vec room() const;
 
-  const Canvas& canvas_;
+  const PeriodicGrid& grid_;
   Window window_;
-  /// Whether the canvas is laid out as the transform's argument.
+  /// Whether the grid is laid out as the transform's argument.
   bool alike_;
   std::shared_ptr<Analysis> analysis_;
   Penalty penalty_;

@@ -1,0 +1,60 @@
+#pragma once
+
+#include "arrays/spacing.hpp"
+#include "io/result/settings.hpp"
+#include "job/data/operator_setup.hpp"
+
+namespace cosplit {
+
+/// The arrays and matrices of a job, and whether they fit each other. Calls are collective.
+class JobData {
+ public:
+  /// Opens them, which tells their shapes. `spec` is validated, and must outlive it.
+  JobData(Sources& sources, const JobSpec& spec);
+
+  /// Reads them, and completes the settings and the notes.
+  /// Those identify the job only with `hashing`.
+  void load(bool hashing);
+
+  [[nodiscard]] MPI_Comm comm() const { return comm_; }
+  [[nodiscard]] const JobSpec& spec() const { return spec_; }
+  [[nodiscard]] std::size_t items() const { return input ? input->items() : 1; }
+  /// Empty unless a table names them.
+  [[nodiscard]] std::vector<std::string> itemNames() const;
+
+  /// Of the entries of all its matrices, wherever they are from. Empty if it has none.
+  [[nodiscard]] std::string hashOfMatrices() const;
+  /// Adds a sentence to those that say what may make the solutions useless.
+  void warn(const std::string& text);
+
+  /// No input where it is made from the truth.
+  std::optional<Input> input;
+  std::optional<Input> truth;
+  std::optional<Input> weights;
+  std::optional<OperatorSetup> forward;
+  /// Of an equation, whose items share them once they are assembled.
+  std::vector<MatrixInput> matrices;
+  std::vector<Matrix> assembled;
+  /// Of one item.
+  Shape shape;
+  Shape unknown;
+  Spacing spacing;
+  /// As in Regularised.
+  bool onlyDirect = false;
+  /// Those that follow from the data.
+  Settings settings;
+  std::map<std::string, std::string> notes;
+
+ private:
+  void settleUnknown();
+  void settleSpacing(const Input& first);
+  void openSampling(Sources& sources);
+  void openMatrices(Sources& sources);
+  void requireItems(const Input& other, std::string_view option) const;
+
+  MPI_Comm comm_;
+  const JobSpec& spec_;
+  std::optional<Input> positions_;
+};
+
+}  // namespace cosplit

@@ -1,0 +1,157 @@
+#include "job/data/memory.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <limits>
+
+#include "cosplit/error.hpp"
+#include "job/options/options.hpp"
+#include "petsc/comm.hpp"
+#include "petsc/memory.hpp"
+#include "problems/engines/pencils.hpp"
+
+namespace cosplit {
+namespace {
+
+constexpr double ofStartUp = 60e6;
+
+// How many arrays of the unknown's size a solve holds at its peak. The counts are measured, by the
+// benchmark `memory`, for data with an offset.
+struct Arrays {
+  double ofUnknown = 0;
+  /// Of those, how many the fused denoising of a volume also holds for the lines of other ranks.
+  double inPencils = 0;
+};
+
+bool isPlainDenoising(const JobData& job) {
+  const JobSpec& spec = job.spec();
+  return priorOf(spec) == Prior::totalVariation && job.forward->isIdentity() &&
+         spec.fit.ridge == 0 && !spec.prior.primalDual;
+}
+
+bool takesPrimalDual(const Grid& grid) {
+  return grid.mu.empty() || std::ranges::count(grid.mu, 0.0) > 0 ||
+         std::ranges::count(grid.solvers, "pdhg") + std::ranges::count(grid.solvers, "all") > 0;
+}
+
+bool isSum(const JobData& job) {
+  const JobSpec& spec = job.spec();
+  return spec.fit.loss != FitSpec{}.loss || spec.bounds.lower || spec.bounds.upper ||
+         (job.weights && !job.unknown.isSignal()) || job.forward->kernelFor(job.unknown);
+}
+
+Arrays arraysOf(const JobData& job, Purpose purpose) {
+  const JobSpec& spec = job.spec();
+  const Shape& shape = job.unknown;
+  const auto by = [&](double ofSignal, double ofImage, double ofVolume) {
+    return shape.isVolume() ? ofVolume : shape.isSignal() ? ofSignal : ofImage;
+  };
+  const bool wavelets = priorOf(spec) == Prior::wavelet;
+  if (isSum(job)) {
+    const bool boxed = spec.bounds.lower || spec.bounds.upper || spec.fit.ridge > 0 ||
+                       spec.fit.loss == "poisson" || spec.fit.boundary == Boundary::reflect;
+    return {(wavelets ? by(34, 21, 24) : by(38, 18, 22)) + (boxed ? 3 : 0)};
+  }
+  if (spec.prior.primalDual) return {by(21, 28, 36)};
+  if (!isPlainDenoising(job)) return {wavelets ? by(16, 10, 12) : by(17, 22, 28)};
+  const bool primalDual = takesPrimalDual(spec.grid);
+  const bool sampled =
+      spec.fit.masksGaps || job.weights || !spec.positions.empty() || spec.positions.column;
+  if (shape.isSignal() && solvesDirectly(spec)) return {sampled ? 16.0 : 5.0};
+  if (sampled || !spec.split.fused) return {by(26, 27, 34)};
+
+  const bool scored = purpose != Purpose::inMemory &&
+                      spec.output.sure.value_or(purpose == Purpose::sweep || spec.sigma);
+  return {std::max(primalDual ? by(15, 17, 8) : by(7.5, 9, 6), scored ? by(0, 15, 15) : 0),
+          by(0, 0, primalDual ? 5 : 3)};
+}
+
+// With the margin of a blur, and padded for its transform.
+Shape canvasOf(const JobData& job) {
+  const std::optional<Kernel> kernel = job.forward->kernelFor(job.unknown);
+  if (!kernel || job.spec().fit.boundary == Boundary::periodic) return asRowImage(job.unknown);
+  return padded(withMargin(asRowImage(job.unknown), *kernel), fastLength);
+}
+
+}  // namespace
+
+double memoryOfRank(const JobData& job, Purpose purpose, int ranks) {
+  const JobSpec& spec = job.spec();
+  const auto [ofUnknown, inPencils] = arraysOf(job, purpose);
+  const Shape shape = isSum(job) ? canvasOf(job) : job.unknown;
+  const auto shareOfRank = [&](const Shape& of) {
+    return static_cast<double>(shareOf(of.allRows(), 0, ranks).size() * of.rowSize());
+  };
+  const double beside = (job.truth ? 1 : 0) + (job.weights ? 2 : 0) +
+                        (spec.output.reference ? 2 : 0) + (job.items() > 1 ? 4 : 0);
+  double values = ofUnknown * shareOfRank(shape) + beside * shareOfRank(job.unknown);
+  // Smaller vectors come from the heap, where those that come and go leave holes.
+  constexpr double mappedFrom = 1 << 22;
+  if (isSum(job) && shareOfRank(shape) < mappedFrom) values *= 1.35;
+  if (inPencils > 0 && ranks > 1) {
+    const Pencils pencils(shape, ranks);
+    std::int64_t lines = 0;
+    for (const int rank : {0, ranks / 3, ranks / 2})
+      lines = std::max(lines, pencils.extraLines(rank));
+    values += inPencils * static_cast<double>(lines * shape.rowSize());
+  }
+  // A strip of the transform runs through all slices.
+  if (isSum(job) && shape.isVolume())
+    values += 8 * Transform::stripWidth * static_cast<double>(shape.allRows());
+  if (const std::optional<std::int64_t> rows = job.forward->denseRows()) {
+    const DenseSize size = denseSizeOf(*rows, job.unknown.pixels(), purpose == Purpose::sweep);
+    values += (size.entries + size.factors) / ranks;
+  }
+  const double ofRecords = 350 * static_cast<double>(job.items() * spec.grid.solvers.size()) *
+                           static_cast<double>((spec.grid.chi.empty() ? 17 : spec.grid.chi.size()) *
+                                               (spec.grid.mu.empty() ? 5 : spec.grid.mu.size()));
+  return ofStartUp + ofRecords + values * sizeof(double);
+}
+
+void requireIndexable(const JobData& job) {
+  if (!job.unknown.isVolume()) return;
+  double state = priorOf(job.spec()) == Prior::wavelet ? 1
+                 : takesPrimalDual(job.spec().grid)    ? 4
+                                                       : 2;
+  if (isSum(job)) state = priorOf(job.spec()) == Prior::wavelet ? 2 : 4;
+  const double values =
+      state * static_cast<double>((isSum(job) ? canvasOf(job) : job.unknown).size());
+  if (values <= static_cast<double>(std::numeric_limits<PetscInt>::max())) return;
+  throw InputError(fmt::format(
+      "a solve on {} values has a state of {:.3g}, more than this PETSc can index on any number of "
+      "ranks; build it --with-64-bit-indices",
+      toString(job.unknown), values));
+}
+
+void requireMemoryFor(const JobData& job, Purpose purpose) {
+  requireIndexable(job);
+  const int ranks = sizeOf(job.comm());
+  const double needed = memoryOfRank(job, purpose, ranks);
+  // Finding the limit takes longer than so small a solve.
+  if (needed < 1.05 * ofStartUp) return;
+  const double limit = minOver(job.comm(), memoryLimit());
+  // It is an estimate, and data without an offset takes less.
+  constexpr double slack = 1.2;
+  if (needed <= slack * limit) return;
+
+  constexpr int mostRanks = 1 << 17;
+  int enough = ranks + 1;
+  while (enough < mostRanks && memoryOfRank(job, purpose, enough) > limit)
+    enough += 1 + enough / 16;
+  const std::string remedy =
+      enough >= mostRanks
+          ? "no rank count would do, so give each rank more memory"
+          : fmt::format(
+                "it would fit on {} ranks with that much each{}", enough,
+                purpose == Purpose::sweep ? fmt::format(", with -ranks_per_job {}", enough) : "");
+  const std::optional<std::int64_t> rows = job.forward->denseRows();
+  const std::string dense =
+      rows ? fmt::format(" with a dense operator of {}x{}", *rows, job.unknown.pixels()) : "";
+  throw InputError(fmt::format(
+      "a solve on {} values{} needs about {} of memory on {}, and there is {}; {}",
+      toString(job.unknown), dense, formatBytes(needed),
+      ranks > 1 ? fmt::format("each of {} ranks", ranks) : "one rank", formatBytes(limit), remedy));
+}
+
+}  // namespace cosplit

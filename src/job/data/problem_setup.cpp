@@ -1,0 +1,139 @@
+#include "job/data/problem_setup.hpp"
+
+#include <fmt/format.h>
+
+#include <bit>
+
+#include "cosplit/error.hpp"
+#include "job/options/options.hpp"
+#include "kernels/losses/loss.hpp"
+#include "operators/random.hpp"
+#include "petsc/vectors.hpp"
+#include "problems/models/equation.hpp"
+#include "problems/models/regularised.hpp"
+#include "problems/models/weights.hpp"
+#include "problems/scores/scores.hpp"
+#include "problems/scores/seam.hpp"
+
+namespace cosplit {
+
+ProblemSetup::ProblemSetup(JobData& job, std::size_t item)
+    : data{job.shape, {}}, job_(job), spec_(job.spec()) {
+  if (job.truth) truth = job.truth->item(item).values;
+  if (job.weights) weights = job.weights->item(item).values;
+  if (!job.input) return;
+  data = job.input->item(item);
+  observe();
+}
+
+void ProblemSetup::observe() {
+  observed = weights != nullptr ? withoutWeightless(data, weights)
+                                : Array{data.shape, Vector::share(data.values)};
+}
+
+void ProblemSetup::degrade(const Regularised& problem) {
+  data = createArray(job_.comm(), data.shape);
+  if (problem.forward) {
+    check(MatMult(problem.forward->matrix, truth, data.values));
+  } else if (problem.blur) {
+    blurReflected({job_.unknown, Vector::share(truth)}, problem.blur->kernel, data.values);
+  } else {
+    check(VecCopy(truth, data.values));
+  }
+  Random(static_cast<std::uint64_t>(spec_.seed), Random::Stream::noise)
+      .addNormal(data.values, *spec_.sigma);
+  observe();
+}
+
+std::shared_ptr<const Model> ProblemSetup::buildEquation() {
+  const std::int64_t size = ownedRange(data.values).size();
+  while (job_.assembled.size() < job_.matrices.size())
+    job_.assembled.push_back(job_.matrices[job_.assembled.size()].assemble(size, size));
+  const EquationSpec& given = spec_.equation;
+  return std::make_shared<LinearEquation>(job_.assembled.at(0), job_.assembled.at(1), data.values,
+                                          EquationConstants{given.alpha, given.beta, given.rho});
+}
+
+std::shared_ptr<const Model> ProblemSetup::buildOwn() const {
+  std::shared_ptr<const Model> model = spec_.model.create(data);
+  if (!model)
+    throw InputError(fmt::format("the model {} was not created", inQuotes(spec_.model.name)));
+  return model;
+}
+
+void ProblemSetup::completeFit(Regularised& problem) {
+  const FitSpec& fit = spec_.fit;
+  const kernels::LossFacts& facts = kernels::lossNamed(fit.loss).facts;
+  problem.loss = {fit.loss, fit.lossScale.value_or(0)};
+  if (facts.scaled && !fit.lossScale) {
+    // Huber's choice, which costs a twentieth of the efficiency on normal noise.
+    const double noise = spec_.sigma ? *spec_.sigma : estimateNoise(observed, weights);
+    problem.loss.scale = 1.345 * noise / std::sqrt(typicalWeight(weights));
+    if (!(noise > 0))
+      throw InputError("-loss_scale is missing, and the data has no noise to choose it by");
+    if (job_.items() == 1) job_.notes["loss_scale"] = fmt::format("{:.6g}", problem.loss.scale);
+  }
+  problem.lower = std::max(spec_.bounds.lower.value_or(-unbounded), facts.counts ? 0 : -unbounded);
+  problem.upper = spec_.bounds.upper.value_or(unbounded);
+  if (!problem.blur) return;
+  job_.notes["boundary"] = fit.boundary == Boundary::periodic  ? "periodic"
+                           : fit.boundary == Boundary::reflect ? "reflect"
+                                                               : "unknown";
+  job_.warn(job_.forward->warning());
+  if (job_.items() == 1) warnOfSeam();
+}
+
+void ProblemSetup::warnOfSeam() {
+  if (spec_.fit.boundary != Boundary::periodic || spec_.degrade) return;
+  const std::optional<Kernel> kernel = job_.forward->kernelFor(job_.unknown);
+  if (!kernel || !hasSeam(observed, *kernel)) return;
+  job_.warn(
+      "the data's opposite edges do not match, but the blur is taken to be periodic, which can "
+      "ruin the whole solution; add -boundary unknown");
+}
+
+// The approximation has no penalty, so where it is finer than an unknown margin, nothing holds it.
+WaveletOptions ProblemSetup::waveletFor(const Regularised& problem) {
+  WaveletOptions options{*spec_.prior.wavelet, spec_.prior.levelWeights};
+  if (spec_.fit.boundary != Boundary::unknown) return options;
+  const Kernel& kernel = problem.blur->kernel;
+  const auto margin =
+      static_cast<std::uint64_t>(std::max({kernel.slices, kernel.rows, kernel.columns}) - 1);
+  const std::int64_t enough = std::countr_zero(std::bit_ceil(margin));
+  if (options.weights.empty())
+    options.weights = halvingWeights(std::max(enough, std::ssize(WaveletOptions{}.weights)));
+  if (std::ssize(options.weights) + 1 < enough) {
+    job_.warn(fmt::format(
+        "with so few levels, wavelets leave the unknown margin all but free, which can ruin the "
+        "whole solution; take -levels {}, or -prior tv",
+        enough));
+  }
+  return options;
+}
+
+std::shared_ptr<const Model> ProblemSetup::build(const DenseOptions& options) {
+  if (spec_.problem == ProblemKind::equation) return buildEquation();
+  const PriorSpec& prior = spec_.prior;
+  Regularised& problem =
+      regularised_.emplace(Regularised{.data = observed,
+                                       .mayHaveGaps = spec_.fit.masksGaps || weights != nullptr,
+                                       .ridge = spec_.fit.ridge,
+                                       .unknown = job_.unknown,
+                                       .prior = VariationOptions{prior.epsilon, prior.primalDual},
+                                       .weights = weights,
+                                       .spacing = job_.spacing.share(),
+                                       .onlyDirect = job_.onlyDirect});
+  job_.forward->create(problem, data.shape, options);
+  if (spec_.degrade) degrade(problem);
+  if (spec_.model.create) {
+    regularised_.reset();
+    return buildOwn();
+  }
+  completeFit(problem);
+  if (prior.kind == Prior::wavelet) problem.prior = waveletFor(problem);
+  const Tolerances& tolerances = spec_.split.tolerances;
+  return tolerances.scale == Scale::spread ? createCentredModel(problem, tolerances.relative)
+                                           : createPlainModel(problem);
+}
+
+}  // namespace cosplit

@@ -1,0 +1,45 @@
+// From a job's options and the data of one item to a Model.
+#pragma once
+
+#include "job/data/job_data.hpp"
+
+namespace cosplit {
+
+/// Calls are collective. They throw InputError for an item that cannot be solved.
+class ProblemSetup {
+ public:
+  /// Takes the item from the loaded data, which must outlive it.
+  ProblemSetup(JobData& job, std::size_t item);
+  ProblemSetup(const ProblemSetup&) = delete;
+  ProblemSetup& operator=(const ProblemSetup&) = delete;
+
+  /// It also makes `data`, where that comes from the truth.
+  std::shared_ptr<const Model> build(const DenseOptions& options);
+
+  /// Where a periodic blur does not fit the data. `build` does so itself, outside a batch.
+  void warnOfSeam();
+
+  /// After `build`: the built-in problem, if it is one with a prior.
+  [[nodiscard]] const std::optional<Regularised>& regularised() const { return regularised_; }
+
+  Array data;
+  /// The data, with NaN also where the weight is 0.
+  Array observed;
+  /// Null for all 1, and for none.
+  Vector weights;
+  Vector truth;
+
+ private:
+  void observe();
+  void degrade(const Regularised& problem);
+  void completeFit(Regularised& problem);
+  WaveletOptions waveletFor(const Regularised& problem);
+  std::shared_ptr<const Model> buildEquation();
+  [[nodiscard]] std::shared_ptr<const Model> buildOwn() const;
+
+  JobData& job_;
+  const JobSpec& spec_;
+  std::optional<Regularised> regularised_;
+};
+
+}  // namespace cosplit

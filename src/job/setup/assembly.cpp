@@ -1,0 +1,380 @@
+#include "job/setup/assembly.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "cosplit/method.hpp"
+#include "io/eigensystem_file.hpp"
+#include "job/data/memory.hpp"
+#include "job/data/problem_setup.hpp"
+#include "job/iterating.hpp"
+#include "job/options/options.hpp"
+#include "job/setup/batch.hpp"
+#include "job/setup/grid_setup.hpp"
+#include "operators/spectrum/eigenvalue.hpp"
+#include "petsc/comm.hpp"
+#include "petsc/memory.hpp"
+#include "petsc/options.hpp"
+#include "petsc/vectors.hpp"
+#include "problems/models/gaps.hpp"
+#include "problems/scores/scores.hpp"
+#include "problems/scores/whiteness.hpp"
+#include "solver/target.hpp"
+#include "store/admission.hpp"
+#include "store/own_files.hpp"
+
+namespace cosplit {
+namespace {
+
+DenseOptions denseOptionsOf(const JobSpec& spec, const Axes& asked,
+                            const AssemblyOptions& assembly) {
+  // At 4096 unknowns an eigendecomposition repays itself from about the fourth solve on.
+  const std::size_t solvers =
+      std::ranges::count(asked.solvers, "all") > 0 ? 4 : asked.solvers.size();
+  DenseOptions options{
+      .manySolves = asked.items * asked.cells() * (solvers + (spec.output.reference ? 2 : 0)) >= 4};
+  if (assembly.store != nullptr) options.cache = cacheAt(assembly.store->cache());
+  if (assembly.dryRun) options.cache.save = nullptr;
+  return options;
+}
+
+// PETSc reads the options of inner solvers only as it needs them, so each solver takes one step.
+void tryInnerOptions(const JobSpec& spec, const Axes& axes, Split& split) {
+  if (spec.innerOptions.empty()) return;
+  split.setTolerances({.maxIterations = 0});
+  const Vector scratch = duplicate(split.problem().start);
+  try {
+    if (!spec.model.create) readEigensolverOptions(commOf(scratch));
+    for (const std::string& solver : axes.solvers) {
+      split.setType(solver);
+      split.solve(scratch);
+    }
+  } catch (const PetscFailure& failure) {
+    throw InputError(
+        fmt::format("the inner solver does not work as configured: {}", failure.what()));
+  }
+  for (const auto& [name, value] : spec.innerOptions) {
+    if (!anyOver(commOf(scratch), innerOptionWasRead(name))) {
+      throw InputError(
+          fmt::format("no inner solver of this job reads {}; check its spelling, or leave it out",
+                      inQuotes("-" + name)));
+    }
+  }
+}
+
+// At μ = 0 the degrees of freedom count the level stretches, which only an exact solution has.
+double degreesOfFreedom(const Model& model, Penalty penalty, Vec solution, const Record& record) {
+  const auto direct =
+      penalty.mu == 0 && record.solverUsed != "direct" ? model.at(penalty).direct : nullptr;
+  if (!direct) return model.degreesOfFreedom(penalty, solution);
+  const Vector exact = duplicate(solution);
+  direct->solve(exact, true);
+  return model.degreesOfFreedom(penalty, exact);
+}
+
+// It stands in for SURE, but for the gaps of an image's plain denoising.
+std::shared_ptr<const Whiteness> whitenessFor(const JobSpec& spec, const ProblemSetup& setup,
+                                              const Model& model) {
+  const std::optional<Regularised>& problem = setup.regularised();
+  if (!problem || model.hasDegreesOfFreedom() ||
+      (spec.problem == ProblemKind::denoise && hasTwoTerms(*problem)))
+    return nullptr;
+  auto whiteness = std::make_shared<Whiteness>(*problem);
+  return whiteness->exists() ? whiteness : nullptr;
+}
+
+// A model with the arrays that it was built from.
+struct Built {
+  Built(JobData& data, std::size_t item, const DenseOptions& options)
+      : setup(data, item), model(setup.build(options)) {}
+
+  ProblemSetup setup;
+  std::shared_ptr<const Model> model;
+};
+
+// The first of those items that can be solved. If none can, the fault is most likely the job's.
+std::unique_ptr<Built> buildFirst(JobData& data, const std::vector<std::size_t>& items,
+                                  const DenseOptions& options) {
+  std::optional<std::string> fault;
+  for (const std::size_t item : items) {
+    try {
+      return std::make_unique<Built>(data, item, options);
+    } catch (const InputError& error) {
+      if (items.size() == 1) throw;
+      if (!fault) fault = fmt::format("no item can be solved; item {}: {}", item, error.what());
+      // The operator comes first, and would fail again.
+      if (data.forward->hasFailed()) throw;
+    }
+  }
+  throw InputError(*fault);
+}
+
+ItemModel itemModelOf(const JobSpec& spec, const Built& built, std::shared_ptr<const Model> model,
+                      const Contents& contents, double sigma) {
+  const ProblemSetup& setup = built.setup;
+  const auto arrays = std::make_shared<std::array<Vector, 3>>(
+      std::array{Vector::share(setup.truth), Vector::share(setup.observed.values),
+                 Vector::share(setup.weights)});
+  const auto score = [arrays, sigma, model, sure = contents.sure && model->hasDegreesOfFreedom(),
+                      whiteness = contents.whiteness ? whitenessFor(spec, setup, *model) : nullptr](
+                         Penalty penalty, Vec solution, Record& record) {
+    const auto& [truth, data, weights] = *arrays;
+    if (truth != nullptr) record.psnr = psnrOf(solution, truth);
+    if (whiteness) record.whiteness = whiteness->of(solution);
+    if (!sure) return;
+    record.sure =
+        sureOf(solution, data, sigma, degreesOfFreedom(*model, penalty, solution, record), weights);
+  };
+  return {std::move(model), score};
+}
+
+// Stored scores must stay comparable, even if the estimate was made by another rule.
+double noiseFor(const JobSpec& spec, const ProblemSetup& setup, const StoredChoices& choices) {
+  if (spec.sigma) return *spec.sigma;
+  const double sigma = estimateNoise(setup.observed, setup.weights);
+  const double stored = choices.noise.value_or(sigma);
+  return std::abs(stored - sigma) > 1e-5 * sigma ? stored : sigma;
+}
+
+// Scores compare entry by entry, so a model of the user's must lay its unknown out as the job does.
+void checkLayout(const SweepJob& job, const Problem& problem) {
+  const Contents& contents = job.header.contents;
+  const Shape& shape = contents.solutionShape;
+  if (sizeOf(problem.start) != shape.size()) {
+    throw InputError(fmt::format("the model has {} unknowns, but the job {}; give their -shape",
+                                 sizeOf(problem.start), toString(shape)));
+  }
+  MPI_Comm comm = commOf(job.input);
+  const std::int64_t own =
+      shareOf(shape.allRows(), rankIn(comm), sizeOf(comm)).size() * shape.rowSize();
+  if ((contents.psnr || contents.sure) && anyOver(comm, ownedRange(problem.start).size() != own))
+    throw InputError("for scores, the model's unknown must be laid out as createArray does it");
+}
+
+std::string cautionFor(const JobSpec& spec, const Splitting& splitting, Split& split, Vec input) {
+  if (splitting.provenance() == Provenance::estimated) {
+    return fmt::format(
+        "the constants are estimated, since a proof would take too long, so no error can be "
+        "certified, and solves stop on a small residual{}",
+        spec.problem == ProblemKind::equation ? "; if you know them, give -alpha, -beta and -rho"
+        : hasPrior(spec)                      ? "; -ridge brings the certificate back"
+                                              : "");
+  }
+  if (split.choice().type->needs.directSolver) {
+    return (spec.fit.masksGaps || !spec.weights.empty() || spec.weights.column) && hasGaps(input)
+               ? "gaps are filled with straight lines, and error_bound covers the observed samples"
+               : "";
+  }
+  if (splitting.constants().rho > 0) {
+    const Tolerances& given = split.tolerances();
+    const bool mayMislead = !given.objective && split.boundsObjective() &&
+                            objectiveShare(given, split.choice().declared.beta == 0) > 0 &&
+                            (given.relative != Tolerances().relative || given.absolute > 0);
+    return mayMislead ? "where the objective is not smooth, solves also stop at -split_ftol, by "
+                        "default 1e-4, which mostly comes first; for a closer answer tighten that"
+                      : "";
+  }
+  if (splitting.summation && hasPrior(spec)) {
+    return std::string(
+               "rho = 0 (the loss or the operator leaves some direction flat, or nearly so), so no "
+               "error can be certified, but objective_bound is proven where it is finite; ") +
+           (objectiveShare(split.tolerances(), split.choice().declared.beta == 0) > 0
+                ? "solves stop on it"
+                : "solves stop on a small residual, or sooner with -split_ftol") +
+           (spec.problem == ProblemKind::restore ? "; -ridge brings the certificate back" : "");
+  }
+  std::string caution =
+      fmt::format("rho = 0 ({}), so no error can be certified, and solves stop on a small residual",
+                  hasPrior(spec) ? "the data has gaps, or the operator is singular or nearly so"
+                                 : "A is not strongly monotone");
+  if (spec.problem == ProblemKind::restore) caution += "; -ridge brings the certificate back";
+  if (split.boundsObjective())
+    caution += "; objective_bound is proven, and -split_ftol stops on it";
+  if (priorOf(spec) == Prior::wavelet && hasGaps(input))
+    caution += "; wavelets cannot fill gaps wider than 2^levels, but -prior tv can";
+  return caution;
+}
+
+// At μ = 0 no iteration on total variation comes near enough to the solution to measure errors by.
+void requireReference(const SweepJob& job, const JobSpec& spec, const Problem& problem) {
+  const auto& summation = problem.splittings.front().summation;
+  if (spec.output.reference && summation &&
+      (!summation->smooth() || std::ranges::count(job.header.axes.mu, 0.0) > 0))
+    throw InputError(
+        "-reference needs a smooth objective here: mu > 0, no bounds, and -loss squares or huber");
+  if (spec.output.reference && priorOf(spec) == Prior::totalVariation && !problem.direct &&
+      std::ranges::count(job.header.axes.mu, 0.0) > 0)
+    throw InputError("-reference needs mu > 0 here; at mu 0 only signals and wavelets have one");
+}
+
+// What holds of the first point holds of all.
+void noteTheory(SweepJob& job, const JobSpec& spec, Split& split, Vec observed, bool stored) {
+  split.setType(job.header.axes.solvers.front());
+  const Splitting& splitting = split.problem().splittings[split.choice().splitting];
+  auto& notes = job.header.notes;
+  notes["setting"] = toString(splitting.constants().setting);
+  notes["constants"] = toString(splitting.provenance());
+  if (std::string caution = cautionFor(spec, splitting, split, observed); !caution.empty())
+    notes["caution"] = std::move(caution);
+  if (spec.split.tolerances.objective.value_or(0) > 0 && !split.boundsObjective()) {
+    throw InputError(
+        "-split_ftol needs a bound on the objective, and this problem has none: that takes proven "
+        "rho > 0 and a function to minimise, total variation without an operator, or the solver "
+        "admm on a blur");
+  }
+  job.spread = split.problem().spread;
+  if (!stored || !split.problem().direct || spec.split.step) return;
+  // Here μ > 0, since at 0 it takes `direct` even where it otherwise iterates.
+  split.setProblem(
+      job.itemModel.model->at({job.header.axes.chi[0], std::max(1.0, job.header.axes.chi[0])}));
+  split.setType("auto");
+  if (split.choice().type->needs.directSolver) notes["auto"] = "direct";
+}
+
+// Fills in what the header has of the noise, and any axis of the grid that goes by it.
+double settleNoise(SweepJob& job, const JobSpec& spec, const ProblemSetup& setup,
+                   const std::optional<ItemSurvey>& survey, const StoredChoices& choices) {
+  Header& header = job.header;
+  const bool choosesGrid = header.axes.cells() == 0;
+  if (!choosesGrid && !header.contents.sure) return spec.sigma.value_or(0);
+  const double sigma = noiseFor(spec, setup, survey ? StoredChoices{} : choices);
+  header.notes["noise"] =
+      survey && !spec.sigma ? survey->describeNoise()
+                            : fmt::format("{:.6g} ({})", sigma, spec.sigma ? "given" : "estimated");
+  if (survey) header.itemNoise = survey->noise();
+  if (!choosesGrid) return sigma;
+  AutomaticGrid grid(*setup.regularised(),
+                     DataScale::of(setup.observed, setup.weights, sigma, spec.fit.loss),
+                     spec.fit.lossScale.has_value());
+  // An iteration would take for ever at the χ of a loud item and the μ of a quiet one.
+  const bool direct = survey && job.itemModel.model->at({1, 1}).direct && solvesDirectly(spec);
+  if (survey) header.itemsOffGrid = survey->cover(grid, direct ? 1e20 : 32);
+  if (!header.itemsOffGrid.empty()) {
+    std::string& warnings = header.notes["warning"];
+    warnings += fmt::format(
+        "{}the noise of {} is too far from that of the others for one grid to serve them, so their "
+        "best points are useless; sweep them on their own",
+        warnings.empty() ? "" : "\n", describeItems(header, header.itemsOffGrid));
+  }
+  completeGrid(job, grid, choices);
+  return sigma;
+}
+
+void describeData(SweepJob& job, const JobData& data, const ProblemSetup& setup) {
+  Header& header = job.header;
+  const bool itemsHaveWeights = data.weights && data.weights->items() > 1;
+  job.input = Vector::share(setup.data.values);
+  job.positions = Vector::share(data.spacing.positions);
+  if (!itemsHaveWeights) job.weights = Vector::share(setup.weights);
+  header.inputShape = data.shape;
+  header.itemNames = data.itemNames();
+  header.contents.solutionShape = data.unknown;
+  header.contents.psnr = data.truth.has_value();
+  header.contents.position = job.positions != nullptr;
+  header.contents.weights = data.weights.has_value();
+  header.contents.sharedWeights = data.items() > 1 && data.weights && !itemsHaveWeights;
+  header.notes = data.notes;
+  header.notes["problem"] = header.settings.at("problem");
+  header.notes["options"] = data.spec().output.description;
+  if (setup.regularised() && setup.regularised()->blur)
+    header.kernel = setup.regularised()->blur->kernel;
+}
+
+// Takes the settings under which the store has this same job, unless that is to be replaced.
+StoredChoices followStore(JobData& data, Settings& settings, const AssemblyOptions& options) {
+  const Store& store = *options.store;
+  const bool overwrite = data.spec().output.overwrite;
+  if (const std::string entries = data.hashOfMatrices(); !entries.empty())
+    data.notes["matrix_entries"] = entries;
+  data.notes["input_files"] = noteOfFiles(store, filesOf(data.spec()));
+  if (overwrite && !options.isTask) return {};
+  Settings adopted = settings;
+  std::map<std::string, std::string> notes = data.notes;
+  adoptStoredSettings(data.comm(), store, adopted, notes);
+  if (!overwrite) onRoot(data.comm(), [&] { requireSameJob(store, adopted); });
+  StoredChoices choices = choicesIn(data.comm(), store, adopted);
+  if (choices.exists || !overwrite) {
+    settings = std::move(adopted);
+    data.notes = std::move(notes);
+  }
+  return choices;
+}
+
+}  // namespace
+
+SweepJob assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions& options) {
+  MPI_Comm group = sources.comm();
+  const OutputSpec& output = spec.output;
+  const auto data = std::make_shared<JobData>(sources, spec);
+  if (data->items() > 1 && options.purpose == Purpose::inMemory)
+    throw InputError("a Job takes no batch; sweep it, or make a Job for each item");
+  SweepJob job;
+  Header& header = job.header;
+  header.axes = askedGrid(spec, options.purpose, data->items());
+  if (options.store == nullptr) countRanksOnNode(group);
+  requireMemoryFor(*data, options.purpose);
+  job.memory = memoryOfRank(*data, options.purpose, sizeOf(group));
+  data->load(options.fingerprinted);
+  header.settings = data->settings;
+  header.settings.merge(settingsOf(spec));
+  const StoredChoices choices =
+      options.store != nullptr ? followStore(*data, header.settings, options) : StoredChoices();
+
+  const Schedule history =
+      output.historyEvery ? Schedule::every(*output.historyEvery) : Schedule::thinning();
+  job.configure = [history, settings = spec.split](Split& split) {
+    split.configure(settings);
+    split.setHistory(history);
+  };
+  // A Job's user may ask for anything later.
+  data->onlyDirect = options.purpose != Purpose::inMemory && solvesDirectly(spec) &&
+                     !spec.split.monitor && !runsToCap(spec.split.tolerances) &&
+                     (!choices.exists || choices.direct);
+  std::optional<ItemSurvey> survey;
+  if (data->items() > 1) survey.emplace(*data);
+  const DenseOptions dense = denseOptionsOf(spec, header.axes, options);
+  const std::unique_ptr<Built> built =
+      buildFirst(*data, survey ? survey->ranking : std::vector<std::size_t>{0}, dense);
+  const ProblemSetup& setup = built->setup;
+  const auto modelOf = [reference = output.reference, iterated = choices.exists && !choices.direct](
+                           const Built& own) -> std::shared_ptr<const Model> {
+    return reference || iterated ? std::make_shared<Iterating>(own.model, reference) : own.model;
+  };
+  job.itemModel.model = modelOf(*built);
+  describeData(job, *data, setup);
+
+  // Points that were stored without a score must not be outranked by those added.
+  const bool scoresByDefault = (options.purpose == Purpose::sweep || spec.sigma) &&
+                               (!choices.exists || choices.sure || !spec.fit.masksGaps);
+  const bool scores = options.purpose != Purpose::inMemory;
+  Contents& contents = header.contents;
+  contents.solution = output.saveSolution;
+  contents.history = !history.empty();
+  contents.reference = output.reference;
+  contents.sure =
+      scores && built->model->hasDegreesOfFreedom() && output.sure.value_or(scoresByDefault);
+  contents.whiteness = scores && (!choices.exists || choices.whiteness) &&
+                       whitenessFor(spec, setup, *built->model) != nullptr;
+  const double sigma = settleNoise(job, spec, setup, survey, choices);
+  completeSolvers(job);
+  job.itemModel = itemModelOf(spec, *built, job.itemModel.model, contents, sigma);
+  if (survey) {
+    addItems(job, data, [=, &spec, noise = survey->noise()](std::size_t item) {
+      const Built own(*data, item, dense);
+      return itemModelOf(spec, own, modelOf(own), contents, noise[item]);
+    });
+  }
+
+  Split split(group);
+  job.configure(split);
+  split.setProblem(job.itemModel.model->at({header.axes.chi[0], header.axes.mu[0]}));
+  if (spec.model.create) checkLayout(job, split.problem());
+  requireReference(job, spec, split.problem());
+  predictCosts(job);
+  noteTheory(job, spec, split, setup.observed.values, options.store != nullptr);
+  tryInnerOptions(spec, header.axes, split);
+  return job;
+}
+
+}  // namespace cosplit

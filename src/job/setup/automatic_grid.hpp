@@ -1,0 +1,68 @@
+// The values of χ and μ that cosplit chooses, in proportion to the noise.
+#pragma once
+
+#include <cmath>
+#include <set>
+#include "problems/models/regularised.hpp"
+#include "store/best.hpp"
+
+namespace cosplit {
+
+/// What of some data the units of a grid go by.
+struct DataScale {
+  /// The deviation of the noise at weight 1, and the typical weight.
+  double sigma = 0;
+  double weight = 1;
+  /// The mean size of a value, for a loss of counts.
+  double level = 0;
+
+  /// Collective.
+  static DataScale of(const Array& data, Vec weights, double sigma, const std::string& loss);
+  [[nodiscard]] double deviation() const { return sigma / std::sqrt(weight); }
+};
+
+class AutomaticGrid {
+ public:
+  /// Unless the loss's scale is `fixed`, it follows the noise.
+  AutomaticGrid(const Regularised& problem, const DataScale& scale, bool fixed);
+
+  /// Adds the values that the same problem needs on data of that scale, unless that is more than
+  /// `reach` times larger or smaller. Says whether it has.
+  bool cover(const DataScale& scale, double mostRatio);
+
+  [[nodiscard]] std::vector<double> chi() const;
+  /// Without 0.
+  [[nodiscard]] std::vector<double> mu() const;
+
+  /// Adds values beyond that edge of a sorted axis, unless it is at its limit.
+  void widen(std::vector<double>& axis, Edge edge) const;
+
+ private:
+  /// In units.
+  struct Plan {
+    double firstChi = 0;
+    double lastChi = 0;
+    std::size_t chis = 0;
+    std::vector<double> mu;
+    /// How far they may widen.
+    double leastChi = 0;
+    double mostChi = 0;
+    double leastMu = 0;
+  };
+
+  static Plan planFor(const Regularised& problem);
+
+  [[nodiscard]] Penalty unitsFor(const DataScale& scale) const;
+
+  Plan plan_;
+  LossOptions loss_;
+  bool fixed_;
+  double gain_;
+  double chiUnit_ = 1;
+  double muUnit_ = 1;
+  /// The powers of 2 and of 10 by which the plan's χ and μ are repeated.
+  std::set<int> chiShifts_{0};
+  std::set<int> muShifts_{0};
+};
+
+}  // namespace cosplit

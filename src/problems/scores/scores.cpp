@@ -1,0 +1,106 @@
+#include "problems/scores/scores.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "arrays/neighbours.hpp"
+#include "petsc/comm.hpp"
+#include "petsc/vectors.hpp"
+
+namespace cosplit {
+namespace {
+
+// The sizes of differences of neighbours, by whether they touch a constant stretch.
+struct Differences {
+  std::vector<double> varying;
+  std::vector<double> idle;
+};
+
+Differences sampleDifferences(const Array& data, Vec weights) {
+  // That many pairs, evenly spread, give the median to a few parts in a thousand.
+  constexpr std::int64_t mostPairs = 1 << 18;
+  // So many equal values are a stretch, and so wide a gap may lie between a pair.
+  constexpr std::int64_t stretch = 32;
+  const std::int64_t apart = data.shape.channels;
+  const Neighbourhood z(data.values, 2 * stretch * apart);
+  const Neighbourhood w(weights != nullptr ? weights : Vec{data.values}, stretch * apart);
+  const auto isConstant = [&](std::int64_t from, std::int64_t step) {
+    std::int64_t count = 1;
+    while (count < stretch && z[from + count * step] == z[from]) ++count;
+    return count == stretch;
+  };
+  const auto touchesStretch = [&](std::int64_t i) {
+    std::int64_t back = 0;
+    while (back + 1 < stretch && z[i - (back + 1) * apart] == z[i]) ++back;
+    return isConstant(i - back * apart, apart);
+  };
+  const Range owned = ownedRange(data.values);
+  const std::int64_t pairs = data.shape.size() - apart;
+  const std::int64_t taken = std::min(pairs, mostPairs);
+  Differences found;
+  for (std::int64_t pair = 0; pair < taken; ++pair) {
+    const std::int64_t i = pair * pairs / taken - owned.begin;
+    if (i < 0 || i >= owned.size()) continue;
+    std::int64_t next = i + apart;
+    while (std::isnan(z[next]) && next < i + stretch * apart) next += apart;
+    double size = std::abs(z[next] - z[i]);
+    if (std::isnan(size)) continue;
+    if (weights != nullptr) size *= std::sqrt(2 / (1 / w[i] + 1 / w[next]));
+    (touchesStretch(i) || touchesStretch(next) ? found.idle : found.varying).push_back(size);
+  }
+  return found;
+}
+
+}  // namespace
+
+double psnrOf(Vec solution, Vec truth) {
+  double least = 0;
+  double most = 0;
+  check(VecMin(truth, nullptr, &least));
+  check(VecMax(truth, nullptr, &most));
+  const double peak = most > least ? most - least : std::abs(most);
+  return 20 * std::log10(peak * std::sqrt(static_cast<double>(sizeOf(truth))) /
+                         distance(solution, truth));
+}
+
+double estimateNoise(const Array& data, Vec weights) {
+  MPI_Comm comm = commOf(data.values);
+  const Differences own = sampleDifferences(data, weights);
+  std::vector<double> sizes = gatheredFromAll<double>(comm, own.varying);
+  // Steps without noise have next to no others.
+  constexpr std::size_t fewest = 32;
+  const std::vector<double> idle = gatheredFromAll<double>(comm, own.idle);
+  if (sizes.size() < fewest || 2 * std::ranges::count(sizes, 0.0) > std::ssize(sizes))
+    sizes.insert(sizes.end(), idle.begin(), idle.end());
+  if (sizes.empty()) return 0;
+  std::ranges::sort(sizes);
+  const double median = (sizes[(sizes.size() - 1) / 2] + sizes[sizes.size() / 2]) / 2;
+  const auto firstStep = std::ranges::upper_bound(sizes, 0.0);
+  const auto count = static_cast<double>(sizes.size());
+  const double equal = static_cast<double>(firstStep - sizes.begin()) / count;
+  if (equal < 0.1) return median / (0.6745 * std::numbers::sqrt2);
+  // These are more likely steps than noise.
+  if (equal > 0.95)
+    return std::reduce(sizes.begin(), sizes.end()) / count / (2 * std::numbers::inv_sqrtpi);
+  // The median of coarsely rounded data leaps from one unit to the next, but the mean square does
+  // not.
+  const auto end = std::ranges::upper_bound(sizes, std::max(2.5 * *firstStep, 5 * median));
+  return std::sqrt(std::inner_product(sizes.begin(), end, sizes.begin(), 0.0) /
+                   (2 * static_cast<double>(end - sizes.begin())));
+}
+
+double sureOf(Vec solution, Vec data, double sigma, double degreesOfFreedom, Vec weights) {
+  const Reading x(solution);
+  const Reading z(data);
+  const Reading w(weights != nullptr ? weights : data);
+  double sum = 0;
+  for (std::size_t i = 0; i < z.size(); ++i) {
+    const double squared = (x[i] - z[i]) * (x[i] - z[i]);
+    if (!std::isnan(z[i])) sum += (weights != nullptr ? w[i] * squared : squared) - sigma * sigma;
+  }
+  return sumOver(commOf(data), sum) + 2 * sigma * sigma * degreesOfFreedom;
+}
+
+}  // namespace cosplit
