@@ -35,6 +35,7 @@ endif()
 
 include(GNUInstallDirs)
 include(src/cmake/dependencies.cmake)
+include(src/cmake/quick_build.cmake)
 add_subdirectory(src)
 add_subdirectory(src/python)
 include(src/cmake/install.cmake)

@@ -19,14 +19,19 @@ OWN_FILES = r"--header-filter=(include/cosplit|src|tests|jobs)/.*\.[ch](pp)?$"
 DEFINED = re.compile(
     r"^(?:(?:class|struct|enum class|using) (\w+)|\w[^=({\n]*?[ *&](\w+) ?[=({])", re.MULTILINE
 )
+PRECOMPILED = re.compile(r" -Wno-stringop\S*| -Winvalid-pch .*cmake_pch\S*")
 INCLUDED = re.compile(r"^#include .*", re.MULTILINE)
 
 
 def flags_by_file() -> dict[Path, tuple[str, ...]]:
+    """Without the precompiled header, so that a missing include shows."""
     found = {}
     for entry in json.loads((BUILD / "compile_commands.json").read_text()):
-        words = shlex.split(entry["command"].rpartition(" -o ")[0])[1:]
-        found[Path(entry["file"]).resolve()] = tuple(words)
+        command = PRECOMPILED.sub("", entry["command"].rpartition(" -o ")[0])
+        path = Path(entry["file"])
+        joined = re.findall(r'#include "(.+)"', path.read_text()) if "Unity" in path.parts else []
+        for name in joined or [path]:
+            found[Path(name).resolve()] = tuple(shlex.split(command)[1:])
     return found
 
 
@@ -61,8 +66,9 @@ def passes_together(number: int, files: list[Path], flags: tuple[str, ...]) -> b
     return subprocess.run(words, capture_output=True).returncode == 0
 
 
-def passes_alone(path: Path) -> bool:
-    done = subprocess.run([*TIDY, "-p", str(BUILD), str(path)], capture_output=True, text=True)
+def passes_alone(path: Path, flags: tuple[str, ...] | None) -> bool:
+    how = ["--", *flags] if flags else ["-p", str(BUILD)]
+    done = subprocess.run([*TIDY, str(path), *how], capture_output=True, text=True)
     if done.returncode != 0:
         print(done.stdout + done.stderr, flush=True)
     return done.returncode == 0
@@ -79,7 +85,7 @@ def main() -> int:
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         left = [path for files in pool.map(left_of, range(len(units)), units) for path in files]
         print(f"clang-tidy: {len(sys.argv) - 1} files, {len(left)} of them alone", flush=True)
-        return 0 if all(list(pool.map(passes_alone, left))) else 1
+        return 0 if all(list(pool.map(passes_alone, left, map(flags.get, left)))) else 1
 
 
 if __name__ == "__main__":

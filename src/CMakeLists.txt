@@ -13,26 +13,41 @@ target_link_libraries(cosplit_internal INTERFACE
                       ${NETCDF_LIBRARY} ${LZF_LIBRARY} PkgConfig::ZIP PkgConfig::EXIF
                       ZLIB::ZLIB PkgConfig::PUGIXML PkgConfig::YAML ${CMAKE_DL_LIBS})
 
-set(layers text theory kernels petsc arrays operators terms solver problems io store sweep slurm job c)
-list(TRANSFORM layers APPEND "/*.cpp")
-file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS ${layers})
-add_library(cosplit SHARED ${library_sources})
+# A part of the library, from all sources in those folders that no part has yet.
+function(add_part name)
+  list(TRANSFORM ARGN APPEND "/*.cpp")
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARGN})
+  list(REMOVE_ITEM sources ${taken} "")
+  set(taken ${taken} ${sources} PARENT_SCOPE)
+  add_library(${name} OBJECT ${sources})
+  set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_compile_options(${name} PRIVATE -fno-semantic-interposition)
+  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/include)
+  target_link_libraries(${name} PRIVATE PkgConfig::PETSC MPI::MPI_CXX cosplit_internal)
+endfunction()
+add_part(cosplit_kernels kernels theory)
+add_part(cosplit_cold io/result io/system store sweep slurm job c)
+add_part(cosplit_hot text petsc arrays operators terms solver problems io)
+build_quickly(cosplit_cold)
+target_precompile_headers(cosplit_hot PRIVATE ${precompiled_header})
+# With a precompiled header, GCC raises false alarms inside std::string.
+target_compile_options(cosplit_hot PRIVATE
+                       "$<$<CXX_COMPILER_ID:GNU>:-Wno-array-bounds;-Wno-stringop-overflow;-Wno-stringop-overread>")
+
+# Of an inline function the linker keeps the first copy, so the optimised parts go first.
+add_library(cosplit SHARED $<TARGET_OBJECTS:cosplit_kernels> $<TARGET_OBJECTS:cosplit_hot>
+                           $<TARGET_OBJECTS:cosplit_cold>)
 add_library(cosplit::cosplit ALIAS cosplit)
 set_target_properties(cosplit PROPERTIES VERSION ${PROJECT_VERSION}
                       SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 target_compile_features(cosplit PUBLIC cxx_std_20)
-target_compile_options(cosplit PRIVATE -fno-semantic-interposition)
 target_include_directories(cosplit PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_link_libraries(cosplit PUBLIC PkgConfig::PETSC MPI::MPI_CXX
                       PRIVATE $<BUILD_INTERFACE:cosplit_internal>)
 
-# Tables of options and the steps of setting up: nothing in them is hot, and they build far faster.
-file(GLOB_RECURSE job_sources job/*.cpp c/*.cpp)
-set_source_files_properties(${job_sources} solver/split_options.cpp PROPERTIES COMPILE_OPTIONS -O1)
-
 # Without this, a choice between two numbers keeps the compiler from vectorising a loop.
-set_source_files_properties(kernels/multipliers.cpp io/value_range.cpp
-                            PROPERTIES COMPILE_FLAGS -fno-trapping-math)
+set_source_files_properties(kernels/multipliers.cpp terms/group_huber.cpp io/value_range.cpp
+                            PROPERTIES COMPILE_FLAGS -fno-trapping-math SKIP_PRECOMPILE_HEADERS ON)
 
 # No parser runs the kernels, and tracing them for the fuzzer slows the sanitized tests severalfold.
 if(COSPLIT_SANITIZE MATCHES fuzzer)
@@ -44,7 +59,7 @@ file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 list(FILTER cli_sources EXCLUDE REGEX "/main.cpp$")
 add_library(cosplit_cli STATIC ${cli_sources})
 target_link_libraries(cosplit_cli PUBLIC cosplit cosplit_internal)
-target_compile_options(cosplit_cli PRIVATE -O1)  # nothing in it is hot, and it builds far faster
+build_quickly(cosplit_cli)
 
 add_executable(cosplit_program cli/main.cpp)
 set_target_properties(cosplit_program PROPERTIES OUTPUT_NAME cosplit)
@@ -53,8 +68,7 @@ target_link_libraries(cosplit_program PRIVATE cosplit_cli)
 # The program finds the report by the same relative path in the build folder and once installed.
 file(RELATIVE_PATH report_from_program
      ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/cosplit/report)
-set_source_files_properties(cli/report.cpp PROPERTIES
-                            COMPILE_DEFINITIONS COSPLIT_REPORT_FROM_PROGRAM="${report_from_program}")
+target_compile_definitions(cosplit_cli PRIVATE COSPLIT_REPORT_FROM_PROGRAM="${report_from_program}")
 cmake_path(SET report_in_build NORMALIZE ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/${report_from_program})
 cmake_path(GET report_in_build PARENT_PATH report_parent)
 file(MAKE_DIRECTORY ${report_parent})

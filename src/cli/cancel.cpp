@@ -24,7 +24,7 @@ void cancel(const Store& store) {
                                         fmt::join(ids, ", "), name));
 }
 
-Exit run(const Arguments& arguments) {
+Exit runCancelCommand(const Arguments& arguments) {
   onRoot(MPI_COMM_WORLD, [&] { cancel(Store(arguments.operands[0])); });
   return Exit::success;
 }
@@ -37,7 +37,7 @@ Command cancelCommand() {
           .usage = "RESULT",
           .example = "grid.h5",
           .groups = {},
-          .run = run,
+          .run = runCancelCommand,
           .operand = "the -output of a sweep"};
 }
 

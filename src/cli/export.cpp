@@ -195,7 +195,7 @@ Exit exportFrom(const Store& store, const Arguments& arguments) {
   }
 }
 
-Exit run(const Arguments& arguments) {
+Exit runExportCommand(const Arguments& arguments) {
   return fromRoot(MPI_COMM_WORLD,
                   [&] { return exportFrom(Store(arguments.operands[0]), arguments); });
 }
@@ -228,7 +228,7 @@ Command exportCommand() {
               ".csv, .npy, .png, .tiff, .h5, .nii or .nii.gz (CSV on standard output)", wholePath},
              {"range", "BLACK:WHITE", "scale a PNG (values as they are, rounded)"},
              {"overwrite", "", "replace that file"}}}},
-      .run = run,
+      .run = runExportCommand,
       .operand = "a result file"};
 }
 

@@ -14,7 +14,7 @@
 namespace cosplit::cli {
 namespace {
 
-Exit run(const Arguments& arguments) {
+Exit runGenerateCommand(const Arguments& arguments) {
   MPI_Comm comm = MPI_COMM_WORLD;
   const std::string kind =
       parseChoice(arguments.operands[0], "cosplit generate", {"steps", "phantom"});
@@ -66,7 +66,7 @@ Command generateCommand() {
                        {"seed", "N", "the same seed gives the same data on any rank count (0)"},
                        {"output", "FILE", "HDF5, with /input and /truth", wholePath},
                        {"overwrite", "", "replace that file"}}}},
-          .run = run,
+          .run = runGenerateCommand,
           .operand = "a kind of data",
           .usesRanks = true};
 }

@@ -10,7 +10,7 @@
 namespace cosplit::cli {
 namespace {
 
-Exit run(const Arguments& arguments) {
+Exit runMergeCommand(const Arguments& arguments) {
   return fromRoot(MPI_COMM_WORLD, [&] {
     const Store store(arguments.operands[0]);
     try {
@@ -33,7 +33,7 @@ Command mergeCommand() {
           .usage = "RESULT",
           .example = "grid.h5",
           .groups = {},
-          .run = run,
+          .run = runMergeCommand,
           .operand = "the -output of a sweep",
           .interruptible = true};
 }

@@ -58,7 +58,7 @@ std::string verdictOn(const Constants& constants) {
                      overall->name);
 }
 
-Exit run(const Arguments& arguments) {
+Exit runRatesCommand(const Arguments& arguments) {
   const Constants constants = constantsOf(arguments);
   const double reduction = parsePositive(arguments.find("rtol").value_or("1e-8"), "-rtol");
   const bool csv = arguments.choice("format", {"table", "csv"}) == "csv";
@@ -88,7 +88,7 @@ Command ratesCommand() {
                        {"tau", "VALUES", "show the rates at these steps (each solver's best)"},
                        {"rtol", "R", "the reduction that iterations are predicted for (1e-8)"},
                        {"format", "table|csv", "(table)"}}}},
-          .run = run};
+          .run = runRatesCommand};
 }
 
 }  // namespace cosplit::cli

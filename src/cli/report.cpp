@@ -64,7 +64,7 @@ Exit report(const Arguments& arguments) {
                                                                : Exit::systemFailure;
 }
 
-Exit run(const Arguments& arguments) {
+Exit runReportCommand(const Arguments& arguments) {
   return fromRoot(MPI_COMM_WORLD, [&] { return report(arguments); });
 }
 
@@ -82,7 +82,7 @@ Command reportCommand() {
                    {"item", "NAME|N",
                     "of a batch, the one to draw; N counts from 0 (the first that is solved)"},
                    {"overwrite", "", "replace a file that is not an earlier report"}}}},
-      .run = run,
+      .run = runReportCommand,
       .operand = "a result file"};
 }
 

@@ -4,7 +4,7 @@
 namespace cosplit::cli {
 namespace {
 
-Exit run(const Arguments& arguments) {
+Exit runSolveCommand(const Arguments& arguments) {
   return runJob(arguments, Purpose::solve, {.ranksPerJob = sizeOf(MPI_COMM_WORLD)});
 }
 
@@ -16,7 +16,7 @@ Command solveCommand() {
           .usage = "[JOBFILE] [options]",
           .example = "-input z.csv -chi 0.7 -mu 2e-3 -output run.h5",
           .groups = jobOptionsAnd({}),
-          .run = run,
+          .run = runSolveCommand,
           .interruptible = true,
           .usesRanks = true};
 }

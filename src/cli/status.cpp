@@ -58,7 +58,7 @@ void printStatus(const Store& store) {
   printResult(text);
 }
 
-Exit run(const Arguments& arguments) {
+Exit runStatusCommand(const Arguments& arguments) {
   onRoot(MPI_COMM_WORLD, [&] { printStatus(Store(arguments.operands[0])); });
   return Exit::success;
 }
@@ -71,7 +71,7 @@ Command statusCommand() {
           .usage = "RESULT",
           .example = "grid.h5",
           .groups = {},
-          .run = run,
+          .run = runStatusCommand,
           .operand = "the -output of a sweep"};
 }
 

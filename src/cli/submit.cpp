@@ -241,7 +241,7 @@ std::pair<double, double> memoryOf(const JobSpec& given, std::int64_t ranksPerJo
           memoryOfRank(data, Purpose::sweep, 1)};
 }
 
-Exit run(const Arguments& arguments) {
+Exit runSubmitCommand(const Arguments& arguments) {
   // Its jobs would inherit what ties a rank to this mpirun.
   if (sizeOf(MPI_COMM_WORLD) > 1 || (startedByMpirun() && !arguments.flag("dry_run")))
     throw InputError("run submit without mpirun; -ranks sets the ranks of a task");
@@ -284,7 +284,7 @@ Command submitCommand() {
                  {"warn_before", "SECONDS",
                   "save and requeue this long before the limit (60, or a quarter of a short one)"},
                  {"dry_run", "", "print the scripts and the commands, and change nothing"}}}}),
-          .run = run,
+          .run = runSubmitCommand,
           .passesOn = true};
 }
 

@@ -22,7 +22,7 @@ std::optional<Task> taskOf(const Arguments& arguments) {
                                maxTasks, inQuotes(*text)));
 }
 
-Exit run(const Arguments& arguments) {
+Exit runSweepCommand(const Arguments& arguments) {
   return runJob(arguments, Purpose::sweep,
                 {arguments.count("ranks_per_job", 1, 1), taskOf(arguments)});
 }
@@ -39,7 +39,7 @@ Command sweepCommand() {
           jobOptionsAnd({{"Spreading",
                           {ranksPerJobOption(),
                            {"task", "I/N", "solve share I of N only, from 0, and do not merge"}}}}),
-      .run = run,
+      .run = runSweepCommand,
       .interruptible = true,
       .usesRanks = true};
 }

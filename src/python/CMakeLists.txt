@@ -49,6 +49,7 @@ file(GLOB binding_sources CONFIGURE_DEPENDS *.cpp)
 Python_add_library(cosplit_python MODULE WITH_SOABI ${binding_sources})
 target_link_libraries(cosplit_python PRIVATE cosplit cosplit_internal pybind11::headers)
 target_compile_options(cosplit_python PRIVATE -O1)
+set_target_properties(cosplit_python PROPERTIES UNITY_BUILD ON)  # pybind11 is most of each file
 # A wheel has the library beside the module.
 set_target_properties(cosplit_python PROPERTIES OUTPUT_NAME _core CXX_VISIBILITY_PRESET hidden
                       LIBRARY_OUTPUT_DIRECTORY ${package_in_build} INSTALL_RPATH_USE_LINK_PATH ON
