@@ -102,6 +102,7 @@ struct PriorSpec {
   std::vector<double> levelWeights{};    ///< -level_weights
   double epsilon = 0;                    ///< -epsilon
   bool primalDual = false;               ///< -form
+  std::string name{};  ///< -prior, for one that `Prior` does not list; `kind` goes first
 };
 
 /// On every value of the solution.

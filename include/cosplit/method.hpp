@@ -94,7 +94,9 @@ struct Needs {
   bool resolventB = false;
   bool resolventOfSum = false;
   bool compositeB = false;
+  /// The problem's DirectSolver, or its summands, in place of A and B.
   bool directSolver = false;
+  bool summands = false;
 };
 
 /// What a built-in method does, so that a fused engine can do the same.
@@ -139,8 +141,12 @@ struct MethodType {
   /// contractive, its `residual` must be α times what `theory::forceOfGap` makes of its gap.
   bool takesKinks = false;
   Iteration iteration = Iteration::other;
-  /// For a method that works on the summands, and not on A and B. It replaces `needs`.
+  /// For a method that works on the summands, and not on A and B. It implies Needs::summands.
   PlanForSum (*planForSum)(const Summation&) = nullptr;
+  /// What `auto` goes by where no method has a rate: whether it is then too slow to take, and
+  /// whether it balances its own steps, so that it is preferred.
+  bool needsRate = false;
+  bool tunesItself = false;
 };
 
 /// For MethodType::create.
@@ -154,6 +160,9 @@ void registerMethod(MethodType type);
 
 /// The built-in methods, then those registered. The pointers stay valid.
 std::vector<const MethodType*> registeredMethods();
+
+/// The one that runs a problem's DirectSolver.
+const MethodType& directMethod();
 
 /// Throws InputError, with the nearest name, if there is no such method.
 const MethodType& findMethod(std::string_view name);

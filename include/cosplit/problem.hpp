@@ -40,6 +40,8 @@ struct Splitting {
   std::shared_ptr<Embedding> embedding{};
   /// Optional: the summands of which A and B are views. Without it, A and B are the summands.
   std::shared_ptr<const Summation> summation{};
+  /// Optional: beside those of the problem, for the methods on this splitting alone.
+  std::shared_ptr<Certificate> certificate{};
 
   [[nodiscard]] Constants constants() const;
   /// The less trustworthy of the two terms'.
@@ -101,7 +103,7 @@ struct Problem {
   double spread = unbounded;
   /// Optional: what the method `direct` runs.
   std::shared_ptr<DirectSolver> direct{};
-  /// The default tolerance on the objective is relative to no more than this, so that outliers
+  /// The tolerance on the objective is relative to no more than this, so that outliers
   /// cannot inflate it.
   double objectiveScale = unbounded;
   /// The solution is clamped to these, which rounding and the origin may have let it pass.

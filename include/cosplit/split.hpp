@@ -51,8 +51,9 @@ struct Tolerances {
   double absolute = 0;
   /// By default about twice the predicted count.
   std::optional<std::int64_t> maxIterations{};
-  /// It also stops when the bound on F(y) − min F is at most this times |F(y)|. By default 1e-4 for
-  /// an iteration on an objective that is not smooth, and otherwise off.
+  /// It also stops when the bound on F(y) − min F is at most this times the less of |F(y)| and
+  /// Problem::objectiveScale. By default 1e-4 for an iteration on an objective that is not smooth,
+  /// and otherwise off.
   std::optional<double> objective{};
   Scale scale = Scale::spread;
 };
@@ -178,7 +179,8 @@ class Split {
   [[nodiscard]] const Snapshot& snapshot() const;
 
   /// The methods that can solve the problem, but for those that run only on request. `direct` is
-  /// among them only where B is not smooth, and `admm` and `dys` only where no other is.
+  /// among them only where B is not smooth, and `admm` and `dys` only where no other is,
+  /// or `admm` where a further splitting has a solve for x.
   [[nodiscard]] std::vector<std::string> applicableTypes() const;
   const Choice& choice();
   /// Whether anything can bound F(y) − min F for that choice.

@@ -58,11 +58,11 @@ TypicalStep typicalStep(const Array& data, std::int64_t channel, double least) {
   return typical;
 }
 
-double meanStepOf(const Array& data) {
+std::vector<double> meanStepsOf(const Array& data) {
   const std::int64_t channels = data.shape.channels;
   const std::int64_t down = data.shape.rowSize();
   const Neighbourhood z(data.values, down);
-  double least = INFINITY;
+  std::vector<double> means;
   for (std::int64_t channel = 0; channel < channels; ++channel) {
     const double limit = 100 * typicalStep(data, channel, 0).size;
     double sum = 0;
@@ -74,10 +74,10 @@ double meanStepOf(const Array& data) {
       }
     }
     sum = sumOver(commOf(data.values), sum);
-    if (sum > 0) least = std::min(least, sum);
+    if (sum > 0) means.push_back(sum / static_cast<double>(data.shape.pixels()));
   }
-  const double mean = least / static_cast<double>(data.shape.pixels());
-  return std::isfinite(mean) ? mean : 0;
+  std::ranges::sort(means);
+  return means;
 }
 
 }  // namespace cosplit

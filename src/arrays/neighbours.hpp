@@ -40,9 +40,9 @@ struct TypicalStep {
 /// exceed `least`. Where they span decades, the lower half is dropped until the rest has a size.
 TypicalStep typicalStep(const Array& data, std::int64_t channel, double least);
 
-/// The mean distance between neighbours, where no outlier counts for much more than a hundred
-/// typical ones.
-double meanStepOf(const Array& data);
+/// For each channel that is not constant, the mean distance between neighbours, in ascending order.
+/// No outlier counts for much more than a hundred typical distances.
+std::vector<double> meanStepsOf(const Array& data);
 
 /// To the nearest power of ⁸√2, so that steps which go by it are the same on any rank count.
 inline double coarsened(double size) {

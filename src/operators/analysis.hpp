@@ -1,34 +1,44 @@
 #pragma once
 
+#include <functional>
+
 #include "cosplit/handle.hpp"
 
 namespace cosplit {
 
-/// A linear map L whose coefficients Lx a prior penalises, with what is known about it.
+/// A linear map L whose coefficients Lx a prior penalises, in groups, with what is known about it.
 struct Analysis {
   Matrix matrix;
   /// An upper bound on ‖L‖².
-  double normSquared = 0;
-  /// Whether LLᵀ = normSquared·I, which gives penalties on Lx a closed-form resolvent.
-  bool tight = false;
-  double largestWeight = 1;
+  double normSquared = 1;
+  /// Whether LLᵀ = I, which gives a penalty on Lx a resolvent in closed form.
+  bool orthonormal = false;
   /// As in Traits.
   double roundoff = 0;
-  /// A factor for each coefficient, or empty for all 1.
+  double cost = 1;
+
+  /// The coefficients in a group, which lie side by side unless there is a `mask`.
+  std::size_t groupSize = 1;
+  /// On a grid they lie in as many lines of the length `run`. The mask has, for each column of such
+  /// a line, 1 if its coefficient counts, and else 0.
+  std::size_t run = 1;
+  std::function<const double*(std::size_t line, std::size_t component)> mask{};
+  /// Optional: a factor on each group, and the largest.
   Vector weights{};
-  /// Instead of weights: a factor on μ for each coefficient, and the least of them.
+  double largestWeight = 1;
+  /// Optional: a factor on the μ of each group, and the least.
   Vector lengths{};
   double shortest = 1;
-  /// Optional: added to the coefficients, so that the prior is that of x + anchor. It is L·anchor.
+  /// Optional: added to Lx. With L·s, the prior is that of x + s.
   Vector bias{};
-  /// Room for the coefficients, shared by all terms on this map and made on first use.
-  Vector coefficients{};
-};
 
-/// out = Lx + bias, where `bias` may be null.
-inline void analyse(Mat matrix, Vec bias, Vec x, Vec out) {
-  check(MatMult(matrix, x, out));
-  if (bias != nullptr) check(VecAXPY(out, 1, bias));
-}
+  /// Optional: makes a matrix whose orthonormal rows span what the prior ignores.
+  std::function<Matrix()> nullSpace{};
+  /// x ← (LᵀL)⁺·x, unless it is orthonormal.
+  std::function<void(Vec x)> invertGram{};
+
+  /// Room for the coefficients, shared by all terms on this map and made on first use.
+  Vector room{};
+};
 
 }  // namespace cosplit

@@ -11,24 +11,13 @@
 namespace cosplit {
 namespace {
 
-class Diagonal final : public LinearMap {
- public:
-  explicit Diagonal(Vec entries) : entries_(Vector::share(entries)) {}
-
-  void multiply(Vec x, Vec out) override {
-    check(entries_ != nullptr ? VecPointwiseMult(out, entries_, x) : VecCopy(x, out));
-  }
-  void multiplyTransposed(Vec y, Vec out) override { multiply(y, out); }
-
- private:
-  Vector entries_;
-};
-
 class Mask final : public Forward {
  public:
   Mask(Vec model, Vec mask) : mask_(Vector::share(mask)) {
-    const std::int64_t size = ownedRange(model).size();
-    matrix = createShell(commOf(model), size, size, std::make_unique<Diagonal>(mask));
+    matrix = createSquareShell(
+        model, [entries = std::make_shared<Vector>(Vector::share(mask))](Vec x, Vec out) {
+          check(*entries != nullptr ? VecPointwiseMult(out, *entries, x) : VecCopy(x, out));
+        });
     spectrum = {1, 1};
     if (mask == nullptr) {
       uniformGain = 1;

@@ -57,26 +57,6 @@ class IterativeForward final : public Forward {
   std::unique_ptr<ShiftedSolver> solver_;
 };
 
-class MaskedRows final : public LinearMap {
- public:
-  MaskedRows(std::shared_ptr<Forward> forward, Vec mask)
-      : forward_(std::move(forward)), mask_(Vector::share(mask)), kept_(duplicate(mask)) {}
-
-  void multiply(Vec x, Vec out) override {
-    check(MatMult(forward_->matrix, x, out));
-    check(VecPointwiseMult(out, mask_, out));
-  }
-  void multiplyTransposed(Vec y, Vec out) override {
-    check(VecPointwiseMult(kept_, mask_, y));
-    check(MatMultTranspose(forward_->matrix, kept_, out));
-  }
-
- private:
-  std::shared_ptr<Forward> forward_;
-  Vector mask_;
-  Vector kept_;
-};
-
 }  // namespace
 
 std::shared_ptr<Forward> createIterativeForward(Mat matrix, std::optional<Spectrum> spectrum) {
@@ -84,9 +64,7 @@ std::shared_ptr<Forward> createIterativeForward(Mat matrix, std::optional<Spectr
 }
 
 std::shared_ptr<Forward> withoutRows(const std::shared_ptr<Forward>& forward, Vec mask) {
-  const Matrix masked = createShell(commOf(mask), ownedRange(mask).size(),
-                                    ownedRange(createArgument(forward->matrix)).size(),
-                                    std::make_unique<MaskedRows>(forward, mask));
+  const Matrix masked = productOf(createMask(mask, mask)->matrix, forward->matrix);
   auto result = createIterativeForward(masked, Spectrum{0, forward->spectrum.highest});
   result->gramCost = forward->gramCost;
   result->solveCost = 20 * forward->gramCost;

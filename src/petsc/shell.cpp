@@ -8,13 +8,14 @@ namespace {
 
 class FunctionMap final : public LinearMap {
  public:
-  explicit FunctionMap(std::function<void(Vec, Vec)> function) : function_(std::move(function)) {}
+  FunctionMap(Product forth, Product back) : forth_(std::move(forth)), back_(std::move(back)) {}
 
-  void multiply(Vec x, Vec out) override { function_(x, out); }
-  void multiplyTransposed(Vec y, Vec out) override { function_(y, out); }
+  void multiply(Vec x, Vec out) override { forth_(x, out); }
+  void multiplyTransposed(Vec y, Vec out) override { back_(y, out); }
 
  private:
-  std::function<void(Vec, Vec)> function_;
+  Product forth_;
+  Product back_;
 };
 
 LinearMap* mapOf(Mat shell) {
@@ -56,9 +57,46 @@ Matrix createShell(MPI_Comm comm, std::int64_t localRows, std::int64_t localColu
   return shell;
 }
 
-Matrix createSquareShell(Vec model, std::function<void(Vec x, Vec out)> multiply) {
+Matrix createShell(MPI_Comm comm, std::int64_t localRows, std::int64_t localColumns,
+                   Product multiply, Product multiplyTransposed) {
+  return createShell(
+      comm, localRows, localColumns,
+      std::make_unique<FunctionMap>(std::move(multiply), std::move(multiplyTransposed)));
+}
+
+Matrix createSquareShell(Vec model, const Product& multiply) {
   const std::int64_t size = ownedRange(model).size();
-  return createShell(commOf(model), size, size, std::make_unique<FunctionMap>(std::move(multiply)));
+  return createShell(commOf(model), size, size, multiply, multiply);
+}
+
+Matrix productOf(Mat left, Mat right) {
+  PetscInt rows = 0;
+  PetscInt columns = 0;
+  check(MatGetLocalSize(left, &rows, nullptr));
+  check(MatGetLocalSize(right, nullptr, &columns));
+  const auto both =
+      std::make_shared<std::pair<Matrix, Matrix>>(Matrix::share(left), Matrix::share(right));
+  return createShell(
+      PetscObjectComm(reinterpret_cast<PetscObject>(left)), rows, columns,
+      [both](Vec x, Vec out) { check(MatMult(both->first, imageUnder(both->second, x), out)); },
+      [both](Vec y, Vec out) {
+        check(MatMultTranspose(both->second, adjointImage(both->first, y), out));
+      });
+}
+
+Vector imageUnder(Mat map, Vec x, Vec bias) {
+  if (map == nullptr && bias == nullptr) return Vector::share(x);
+  Vector image = map != nullptr ? createImage(map) : copyOf(x);
+  if (map != nullptr) check(MatMult(map, x, image));
+  if (bias != nullptr) combine(image, 1, image, 1, bias);
+  return image;
+}
+
+Vector adjointImage(Mat map, Vec y) {
+  if (map == nullptr) return copyOf(y);
+  Vector back = createArgument(map);
+  check(MatMultTranspose(map, y, back));
+  return back;
 }
 
 bool isShell(Mat matrix) {

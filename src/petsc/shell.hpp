@@ -20,8 +20,20 @@ class LinearMap {
 Matrix createShell(MPI_Comm comm, std::int64_t localRows, std::int64_t localColumns,
                    std::unique_ptr<LinearMap> map);
 
+using Product = std::function<void(Vec x, Vec out)>;
+Matrix createShell(MPI_Comm comm, std::int64_t localRows, std::int64_t localColumns,
+                   Product multiply, Product multiplyTransposed);
+
 /// A square Mat on vectors like `model`. It takes itself for its transpose.
-Matrix createSquareShell(Vec model, std::function<void(Vec x, Vec out)> multiply);
+Matrix createSquareShell(Vec model, const Product& multiply);
+
+/// left·right. It keeps both alive, and no vector between its calls.
+Matrix productOf(Mat left, Mat right);
+
+/// K·x + bias, where a null K is the identity, and `bias` may be null. It may be x itself.
+Vector imageUnder(Mat map, Vec x, Vec bias = nullptr);
+/// Kᵀ·y in a new vector, where a null K is the identity.
+Vector adjointImage(Mat map, Vec y);
 
 /// Whether it has no entries to look at.
 bool isShell(Mat matrix);

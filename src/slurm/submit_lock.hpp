@@ -5,7 +5,7 @@
 namespace cosplit {
 
 /// Makes submissions of one sweep wait for each other, so that the later sees the earlier's jobs.
-/// The turn of one that was killed lapses after two minutes.
+/// The lock of one that was killed lapses after two minutes.
 class SubmitLock {
  public:
   explicit SubmitLock(const Path& result);

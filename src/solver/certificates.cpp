@@ -91,6 +91,7 @@ Certificates certificatesOf(const Splitting& splitting, const Guarantee& guarant
   if (guarantee.gap > 0) certificates.push_back(std::make_shared<ResidualCertificate>(guarantee));
   if (guarantee.onSum && splitting.summation && splitting.summation->certificate)
     certificates.push_back(splitting.summation->certificate);
+  if (splitting.certificate) certificates.push_back(splitting.certificate);
   const Constants& constants = guarantee.constants;
   const bool applicable = splitting.a->traits().hasApply && splitting.b->traits().hasApply &&
                           constants.alpha > 0 && !splitting.embedding;

@@ -7,8 +7,8 @@ namespace cosplit {
 
 using Certificates = std::vector<std::shared_ptr<Certificate>>;
 
-/// From the residual, and from ‖Ay + By‖ where that can be had, which both need ρ > 0; and that of
-/// the summands.
+/// From the residual, and from ‖Ay + By‖ where that can be had, which both need ρ > 0; and those of
+/// the splitting and its summands.
 Certificates certificatesOf(const Splitting& splitting, const Guarantee& guarantee);
 
 /// From ‖x_{k+2} − x_k‖, since Φ² contracts by r². Rounding can hold the iteration in a cycle of

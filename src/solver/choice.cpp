@@ -62,7 +62,7 @@ Rate rateOfLogarithm(double logarithm) {
 
 void takeStep(Choice& choice, const Splitting& splitting, Step step) {
   choice.step = step;
-  if (choice.type->planForSum != nullptr) return;
+  if (choice.type->needs.summands) return;
   choice.expected = step.rate;
   if (choice.constants.rho == 0 || choice.constants.beta == 0) {
     choice.expected = choice.type->theory->rate(typical(choice.constants, splitting), step.tau);
@@ -84,7 +84,7 @@ Step defaultStep(const Theory& theory, const Constants& constants, const Splitti
 
 bool runsOnRequest(const Problem& problem, const Choice& choice) {
   if (choice.type->needs.directSolver) return choice.declared.beta > 0;
-  if (choice.type->planForSum != nullptr)
+  if (choice.type->needs.summands)
     return !problem.splittings[choice.splitting].summation ||
            std::ranges::count(problem.onRequest, choice.type->name) > 0;
   const bool needsNewton =
@@ -96,13 +96,15 @@ PlanForSum planOn(const Splitting& splitting, const MethodType& type) {
   return type.planForSum(*summationOf(splitting));
 }
 
-// It prefers the splittings that were made as sums.
-std::variant<Choice, std::string_view> tryOnSum(const Problem& problem, const MethodType& type) {
+// It prefers the splittings that were made as sums, unless one is `named`.
+std::variant<Choice, std::string_view> tryOnSum(const Problem& problem, const MethodType& type,
+                                                std::string_view named = {}) {
   std::string_view obstacle;
   for (const bool made : {true, false}) {
     for (std::size_t index = 0; index < problem.splittings.size(); ++index) {
       const Splitting& splitting = problem.splittings[index];
-      if ((splitting.summation != nullptr) != made) continue;
+      if ((splitting.summation != nullptr) != made || (!named.empty() && splitting.name != named))
+        continue;
       const PlanForSum plan = planOn(splitting, type);
       if (obstacle.empty()) obstacle = plan.obstacle;
       if (!plan.obstacle.empty()) continue;
@@ -116,8 +118,8 @@ std::variant<Choice, std::string_view> tryOnSum(const Problem& problem, const Me
 }
 
 StepRange allowedSteps(const Choice& choice, const Splitting& splitting) {
-  return choice.type->planForSum != nullptr ? planOn(splitting, *choice.type).allowed
-                                            : choice.type->theory->allowedSteps(choice.constants);
+  return choice.type->needs.summands ? planOn(splitting, *choice.type).allowed
+                                     : choice.type->theory->allowedSteps(choice.constants);
 }
 
 // The method at its best step, or what stands in its way.
@@ -128,7 +130,7 @@ std::variant<Choice, std::string_view> tryMethod(const Problem& problem, const M
     const Step step = type.theory->optimum(constants);
     return Choice{&type, 0, constants, step, step.rate, constants};
   }
-  if (type.planForSum != nullptr) return tryOnSum(problem, type);
+  if (type.needs.summands) return tryOnSum(problem, type);
   std::string_view obstacle = "it needs a problem with a further splitting";
   int toSkip = type.skippedSplittings;
   for (std::size_t index = 0; index < problem.splittings.size(); ++index) {
@@ -153,21 +155,19 @@ Choice chooseFastest(const Problem& problem, const Tolerances& tolerances, bool 
                         return one.summation != nullptr;
                       });
   for (const MethodType* type : registeredMethods()) {
-    if (type->needs.directSolver || (type->planForSum != nullptr && !withSums)) continue;
+    if (type->needs.directSolver || (type->needs.summands && !withSums)) continue;
     const auto attempt = tryMethod(problem, *type);
     const Choice* choice = std::get_if<Choice>(&attempt);
     if (choice == nullptr) {
       obstacles.push_back(fmt::format("{}: {}", type->name, std::get<std::string_view>(attempt)));
       continue;
     }
-    // At ρ = 0 prs barely damps what only B sees, which the estimate leaves out; drs does.
-    const bool undamped = type->theory == &theory::prs && choice->constants.rho == 0;
-    if (undamped || runsOnRequest(problem, *choice)) continue;
+    if ((type->needsRate && choice->constants.rho == 0) || runsOnRequest(problem, *choice))
+      continue;
     const auto iterations =
         static_cast<double>(iterationsToTolerance(choice->expected, tolerances));
-    // Without a rate the count is a guess, and far too low for a blur. admm adapts instead.
-    const bool guessed =
-        !choice->step.rate.contracts() && type->iteration != Iteration::multipliers;
+    // Without a rate the count is a guess, and far too low for a blur.
+    const bool guessed = !choice->step.rate.contracts() && !type->tunesItself;
     const std::tuple time(guessed && hasSum, iterations * iterationCost(problem, *choice),
                           -choice->expected.gap);
     if (!fastest || time < least) {
@@ -197,7 +197,7 @@ bool hasTwoTerms(const Problem& problem) {
 
 void imposeStep(Choice& choice, const Splitting& splitting, double tau) {
   if (choice.type->needs.directSolver)
-    throw InputError("direct takes no step; leave out -split_tau");
+    throw InputError(choice.type->name + " takes no step; leave out -split_tau");
   const Theory& theory = *choice.type->theory;
   const StepRange allowed = allowedSteps(choice, splitting);
   if (!allowed.contains(tau)) {
@@ -235,6 +235,10 @@ Recipe recipeOf(const Problem& problem, const Choice& choice) {
 
 Choice follow(const Problem& problem, const Recipe& recipe) {
   Choice choice = chooseNamed(problem, findMethod(recipe.method));
+  if (choice.type->needs.summands) {
+    const auto asStored = tryOnSum(problem, *choice.type, recipe.splitting);
+    if (const Choice* found = std::get_if<Choice>(&asStored)) choice = *found;
+  }
   const Splitting& splitting = problem.splittings[choice.splitting];
   if (splitting.name != recipe.splitting) {
     throw InputError(fmt::format("the state is that of {} on the splitting \"{}\", not on \"{}\"",
@@ -246,7 +250,7 @@ Choice follow(const Problem& problem, const Recipe& recipe) {
   const bool weaker =
       stored.alpha < constants.alpha || stored.beta < constants.beta || stored.rho < constants.rho;
   const Theory& theory = *choice.type->theory;
-  if (weaker && choice.type->planForSum == nullptr && (stored.rho > 0 || constants.rho == 0) &&
+  if (weaker && !choice.type->needs.summands && (stored.rho > 0 || constants.rho == 0) &&
       theory.appliesTo(stored)) {
     constants = {std::min(constants.alpha, stored.alpha), std::min(constants.beta, stored.beta),
                  std::min(constants.rho, stored.rho), constants.setting};
@@ -264,8 +268,11 @@ std::vector<std::string> applicableMethods(const Problem& problem) {
   for (const MethodType* type : registeredMethods()) {
     const auto attempt = tryMethod(problem, *type);
     const Choice* choice = std::get_if<Choice>(&attempt);
-    if (choice != nullptr && !runsOnRequest(problem, *choice))
-      (type->planForSum != nullptr ? onSums : names).push_back(type->name);
+    if (choice == nullptr || runsOnRequest(problem, *choice)) continue;
+    // A sum that is offered beside the two terms, with its own solve for x, is the fast way.
+    const bool offered = type->tunesItself && choice->splitting > 0 &&
+                         problem.splittings[choice->splitting].summation->solve;
+    (type->needs.summands && (!offered || names.empty()) ? onSums : names).push_back(type->name);
   }
   return names.empty() ? onSums : names;
 }
@@ -277,7 +284,7 @@ double iterationCost(const Problem& problem, const Choice& choice) {
   const Splitting& splitting = problem.splittings[choice.splitting];
   const Needs& needs = choice.type->needs;
   if (needs.directSolver) return 10;
-  if (choice.type->planForSum != nullptr) return planOn(splitting, *choice.type).cost;
+  if (choice.type->needs.summands) return planOn(splitting, *choice.type).cost;
   if (needs.resolventOfSum) {
     // A long step leaves the whole problem to the inner solver.
     const double conditioning =

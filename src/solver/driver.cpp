@@ -162,7 +162,7 @@ void Split::resume(Vec solution, Snapshot snapshot, const std::function<void(Vec
   const Problem& problem = data_->problem;
   const std::optional<Recipe>& recipe = snapshot.recipe;
   setUp();
-  if (data_->type == "direct") return start(solution);
+  if (data_->type == directMethod().name) return start(solution);
   const Data::Busy busy(*data_);
   if (recipe && (data_->type == "auto" || data_->type == recipe->method) &&
       data_->settings.step.value_or(recipe->tau) == recipe->tau) {
@@ -237,7 +237,8 @@ void Split::Data::report(const Measurement& measurement, double errorBound, bool
 
 void Split::Data::measureEstimate(Measurement& now) const {
   run->method->estimate(run->state, run->solution);
-  if (std::isnan(now.objective))
+  // An iterative solve for x makes each estimate of a sum differ from the one before.
+  if (std::isnan(now.objective) || choice->type->needs.summands)
     now.objective = objectiveAt(splitting(), *run->method, run->solution);
 }
 
@@ -255,7 +256,7 @@ void Split::Data::finish(Bounds proven, bool provedEstimate) {
   run->engine.reset();
   Measurement last = run->block.back();
   // A certificate that could not reach the goal may have given up early.
-  if (outcome.reason != Reason::objectiveCertified && problem.splittings.back().summation)
+  if (outcome.reason != Reason::objectiveCertified && outcome.reason != Reason::certified)
     provedEstimate = false;
   if (!provedEstimate) measureEstimate(last);
   if (reference != nullptr && std::isnan(last.error))
@@ -263,7 +264,7 @@ void Split::Data::finish(Bounds proven, bool provedEstimate) {
 
   Stopping& stopping = run->stopping;
   if (outcome.reason == Reason::stagnated && choice->type->contractive &&
-      choice->type->planForSum == nullptr && last.inexact == 0) {
+      !choice->type->needs.summands && last.inexact == 0) {
     stopping.prover().add(createTwoStepCertificate(stopping.guarantee(), *run->method, run->state));
     provedEstimate = false;
   }

@@ -1,6 +1,6 @@
 #include "solver/guarantee.hpp"
 
-#include "terms/huber.hpp"
+#include "terms/prior_term.hpp"
 
 namespace cosplit {
 namespace {
@@ -23,10 +23,9 @@ Guarantee::Guarantee(const Splitting& splitting, const Choice& choice, double of
       step(contractive ? choice.step.tau : lengthPerForce(constants)),
       gap(contractive ? rate.gap : step * constants.rho),
       dataSize(offsets),
-      onSum(choice.type->planForSum != nullptr),
-      force(choice.type->iteration == Iteration::multipliers && splitting.summation
-                ? splitting.summation->force
-                : notMeasured),
+      onSum(choice.type->needs.summands),
+      force(choice.type->tunesItself && splitting.summation ? splitting.summation->force
+                                                            : notMeasured),
       roundoffA_(epsilon * splitting.a->traits().roundoff),
       roundoffB_(epsilon * splitting.b->traits().roundoff) {
   const auto [magnification, stepOnA] = sensitivity;

@@ -43,6 +43,7 @@ void registerMethod(MethodType type) {
   }
   // A copy of a built-in type may have been given another step, which no fused engine would take.
   type.iteration = Iteration::other;
+  type.needs.summands = type.planForSum != nullptr;
   registry().push_back(std::move(type));
 }
 
@@ -50,6 +51,11 @@ std::vector<const MethodType*> registeredMethods() {
   std::vector<const MethodType*> types;
   for (const MethodType& type : registry()) types.push_back(&type);
   return types;
+}
+
+const MethodType& directMethod() {
+  return *std::ranges::find_if(registry(),
+                               [](const MethodType& type) { return type.needs.directSolver; });
 }
 
 const MethodType& findMethod(std::string_view name) {

@@ -115,10 +115,11 @@ const Choice& Split::choice() {
   if (data_->problem.splittings.empty()) throw InputError("call setProblem before setUp or solve");
   std::optional<Choice>& chosen = data_->choice;
   if (!chosen) {
+    const std::string& exact = directMethod().name;
     const bool direct = data_->type == "auto" && data_->problem.direct &&
                         !data_->asksAboutIterations() &&
-                        std::ranges::count(data_->problem.onRequest, "direct") == 0;
-    chosen = choose(data_->problem, direct ? "direct" : data_->type, data_->settings.step,
+                        std::ranges::count(data_->problem.onRequest, exact) == 0;
+    chosen = choose(data_->problem, direct ? exact : data_->type, data_->settings.step,
                     data_->settings.tolerances);
   }
   return *chosen;

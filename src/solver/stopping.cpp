@@ -84,8 +84,8 @@ bool Stopping::guessesGap() const {
 }
 
 bool Stopping::awaitsGap() const {
-  return guarantee_.onSum && guarantee_.constants.beta == 0 && target_.watchesObjective() &&
-         prover_.boundsObjective();
+  return guarantee_.constants.beta == 0 && !guarantee_.rate.contracts() &&
+         target_.watchesObjective() && prover_.boundsObjective();
 }
 
 double Stopping::objectiveGoal(const Measurement& now) const {
@@ -127,19 +127,25 @@ Reason Stopping::verdictWithoutRate(const Measurement& now, const Bounds& proven
                                     const Trail& trail) const {
   const Constants& constants = guarantee_.constants;
   const ResidualGoals goals = residualGoals(now, trail);
-  if (now.residual + floor <= largestResidual(goals) && !prover_.boundsError() && !awaitsGap())
+  // The solve for x magnifies rounding by as much as the penalties lie apart.
+  const bool stalled =
+      guarantee_.onSum && now.residual <= 1e4 * floor && now.iteration > 2 * trail.halvedAt + 1000;
+  // A bound on the error falls as the residual does. It is waited for only while it can be met.
+  const bool outOfReach =
+      std::isfinite(proven.error) && proven.error * floor > target_.goal(now) * now.residual;
+  const bool awaitsBound = prover_.boundsError() && !outOfReach && !stalled &&
+                           now.residual > floor && now.iteration < cap_;
+  if (now.residual + floor <= largestResidual(goals) && !awaitsBound && !awaitsGap())
     return Reason::smallResidual;
   const double guessedGap = (now.residual + floor) / guarantee_.step * now.estimateNorm;
   // A gap that is infinite now may yet become finite.
-  const bool unproven = guessesGap() || (guarantee_.onSum && std::isinf(proven.objective));
+  const bool unproven =
+      guessesGap() || ((guarantee_.onSum || awaitsGap()) && std::isinf(proven.objective));
   if (unproven && now.estimateNorm > 0 &&
       guessedGap * (guessesGap() ? 1 : 30) <= target_.objectiveTolerance(now))
     return Reason::smallResidual;
-  // The solve for x magnifies rounding by as much as the penalties lie apart.
-  if (guarantee_.onSum && now.residual <= 1e4 * floor && now.iteration > 2 * trail.halvedAt + 1000)
-    return Reason::stagnated;
+  if (stalled) return Reason::stagnated;
   if (now.residual > floor) return Reason::pending;
-  if (guarantee_.onSum && prover_.boundsError()) return Reason::stagnated;
 
   // A start that was right already has no first residual to improve on. The floor then has to be
   // small beside the forces that balance in the solution.

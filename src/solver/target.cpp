@@ -21,8 +21,8 @@ Target::Target(const Tolerances& tolerances, const Problem& problem, bool kinked
       spread_(tolerances.scale == Scale::spread ? problem.spread : unbounded),
       originNorm_(problem.origin != nullptr ? norm(problem.origin) : 0),
       objectiveShare_(objectiveShare(tolerances, kinked)),
-      objectiveScale_(tolerances.objective ? unbounded : problem.objectiveScale) {
-  if (!tolerances.objective && summation != nullptr && !std::isnan(summation->objectiveScale))
+      objectiveScale_(problem.objectiveScale) {
+  if (summation != nullptr && !std::isnan(summation->objectiveScale))
     objectiveScale_ = summation->objectiveScale;
 }
 
@@ -67,7 +67,8 @@ double Target::objectiveTolerance(const Measurement& now) const {
 }
 
 double Target::objectiveToleranceAtFloor(const Measurement& now) const {
-  return std::min(100 * objectiveTolerance(now), objectiveShare_ * std::abs(now.objective));
+  return std::min(std::max(100 * objectiveShare_, 1e-2) * objectiveScale_,
+                  objectiveShare_ * std::abs(now.objective));
 }
 
 double objectiveShare(const Tolerances& tolerances, bool kinked) {

@@ -35,7 +35,7 @@ class Target {
   /// The excess over the minimum that is within the tolerance. NaN if none is.
   [[nodiscard]] double objectiveTolerance(const Measurement& now) const;
   /// The same once rounding has stopped the iteration. An outlier's share of the objective rounds
-  /// too, so it may then loosen the default a hundredfold.
+  /// too, so the problem's scale then only has to keep the excess from showing.
   [[nodiscard]] double objectiveToleranceAtFloor(const Measurement& now) const;
 
  private:

@@ -24,43 +24,41 @@ Traits traitsOf(const std::vector<ChannelBox>& channels, double ridge, double pi
 
 }  // namespace
 
-Box::Box(const PeriodicGrid& grid, const Window& window, std::vector<ChannelBox> channels,
-         double ridge, const Mirror* mirror)
-    : Term(traitsOf(channels, ridge, static_cast<double>(window.size()), mirror != nullptr)),
-      grid_(grid),
-      window_(window),
+Box::Box(std::vector<Run> runs, std::int64_t pixels, std::vector<ChannelBox> channels, double ridge,
+         const Mirror* mirror)
+    : Function(traitsOf(channels, ridge, static_cast<double>(pixels), mirror != nullptr)),
+      runs_(std::move(runs)),
       channels_(std::move(channels)),
       ridge_(ridge),
       mirror_(mirror) {}
 
+template <class Visit>
+void Box::forEachValue(Visit visit) const {
+  for (const auto [begin, end, line] : runs_) {
+    const ChannelBox box = of(line);
+    for (std::size_t i = begin; i < end; ++i) visit(i, box, line);
+  }
+}
+
 void Box::apply(Vec x, Vec out) {
   check(VecZeroEntries(out));
   const Reading values(x);
-  const Writing forces(out);
-  grid_.forEachPixel(window_, [&](std::size_t i, std::size_t line, std::size_t) {
-    forces[i] = ridge_ * (values[i] - of(line).centre);
+  const Writing gradient(out);
+  forEachValue([&](auto i, const ChannelBox& box, auto) {
+    gradient[i] = ridge_ * (values[i] - box.centre);
   });
 }
 
 void Box::resolvent(double tau, Vec x, Vec out) {
   check(VecCopy(x, out));
   if (mirror_ != nullptr) mirror_->fold(out);
-  {
-    const Writing values(out);
-
-    const double pull = tau * ridge_;
-    for (const std::size_t line : grid_.linesOf(window_)) {
-      const ChannelBox box = of(line);
-      const LinePlace place = grid_.placeOf(line);
-      double* own = &values[line * grid_.width()];
-      for (auto i = static_cast<std::size_t>(window_.columns.begin);
-           std::cmp_less(i, window_.columns.end); ++i) {
-        const double copies = mirror_ != nullptr ? mirror_->copiesOf(place, i) : 1;
-        own[i] = std::min(std::max((own[i] + pull * box.centre) / (copies + pull), box.lower),
-                          box.upper);
-      }
-    }
-  }
+  const double pull = tau * ridge_;
+  const Writing values(out);
+  forEachValue([&](auto i, const ChannelBox& box, auto line) {
+    const double copies = mirror_ != nullptr ? mirror_->copiesOf(line, i) : 1;
+    values[i] =
+        std::min(std::max((values[i] + pull * box.centre) / (copies + pull), box.lower), box.upper);
+  });
   if (mirror_ != nullptr) mirror_->extend(out);
 }
 
@@ -68,10 +66,9 @@ double Box::value(Vec x) {
   if (ridge_ == 0) return 0;
   const Reading values(x);
   long double sum = 0;
-  grid_.forEachPixel(window_, [&](std::size_t i, std::size_t line, std::size_t) {
-    sum += std::pow(values[i] - of(line).centre, 2);
-  });
-  return ridge_ / 2 * sumOver(grid_.comm(), static_cast<double>(sum));
+  forEachValue(
+      [&](auto i, const ChannelBox& box, auto) { sum += std::pow(values[i] - box.centre, 2); });
+  return ridge_ / 2 * sumOver(commOf(x), static_cast<double>(sum));
 }
 
 void Box::confine(Vec dual) const {
@@ -79,46 +76,37 @@ void Box::confine(Vec dual) const {
   if (ridge_ > 0) return;
   const double least = std::isfinite(channels_[0].lower) ? -INFINITY : 0;
   const double most = std::isfinite(channels_[0].upper) ? INFINITY : 0;
-  for (double& force : Writing(dual)) force = std::min(std::max(force, least), most);
+  for (double& entry : Writing(dual)) entry = std::min(std::max(entry, least), most);
 }
 
-bool Box::takesAnyForce() const {
+bool Box::takesAnyDual() const {
   return ridge_ > 0 || std::isfinite(channels_[0].upper - channels_[0].lower);
 }
 
-double Box::gap(Vec x, Vec dual, double share) const {
+double Box::fenchelGap(Vec x, Vec dual, double share) const {
   const Reading values(x);
-  const Reading forces(dual);
+  const Reading b(dual);
   double sum = 0;
-  grid_.forEachPixel(window_, [&](std::size_t i, std::size_t line, std::size_t) {
-    const ChannelBox& box = of(line);
-    const double excess = share * forces[i] - ridge_ * (values[i] - box.centre);
+  forEachValue([&](auto i, const ChannelBox& box, auto) {
+    const double excess = share * b[i] - ridge_ * (values[i] - box.centre);
     if (excess == 0) return;
     const double move = std::clamp(excess / ridge_, box.lower - values[i], box.upper - values[i]);
-    sum += move * (excess - (ridge_ > 0 ? ridge_ * move / 2 : 0));
+    sum += std::max(0.0, move * (excess - (ridge_ > 0 ? ridge_ * move / 2 : 0)));
   });
-  return sumOver(grid_.comm(), sum);
+  return sumOver(commOf(x), sum);
 }
 
 void Box::absorb(Vec x, Vec imbalance, Vec dual) const {
   const Reading values(x);
   const Reading left(imbalance);
-  const Writing forces(dual);
-  grid_.forEachPixel(window_, [&](std::size_t i, std::size_t line, std::size_t) {
-    const double ofRidge = ridge_ * (values[i] - of(line).centre);
-    if (values[i] == of(line).lower) {
-      forces[i] = std::min(forces[i] - left[i], ofRidge);
-    } else if (values[i] == of(line).upper) {
-      forces[i] = std::max(forces[i] - left[i], ofRidge);
+  const Writing b(dual);
+  forEachValue([&](auto i, const ChannelBox& box, auto) {
+    const double ofRidge = ridge_ * (values[i] - box.centre);
+    if (values[i] == box.lower) {
+      b[i] = std::min(b[i] - left[i], ofRidge);
+    } else if (values[i] == box.upper) {
+      b[i] = std::max(b[i] - left[i], ofRidge);
     }
-  });
-}
-
-void Box::keepUnopposed(Vec x, Vec gradient) const {
-  const Reading values(x);
-  const Writing slopes(gradient);
-  grid_.forEachPixel(window_, [&](std::size_t i, std::size_t line, std::size_t) {
-    if (values[i] == (slopes[i] > 0 ? of(line).lower : of(line).upper)) slopes[i] = 0;
   });
 }
 

@@ -1,45 +1,48 @@
 #pragma once
 
-#include <limits>
+#include <vector>
 
-#include "cosplit/term.hpp"
+#include "cosplit/certificate.hpp"
 #include "operators/grid/mirror.hpp"
+#include "terms/function.hpp"
 
 namespace cosplit {
 
-/// What holds of the pixels of one channel, less their level.
+/// What holds of the values of one channel.
 struct ChannelBox {
-  double lower = -std::numeric_limits<double>::infinity();
-  double upper = std::numeric_limits<double>::infinity();
+  double lower = -unbounded;
+  double upper = unbounded;
   /// Of the ridge.
   double centre = 0;
 };
 
-/// All that concerns single pixels of a window: bounds, (ridge/2)·‖x − centre‖², and that a margin
-/// mirrors them. Calls are collective.
-class Box final : public Term {
+/// All that concerns single values: bounds, (ridge/2)·‖x − centre‖², and that a margin mirrors
+/// them.
+class Box final : public Function {
  public:
-  /// `mirror` may be null. It and the grid must outlive the term.
-  Box(const PeriodicGrid& grid, const Window& window, std::vector<ChannelBox> channels,
-      double ridge, const Mirror* mirror);
+  /// Values of one channel, on one line of a grid or anywhere in an array.
+  struct Run {
+    std::size_t begin = 0;
+    std::size_t end = 0;
+    std::size_t line = 0;
+  };
+
+  /// It acts on this rank's `runs`, of `pixels` in all. Any `mirror` must outlive it.
+  Box(std::vector<Run> runs, std::int64_t pixels, std::vector<ChannelBox> channels, double ridge,
+      const Mirror* mirror = nullptr);
 
   /// The gradient of the ridge.
   void apply(Vec x, Vec out) override;
   void resolvent(double tau, Vec x, Vec out) override;
-  /// That of the ridge. The estimates that it is asked about meet the rest.
+  /// That of the ridge. The estimates that it is asked about lie within the bounds.
   double value(Vec x) override;
+  void confine(Vec dual) const override;
+  [[nodiscard]] double fenchelGap(Vec x, Vec dual, double share) const override;
 
-  /// Makes a dual variable one of the window alone, with which `gap` is finite.
-  void confine(Vec dual) const;
-  /// Whether that holds of any.
-  [[nodiscard]] bool takesAnyForce() const;
-  /// The most that ⟨share·dual, x′ − x⟩ exceeds the rise of the term from x to any x′.
-  [[nodiscard]] double gap(Vec x, Vec dual, double share) const;
-  /// Takes `imbalance` off the dual variable, as far as that is free: at pixels on a bound.
+  /// Whether its conjugate is finite everywhere.
+  [[nodiscard]] bool takesAnyDual() const;
+  /// Takes `imbalance` off the dual variable, as far as that is free: at values on a bound.
   void absorb(Vec x, Vec imbalance, Vec dual) const;
-  [[nodiscard]] bool hasBounds() const { return traits().cocoercivity == 0; }
-  /// Clears the entries of a gradient that a bound holds back.
-  void keepUnopposed(Vec x, Vec gradient) const;
 
   [[nodiscard]] double ridge() const { return ridge_; }
   [[nodiscard]] const ChannelBox& of(std::size_t line) const {
@@ -47,8 +50,11 @@ class Box final : public Term {
   }
 
  private:
-  const PeriodicGrid& grid_;
-  Window window_;
+  /// Calls visit(place, its channel's box, its line).
+  template <class Visit>
+  void forEachValue(Visit visit) const;
+
+  std::vector<Run> runs_;
   std::vector<ChannelBox> channels_;
   double ridge_;
   const Mirror* mirror_;

@@ -1,47 +1,47 @@
 #pragma once
 
-#include <memory>
-
-#include "cosplit/model.hpp"
-#include "operators/analysis.hpp"
+#include <algorithm>
+#include <limits>
 
 namespace cosplit {
 
-/// χ·Σ φ_{μ·h_j}(w_j·(Lx)_j). It has a resolvent if L is tight.
-class HuberTerm final : public Term {
- public:
-  HuberTerm(std::shared_ptr<Analysis> analysis, Penalty penalty);
+/// h(d) = χ·φ_μ(|d|) + (ε/2)·|d|², for one group d. Each formula takes lengths, not vectors.
+struct Huber {
+  double chi = 0;
+  double mu = 1;
+  double epsilon = 0;
 
-  void apply(Vec x, Vec out) override;
-  void resolvent(double tau, Vec x, Vec out) override;
-  double value(Vec x) override;
+  [[nodiscard]] double value(double length) const {
+    const double within = std::min(length, mu);
+    const double rounded = within * within / (2 * mu + std::numeric_limits<double>::min());
+    return chi * (rounded + (length - within)) + epsilon / 2 * length * length;
+  }
 
- private:
-  Vec analyse(Vec x);
-  /// out = Lᵀ·clamp(scale·w²·Lx/(μ + softening·w²), ±scale·w)
-  void pull(double scale, double softening, Vec x, Vec out);
+  /// h*(u), for a u in its domain.
+  [[nodiscard]] double conjugate(double length) const {
+    const double knee = chi + epsilon * mu;
+    if (epsilon > 0 && length > knee)
+      return (length - chi) * (length - chi) / (2 * epsilon) + chi * mu / 2;
+    return mu > 0 && knee > 0 ? mu * length * (length / (2 * knee)) : 0;
+  }
 
-  std::shared_ptr<Analysis> analysis_;
-  Penalty penalty_;
+  /// The equation a·∇h(d) + c·d = s, which must be strictly monotone in d, and what is wanted of
+  /// it: ofPoint·d + ofGradient·∇h(d).
+  struct Equation {
+    double a = 0;
+    double c = 1;
+    double ofPoint = 0;
+    double ofGradient = 0;
+  };
+
+  /// h is radial, so what is wanted is s times this factor.
+  [[nodiscard]] double solve(const Equation& equation, double length) const {
+    const auto [a, c, ofPoint, ofGradient] = equation;
+    const double knee = a * (chi + epsilon * mu) + c * mu;
+    const double size = length > knee ? (length - a * chi) * (1 / (a * epsilon + c)) : mu;
+    const double whole = std::max(length, knee);
+    return whole > 0 ? (ofPoint * size + ofGradient * (chi + epsilon * size)) / whole : 0;
+  }
 };
-
-/// A bound on the gradient at 0 of a penalty on coefficients with that `bias`, which may be null.
-double forceOfBias(Vec bias, Penalty penalty);
-
-/// A penalty that acts on nothing, by χ or because `reach` is 0, has no kink at any μ.
-inline Penalty effective(Penalty penalty, double reach) {
-  return penalty.mu == 0 && penalty.chi * reach == 0 ? Penalty{0, 1} : penalty;
-}
-
-/// A bound on the rounding error of Composite::gap, at a point of that norm.
-inline double roundingOfGap(const Kink& kink, double norm) {
-  return 32 * PETSC_MACHINE_EPSILON * (kink.slope + kink.curvature * norm) * norm;
-}
-
-/// φ_μ(t)
-inline double huber(double t, double mu) {
-  const double size = t < 0 ? -t : t;
-  return size < mu ? t * t / (2 * mu) : size - mu / 2;
-}
 
 }  // namespace cosplit

@@ -29,11 +29,12 @@ Traits traitsOf(const kernels::LossFacts& facts, Vec data, Vec weights) {
 }  // namespace
 
 LossTerm::LossTerm(const kernels::Loss& loss, double scale, Vec data, Vec weights)
-    : Term(traitsOf(loss.facts, data, weights)),
+    : Function(traitsOf(loss.facts, data, weights)),
       loss_(loss),
       scale_(scale),
       data_(Vector::share(data)),
-      weights_(Vector::share(weights)) {}
+      weights_(Vector::share(weights)),
+      dataNorm_(norm(data)) {}
 
 template <class Work>
 auto LossTerm::withSamples(Work work) const {
@@ -62,20 +63,16 @@ double LossTerm::value(Vec t) {
                  }));
 }
 
-double LossTerm::dualGauge(Vec dual) {
+double LossTerm::dualGauge(Vec dual) const {
   return maxOver(commOf(dual), withSamples([&](const auto& all) {
                    return loss_.dualGauge(all, Reading(dual).data());
                  }));
 }
 
-double LossTerm::gap(Vec t, Vec dual, double share) {
+double LossTerm::fenchelGap(Vec t, Vec dual, double share) const {
   return sumOver(commOf(t), withSamples([&](const auto& all) {
                    return loss_.gap(all, Reading(t).data(), Reading(dual).data(), share);
                  }));
-}
-
-void LossTerm::weigh(Vec values) const {
-  if (weights_ != nullptr) check(VecPointwiseMult(values, weights_, values));
 }
 
 void LossTerm::confine(Vec dual) const {

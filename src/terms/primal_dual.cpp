@@ -8,7 +8,67 @@
 namespace cosplit {
 namespace {
 
-using Result = TotalVariationTerm::Result;
+// What the two sides share at one (χ, μ).
+struct PrimalDual {
+  [[nodiscard]] std::size_t width() const { return 1 + prior->components(); }
+
+  // Parts a pair into `x` and `v`, which it makes on first use.
+  void take(Vec pair) {
+    if (x == nullptr) {
+      x = duplicate(data->backProjection);
+      primalWork = duplicate(x);
+      v = widened(x, prior->components());
+      dualWork = duplicate(v);
+    }
+    takeComponents(pair, {width(), 0}, x);
+    takeComponents(pair, {width(), 1, prior->components()}, v);
+  }
+
+  void put(Vec primal, Vec dual, Vec pair) const {
+    putComponents(primal, {width(), 0}, pair);
+    putComponents(dual, {width(), 1, prior->components()}, pair);
+  }
+
+  std::shared_ptr<LeastSquares> data;
+  std::shared_ptr<PriorTerm> prior;
+  std::shared_ptr<Forward> differences;
+  double eta = 0;
+  double sigma = 0;
+  Vector x{};
+  Vector v{};
+  Vector primalWork{};
+  Vector dualWork{};
+};
+
+class PairSpace final : public Embedding {
+ public:
+  explicit PairSpace(std::shared_ptr<PrimalDual> shared) : shared_(std::move(shared)) {}
+
+  Vector create() override { return widened(shared_->data->backProjection, shared_->width()); }
+
+  void embed(Vec point, Vec pair) override {
+    PrimalDual& s = *shared_;
+    s.take(pair);
+    check(MatMult(s.prior->inner(), point, s.v));
+    s.prior->outerGradient(s.v);
+    check(VecScale(s.v, 1 / s.sigma));
+    s.put(point, s.v, pair);
+  }
+
+  void extract(Vec pair, Vec point) override { takeComponents(pair, {shared_->width(), 0}, point); }
+
+  double objective(Vec point) override {
+    const double fit = LeastSquaresTerm(shared_->data).value(point);
+    return fit + shared_->prior->value(point);
+  }
+
+  [[nodiscard]] double smoothness() const override {
+    return shared_->data->curvature().highest + 1 / shared_->prior->traits().cocoercivity;
+  }
+
+ private:
+  std::shared_ptr<PrimalDual> shared_;
+};
 
 class SeparableSide final : public Term {
  public:
@@ -20,7 +80,7 @@ class SeparableSide final : public Term {
     s.take(pair);
     primal_.apply(s.x, s.primalWork);
     combine(s.dualWork, s.sigma, s.v, 0, s.v);
-    s.prior->solveOuter(1, 0, s.dualWork, Result::point);
+    s.prior->solveOuter({.a = 1, .c = 0, .ofPoint = 1}, s.dualWork);
     combine(s.dualWork, s.sigma, s.dualWork, -s.eta, s.v);
     s.put(s.primalWork, s.dualWork, out);
   }
@@ -31,7 +91,7 @@ class SeparableSide final : public Term {
     s.take(pair);
     primal_.resolvent(tau, s.x, s.primalWork);
     check(VecScale(s.v, s.sigma));
-    s.prior->solveOuter(1 - tau * s.eta, tau * s.sigma * s.sigma, s.v, Result::gradient);
+    s.prior->solveOuter({.a = 1 - tau * s.eta, .c = tau * s.sigma * s.sigma, .ofGradient = 1}, s.v);
     check(VecScale(s.v, 1 / s.sigma));
     s.put(s.primalWork, s.v, out);
   }
@@ -45,9 +105,9 @@ class SeparableSide final : public Term {
   static Traits traitsOf(const PrimalDual& s) {
     Traits traits = LeastSquaresTerm(s.data, s.eta).traits();
     const double highest =
-        std::max(s.data->curvature().highest, s.sigma * s.sigma / s.prior->epsilon());
+        std::max(s.data->curvature().highest, s.sigma * s.sigma / s.prior->outer().huber().epsilon);
     traits.cocoercivity = 1 / (highest - s.eta);
-    traits.hasApply = s.prior->epsilon() > 0;
+    traits.hasApply = s.prior->outer().huber().epsilon > 0;
     traits.hasValue = traits.batched = false;
     return traits;
   }
@@ -111,41 +171,18 @@ class CouplingSide final : public Term {
 
 }  // namespace
 
-PrimalDual::PrimalDual(std::shared_ptr<LeastSquares> f, std::shared_ptr<TotalVariationTerm> h,
-                       std::shared_ptr<Forward> laplacian)
-    : data(std::move(f)),
-      prior(std::move(h)),
-      differences(std::move(laplacian)),
-      eta(data->curvature().lowest / 2),
-      // Any bound on the Lipschitz constant of ∇h will do, and at χ = 0 it has to be positive.
-      sigma(std::sqrt(2 * eta * std::max(prior->outerLipschitz(), 1e-6 * eta))) {}
-
-Vector PrimalDual::createPair() const {
-  return widened(data->backProjection, 1 + prior->components());
-}
-
-void PrimalDual::take(Vec pair) {
-  if (x == nullptr) {
-    x = duplicate(data->backProjection);
-    primalWork = duplicate(x);
-    v = widened(x, prior->components());
-    dualWork = duplicate(v);
-  }
-  takeComponents(pair, {1 + prior->components(), 0}, x);
-  takeComponents(pair, {1 + prior->components(), 1, prior->components()}, v);
-}
-
-void PrimalDual::put(Vec primal, Vec dual, Vec pair) const {
-  putComponents(primal, {1 + prior->components(), 0}, pair);
-  putComponents(dual, {1 + prior->components(), 1, prior->components()}, pair);
-}
-
-std::shared_ptr<Term> createPrimalDualA(const std::shared_ptr<PrimalDual>& shared) {
-  return std::make_shared<SeparableSide>(shared);
-}
-
-std::shared_ptr<Term> createPrimalDualB(const std::shared_ptr<PrimalDual>& shared) {
-  return std::make_shared<CouplingSide>(shared);
+Splitting primalDualSplitting(std::shared_ptr<LeastSquares> f, std::shared_ptr<PriorTerm> h,
+                              std::shared_ptr<Forward> laplacian) {
+  const double eta = f->curvature().lowest / 2;
+  // Any bound on the Lipschitz constant of ∇h will do, and at χ = 0 it has to be positive.
+  const double sigma =
+      std::sqrt(2 * eta * std::max(1 / h->outer().traits().cocoercivity, 1e-6 * eta));
+  const auto shared = std::make_shared<PrimalDual>(
+      PrimalDual{std::move(f), std::move(h), std::move(laplacian), eta, sigma});
+  return {.name = "primal-dual",
+          .a = std::make_shared<SeparableSide>(shared),
+          .b = std::make_shared<CouplingSide>(shared),
+          .embedding = std::make_shared<PairSpace>(shared)};
 }
 
 }  // namespace cosplit

@@ -43,7 +43,7 @@ class View final : public Term {
   void apply(Vec x, Vec out) override {
     check(VecZeroEntries(out));
     for (const Summand& summand : summands_) {
-      const Vector image = imageUnder(summand, x);
+      const Vector image = imageUnder(summand.map, x);
       const Vector force = duplicate(image);
       summand.term->apply(image, force);
       addTransposed(summand, 1, force, out);
@@ -90,25 +90,16 @@ Splitting viewsOf(const std::shared_ptr<const Summation>& summation, Adjust adju
 
 }  // namespace
 
-Vector imageUnder(const Summand& summand, Vec x) {
-  if (summand.map == nullptr) return Vector::share(x);
-  Vector image = createImage(summand.map);
-  check(MatMult(summand.map, x, image));
-  return image;
-}
-
 void addTransposed(const Summand& summand, double weight, Vec y, Vec out) {
   if (summand.map == nullptr) return combine(out, 1, out, weight, y);
-  const Vector back = duplicate(out);
-  check(MatMultTranspose(summand.map, y, back));
-  combine(out, 1, out, weight, back);
+  combine(out, 1, out, weight, adjointImage(summand.map, y));
 }
 
 double valueOf(std::span<const Summand> summands, Vec x) {
   double sum = 0;
   for (const Summand& summand : summands) {
     if (!summand.term->traits().hasValue) return notMeasured;
-    sum += summand.term->value(imageUnder(summand, x));
+    sum += summand.term->value(imageUnder(summand.map, x));
   }
   return sum;
 }

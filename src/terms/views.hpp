@@ -2,11 +2,9 @@
 #pragma once
 
 #include "cosplit/problem.hpp"
+#include "petsc/shell.hpp"
 
 namespace cosplit {
-
-/// K·x, which for the identity is x itself.
-Vector imageUnder(const Summand& summand, Vec x);
 
 /// out += weight·Kᵀ·y
 void addTransposed(const Summand& summand, double weight, Vec y, Vec out);

@@ -2,11 +2,11 @@
 #include <cmath>
 #include <map>
 
+#include "../unit/built_in.hpp"
 #include "condat.hpp"
 #include "cosplit/error.hpp"
 #include "measure.hpp"
 #include "petsc/vectors.hpp"
-#include "problems/models/signal_denoising.hpp"
 
 namespace cosplit::benchmark {
 namespace {
@@ -14,7 +14,7 @@ namespace {
 // A whole solve with its certificate, in seconds per sample.
 double timeDirect(Vec signal, Penalty penalty, Vec solution) {
   Split split(PETSC_COMM_WORLD);
-  split.setProblem(SignalDenoising(signal).at(penalty));
+  split.setProblem(test::BuiltIn(signal).at(penalty));
   const double seconds = secondsOf([&] { split.solve(solution); });
   if (split.reason() != Reason::certified) throw Error("the direct solve was not certified");
   return seconds / static_cast<double>(sizeOf(signal));

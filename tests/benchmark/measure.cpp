@@ -4,10 +4,10 @@
 
 #include <map>
 
+#include "../unit/built_in.hpp"
 #include "cli/runtime.hpp"
 #include "kernels/instruction_set.hpp"
 #include "petsc/comm.hpp"
-#include "problems/models/signal_denoising.hpp"
 #include "problems/synthetic.hpp"
 
 namespace cosplit::benchmark {
@@ -57,7 +57,7 @@ Vector standardSignal(std::int64_t length) {
 }
 
 Problem standardProblem(Vec signal) {
-  return SignalDenoising(signal).at({0.7, 1e-4});
+  return test::BuiltIn(signal).at({0.7, 1e-4});
 }
 
 void startEndless(Split& split, Problem problem, const std::string& solver, Vec solution) {

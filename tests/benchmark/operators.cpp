@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <deque>
 
+#include "../unit/built_in.hpp"
 #include "io/input.hpp"
 #include "measure.hpp"
 #include "operators/dense/dense_forward.hpp"
@@ -8,7 +9,6 @@
 #include "operators/wavelet/wavelet.hpp"
 #include "petsc/shell.hpp"
 #include "petsc/vectors.hpp"
-#include "problems/models/total_variation.hpp"
 #include "problems/synthetic.hpp"
 
 namespace cosplit::benchmark {
@@ -23,7 +23,7 @@ double bestOf(int repeats, const std::function<double()>& timer) {
 // Arguments: the file, χ and μ.
 void measureImageIteration(const Arguments& arguments) {
   const Array image = readArray(PETSC_COMM_WORLD, {arguments.at(0)});
-  const TotalVariation model(fitTo(image, nullptr, 0), image.shape, {});
+  const test::BuiltIn model(image);
   const Vector solution = duplicate(image.values);
   Split split(PETSC_COMM_WORLD);
   startEndless(split, model.at({std::stod(arguments.at(1)), std::stod(arguments.at(2))}), "auto",
@@ -52,9 +52,11 @@ void measureBatch(const Arguments& /*arguments*/) {
   CyclicMatrix transposed = allocateTransposed(PETSC_COMM_WORLD, 4900, size, options);
   fillGaussian(transposed, 0);
   const Array data{{4900}, withNoise(createEvenVector(PETSC_COMM_WORLD, 4900), 1, 0)};
-  const WaveletRestoration model(
-      fitTo(data, createDenseForward(std::move(transposed), 4900, size, options), 0),
-      createWavelet(PETSC_COMM_WORLD, {64, 64}, {}));
+  const test::BuiltIn model(
+      Regularised{.data = {data.shape, Vector::share(data.values)},
+                  .unknown = {64, 64},
+                  .forward = createDenseForward(std::move(transposed), 4900, size, options),
+                  .prior = {Prior::wavelet}});
   std::deque<Split> splits;
   std::deque<Vector> solutions;
   for (int point = 0; point < points; ++point) {
@@ -74,7 +76,7 @@ void measureBatch(const Arguments& /*arguments*/) {
   print("batch_rate", 4.0 * size * size * points / bestOf(15, [&] {
                         return secondsOf([&] {
                           std::ranges::for_each(splits, &Split::prepare);
-                          model.runBatch();
+                          model.model->runBatch();
                           for (Split& split : splits) split.iterate();
                         });
                       }));

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "../unit/built_in.hpp"
 #include "measure.hpp"
-#include "problems/models/signal_denoising.hpp"
 #include "sweep/grid.hpp"
 #include "sweep/sweep_job.hpp"
 
@@ -14,7 +14,7 @@ void measurePlan(const Arguments& /*arguments*/) {
   constexpr std::size_t workers = 256;
   SweepJob job;
   job.input = standardSignal(1 << 20);
-  job.itemModel.model = std::make_shared<SignalDenoising>(job.input);
+  job.itemModel.model = test::BuiltIn(job.input).model;
   job.configure = [](Split&) {};
   job.header.axes = {{"prs"}, logarithmicAxis(0.01, 10, 100), logarithmicAxis(1e-4, 1e-1, 100)};
   job.header.contents.solutionShape = {1 << 20};

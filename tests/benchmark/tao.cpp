@@ -3,12 +3,12 @@
 #include <array>
 #include <cmath>
 
+#include "../unit/built_in.hpp"
 #include "io/input.hpp"
 #include "measure.hpp"
 #include "peers.hpp"
 #include "petsc/vectors.hpp"
-#include "problems/models/signal_denoising.hpp"
-#include "problems/models/total_variation.hpp"
+#include "terms/huber.hpp"
 
 namespace cosplit::benchmark {
 namespace {
@@ -52,7 +52,7 @@ struct Denoising {
       const double across = (x[right] - x[i]) / 2;
       const double length = std::sqrt(down * down + across * across);
       const double gain = penalty.chi / (2 * std::max(length, penalty.mu));
-      value += (x[i] - z[i]) * (x[i] - z[i]) / 2 + penalty.chi * huber(length, penalty.mu);
+      value += (x[i] - z[i]) * (x[i] - z[i]) / 2 + penalty.chi * Huber{1, penalty.mu}.value(length);
       gradient[i] -= gain * (down + across);
       gradient[below] += gain * down;
       gradient[right] += gain * across;
@@ -85,11 +85,7 @@ void measureDenoising(const Arguments& arguments) {
   const Denoising peer{
       data.shape, whole(data.values), {std::stod(arguments.at(1)), std::stod(arguments.at(2))}};
   const double tolerance = std::stod(arguments.at(3));
-  const auto problem = [&] {
-    return data.shape.isSignal()
-               ? SignalDenoising(data.values).at(peer.penalty)
-               : TotalVariation(fitTo(data, nullptr, 0), data.shape, {}).at(peer.penalty);
-  };
+  const auto problem = [&] { return test::BuiltIn(data).at(peer.penalty); };
   timeSolve("cosplit", problem, tolerance, false);
   timeSolve("with_history", problem, tolerance, true);
   if (arguments.size() < 5) return;

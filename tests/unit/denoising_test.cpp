@@ -1,9 +1,9 @@
 #include <cmath>
 
+#include "built_in.hpp"
 #include "kernels/instruction_set.hpp"
 #include "newton.hpp"
 #include "problems/engines/signal_engine.hpp"
-#include "problems/models/signal_denoising.hpp"
 
 namespace cosplit::test {
 namespace {
@@ -27,7 +27,7 @@ TEST_CASE("iterates match the golden cases on both paths", "[parallel]") {
   const std::string name = GENERATE("iterates_20", "iterates_21");
   const bool fused = GENERATE(true, false);
   const Values z = golden(name + "/z");
-  const SignalDenoising model(distribute(z));
+  const BuiltIn model(distribute(z));
   const Penalty penalty{goldenAttribute(name, "chi"), goldenAttribute(name, "mu")};
   for (const std::string& solver : signalSolvers) {
     const std::string group = (Path(name) / solver).string();
@@ -66,7 +66,7 @@ TEST_CASE("the true error stays under the certificate and under the a-priori bou
     const Vector signal = distributeUnevenly(z, random);
     const Vector reference = duplicate(signal);
     setFromWhole(reference, minimum.solution);
-    const SignalDenoising model(signal);
+    const BuiltIn model(signal);
     for (const std::string& solver : signalSolvers) {
       // The slow solvers are cut short where they would take millions of steps; the bounds hold
       // anyway.
@@ -96,7 +96,7 @@ TEST_CASE("the fused path follows the generic one, at the best step and at anoth
   std::mt19937 random(5);
   for (const std::size_t length : awkwardLengths) {
     const Vector signal = distributeUnevenly(noisySteps(length, random), random);
-    const SignalDenoising model(signal);
+    const BuiltIn model(signal);
     for (const std::string& solver : signalSolvers) {
       const Penalty penalty = randomPenalty(1e6, random);
       Request request{solver, exactly(signalBlockLength + 9), true, Schedule::thinning(), signal};
@@ -113,8 +113,8 @@ TEST_CASE("any number of ranks gives the same solution, to the bit", "[parallel]
   std::mt19937 random(6);
   for (const std::size_t length : awkwardLengths) {
     const Values z = noisySteps(length, random);
-    const SignalDenoising spread(distributeUnevenly(z, random));
-    const SignalDenoising serial(distribute(z, PETSC_COMM_SELF));
+    const BuiltIn spread(distributeUnevenly(z, random));
+    const BuiltIn serial(distribute(z, PETSC_COMM_SELF));
     for (const std::string& solver : signalSolvers) {
       const Penalty penalty = randomPenalty(solver.ends_with("prs") ? 1e6 : 1e2, random);
       const Solved together = solve(spread.at(penalty), {solver});
@@ -138,7 +138,7 @@ TEST_CASE("every vector width of this machine agrees with the generic path") {
     std::mt19937 random(7);
     for (const std::size_t length : {1U, 2U, 5U, 17U, 200U, 3001U}) {
       const Vector signal = distribute(noisySteps(length, random));
-      const SignalDenoising model(signal);
+      const BuiltIn model(signal);
       for (const std::string& solver : signalSolvers) {
         const Penalty penalty = randomPenalty(1e6, random);
         CAPTURE(set, length, solver);
@@ -155,7 +155,7 @@ TEST_CASE("every vector width of this machine agrees with the generic path") {
 TEST_CASE("an unreachable tolerance stagnates promptly, and a cap of 1 is reported", "[parallel]") {
   std::mt19937 random(8);
   const Values z = noisySteps(50, random);
-  const SignalDenoising model(distribute(z));
+  const BuiltIn model(distribute(z));
   const Penalty penalty{0.7, 0.02};
   const Minimum minimum = newtonMinimum(z, penalty);
   const bool fused = GENERATE(true, false);
@@ -180,8 +180,7 @@ TEST_CASE("the certificate holds where the solution is tiny beside the data") {
   const Penalty penalty{10, 1e-7};
   const Minimum minimum = newtonMinimum(z, penalty);
   for (const bool fused : {true, false}) {
-    const Solved solved =
-        solve(SignalDenoising(distribute(z)).at(penalty), {"prs", {1e-30}, fused});
+    const Solved solved = solve(BuiltIn(distribute(z)).at(penalty), {"prs", {1e-30}, fused});
     CHECK(distanceBetween(solved.solution, minimum.solution) <= solved.outcome.errorBound);
   }
 }
@@ -191,13 +190,13 @@ TEST_CASE("a cycle of rounding errors does not cost the certificate") {
   Values z = randomValues(64, random);
   for (double& sample : z) sample += 100;
   const Penalty penalty{100, 0.002};
-  const Solved solved = solve(SignalDenoising(distribute(z)).at(penalty), {"fbs3", {1e-10}});
+  const Solved solved = solve(BuiltIn(distribute(z)).at(penalty), {"fbs3", {1e-10}});
   CHECK(solved.outcome.reason == Reason::certified);
   CHECK(distanceBetween(solved.solution, newtonMinimum(z, penalty).solution) <=
         solved.outcome.errorBound);
   // One step alone would not have shown it.
-  const Solved plain = solve(SignalDenoising(distribute(z)).at(penalty),
-                             {"fbs3", exactly(solved.outcome.iterations)});
+  const Solved plain =
+      solve(BuiltIn(distribute(z)).at(penalty), {"fbs3", exactly(solved.outcome.iterations)});
   CHECK(plain.outcome.errorBound > 1e-10 * normOf(plain.solution));
 }
 
@@ -207,7 +206,7 @@ TEST_CASE("degenerate data is solved", "[parallel]") {
   for (const std::string& solver : signalSolvers) {
     CAPTURE(solver);
     const auto solved = [&](const Values& z, Penalty penalty) {
-      const Solved result = solve(SignalDenoising(distribute(z)).at(penalty), {solver});
+      const Solved result = solve(BuiltIn(distribute(z)).at(penalty), {solver});
       CHECK(result.outcome.reason == Reason::certified);
       return result.solution;
     };

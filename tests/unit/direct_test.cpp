@@ -2,11 +2,11 @@
 #include <cmath>
 #include <numeric>
 
+#include "built_in.hpp"
 #include "cosplit/method.hpp"
 #include "dynamic_programme.hpp"
 #include "kernels/instruction_set.hpp"
 #include "kernels/taut/audit.hpp"
-#include "problems/models/signal_denoising.hpp"
 
 namespace cosplit::test {
 namespace {
@@ -58,7 +58,7 @@ struct Trial {
     if (size > 1) signal.medianStep = steps[(steps.size() - 1) / 2];
   }
 
-  [[nodiscard]] SignalDenoising model(std::mt19937& random) const {
+  [[nodiscard]] BuiltIn model(std::mt19937& random) const {
     const Vector data =
         chance(0.5, random) ? distribute(signal.data) : distributeUnevenly(signal.data, random);
     const auto beside = [&](const Values& values) {
@@ -66,10 +66,11 @@ struct Trial {
       setFromWhole(vector, values);
       return vector;
     };
-    return SignalDenoising(data, nullptr,
-                           {weighted ? beside(signal.weights) : Vector(),
-                            spaced ? Spacing::of(beside(signal.positions)) : Spacing()},
-                           gaps);
+    return BuiltIn(
+        Regularised{.data = {{sizeOf(data)}, Vector::share(data)},
+                    .unknown = {sizeOf(data)},
+                    .weights = weighted ? beside(signal.weights) : Vector(),
+                    .spacing = spaced ? Spacing::of(beside(signal.positions)) : Spacing()});
   }
 };
 
@@ -90,7 +91,7 @@ void checkExact(const Trial& trial, Penalty penalty, std::mt19937& random) {
   CAPTURE(data.size(), penalty.chi, penalty.mu, trial.weighted, trial.spaced, trial.gaps);
   const Values expected = onObserved(solveByProgramme(trial.signal, penalty), data);
   const double size = normOf(onObserved(data, data));
-  const SignalDenoising model = trial.model(random);
+  const BuiltIn model = trial.model(random);
   for (const bool tuned : {true, false}) {
     const Solved solved = solve(model.at(penalty), {"direct", {1e-12, 1e-12 * size}, tuned});
     const Outcome& outcome = solved.outcome;
@@ -132,7 +133,7 @@ TEST_CASE("direct agrees with it in the lanes of every instruction set", "[paral
 TEST_CASE("a segment that spans all ranks is level to the last digit", "[parallel]") {
   std::mt19937 random(82);
   const Values z = noisySteps(5000, random);
-  const Solved solved = solve(SignalDenoising(distribute(z)).at({1e5, 0}), {"auto", {1e-12}});
+  const Solved solved = solve(BuiltIn(distribute(z)).at({1e5, 0}), {"auto", {1e-12}});
   CHECK((solved.choice.type->name == "direct" && solved.outcome.reason == Reason::certified));
   CHECK(std::ranges::count(solved.solution, solved.solution[0]) == 5000);
   CHECK_THAT(solved.solution[0], WithinRel(std::reduce(z.begin(), z.end()) / 5000, 1e-13));
@@ -143,7 +144,7 @@ TEST_CASE("the iterations solve signals with weights and positions too", "[paral
   for (int round = 0; round < 8; ++round) {
     const Trial trial(2 + random() % 30, 0.6, random);
     const Penalty penalty{0.8, round % 2 == 0 ? 0.1 : 0};
-    const SignalDenoising model = trial.model(random);
+    const BuiltIn model = trial.model(random);
     const double minimum = solve(model.at(penalty), {"direct"}).outcome.objective;
     for (const std::string& solver : applicableTo(model.at(penalty))) {
       const Solved solved = solve(model.at(penalty), {solver, {.objective = 1e-5}});
@@ -190,7 +191,7 @@ TEST_CASE("the audit of a string exposes values and forces that are wrong") {
 TEST_CASE("auto takes direct unless the iterations are asked about") {
   const Vector z = distribute({1, 5, 2, 8});
   const auto taken = [&](const Request& request, double mu = 0.1) {
-    return configured(SignalDenoising(z).at({1, mu}), request).choice().type->name;
+    return configured(BuiltIn(z).at({1, mu}), request).choice().type->name;
   };
   CHECK(taken({}) == "direct");
   CHECK(taken({.history = Schedule::thinning()}) == "direct");
@@ -202,7 +203,7 @@ TEST_CASE("auto takes direct unless the iterations are asked about") {
   CHECK(taken({.reference = z}, 0) == "pdhg");
   CHECK_THROWS_WITH(taken({"lprs"}, 0), ContainsSubstring("needs a smooth penalty") &&
                                             ContainsSubstring("would work: pdhg, direct"));
-  Split split = configured(SignalDenoising(z).at({1, 0.1}), {});
+  Split split = configured(BuiltIn(z).at({1, 0.1}), {});
   split.setUp();
   split.addMonitor({[](const Progress&) {}});
   CHECK(split.choice().type->name == "lprs");

@@ -3,8 +3,9 @@
 #include "kernels/instruction_set.hpp"
 #include "operators/blur.hpp"
 #include "petsc/shell.hpp"
-#include "problems/models/repair.hpp"
+#include "problems/models/grid_objective.hpp"
 #include "support.hpp"
+#include "terms/group_huber.hpp"
 
 namespace cosplit::test {
 namespace {
@@ -77,44 +78,39 @@ TEST_CASE("the operators of every boundary match their adjoints", "[parallel]") 
   std::mt19937 random(72);
   for (const Shape& shape : shapes) {
     for (const Boundary boundary : {Boundary::periodic, Boundary::reflect, Boundary::unknown}) {
-      const Array data = randomArray(shape, random);
-      Regularised problem{
-          .data = data, .unknown = shape, .blur = Blurring{randomKernel(shape, random), boundary}};
+      Regularised problem{.data = randomArray(shape, random),
+                          .unknown = shape,
+                          .blur = Blurring{randomKernel(shape, random), boundary}};
       if (boundary == Boundary::periodic)
         problem.blur->periodic = periodicConvolution(PETSC_COMM_WORLD, shape, problem.blur->kernel);
-      const GridObjective scene(problem);
+      const GridObjective objective(problem);
       CAPTURE(toString(shape), boundary);
-      checkAdjoint(scene.forward);
-      checkAdjoint(scene.differenceMatrix);
-      if (!scene.mirror) continue;
-      const Vector x = randomPixels(scene.grid(), random);
-      const Vector y = randomPixels(scene.grid(), random);
-      const double product = dot(x, scene.backProjected(y));
-      scene.mirror->extend(x);
-      CHECK_THAT(dot(scene.imageOf(x), y), WithinAbs(product, 1e-13 * norm(x) * norm(y)));
+      checkAdjoint(objective.forward);
+      checkAdjoint(objective.unmirrored);
+      checkAdjoint(objective.analysis->matrix);
+      checkAdjoint(objective.analysis->nullSpace());
     }
   }
 }
 
-TEST_CASE("differences cancel any forces that sum to 0", "[parallel]") {
+TEST_CASE("the inverse of the Laplacian balances any dual variables that sum to 0", "[parallel]") {
   std::mt19937 random(73);
   for (const Shape& shape : shapes) {
-    const Array data = randomArray(shape, random);
-    const GridObjective scene({.data = data,
-                               .unknown = shape,
-                               .spacing = {.factors = {0.5, 1, 0.3}},
-                               .blur = Blurring{randomKernel(shape, random), Boundary::unknown}});
-    const PeriodicGrid& grid = scene.grid();
-    const Vector field = createImage(scene.differenceMatrix);
-    check(MatMult(scene.differenceMatrix, randomPixels(grid, random), field));
-    CanvasVariation(*scene.differences, {1, 1}, 0, scene.lengths, 1).confine(field);
-    const Vector forces = grid.create();
-    scene.differences->addTransposed(field, forces);
-    Transform cosines(grid, scene.domain, Transform::Kind::cosine);
-    const Vector u = duplicate(field);
-    cancelByDifferences(scene, cosines, forces, u);
+    const GridObjective objective({.data = randomArray(shape, random),
+                                   .unknown = shape,
+                                   .blur = Blurring{randomKernel(shape, random), Boundary::unknown},
+                                   .spacing = {.factors = {0.5, 1, 0.3}}});
+    const Analysis& analysis = *objective.analysis;
+    const auto confinedImage = [&](Vec x) {
+      Vector field = imageUnder(analysis.matrix, x);
+      GroupHuber(objective.analysis, {1, 1}).confine(field);
+      return field;
+    };
+    const Vector field = confinedImage(randomPixels(objective.grid(), random));
+    const Vector potential = adjointImage(analysis.matrix, field);
+    analysis.invertGram(potential);
     CAPTURE(toString(shape));
-    CHECK(normOfSum(u, field) <= 1e-12 * norm(field));
+    CHECK(distance(confinedImage(potential), field) <= 1e-12 * norm(field));
   }
 }
 

@@ -3,12 +3,12 @@
 #include <cmath>
 #include <fstream>
 
+#include "built_in.hpp"
 #include "cosplit/cosplit.hpp"
 #include "io/input.hpp"
 #include "job/options/options.hpp"
 #include "job/options/validation.hpp"
 #include "newton.hpp"
-#include "problems/models/signal_denoising.hpp"
 
 namespace cosplit::test {
 namespace {
@@ -24,7 +24,7 @@ class Stopper final : public Model {
   }
 
  private:
-  SignalDenoising inner_;
+  BuiltIn inner_;
   bool stops_;
   mutable int asked_ = 0;
 };

@@ -4,10 +4,10 @@
 
 #include "operators/blur.hpp"
 #include "operators/channels.hpp"
-#include "operators/gradient.hpp"
 #include "operators/wavelet/families.hpp"
 #include "operators/wavelet/wavelet.hpp"
 #include "petsc/shell.hpp"
+#include "problems/priors/prior_type.hpp"
 #include "support.hpp"
 
 namespace cosplit::test {
@@ -133,7 +133,8 @@ TEST_CASE("the gradient is half the forward differences", "[parallel]") {
   std::mt19937 random(22);
   for (const Shape& shape : awkwardShapes) {
     const Values image = randomValues(count(shape.size()), random);
-    Gradient gradient(distribute(image, PETSC_COMM_WORLD, shape.rowSize()), shape);
+    const Analysis gradient =
+        typeOf({}).onArrays({}, distribute(image, PETSC_COMM_WORLD, shape.rowSize()), shape);
     Values expected;
     for (std::int64_t place = 0; place < shape.size(); ++place) {
       const auto towards = [&](bool exists, std::int64_t distance) {
@@ -144,9 +145,9 @@ TEST_CASE("the gradient is half the forward differences", "[parallel]") {
         towards(place / shape.channels % shape.columns + 1 < shape.columns, shape.channels);
     }
     CAPTURE(toString(shape));
-    CHECK(multiply(gradient.matrix(), image) == expected);
-    CHECK(normOf(expected) <= std::sqrt(gradient.normSquared()) * normOf(image));
-    checkAdjoint(gradient.matrix());
+    CHECK(multiply(gradient.matrix, image) == expected);
+    CHECK(normOf(expected) <= std::sqrt(gradient.normSquared) * normOf(image));
+    checkAdjoint(gradient.matrix);
   }
 }
 

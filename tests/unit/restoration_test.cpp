@@ -1,4 +1,4 @@
-#include "problems/models/restoration.hpp"
+#include "built_in.hpp"
 
 #include <algorithm>
 #include <deque>
@@ -6,7 +6,6 @@
 #include "cosplit/error.hpp"
 #include "io/eigensystem_file.hpp"
 #include "operators/iterative_forward.hpp"
-#include "operators/wavelet/wavelet.hpp"
 #include "support.hpp"
 
 namespace cosplit::test {
@@ -37,11 +36,13 @@ std::shared_ptr<Forward> forwardOf(const std::string& kind, const Values& entrie
       sparseMatrix(entries, unknown.size(), localSize(unknown.rows, unknown.columns)));
 }
 
-WaveletRestoration goldenModel(const std::string& kind) {
+BuiltIn goldenModel(const std::string& kind) {
   Values entries = golden("restore/a_times_64");
   for (double& entry : entries) entry /= 64;
-  return {fitTo({{300}, distribute(golden("restore/z"))}, forwardOf(kind, entries, {16, 16}), 0),
-          createWavelet(PETSC_COMM_WORLD, {16, 16}, {})};
+  return BuiltIn(Regularised{.data = {{300}, distribute(golden("restore/z"))},
+                             .unknown = {16, 16},
+                             .forward = forwardOf(kind, entries, {16, 16}),
+                             .prior = {Prior::wavelet}});
 }
 
 }  // namespace
@@ -78,7 +79,7 @@ TEST_CASE("the spectrum of a diagonal operator is enclosed tightly", "[parallel]
 
 TEST_CASE("every solver reaches the golden restoration within its bound", "[parallel]") {
   const std::string kind = GENERATE("cholesky", "eigensystem", "sparse");
-  const WaveletRestoration model = goldenModel(kind);
+  const BuiltIn model = goldenModel(kind);
   const Values expected = golden("restore/solution");
   const std::vector<std::string> solvers = applicableTo(model.at({10, 1}));
   CHECK(solvers == std::vector<std::string>{"ea", "fbs", "fbs2", "prs", "drs", "lprs"});
@@ -92,7 +93,7 @@ TEST_CASE("every solver reaches the golden restoration within its bound", "[para
 }
 
 TEST_CASE("points that advance in a batch get what they would get alone", "[parallel]") {
-  const WaveletRestoration model = goldenModel("eigensystem");
+  const BuiltIn model = goldenModel("eigensystem");
   std::deque<Split> splits;
   std::deque<Vector> solutions;
   std::vector<Solved> alone;
@@ -107,7 +108,7 @@ TEST_CASE("points that advance in a batch get what they would get alone", "[para
   }
   for (int k = 0; k <= 20; ++k) {
     std::ranges::for_each(splits, &Split::prepare);
-    model.runBatch();
+    model.model->runBatch();
     for (Split& split : splits) CHECK(split.iterate() == (k < 20));
   }
   for (std::size_t i = 0; i < splits.size(); ++i) {
@@ -142,8 +143,11 @@ TEST_CASE("a wide operator converges without a certificate, and a ridge brings o
   const Values entries = randomValues(std::size_t{20} * 32, random);
   const Array data{{20}, distribute(randomValues(20, random))};
   const auto model = [&](double ridge) {
-    return WaveletRestoration(fitTo(data, forwardOf("cholesky", entries, {32}), ridge),
-                              createWavelet(PETSC_COMM_WORLD, {32}, {}));
+    return BuiltIn(Regularised{.data = {data.shape, Vector::share(data.values)},
+                               .unknown = {32},
+                               .forward = forwardOf("cholesky", entries, {32}),
+                               .ridge = ridge,
+                               .prior = {Prior::wavelet}});
   };
   const Solved ridged = solve(model(1e-4).at({1, 0.5}), {"lprs", {1e-6}});
   CHECK(ridged.outcome.reason == Reason::certified);

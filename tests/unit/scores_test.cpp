@@ -2,9 +2,7 @@
 
 #include <cmath>
 
-#include "operators/wavelet/wavelet.hpp"
-#include "problems/models/signal_denoising.hpp"
-#include "problems/models/total_variation.hpp"
+#include "built_in.hpp"
 #include "support.hpp"
 
 namespace cosplit::test {
@@ -25,7 +23,7 @@ void checkFreedom(const Values& z, std::int64_t rowSize, double tolerance, MakeM
     divergence += (solutionFor(moved)[i] - y[i]) / 1e-6;
   }
   CHECK_THAT(makeModel(z, PETSC_COMM_WORLD)
-                 .degreesOfFreedom(penalty, distribute(y, PETSC_COMM_WORLD, rowSize)),
+                 .model->degreesOfFreedom(penalty, distribute(y, PETSC_COMM_WORLD, rowSize)),
              WithinRel(divergence, tolerance));
 }
 
@@ -52,7 +50,7 @@ TEST_CASE("the exact 1-D trace agrees with a dense inverse", "[parallel]") {
       trace += solveDirectly(hessian, unit)[n];
     }
     const Vector solution = distributeUnevenly(y, random);
-    CHECK_THAT(SignalDenoising(solution).degreesOfFreedom(penalty, solution),
+    CHECK_THAT(BuiltIn(solution).model->degreesOfFreedom(penalty, solution),
                WithinRel(trace, 1e-13));
   }
 }
@@ -62,14 +60,14 @@ TEST_CASE("the degrees of freedom of images are their divergence", "[parallel]")
   const Shape shape{8, 10};
   const Values z = noisySteps(80, random);
   const auto fit = [&](const Values& data, MPI_Comm comm) {
-    return fitTo({shape, distribute(data, comm, 10)}, nullptr, 0);
+    return Array{shape, distribute(data, comm, 10)};
   };
   checkFreedom(z, 10, 1e-4, [&](const Values& data, MPI_Comm comm) {
-    return WaveletRestoration(fit(data, comm), createWavelet(comm, shape, {}));
+    return BuiltIn(fit(data, comm), {Prior::wavelet});
   });
   // 64 probes leave a deviation of about one percent.
   checkFreedom(z, 10, 0.04, [&](const Values& data, MPI_Comm comm) {
-    return TotalVariation(fit(data, comm), shape, {0.2});
+    return BuiltIn(fit(data, comm), {.epsilon = 0.2});
   });
 }
 

@@ -2,9 +2,9 @@
 #include <fstream>
 #include <sstream>
 
+#include "built_in.hpp"
 #include "cosplit/error.hpp"
 #include "cosplit/method.hpp"
-#include "problems/models/signal_denoising.hpp"
 #include "support.hpp"
 
 namespace cosplit::test {
@@ -17,7 +17,7 @@ struct Denoising {
   Split split{PETSC_COMM_WORLD};
 
   Denoising() {
-    Problem problem = SignalDenoising(signal).at({0.7, 2e-3});
+    Problem problem = BuiltIn(signal).at({0.7, 2e-3});
     problem.direct = nullptr;
     split.setProblem(std::move(problem));
   }

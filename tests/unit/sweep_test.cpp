@@ -4,7 +4,7 @@
 #include <fstream>
 #include <numeric>
 
-#include "problems/models/signal_denoising.hpp"
+#include "built_in.hpp"
 #include "store/claim.hpp"
 #include "support.hpp"
 #include "sweep/status.hpp"
@@ -34,7 +34,7 @@ class FailsAtChiTwo final : public Model {
   }
 
  private:
-  SignalDenoising sound_;
+  BuiltIn sound_;
 };
 
 }  // namespace

@@ -1,22 +1,22 @@
 #include <algorithm>
 #include <cmath>
 
+#include "built_in.hpp"
 #include "cosplit/method.hpp"
 #include "kernels/instruction_set.hpp"
 #include "newton.hpp"
 #include "operators/blur.hpp"
 #include "problems/engines/image_engine.hpp"
-#include "problems/models/signal_denoising.hpp"
-#include "problems/models/total_variation.hpp"
 
 namespace cosplit::test {
 namespace {
 
 using Names = std::vector<std::string>;
 
-TotalVariation denoising(const Values& z, const Shape& shape, VariationOptions options = {},
-                         MPI_Comm comm = PETSC_COMM_WORLD) {
-  return {fitTo({shape, distribute(z, comm, shape.rowSize())}, nullptr, 0), shape, options};
+BuiltIn denoising(const Values& z, const Shape& shape, double epsilon = 0, bool primalDual = false,
+                  MPI_Comm comm = PETSC_COMM_WORLD) {
+  return BuiltIn({shape, distribute(z, comm, shape.rowSize())},
+                 {.epsilon = epsilon, .primalDual = primalDual});
 }
 
 void checkFusedAgainstGeneric(const std::vector<Shape>& shapes) {
@@ -25,7 +25,7 @@ void checkFusedAgainstGeneric(const std::vector<Shape>& shapes) {
     const Values z = noisySteps(static_cast<std::size_t>(shape.size()), random);
     const Vector reference = distribute(z, PETSC_COMM_WORLD, shape.rowSize());
     for (const std::string solver : {"ea", "fbs", "fista", "pdhg"}) {
-      const TotalVariation model = denoising(z, shape, {random() % 2 == 0 ? 0 : 0.7});
+      const BuiltIn model = denoising(z, shape, random() % 2 == 0 ? 0 : 0.7);
       const Penalty penalty{logUniform(0.1, 3, random), logUniform(1e-4, 1, random)};
       Request request{
           solver, {0, 0, 2 * imageBlockLength + 3}, true, Schedule::thinning(), reference};
@@ -43,7 +43,7 @@ void checkFusedAgainstGeneric(const std::vector<Shape>& shapes) {
 TEST_CASE("every solver reaches the golden image within its bounds, in both forms", "[parallel]") {
   const bool primalDual = GENERATE(false, true);
   const double epsilon = GENERATE(0.0, 0.5);
-  const TotalVariation model = denoising(golden("tv2d/z"), {12, 15}, {epsilon, primalDual});
+  const BuiltIn model = denoising(golden("tv2d/z"), {12, 15}, epsilon, primalDual);
   const Values expected = golden(epsilon > 0 ? "tv2d/solution_eps" : "tv2d/solution");
   const Vector reference = distribute(expected, PETSC_COMM_WORLD, 15);
   const Penalty penalty{0.4, 0.01};
@@ -73,12 +73,12 @@ TEST_CASE("an image of one row gives the 1-D answer", "[parallel]") {
   const Penalty penalty{0.7, 0.01};
   const Minimum minimum = newtonMinimum(z, penalty);
   for (const bool primalDual : {false, true}) {
-    const Solved solved = solve(denoising(z, {1, 60}, {0, primalDual}).at(penalty), {});
+    const Solved solved = solve(denoising(z, {1, 60}, 0, primalDual).at(penalty), {});
     CHECK(distanceBetween(solved.solution, minimum.solution) <= solved.outcome.errorBound);
     CHECK_THAT(solved.outcome.objective, WithinRel(minimum.objective, 1e-9));
   }
   for (const std::string solver : {"fista", "pdhg", "ppa"}) {
-    const Solved solved = solve(SignalDenoising(distribute(z)).at(penalty), {solver});
+    const Solved solved = solve(BuiltIn(distribute(z)).at(penalty), {solver});
     CAPTURE(solver);
     CHECK(solved.outcome.reason == Reason::certified);
     CHECK(distanceBetween(solved.solution, minimum.solution) <= solved.outcome.errorBound);
@@ -110,7 +110,7 @@ TEST_CASE("colour is solved channel by channel", "[parallel]") {
       return part;
     };
     const Solved alone =
-        solve(denoising(channelOf(z), {8, 9}, {}, PETSC_COMM_SELF).at({0.5, 0.05}), {});
+        solve(denoising(channelOf(z), {8, 9}, 0, false, PETSC_COMM_SELF).at({0.5, 0.05}), {});
     CHECK(distanceBetween(channelOf(together.solution), alone.solution) <=
           together.outcome.errorBound + alone.outcome.errorBound);
   }
@@ -124,9 +124,12 @@ TEST_CASE("both forms agree on a deblurring with a ridge", "[parallel]") {
   const auto model = [&](bool primalDual, double ridge) {
     const Kernel kernel = gaussianKernel({2, (asRowImage(shape).rows - 1) / 2},
                                          {2, (asRowImage(shape).columns - 1) / 2});
-    return TotalVariation(
-        fitTo(data, createBlur(periodicConvolution(PETSC_COMM_WORLD, shape, kernel), shape), ridge),
-        shape, {0.1, primalDual});
+    return BuiltIn(Regularised{
+        .data = {shape, Vector::share(data.values)},
+        .unknown = shape,
+        .forward = createBlur(periodicConvolution(PETSC_COMM_WORLD, shape, kernel), shape),
+        .ridge = ridge,
+        .prior = {.epsilon = 0.1, .primalDual = primalDual}});
   };
   const Solved expected = solve(model(false, 0.1).at({0.3, 0.1}), {"ea"});
   for (const bool primalDual : {false, true}) {
@@ -145,7 +148,7 @@ TEST_CASE("gaps are filled in, without a certificate", "[parallel]") {
   const Values z{NAN, 4, 4, NAN, NAN, 4, 4, 10, NAN, 10, NAN};
   const Penalty penalty{2, 0.001};
   const Values levels{4.25, 4.25, 4.25, 4.25, 4.25, 4.25, 4.25, 9.5, 9.5, 9.5, 9.5};
-  const auto checkAll = [&](const Model& model, std::size_t expectedSolvers) {
+  const auto checkAll = [&](const BuiltIn& model, std::size_t expectedSolvers) {
     const Names solvers = applicableTo(model.at(penalty));
     CHECK(solvers.size() == expectedSolvers);
     for (const std::string& solver : solvers) {
@@ -156,11 +159,11 @@ TEST_CASE("gaps are filled in, without a certificate", "[parallel]") {
       CHECK(largestDifference(solved.solution, levels) <= 5 * penalty.mu);
     }
   };
-  const SignalDenoising signal(distribute(z), nullptr, {}, true);
+  const BuiltIn signal(distribute(z));
   CHECK(solve(signal.at({0, 1}), {"fista"}).outcome.reason == Reason::smallResidual);
   checkAll(signal, 8);
   checkAll(denoising(z, {1, 11}), 4);
-  CHECK_THROWS_WITH(denoising(z, {1, 11}, {0, true}), ContainsSubstring("needs rho > 0"));
+  CHECK_THROWS_WITH(denoising(z, {1, 11}, 0, true), ContainsSubstring("needs rho > 0"));
 }
 
 }  // namespace cosplit::test

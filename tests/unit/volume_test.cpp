@@ -1,11 +1,12 @@
 // The operators on volumes, and the tuned path of their denoising.
+#include "built_in.hpp"
 #include "cosplit/method.hpp"
 #include "kernels/instruction_set.hpp"
 #include "operators/wavelet/wavelet.hpp"
 #include "petsc/shell.hpp"
 #include "problems/engines/image_engine.hpp"
 #include "problems/engines/pencils.hpp"
-#include "problems/models/total_variation.hpp"
+#include "problems/priors/prior_type.hpp"
 #include "support.hpp"
 
 namespace cosplit::test {
@@ -19,10 +20,12 @@ Spacing randomSpacing(std::mt19937& random) {
   return {.factors = factorsOf({logUniform(1, 4, random), 1.5, logUniform(1, 2, random)})};
 }
 
-TotalVariation denoising(const Values& z, const Shape& shape, const Spacing& spacing,
-                         double epsilon = 0, MPI_Comm comm = PETSC_COMM_WORLD) {
-  return {
-      fitTo({shape, distribute(z, comm, shape.rowSize())}, nullptr, 0), shape, {epsilon}, spacing};
+BuiltIn denoising(const Values& z, const Shape& shape, const Spacing& spacing, double epsilon = 0,
+                  MPI_Comm comm = PETSC_COMM_WORLD) {
+  return BuiltIn(Regularised{.data = {shape, distribute(z, comm, shape.rowSize())},
+                             .unknown = shape,
+                             .prior = {.epsilon = epsilon},
+                             .spacing = spacing.share()});
 }
 
 void checkFusedAgainstPlain(const std::vector<Shape>& shapes) {
@@ -32,7 +35,7 @@ void checkFusedAgainstPlain(const std::vector<Shape>& shapes) {
     const Vector reference = distribute(z, PETSC_COMM_WORLD, shape.rowSize());
     for (const std::string name : {"ea", "fbs", "fista", "pdhg", "kink"}) {
       const bool kink = name == "kink";
-      const TotalVariation model =
+      const BuiltIn model =
           denoising(z, shape, randomSpacing(random), kink || random() % 2 == 0 ? 0 : 0.7);
       const Penalty penalty{logUniform(0.1, 3, random), kink ? 0 : logUniform(1e-4, 1, random)};
       Request request{kink ? "pdhg" : name,
@@ -63,7 +66,10 @@ TEST_CASE("the differences and wavelets of a volume match their adjoints", "[par
   for (const Shape& shape : volumes) {
     CAPTURE(toString(shape));
     const Array array = createArray(PETSC_COMM_WORLD, shape);
-    checkAdjoint(Gradient(array.values, shape, nullptr, randomSpacing(random)).matrix());
+    checkAdjoint(typeOf({})
+                     .onArrays({.data = {}, .unknown = shape, .spacing = randomSpacing(random)},
+                               array.values, shape)
+                     .matrix);
 
     const Analysis wavelet = createWavelet(PETSC_COMM_WORLD, shape, {"db3", {1, 1}});
     checkAdjoint(wavelet.matrix);
@@ -97,8 +103,8 @@ TEST_CASE("a volume goes on from a checkpoint, and is the same on any ranks",
   std::mt19937 random(82);
   const Shape shape{7, 6, 1, 5};
   const Values z = noisySteps(static_cast<std::size_t>(shape.size()), random);
-  const TotalVariation shared = denoising(z, shape, {});
-  const TotalVariation alone = denoising(z, shape, {}, 0, PETSC_COMM_SELF);
+  const BuiltIn shared = denoising(z, shape, {});
+  const BuiltIn alone = denoising(z, shape, {}, 0, PETSC_COMM_SELF);
   for (const Penalty penalty : {Penalty{1, 0}, Penalty{1, 0.01}}) {
     const Request request{"auto", {0, 0, 70, 0}};
     const Values expected = solve(alone.at(penalty), request).solution;

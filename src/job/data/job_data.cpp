@@ -160,7 +160,7 @@ void JobData::settleSpacing(const Input& first) {
   spacing.factors = factorsOf(sizes);
   if (!sizes.empty())
     settings["spacing"] = notes["spacing"] = fmt::format("{}", fmt::join(sizes, ","));
-  if (ofUnknown.hasPartialSpacing() && priorOf(spec_) == Prior::totalVariation)
+  if (ofUnknown.hasPartialSpacing() && hasPrior(spec_) && priorOf(spec_).usesSpacing)
     warn(
         "the file does not state the spacing along every axis, so all count as equal; give "
         "-spacing");

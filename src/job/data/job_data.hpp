@@ -40,7 +40,7 @@ class JobData {
   Shape unknown;
   Spacing spacing;
   /// As in Regularised.
-  bool onlyDirect = false;
+  DirectUse direct = DirectUse::always;
   /// Those that follow from the data.
   Settings settings;
   std::map<std::string, std::string> notes;

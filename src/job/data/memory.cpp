@@ -24,12 +24,6 @@ struct Arrays {
   double inPencils = 0;
 };
 
-bool isPlainDenoising(const JobData& job) {
-  const JobSpec& spec = job.spec();
-  return priorOf(spec) == Prior::totalVariation && job.forward->isIdentity() &&
-         spec.fit.ridge == 0 && !spec.prior.primalDual;
-}
-
 bool takesPrimalDual(const Grid& grid) {
   return grid.mu.empty() || std::ranges::count(grid.mu, 0.0) > 0 ||
          std::ranges::count(grid.solvers, "pdhg") + std::ranges::count(grid.solvers, "all") > 0;
@@ -47,14 +41,16 @@ Arrays arraysOf(const JobData& job, Purpose purpose) {
   const auto by = [&](double ofSignal, double ofImage, double ofVolume) {
     return shape.isVolume() ? ofVolume : shape.isSignal() ? ofSignal : ofImage;
   };
-  const bool wavelets = priorOf(spec) == Prior::wavelet;
+  const bool orthonormal = hasPrior(spec) && priorOf(spec).orthonormal;
   if (isSum(job)) {
     const bool boxed = spec.bounds.lower || spec.bounds.upper || spec.fit.ridge > 0 ||
                        spec.fit.loss == "poisson" || spec.fit.boundary == Boundary::reflect;
-    return {(wavelets ? by(34, 21, 24) : by(38, 18, 22)) + (boxed ? 3 : 0)};
+    return {(orthonormal ? by(34, 21, 24) : by(38, 18, 22)) + (boxed ? 3 : 0)};
   }
   if (spec.prior.primalDual) return {by(21, 28, 36)};
-  if (!isPlainDenoising(job)) return {wavelets ? by(16, 10, 12) : by(17, 22, 28)};
+  const bool denoises = hasPrior(spec) && job.forward->isIdentity() && spec.fit.ridge == 0;
+  if (!denoises || !priorOf(spec).isTuned(spec.prior, shape))
+    return {orthonormal ? by(16, 10, 12) : by(17, 22, 28)};
   const bool primalDual = takesPrimalDual(spec.grid);
   const bool sampled =
       spec.fit.masksGaps || job.weights || !spec.positions.empty() || spec.positions.column;
@@ -68,7 +64,7 @@ Arrays arraysOf(const JobData& job, Purpose purpose) {
 }
 
 // With the margin of a blur, and padded for its transform.
-Shape canvasOf(const JobData& job) {
+Shape gridOf(const JobData& job) {
   const std::optional<Kernel> kernel = job.forward->kernelFor(job.unknown);
   if (!kernel || job.spec().fit.boundary == Boundary::periodic) return asRowImage(job.unknown);
   return padded(withMargin(asRowImage(job.unknown), *kernel), fastLength);
@@ -79,7 +75,7 @@ Shape canvasOf(const JobData& job) {
 double memoryOfRank(const JobData& job, Purpose purpose, int ranks) {
   const JobSpec& spec = job.spec();
   const auto [ofUnknown, inPencils] = arraysOf(job, purpose);
-  const Shape shape = isSum(job) ? canvasOf(job) : job.unknown;
+  const Shape shape = isSum(job) ? gridOf(job) : job.unknown;
   const auto shareOfRank = [&](const Shape& of) {
     return static_cast<double>(shareOf(of.allRows(), 0, ranks).size() * of.rowSize());
   };
@@ -111,12 +107,11 @@ double memoryOfRank(const JobData& job, Purpose purpose, int ranks) {
 
 void requireIndexable(const JobData& job) {
   if (!job.unknown.isVolume()) return;
-  double state = priorOf(job.spec()) == Prior::wavelet ? 1
-                 : takesPrimalDual(job.spec().grid)    ? 4
-                                                       : 2;
-  if (isSum(job)) state = priorOf(job.spec()) == Prior::wavelet ? 2 : 4;
+  const bool orthonormal = hasPrior(job.spec()) && priorOf(job.spec()).orthonormal;
+  const bool withDual = isSum(job) || (!orthonormal && takesPrimalDual(job.spec().grid));
+  const double state = (orthonormal ? 1 : 2) * (withDual ? 2 : 1);
   const double values =
-      state * static_cast<double>((isSum(job) ? canvasOf(job) : job.unknown).size());
+      state * static_cast<double>((isSum(job) ? gridOf(job) : job.unknown).size());
   if (values <= static_cast<double>(std::numeric_limits<PetscInt>::max())) return;
   throw InputError(fmt::format(
       "a solve on {} values has a state of {:.3g}, more than this PETSc can index on any number of "

@@ -2,14 +2,13 @@
 
 #include <fmt/format.h>
 
-#include <bit>
-
 #include "cosplit/error.hpp"
 #include "job/options/options.hpp"
 #include "kernels/losses/loss.hpp"
 #include "operators/random.hpp"
 #include "petsc/vectors.hpp"
 #include "problems/models/equation.hpp"
+#include "problems/models/model.hpp"
 #include "problems/models/regularised.hpp"
 #include "problems/models/weights.hpp"
 #include "problems/scores/scores.hpp"
@@ -92,48 +91,32 @@ void ProblemSetup::warnOfSeam() {
       "ruin the whole solution; add -boundary unknown");
 }
 
-// The approximation has no penalty, so where it is finer than an unknown margin, nothing holds it.
-WaveletOptions ProblemSetup::waveletFor(const Regularised& problem) {
-  WaveletOptions options{*spec_.prior.wavelet, spec_.prior.levelWeights};
-  if (spec_.fit.boundary != Boundary::unknown) return options;
-  const Kernel& kernel = problem.blur->kernel;
-  const auto margin =
-      static_cast<std::uint64_t>(std::max({kernel.slices, kernel.rows, kernel.columns}) - 1);
-  const std::int64_t enough = std::countr_zero(std::bit_ceil(margin));
-  if (options.weights.empty())
-    options.weights = halvingWeights(std::max(enough, std::ssize(WaveletOptions{}.weights)));
-  if (std::ssize(options.weights) + 1 < enough) {
-    job_.warn(fmt::format(
-        "with so few levels, wavelets leave the unknown margin all but free, which can ruin the "
-        "whole solution; take -levels {}, or -prior tv",
-        enough));
-  }
-  return options;
-}
-
 std::shared_ptr<const Model> ProblemSetup::build(const DenseOptions& options) {
   if (spec_.problem == ProblemKind::equation) return buildEquation();
-  const PriorSpec& prior = spec_.prior;
-  Regularised& problem =
-      regularised_.emplace(Regularised{.data = observed,
-                                       .mayHaveGaps = spec_.fit.masksGaps || weights != nullptr,
-                                       .ridge = spec_.fit.ridge,
-                                       .unknown = job_.unknown,
-                                       .prior = VariationOptions{prior.epsilon, prior.primalDual},
-                                       .weights = weights,
-                                       .spacing = job_.spacing.share(),
-                                       .onlyDirect = job_.onlyDirect});
+  regularised_ = std::make_shared<Regularised>(
+      Regularised{.data = {},
+                  .unknown = job_.unknown,
+                  .mayHaveGaps = spec_.fit.masksGaps || weights != nullptr,
+                  .ridge = spec_.fit.ridge,
+                  .prior = spec_.prior,
+                  .weights = Vector::share(weights),
+                  .spacing = job_.spacing.share(),
+                  .direct = job_.direct});
+  Regularised& problem = *regularised_;
   job_.forward->create(problem, data.shape, options);
   if (spec_.degrade) degrade(problem);
   if (spec_.model.create) {
     regularised_.reset();
     return buildOwn();
   }
+  problem.data = {observed.shape, Vector::share(observed.values)};
   completeFit(problem);
-  if (prior.kind == Prior::wavelet) problem.prior = waveletFor(problem);
+  const auto adapt = typeOf(problem.prior).adaptTo;
+  if (adapt != nullptr && problem.blur) job_.warn(adapt(problem.prior, *problem.blur));
   const Tolerances& tolerances = spec_.split.tolerances;
-  return tolerances.scale == Scale::spread ? createCentredModel(problem, tolerances.relative)
-                                           : createPlainModel(problem);
+  return createModel(regularised_, tolerances.scale == Scale::spread
+                                       ? std::optional(tolerances.relative)
+                                       : std::nullopt);
 }
 
 }  // namespace cosplit

@@ -20,7 +20,7 @@ class ProblemSetup {
   void warnOfSeam();
 
   /// After `build`: the built-in problem, if it is one with a prior.
-  [[nodiscard]] const std::optional<Regularised>& regularised() const { return regularised_; }
+  [[nodiscard]] const Regularised* regularised() const { return regularised_.get(); }
 
   Array data;
   /// The data, with NaN also where the weight is 0.
@@ -33,13 +33,12 @@ class ProblemSetup {
   void observe();
   void degrade(const Regularised& problem);
   void completeFit(Regularised& problem);
-  WaveletOptions waveletFor(const Regularised& problem);
   std::shared_ptr<const Model> buildEquation();
   [[nodiscard]] std::shared_ptr<const Model> buildOwn() const;
 
   JobData& job_;
   const JobSpec& spec_;
-  std::optional<Regularised> regularised_;
+  std::shared_ptr<Regularised> regularised_;
 };
 
 }  // namespace cosplit

@@ -39,10 +39,26 @@ constexpr Domain blurred{[](const J& spec) {
 constexpr Domain scaledLoss{[](const J& spec) { return spec.fit.loss == "huber"; }, "-loss huber"};
 constexpr Domain positioned{[](const J& spec) { return spec.positions.column.has_value(); },
                             "-x_column"};
-constexpr Domain wavelets{[](const J& spec) { return priorOf(spec) == Prior::wavelet; },
-                          "-problem restore with -prior wavelet"};
-constexpr Domain variation{[](const J& spec) { return priorOf(spec) == Prior::totalVariation; },
-                           "total variation: -problem denoise, or -prior tv"};
+constexpr Domain ofPrior{hasPrior, "-problem denoise or restore", true};
+
+Option<JobSpec> priorOption() {
+  static const auto names = [] {
+    std::vector<std::string> all;
+    for (const PriorType& type : priorTypes()) all.emplace_back(type.name);
+    return all;
+  }();
+  static const std::string choices = fmt::format("{}", fmt::join(names, "|"));
+  return {"prior",
+          choices,
+          "what is penalised (tv for denoise, wavelet for restore)",
+          unlessDefault,
+          [](J& spec, std::string_view text, std::string_view option) {
+            select(spec.prior, typeOf({.name = parseChoice(text, option, names)}));
+          },
+          [](const J& spec) {
+            return std::string(spec.prior.kind ? typeOf(spec.prior).name : spec.prior.name);
+          }};
+}
 
 // The job records files by their content, and seeds with what they make.
 
@@ -161,11 +177,11 @@ JobOptionGroup problemOptions() {
        {declare<J, &J::prior, &PriorSpec::primalDual>(
             "form", "NAME", codec::choice<bool>({{"primal", false}, {"primal_dual", true}}),
             unlessDefault, "of total variation: primal or primal_dual"),
-        variation},
+        ofPrior},
        {declare<J, &J::prior, &PriorSpec::epsilon>("epsilon", "E", codec::nonNegative(),
                                                    unlessDefault,
                                                    "adds E/2 |Dx|^2 to total variation"),
-        variation},
+        ofPrior},
        {declare<J, &J::truth, &ArraySpec::file>("truth", "FILE", codec::text(), never,
                                                 "the clean data, for psnr; or phantom:[Sx]RxC"),
         {},
@@ -205,22 +221,18 @@ JobOptionGroup restorationOptions() {
                 "ridge", "R", codec::nonNegative(), unlessDefault,
                 "adds R/2 |x|^2, which gives a singular operator a certificate"),
             restoration},
-           {declare<J, &J::prior, &PriorSpec::kind>(
-                "prior", "wavelet|tv",
-                codec::choice<Prior>({{"wavelet", Prior::wavelet}, {"tv", Prior::totalVariation}}),
-                unlessDefault, "of restore: sparse wavelets, or total variation (wavelet)"),
-            restoration},
+           {priorOption(), regularised},
            {declare<J, &J::prior, &PriorSpec::wavelet>("wavelet", "NAME", codec::choice(families),
                                                        unlessDefault,
                                                        "haar, db1 to db10, sym2 to sym10 (sym3)"),
-            wavelets},
+            ofPrior},
            {declare<J, &J::prior, &PriorSpec::levels>("levels", "N", codec::count(1), never,
                                                       "(3, or as many as span an unknown margin)"),
-            wavelets},
+            ofPrior},
            {declare<J, &J::prior, &PriorSpec::levelWeights>(
                 "level_weights", "LIST", codec::listOf(parseNonNegative), unlessDefault,
                 "from the finest level (1, 1/2, 1/4 and so on)"),
-            wavelets}}};
+            ofPrior}}};
 }
 
 JobOptionGroup equationOptions() {
@@ -332,10 +344,8 @@ bool solvesDirectly(const JobSpec& spec) {
                              [](auto& name) { return name == "auto" || name == "direct"; });
 }
 
-std::optional<Prior> priorOf(const JobSpec& spec) {
-  if (!hasPrior(spec)) return std::nullopt;
-  return restoration.contains(spec) ? spec.prior.kind.value_or(Prior::wavelet)
-                                    : Prior::totalVariation;
+const PriorType& priorOf(const JobSpec& spec) {
+  return typeOf(spec.prior, spec.problem);
 }
 
 void JobSpec::set(const std::string& option, const std::string& text) {

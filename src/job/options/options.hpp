@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cosplit/job_spec.hpp"
+#include "problems/priors/prior_type.hpp"
 #include "text/option.hpp"
 
 namespace cosplit {
@@ -17,6 +18,8 @@ struct Domain {
   bool (*contains)(const JobSpec&) = nullptr;
   /// Completes "-name applies only to ".
   std::string_view description{};
+  /// Whether the job's prior must list the option, too.
+  bool ofPrior = false;
 };
 
 struct JobOption {
@@ -47,7 +50,7 @@ bool hasPrior(const JobSpec& spec);
 
 /// Whether it leaves `auto` free to take the direct solver, where there is one.
 bool solvesDirectly(const JobSpec& spec);
-/// Nothing unless `hasPrior`.
-std::optional<Prior> priorOf(const JobSpec& spec);
+/// For a job that has one.
+const PriorType& priorOf(const JobSpec& spec);
 
 }  // namespace cosplit

@@ -8,7 +8,6 @@
 #include "cosplit/method.hpp"
 #include "io/system/process.hpp"
 #include "job/options/options.hpp"
-#include "operators/wavelet/wavelet.hpp"
 #include "problems/models/limits.hpp"
 
 namespace cosplit {
@@ -23,6 +22,12 @@ void checkOptions(const JobSpec& spec) {
     const std::string name = fmt::format("-{}", option.name);
     if (domain.contains != nullptr && !domain.contains(spec))
       throw InputError(fmt::format("{} applies only to {}", name, domain.description));
+    const auto takesIt = [&known](const PriorType& type) {
+      return std::ranges::count(type.options, known.option.name) > 0;
+    };
+    if (domain.ofPrior && !takesIt(priorOf(spec)))
+      throw InputError(fmt::format("{} applies only to -prior {}", name,
+                                   std::ranges::find_if(priorTypes(), takesIt)->name));
     option.set(scratch, option.show(spec), name);
   });
 }
@@ -88,22 +93,13 @@ void checkBounds(const BoundsSpec& bounds) {
   }
 }
 
-// At an unknown boundary the kernel decides the levels that are left out.
-void completeWavelet(PriorSpec& prior, Boundary boundary) {
-  constexpr std::int64_t mostLevels = 40;
-  const WaveletOptions usual;
-  std::vector<double>& weights = prior.levelWeights;
-  if (!prior.wavelet) prior.wavelet = usual.name;
-  if (boundary == Boundary::unknown && !prior.levels && weights.empty()) return;
-  const std::int64_t levels =
-      prior.levels.value_or(std::ssize(weights.empty() ? usual.weights : weights));
-  if (levels > mostLevels)
-    throw InputError(fmt::format("-levels is past the limit of {}", mostLevels));
-  if (!weights.empty() && std::ssize(weights) != levels) {
-    throw InputError(
-        fmt::format("-level_weights has {} values, but -levels is {}", weights.size(), levels));
-  }
-  if (weights.empty()) weights = halvingWeights(levels);
+// A stored job knows a restoration by the name of its prior, and the usual denoising by none.
+void completePrior(JobSpec& spec) {
+  const PriorType& type = priorOf(spec);
+  select(spec.prior, type);
+  if (type.defaultOf == ProblemKind::denoise && spec.problem == ProblemKind::denoise)
+    spec.prior.kind.reset();
+  if (type.complete != nullptr) type.complete(spec.prior, spec.fit.boundary);
 }
 
 }  // namespace
@@ -117,8 +113,7 @@ JobSpec validated(JobSpec spec, Purpose purpose) {
   spec.fit.loss = lowered(spec.fit.loss);
   spec.axes = lowered(spec.axes);
   if (spec.output.description.empty()) spec.output.description = describe(spec);
-  if (spec.problem == ProblemKind::restore) spec.prior.kind = priorOf(spec);
-  if (priorOf(spec) == Prior::wavelet) completeWavelet(spec.prior, spec.fit.boundary);
+  if (hasPrior(spec)) completePrior(spec);
   // An equation has no spread, so the two scales are the same job.
   if (spec.problem == ProblemKind::equation) spec.split.tolerances.scale = Scale::spread;
   return spec;

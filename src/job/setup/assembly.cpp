@@ -8,7 +8,6 @@
 #include "io/eigensystem_file.hpp"
 #include "job/data/memory.hpp"
 #include "job/data/problem_setup.hpp"
-#include "job/iterating.hpp"
 #include "job/options/options.hpp"
 #include "job/setup/batch.hpp"
 #include "job/setup/grid_setup.hpp"
@@ -18,6 +17,7 @@
 #include "petsc/options.hpp"
 #include "petsc/vectors.hpp"
 #include "problems/models/gaps.hpp"
+#include "problems/models/two_terms.hpp"
 #include "problems/scores/scores.hpp"
 #include "problems/scores/whiteness.hpp"
 #include "solver/target.hpp"
@@ -76,8 +76,8 @@ double degreesOfFreedom(const Model& model, Penalty penalty, Vec solution, const
 // It stands in for SURE, but for the gaps of an image's plain denoising.
 std::shared_ptr<const Whiteness> whitenessFor(const JobSpec& spec, const ProblemSetup& setup,
                                               const Model& model) {
-  const std::optional<Regularised>& problem = setup.regularised();
-  if (!problem || model.hasDegreesOfFreedom() ||
+  const Regularised* problem = setup.regularised();
+  if (problem == nullptr || model.hasDegreesOfFreedom() ||
       (spec.problem == ProblemKind::denoise && hasTwoTerms(*problem)))
     return nullptr;
   auto whiteness = std::make_shared<Whiteness>(*problem);
@@ -110,9 +110,10 @@ std::unique_ptr<Built> buildFirst(JobData& data, const std::vector<std::size_t>&
   throw InputError(*fault);
 }
 
-ItemModel itemModelOf(const JobSpec& spec, const Built& built, std::shared_ptr<const Model> model,
-                      const Contents& contents, double sigma) {
+ItemModel itemModelOf(const JobSpec& spec, const Built& built, const Contents& contents,
+                      double sigma) {
   const ProblemSetup& setup = built.setup;
+  std::shared_ptr<const Model> model = built.model;
   const auto arrays = std::make_shared<std::array<Vector, 3>>(
       std::array{Vector::share(setup.truth), Vector::share(setup.observed.values),
                  Vector::share(setup.weights)});
@@ -175,25 +176,19 @@ std::string cautionFor(const JobSpec& spec, const Splitting& splitting, Split& s
                         "default 1e-4, which mostly comes first; for a closer answer tighten that"
                       : "";
   }
-  if (splitting.summation && hasPrior(spec)) {
-    return std::string(
-               "rho = 0 (the loss or the operator leaves some direction flat, or nearly so), so no "
-               "error can be certified, but objective_bound is proven where it is finite; ") +
-           (objectiveShare(split.tolerances(), split.choice().declared.beta == 0) > 0
-                ? "solves stop on it"
-                : "solves stop on a small residual, or sooner with -split_ftol") +
-           (spec.problem == ProblemKind::restore ? "; -ridge brings the certificate back" : "");
-  }
-  std::string caution =
-      fmt::format("rho = 0 ({}), so no error can be certified, and solves stop on a small residual",
-                  hasPrior(spec) ? "the data has gaps, or the operator is singular or nearly so"
-                                 : "A is not strongly monotone");
-  if (spec.problem == ProblemKind::restore) caution += "; -ridge brings the certificate back";
-  if (split.boundsObjective())
-    caution += "; objective_bound is proven, and -split_ftol stops on it";
-  if (priorOf(spec) == Prior::wavelet && hasGaps(input))
-    caution += "; wavelets cannot fill gaps wider than 2^levels, but -prior tv can";
-  return caution;
+  if (!hasPrior(spec))
+    return "rho = 0 (A is not strongly monotone), so no error can be certified, and solves stop on "
+           "a small residual";
+  const std::string_view aboutGaps = hasGaps(input) ? priorOf(spec).aboutGaps : "";
+  return fmt::format(
+      "rho = 0 (gaps, the loss or the operator leave some direction flat, or nearly so), so no "
+      "error can be "
+      "certified, but objective_bound is proven where it is finite; {}{}{}{}",
+      objectiveShare(split.tolerances(), split.choice().declared.beta == 0) > 0
+          ? "solves stop on it"
+          : "solves stop on a small residual, or sooner with -split_ftol",
+      spec.problem == ProblemKind::restore ? "; -ridge brings the certificate back" : "",
+      aboutGaps.empty() ? "" : "; ", aboutGaps);
 }
 
 // At μ = 0 no iteration on total variation comes near enough to the solution to measure errors by.
@@ -203,7 +198,7 @@ void requireReference(const SweepJob& job, const JobSpec& spec, const Problem& p
       (!summation->smooth() || std::ranges::count(job.header.axes.mu, 0.0) > 0))
     throw InputError(
         "-reference needs a smooth objective here: mu > 0, no bounds, and -loss squares or huber");
-  if (spec.output.reference && priorOf(spec) == Prior::totalVariation && !problem.direct &&
+  if (spec.output.reference && hasPrior(spec) && !priorOf(spec).orthonormal && !problem.direct &&
       std::ranges::count(job.header.axes.mu, 0.0) > 0)
     throw InputError("-reference needs mu > 0 here; at mu 0 only signals and wavelets have one");
 }
@@ -219,9 +214,8 @@ void noteTheory(SweepJob& job, const JobSpec& spec, Split& split, Vec observed, 
     notes["caution"] = std::move(caution);
   if (spec.split.tolerances.objective.value_or(0) > 0 && !split.boundsObjective()) {
     throw InputError(
-        "-split_ftol needs a bound on the objective, and this problem has none: that takes proven "
-        "rho > 0 and a function to minimise, total variation without an operator, or the solver "
-        "admm on a blur");
+        "-split_ftol needs a bound on the objective, and this problem has none: that takes a "
+        "function to minimise, and proven constants");
   }
   job.spread = split.problem().spread;
   if (!stored || !split.problem().direct || spec.split.step) return;
@@ -277,7 +271,7 @@ void describeData(SweepJob& job, const JobData& data, const ProblemSetup& setup)
   header.notes = data.notes;
   header.notes["problem"] = header.settings.at("problem");
   header.notes["options"] = data.spec().output.description;
-  if (setup.regularised() && setup.regularised()->blur)
+  if (setup.regularised() != nullptr && setup.regularised()->blur)
     header.kernel = setup.regularised()->blur->kernel;
 }
 
@@ -328,20 +322,18 @@ SweepJob assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions& 
     split.setHistory(history);
   };
   // A Job's user may ask for anything later.
-  data->onlyDirect = options.purpose != Purpose::inMemory && solvesDirectly(spec) &&
-                     !spec.split.monitor && !runsToCap(spec.split.tolerances) &&
-                     (!choices.exists || choices.direct);
+  if (options.purpose != Purpose::inMemory && solvesDirectly(spec) && !spec.split.monitor &&
+      !runsToCap(spec.split.tolerances))
+    data->direct = DirectUse::only;
+  if (choices.exists && !choices.direct) data->direct = DirectUse::atKinks;
+  if (output.reference) data->direct = DirectUse::never;
   std::optional<ItemSurvey> survey;
   if (data->items() > 1) survey.emplace(*data);
   const DenseOptions dense = denseOptionsOf(spec, header.axes, options);
   const std::unique_ptr<Built> built =
       buildFirst(*data, survey ? survey->ranking : std::vector<std::size_t>{0}, dense);
   const ProblemSetup& setup = built->setup;
-  const auto modelOf = [reference = output.reference, iterated = choices.exists && !choices.direct](
-                           const Built& own) -> std::shared_ptr<const Model> {
-    return reference || iterated ? std::make_shared<Iterating>(own.model, reference) : own.model;
-  };
-  job.itemModel.model = modelOf(*built);
+  job.itemModel.model = built->model;
   describeData(job, *data, setup);
 
   // Points that were stored without a score must not be outranked by those added.
@@ -358,11 +350,11 @@ SweepJob assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions& 
                        whitenessFor(spec, setup, *built->model) != nullptr;
   const double sigma = settleNoise(job, spec, setup, survey, choices);
   completeSolvers(job);
-  job.itemModel = itemModelOf(spec, *built, job.itemModel.model, contents, sigma);
+  job.itemModel = itemModelOf(spec, *built, contents, sigma);
   if (survey) {
     addItems(job, data, [=, &spec, noise = survey->noise()](std::size_t item) {
       const Built own(*data, item, dense);
-      return itemModelOf(spec, own, modelOf(own), contents, noise[item]);
+      return itemModelOf(spec, own, contents, noise[item]);
     });
   }
 

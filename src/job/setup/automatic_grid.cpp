@@ -7,7 +7,9 @@
 
 #include "kernels/losses/loss.hpp"
 #include "problems/models/gaps.hpp"
+#include "problems/models/two_terms.hpp"
 #include "problems/models/weights.hpp"
+#include "problems/priors/prior_type.hpp"
 #include "sweep/grid.hpp"
 #include "text/text.hpp"
 
@@ -35,7 +37,7 @@ double gainOf(const Regularised& problem) {
 AutomaticGrid::Plan AutomaticGrid::planFor(const Regularised& problem) {
   if (problem.forward || problem.blur) return {1.0 / 64, 1, 13, {0.1}, 1.0 / 65536, 1024, 1e-2};
   Plan plan{0.25, 64, 17, {0.001, 0.01, 0.1, 1}, 1.0 / 64, 65536, 1e-5};
-  if (std::holds_alternative<VariationOptions>(problem.prior) && !problem.unknown.isSignal())
+  if (!typeOf(problem.prior).orthonormal && !problem.unknown.isSignal())
     plan = {0.125, 8, 13, {0.01, 0.1, 1}, 1.0 / 64, 128, 1e-3};
   if (!hasTwoTerms(problem)) plan.mu = {0.1};
   return plan;

@@ -24,7 +24,7 @@ struct ItemSurvey {
   std::vector<std::size_t> ranking;
 };
 
-/// Lets `job` make the subject of any item by `create`, and write their inputs.
+/// Lets `job` make the model of any item by `create`, and write their inputs.
 void addItems(SweepJob& job, const std::shared_ptr<JobData>& data,
               std::function<ItemModel(std::size_t item)> create);
 

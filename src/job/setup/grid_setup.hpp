@@ -11,8 +11,8 @@ namespace cosplit {
 /// with "all" among them. Throws InputError if one is missing that cannot be chosen.
 Axes askedGrid(const JobSpec& spec, Purpose purpose, std::size_t items);
 
-/// Fills in the missing axes of `job`, whose model is built: as its `precedent` has them, or else
-/// from `automatic`.
+/// Fills in the missing axes of `job`, whose model is built: as its stored `choices` have them, or
+/// else from `automatic`.
 void completeGrid(SweepJob& job, const AutomaticGrid& automatic, const StoredChoices& choices);
 
 /// Then replaces "all" by the solvers that can solve every point. Throws InputError if the grid is

@@ -19,11 +19,17 @@ std::vector<double> copiesAlong(std::int64_t length, Range inner, Range outer) {
 }  // namespace
 
 Mirror::Mirror(const PeriodicGrid& grid, const Window& inner, const Window& outer)
-    : ofSlices_(copiesAlong(grid.shape().slices, inner.slices, outer.slices)),
-      ofRows_(copiesAlong(grid.shape().rows, inner.rows, outer.rows)),
-      ofColumns_(copiesAlong(grid.shape().columns, inner.columns, outer.columns)),
+    : ofColumns_(copiesAlong(grid.shape().columns, inner.columns, outer.columns)),
       gather_(grid.comm(), grid.rows().size() * grid.shape().rowSize(),
-              sourcesOf(grid, inner, outer)) {}
+              sourcesOf(grid, inner, outer)) {
+  const std::vector<double> ofSlices = copiesAlong(grid.shape().slices, inner.slices, outer.slices);
+  const std::vector<double> ofRows = copiesAlong(grid.shape().rows, inner.rows, outer.rows);
+  for (std::size_t line = 0; line < grid.lines(); ++line) {
+    const auto [slice, row] = grid.placeOf(line);
+    ofLines_.push_back(ofSlices[static_cast<std::size_t>(slice)] *
+                       ofRows[static_cast<std::size_t>(row)]);
+  }
+}
 
 std::vector<PetscInt> Mirror::sourcesOf(const PeriodicGrid& grid, const Window& inner,
                                         const Window& outer) {

@@ -17,18 +17,16 @@ class Mirror {
   /// Its adjoint: adds the margin to the window, and clears it.
   void fold(Vec pixels) const;
 
-  /// How many pixels are tied to one of the window, itself included.
-  [[nodiscard]] double copiesOf(LinePlace place, std::size_t column) const {
-    return ofSlices_[static_cast<std::size_t>(place.slice)] *
-           ofRows_[static_cast<std::size_t>(place.row)] * ofColumns_[column];
+  /// How many pixels are tied to the one at that place on this rank, itself included.
+  [[nodiscard]] double copiesOf(std::size_t line, std::size_t place) const {
+    return ofLines_[line] * ofColumns_[place - line * ofColumns_.size()];
   }
 
  private:
   std::vector<PetscInt> sourcesOf(const PeriodicGrid& grid, const Window& inner,
                                   const Window& outer);
 
-  std::vector<double> ofSlices_;
-  std::vector<double> ofRows_;
+  std::vector<double> ofLines_;
   std::vector<double> ofColumns_;
   std::vector<std::size_t> margin_;
   Gather gather_;

@@ -2,6 +2,7 @@
 
 #include "petsc/comm.hpp"
 #include "petsc/handover.hpp"
+#include "petsc/shell.hpp"
 
 namespace cosplit {
 
@@ -74,6 +75,36 @@ void PeriodicGrid::crop(Vec pixels, const Window& window, Vec array) const {
   forEachOfStretch(window, [&](std::size_t pixel, std::size_t i) { values[i] = in[pixel]; });
   if (moves)
     Handover(comm(), stretchOf(window), ownedRange(array))(values.data(), Writing(array).data());
+}
+
+Matrix PeriodicGrid::afterCropping(Mat map, const Window& window) const {
+  if (holdsAsArray(window)) return Matrix::share(map);
+  PetscInt values = 0;
+  check(MatGetLocalSize(map, nullptr, &values));
+  return productOf(map, createShell(
+                            comm(), values, rows_.size() * shape_.rowSize(),
+                            [this, window](Vec x, Vec out) { crop(x, window, out); },
+                            [this, window](Vec y, Vec out) {
+                              check(VecZeroEntries(out));
+                              place(y, window, out);
+                            }));
+}
+
+WindowMasks::WindowMasks(const PeriodicGrid& grid, const Window& window)
+    : grid_(grid), window_(window), none_(grid.width()), inside_(none_), across_(none_) {
+  std::fill_n(inside_.begin() + window.columns.begin, window.columns.size(), 1.0);
+  std::fill_n(across_.begin() + window.columns.begin, window.columns.size() - 1, 1.0);
+}
+
+const double* WindowMasks::ofPixels(std::size_t line) const {
+  return (grid_.placeOf(line).isIn(window_) ? inside_ : none_).data();
+}
+
+std::array<const double*, 3> WindowMasks::ofPairs(std::size_t line) const {
+  const LinePlace place = grid_.placeOf(line);
+  if (!place.isIn(window_)) return {none_.data(), none_.data(), none_.data()};
+  return {(place.row + 1 < window_.rows.end ? inside_ : none_).data(), across_.data(),
+          (place.slice + 1 < window_.slices.end ? inside_ : none_).data()};
 }
 
 }  // namespace cosplit

@@ -69,6 +69,9 @@ class PeriodicGrid {
   /// `pixels` stays.
   void place(Vec array, const Window& window, Vec pixels) const;
   void crop(Vec pixels, const Window& window, Vec array) const;
+  /// `map`, which takes arrays of the window's size, as a map of the whole grid. It must not
+  /// outlive the grid.
+  [[nodiscard]] Matrix afterCropping(Mat map, const Window& window) const;
 
   /// Calls visit(place among this rank's pixels, line, column) for those in the window.
   template <class Visit>
@@ -93,7 +96,25 @@ class PeriodicGrid {
   Range rows_;
 };
 
-/// A shape as it lies on a grid.
+/// For each column of a grid's line, 1 or 0.
+class WindowMasks {
+ public:
+  WindowMasks(const PeriodicGrid& grid, const Window& window);
+
+  /// Whether the pixel lies in the window.
+  [[nodiscard]] const double* ofPixels(std::size_t line) const;
+  /// Whether its next neighbour does too: down, across and deep.
+  [[nodiscard]] std::array<const double*, 3> ofPairs(std::size_t line) const;
+
+ private:
+  const PeriodicGrid& grid_;
+  Window window_;
+  std::vector<double> none_;
+  std::vector<double> inside_;
+  std::vector<double> across_;
+};
+
+/// A signal as an image of one row, which is how it lies on a grid; any other shape as it is.
 inline Shape asRowImage(const Shape& shape) {
   return shape.isSignal() ? Shape{1, shape.rows} : shape;
 }

@@ -120,10 +120,9 @@ Analysis createWavelet(MPI_Comm comm, const Shape& shape, const WaveletOptions& 
       shareOf(shape.allRows(), rankIn(comm), sizeOf(comm)).size() * shape.columns;
   Analysis analysis{
       .matrix = perChannel(createShell(comm, size, pixels, std::move(wavelet)), shape.channels),
-      .normSquared = 1,
-      .tight = true,
-      .largestWeight = std::ranges::max(options.weights),
-      .roundoff = 8};
+      .orthonormal = true,
+      .roundoff = 8,
+      .largestWeight = std::ranges::max(options.weights)};
   analysis.weights = createImage(analysis.matrix);
   const Writing weights(analysis.weights);
   const auto channels = static_cast<std::size_t>(shape.channels);

@@ -5,33 +5,35 @@
 
 #include "petsc/comm.hpp"
 #include "petsc/pieces.hpp"
-#include "problems/engines/admm_stages.hpp"
 #include "solver/methods/admm_penalties.hpp"
 
 namespace cosplit {
 namespace {
 
-std::vector<std::int64_t> sizesOfState(const GridObjective& scene) {
-  const auto pixels = static_cast<std::int64_t>(scene.grid().lines() * scene.grid().width());
-  const auto components = static_cast<std::int64_t>(scene.differences->components());
-  std::vector sizes{scene.lossInSolve ? 0 : pixels, scene.wavelet ? pixels : components * pixels};
-  if (scene.box) sizes.push_back(pixels);
+std::vector<std::int64_t> sizesOfState(const GridObjective& objective) {
+  const auto pixels =
+      static_cast<std::int64_t>(objective.grid().lines() * objective.grid().width());
+  const auto components = static_cast<std::int64_t>(objective.analysis->groupSize);
+  std::vector sizes{objective.lossInSolve ? 0 : pixels, components * pixels};
+  if (objective.box) sizes.push_back(pixels);
   return sizes;
 }
 
 // Between its iterations, `x_` and the tiles of the loss are those that follow from the state.
-class SummedEngine final : public Engine {
+class AdmmEngine final : public Engine {
  public:
-  SummedEngine(std::shared_ptr<const GridObjective> scene, std::shared_ptr<SolveForX> solver,
-               std::shared_ptr<const Summation> summation, const Choice& choice)
-      : scene_(std::move(scene)),
+  AdmmEngine(std::shared_ptr<const GridObjective> objective, std::shared_ptr<SolveForX> solver,
+             std::shared_ptr<const Summation> summation,
+             std::function<std::unique_ptr<Stage>()> createPriorStage, const Choice& choice)
+      : objective_(std::move(objective)),
         solver_(std::move(solver)),
         summation_(std::move(summation)),
-        grid_(scene_->grid()),
-        transform_(scene_->convolution->transform()),
+        createPriorStage_(std::move(createPriorStage)),
+        grid_(objective_->grid()),
+        transform_(objective_->convolution->transform()),
         penalties_(*summation_, choice),
-        pieces_(grid_.comm(), sizesOfState(*scene_), penalties_.controls()),
-        blursLoss_(!scene_->lossInSolve && scene_->forward != nullptr),
+        pieces_(grid_.comm(), sizesOfState(*objective_), penalties_.controls()),
+        blursLoss_(!objective_->lossInSolve && objective_->forward != nullptr),
         stripSize_(transform_.strips() > 0 ? transform_.stripSize() : 0),
         columns_(kernels::allocate(2 * stripSize_)) {
     std::fill_n(columns_.get(), 2 * stripSize_, 0.0);
@@ -75,14 +77,12 @@ class SummedEngine final : public Engine {
         return transform_.line();
       };
     }
-    const GridObjective& scene = *scene_;
-    Term& prior = *summation_->summands()[1].term;
-    stages_.push_back(scene.lossInSolve ? nullptr : createLossStage(scene, image));
-    stages_.push_back(scene.wavelet
-                          ? createWholeStage(scene, prior)
-                          : createVariationStage(scene, dynamic_cast<CanvasVariation&>(prior)));
-    if (scene.box)
-      stages_.push_back(scene.mirror ? createWholeStage(scene, *scene.box) : createBoxStage(scene));
+    const GridObjective& objective = *objective_;
+    stages_.push_back(objective.lossInSolve ? nullptr : createLossStage(objective, image));
+    stages_.push_back(createPriorStage_());
+    if (objective.box)
+      stages_.push_back(objective.mirror ? createWholeStage(objective, *objective.box)
+                                         : createBoxStage(objective));
     sweep(state, {}, std::vector(stages_.size(), 1.0));
   }
 
@@ -164,11 +164,11 @@ class SummedEngine final : public Engine {
   void measureNorms(Measurement& measurement) const {
     const Reading x(x_);
 
-    const Range columns = scene_->solution.columns;
+    const Range columns = objective_->solution.columns;
     std::array<double, 2> sums{};
     std::vector<double> origin;
-    for (const std::size_t line : grid_.linesOf(scene_->solution)) {
-      origin.assign(count(columns), -scene_->levels[line % grid_.channels()]);
+    for (const std::size_t line : grid_.linesOf(objective_->solution)) {
+      origin.assign(count(columns), -objective_->levels[line % grid_.channels()]);
       const auto own = kernels::squaresOfChange(
           count(columns), &x[line * grid_.width()] + columns.begin, origin.data());
       sums = {sums[0] + own[0], sums[1] + own[1]};
@@ -192,13 +192,14 @@ class SummedEngine final : public Engine {
     measurement.objective = summation_->value(estimate);
     if (reference_ == nullptr) return;
     const Vector cropped = duplicate(reference_);
-    grid_.crop(estimate, scene_->solution, cropped);
+    grid_.crop(estimate, objective_->solution, cropped);
     measurement.error = distance(cropped, reference_);
   }
 
-  std::shared_ptr<const GridObjective> scene_;
+  std::shared_ptr<const GridObjective> objective_;
   std::shared_ptr<SolveForX> solver_;
   std::shared_ptr<const Summation> summation_;
+  std::function<std::unique_ptr<Stage>()> createPriorStage_;
   const PeriodicGrid& grid_;
   Transform& transform_;
   AdmmPenalties penalties_;
@@ -217,12 +218,13 @@ class SummedEngine final : public Engine {
 
 }  // namespace
 
-std::unique_ptr<Engine> createSummedEngine(std::shared_ptr<const GridObjective> scene,
-                                           std::shared_ptr<SolveForX> solver,
-                                           std::shared_ptr<const Summation> summation,
-                                           const Choice& choice) {
-  return std::make_unique<SummedEngine>(std::move(scene), std::move(solver), std::move(summation),
-                                        choice);
+std::unique_ptr<Engine> createAdmmEngine(std::shared_ptr<const GridObjective> objective,
+                                         std::shared_ptr<SolveForX> solver,
+                                         std::shared_ptr<const Summation> summation,
+                                         std::function<std::unique_ptr<Stage>()> createPriorStage,
+                                         const Choice& choice) {
+  return std::make_unique<AdmmEngine>(std::move(objective), std::move(solver), std::move(summation),
+                                      std::move(createPriorStage), choice);
 }
 
 }  // namespace cosplit

@@ -7,16 +7,18 @@
 
 namespace cosplit {
 
-std::unique_ptr<Engine> createImageEngine(const LeastSquares& data, const Gradient& gradient,
-                                          const Choice& choice, Penalty penalty, double epsilon) {
+std::unique_ptr<Engine> createImageEngine(const TwoTerms& terms, const Choice& choice,
+                                          Huber huber) {
   using kernels::ImageStencil;
-  const auto [chi, mu] = penalty;
+  const auto [chi, mu, epsilon] = huber;
+  const LeastSquares& data = *terms.fit;
+  const Spacing& spacing = terms.problem->spacing;
   // Some kernels take a root of (difference/μ)² in single precision first.
   const double tau = choice.step.tau;
   const bool kinked = mu == 0;
   if (chi == 0 || data.dataSize > 1e15 * (kinked ? chi * tau : mu) || (kinked && epsilon > 0))
     return nullptr;
-  const Shape& shape = gradient.shape();
+  const Shape& shape = terms.data.shape;
   using enum Iteration;
   const Iteration method = choice.type->iteration;
   ImageStencil stencil{
@@ -26,12 +28,12 @@ std::unique_ptr<Engine> createImageEngine(const LeastSquares& data, const Gradie
       .flux = chi / (4 * mu),
       .quadratic = epsilon / 4,
       .step = method == explicitOnB || method == primalDual ? tau / (1 + tau) : tau,
-      .factors = gradient.spacing().factors};
+      .factors = spacing.factors};
   if (method == momentum) {
     stencil.scheme = ImageStencil::Scheme::momentum;
     stencil.momentum = theory::momentum(choice.constants, tau);
   } else if (method == primalDual) {
-    const double sigma = theory::dualStep(tau, gradient.normSquared());
+    const double sigma = theory::dualStep(tau, terms.analysis->normSquared);
     stencil.scheme = ImageStencil::Scheme::primalDual;
     stencil.momentum = choice.step.rate.after(2);
     stencil.dualStep = sigma / 2;
@@ -44,7 +46,7 @@ std::unique_ptr<Engine> createImageEngine(const LeastSquares& data, const Gradie
   double residualScale = 1 / lipschitzOfSum(choice.constants);
   if (choice.type->contractive || kinked) residualScale = kinked ? 1 : stencil.step;
   const SumScales scales{residualScale, kinked ? chi / 2 : chi * mu};
-  if (shape.isVolume() || !gradient.spacing().isIsotropic())
+  if (shape.isVolume() || !spacing.isIsotropic())
     return createVolumeEngine(data.data, shape, stencil, scales);
   const auto create = [stencil, width = shape.rowSize()](kernels::Stretch held,
                                                          kernels::Stretch owned) {

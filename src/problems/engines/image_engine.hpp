@@ -1,9 +1,6 @@
 #pragma once
 
-#include "cosplit/problem.hpp"
-#include "operators/gradient.hpp"
-#include "terms/huber.hpp"
-#include "terms/least_squares.hpp"
+#include "problems/models/two_terms.hpp"
 
 namespace cosplit {
 
@@ -11,7 +8,6 @@ inline constexpr int imageBlockLength = 16;
 
 /// The fused engine of total-variation denoising of an image or a volume, or null where it does not
 /// apply.
-std::unique_ptr<Engine> createImageEngine(const LeastSquares& data, const Gradient& gradient,
-                                          const Choice& choice, Penalty penalty, double epsilon);
+std::unique_ptr<Engine> createImageEngine(const TwoTerms& terms, const Choice& choice, Huber huber);
 
 }  // namespace cosplit

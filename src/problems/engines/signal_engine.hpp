@@ -1,7 +1,6 @@
 #pragma once
 
-#include "cosplit/problem.hpp"
-#include "terms/huber.hpp"
+#include "cosplit/model.hpp"
 
 namespace cosplit {
 

@@ -28,7 +28,7 @@ void requireOfEach(Vec data, Complaint complaint) {
   });
 }
 
-void requireCounts(const Regularised& problem, const GridObjective& scene) {
+void requireCounts(const Regularised& problem, const GridObjective& objective) {
   const std::string loss = "-loss " + problem.loss.name;
   requireOfEach(problem.data.values, [](std::size_t, double z) {
     return z < 0 ? "counts cannot be negative; do not subtract a background, or take another -loss"
@@ -42,8 +42,9 @@ void requireCounts(const Regularised& problem, const GridObjective& scene) {
                      " needs an operator without negative entries, since it could otherwise "
                      "predict negative counts; set them to 0, or take another loss");
   }
-  if (!scene.general) return;
-  const Vector sums = scene.imageOfLevels(GridObjective::Levels(scene.grid().channels(), 1));
+  if (!objective.general) return;
+  const Vector sums =
+      objective.imageOfLevels(GridObjective::Levels(objective.grid().channels(), 1));
   const Reading seen(sums);
   requireOfEach(problem.data.values, [&](std::size_t i, double z) {
     return z > 0 && seen[i] <= 0
@@ -54,10 +55,10 @@ void requireCounts(const Regularised& problem, const GridObjective& scene) {
 
 }  // namespace
 
-void requireAdmissible(const Regularised& problem, const GridObjective& scene) {
-  validateMagnitude(scene.spectrum);
+void requireAdmissible(const Regularised& problem, const GridObjective& objective) {
+  validateMagnitude(objective.spectrum);
   validateMagnitude(Gaps(problem.data).zeroed);
-  if (kernels::lossNamed(problem.loss.name).facts.counts) requireCounts(problem, scene);
+  if (kernels::lossNamed(problem.loss.name).facts.counts) requireCounts(problem, objective);
 }
 
 }  // namespace cosplit

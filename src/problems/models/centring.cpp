@@ -181,9 +181,16 @@ Centred centreByRowSums(const Array& data, Forward* forward, double ridge) {
 
 Vector constantLike(Vec model, const Levels& levels) {
   Vector constant = duplicate(model);
-  std::size_t place = 0;
-  for (double& value : Writing(constant)) value = levels[place++ % levels.size()];
+  setLevels(constant, levels);
   return constant;
+}
+
+void setLevels(Vec constant, const Levels& levels) {
+  const Writing values(constant);
+  for (std::size_t channel = 0; channel < levels.size(); ++channel) {
+    for (std::size_t i = channel; i < values.size(); i += levels.size())
+      values[i] = levels[channel];
+  }
 }
 
 Levels levelsOf(Vec constant, std::int64_t channels) {

@@ -24,8 +24,9 @@ Centred centre(const Array& data, Forward* forward, double ridge);
 /// The same without a ridge, for an operator of that norm which multiplies a constant by `gain`.
 Centred centre(const Array& data, long double gain, double norm);
 
-/// A vector like `model` with one level for each channel, and the reverse. Null has the levels 0.
+/// Vectors that have one level in each channel. Null has the levels 0.
 Vector constantLike(Vec model, const std::vector<double>& levels);
+void setLevels(Vec constant, const std::vector<double>& levels);
 std::vector<double> levelsOf(Vec constant, std::int64_t channels);
 
 }  // namespace cosplit

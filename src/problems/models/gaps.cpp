@@ -81,4 +81,10 @@ Gaps::Gaps(const Array& data, double limit)
   }
 }
 
+void Gaps::weigh(Vec weights) {  // NOLINT(readability-make-member-function-const)
+  const Reading given(weights);
+  const Writing own(mask);
+  for (std::size_t i = 0; i < own.size(); ++i) own[i] = own[i] > 0 ? given[i] : 0;
+}
+
 }  // namespace cosplit

@@ -18,6 +18,9 @@ struct Gaps {
   /// What bridges a gap is clamped to ±`reach`.
   explicit Gaps(const Array& data, double limit = std::numeric_limits<double>::infinity());
 
+  /// Puts the weights into the mask, in place of its ones.
+  void weigh(Vec weights);
+
   /// 1 where there is a value, else 0.
   Vector mask;
   /// With 0 in the gaps.

@@ -2,46 +2,12 @@
 
 #include <cmath>
 
-#include "operators/blur.hpp"
-#include "petsc/comm.hpp"
 #include "petsc/shell.hpp"
 #include "problems/models/gaps.hpp"
+#include "problems/priors/prior_type.hpp"
 
 namespace cosplit {
 namespace {
-
-class BlurMap final : public LinearMap {
- public:
-  explicit BlurMap(std::shared_ptr<Convolution> convolution)
-      : convolution_(std::move(convolution)) {}
-
-  void multiply(Vec x, Vec out) override { convolution_->multiply(x, out); }
-  void multiplyTransposed(Vec y, Vec out) override { convolution_->multiplyTransposed(y, out); }
-
- private:
-  std::shared_ptr<Convolution> convolution_;
-};
-
-// A matrix, on a grid of just the size of its argument.
-class FromCanvas final : public LinearMap {
- public:
-  FromCanvas(const PeriodicGrid& grid, Mat matrix)
-      : grid_(grid), matrix_(matrix), array_(createArgument(matrix)) {}
-
-  void multiply(Vec x, Vec out) override {
-    grid_.crop(x, grid_.all(), array_);
-    check(MatMult(matrix_, array_, out));
-  }
-  void multiplyTransposed(Vec y, Vec out) override {
-    check(MatMultTranspose(matrix_, y, array_));
-    grid_.place(array_, grid_.all(), out);
-  }
-
- private:
-  const PeriodicGrid& grid_;
-  Mat matrix_;
-  Vector array_;
-};
 
 // FFTW takes several times as long at a length with a large prime factor.
 std::int64_t unlessSlow(std::int64_t length) {
@@ -62,23 +28,39 @@ double lessLevel(double bound, double level, double outwards) {
 }  // namespace
 
 GridObjective::GridObjective(const Regularised& problem)
-    : general(problem.blur ? nullptr : problem.forward) {
+    : factors(problem.spacing.factors), general(problem.blur ? nullptr : problem.forward) {
   layOut(problem);
-  const auto pixels = static_cast<std::int64_t>(grid().lines() * grid().width());
+  spectrum = general ? general->spectrum : convolution->spectrum();
   if (general) {
-    spectrum = general->spectrum;
-    forward = createShell(grid().comm(), ownedRange(problem.data.values).size(), pixels,
-                          std::make_unique<FromCanvas>(grid(), general->matrix));
-  } else {
-    spectrum = convolution->spectrum();
-    if (domain != grid().all() || solution != domain) spectrum.lowest = 0;
-    if (convolution->isIdentity()) {
-      spectrum = {1, 1};
-    } else {
-      forward = createShell(grid().comm(), pixels, pixels, std::make_unique<BlurMap>(convolution));
-    }
+    unmirrored = grid().afterCropping(general->matrix, grid().all());
+  } else if (!convolution->isIdentity()) {
+    setBlur();
   }
+  if (!mirror) forward = Matrix::share(unmirrored);
+  // Along each axis, a mirror repeats a pixel less than four times.
+  forwardNorm = std::sqrt(spectrum.highest) * (!mirror ? 1 : grid().shape().isVolume() ? 6 : 4);
   setPrior(problem);
+}
+
+void GridObjective::setBlur() {
+  if (domain != grid().all() || solution != domain) spectrum.lowest = 0;
+  const auto pixels = static_cast<std::int64_t>(grid().lines() * grid().width());
+  const auto blurWith = [&](const Mirror* margin) {
+    return createShell(
+        grid().comm(), pixels, pixels,
+        [margin, blur = convolution](Vec x, Vec out) {
+          if (margin == nullptr) return blur->multiply(x, out);
+          check(VecCopy(x, out));
+          margin->extend(out);
+          blur->multiply(out, out);
+        },
+        [margin, blur = convolution](Vec y, Vec out) {
+          blur->multiplyTransposed(y, out);
+          if (margin != nullptr) margin->fold(out);
+        });
+  };
+  unmirrored = blurWith(nullptr);
+  if (mirror) forward = blurWith(mirror.get());
 }
 
 void GridObjective::layOut(const Regularised& problem) {
@@ -100,24 +82,20 @@ void GridObjective::layOut(const Regularised& problem) {
 }
 
 void GridObjective::setPrior(const Regularised& problem) {
-  differences = std::make_unique<Differences>(grid(), domain, problem.spacing.factors);
-  if (const auto* options = std::get_if<WaveletOptions>(&problem.prior)) {
-    const Shape shape = problem.unknown.isSignal() ? Shape{domain.columns.size()}
-                                                   : domain.shape(problem.unknown.channels);
-    wavelet = std::make_shared<Analysis>(createWavelet(grid().comm(), shape, *options));
+  const PriorType& type = typeOf(problem.prior);
+  if (type.onGrid != nullptr) {
+    analysis = std::make_shared<Analysis>(type.onGrid(problem, *convolution, domain));
     return;
   }
-  differenceMatrix = differences->matrix();
-  if (problem.spacing.steps == nullptr) {
-    lengths.assign(grid().lines() > 0 ? grid().width() : 0, 1.0);
-    return;
-  }
-  const Vector steps = grid().create();
-  check(VecSet(steps, 1));
-  grid().place(problem.spacing.steps, solution, steps);
-  const Reading own(steps);
-  lengths.assign(own.begin(), own.end());
-  shortest = problem.spacing.shortest;
+  const Shape shape = problem.unknown.isSignal() ? Shape{domain.columns.size()}
+                                                 : domain.shape(problem.unknown.channels);
+  analysis = std::make_shared<Analysis>(
+      type.onArrays(problem, createArray(grid().comm(), shape).values, shape));
+  analysis->matrix = grid().afterCropping(analysis->matrix, domain);
+  if (analysis->nullSpace)
+    analysis->nullSpace = [this, onArrays = analysis->nullSpace] {
+      return grid().afterCropping(onArrays(), domain);
+    };
 }
 
 void GridObjective::setBox(const Regularised& problem) {
@@ -128,7 +106,14 @@ void GridObjective::setBox(const Regularised& problem) {
     channels.push_back(
         {lessLevel(problem.lower, level, -1), lessLevel(problem.upper, level, 1), -level});
   }
-  box = std::make_shared<Box>(grid(), domain, std::move(channels), problem.ridge, mirror.get());
+  std::vector<Box::Run> runs;
+  for (const std::size_t line : grid().linesOf(domain)) {
+    const std::size_t begin =
+        line * grid().width() + static_cast<std::size_t>(domain.columns.begin);
+    runs.push_back({begin, begin + count(domain.columns), line});
+  }
+  box = std::make_shared<Box>(std::move(runs), domain.size(), std::move(channels), problem.ridge,
+                              mirror.get());
 }
 
 Vector GridObjective::asLoss(Vec array) const {
@@ -141,6 +126,8 @@ Vector GridObjective::asLoss(Vec array) const {
 void GridObjective::setData(const Regularised& problem, const Array& data, const Levels& taken,
                             Levels wanted) {
   levels = std::move(wanted);
+  for (const double level : levels)
+    shiftNorm = std::hypot(shiftNorm, level * std::sqrt(static_cast<double>(domain.size())));
   const bool asItIs = grid().holdsAsArray(solution) && levels == taken && !hasGaps(data.values) &&
                       problem.weights == nullptr && !general;
   const Vector z = asItIs ? Vector::share(data.values) : asLoss(data.values);
@@ -170,21 +157,6 @@ void GridObjective::setData(const Regularised& problem, const Array& data, const
   setBox(problem);
 }
 
-Vector GridObjective::imageOf(Vec x) const {
-  if (forward == nullptr) return Vector::share(x);
-  Vector image = createImage(forward);
-  check(MatMult(forward, x, image));
-  return image;
-}
-
-Vector GridObjective::backProjected(Vec force) const {
-  if (forward == nullptr) return copyOf(force);
-  Vector back = grid().create();
-  check(MatMultTranspose(forward, force, back));
-  if (mirror) mirror->fold(back);
-  return back;
-}
-
 Vector GridObjective::imageOfLevels(const Levels& values) const {
   Vector pixels = grid().create();
   {
@@ -195,14 +167,7 @@ Vector GridObjective::imageOfLevels(const Levels& values) const {
                   static_cast<double>(gain * values[line % values.size()]));
     }
   }
-  return general ? imageOf(pixels) : std::move(pixels);
-}
-
-double GridObjective::normInDomain(Vec pixels) const {
-  const Reading values(pixels);
-  double sum = 0;
-  grid().forEachPixel(domain, [&](std::size_t i, auto, auto) { sum += values[i] * values[i]; });
-  return std::sqrt(sumOver(grid().comm(), sum));
+  return general ? imageUnder(forward, pixels) : std::move(pixels);
 }
 
 void GridObjective::embed(Vec point, Vec pixels) const {

@@ -1,12 +1,14 @@
-// The model of a fit plus a prior: which one, and in which frame.
+// A loss, an operator and a prior, as a job asks for them.
 #pragma once
 
-#include <variant>
+#include <memory>
+#include <optional>
 
+#include "arrays/spacing.hpp"
 #include "cosplit/boundary.hpp"
+#include "cosplit/job_spec.hpp"
+#include "operators/forward.hpp"
 #include "operators/grid/convolution.hpp"
-#include "operators/wavelet/wavelet.hpp"
-#include "problems/models/total_variation.hpp"
 
 namespace cosplit {
 
@@ -22,34 +24,28 @@ struct LossOptions {
   double scale = 0;
 };
 
+/// Where `auto` takes a direct solver, if there is one. With `only`, no iteration will run at all,
+/// and their steps need not be tuned.
+enum class DirectUse : std::uint8_t { only, always, atKinks, never };
+
 /// Σ w·ℓ(Ax, z) + (ridge/2)·‖x‖² plus a prior, over arrays of the shape `unknown` within bounds.
 struct Regularised {
   /// z, with NaN where a value is missing.
-  const Array& data;
+  Array data;
+  Shape unknown;
   bool mayHaveGaps = true;
   /// Null for the identity, and for a blur that is not periodic.
   std::shared_ptr<Forward> forward{};
-  double ridge = 0;
-  Shape unknown;
-  std::variant<VariationOptions, WaveletOptions> prior{};
-  /// Null for all 1. Where one is 0, the data is NaN.
-  Vec weights = nullptr;
-  Spacing spacing{};
-  /// Whether only a direct solver will run, if there is one. Iterations may then be badly tuned.
-  bool onlyDirect = false;
   std::optional<Blurring> blur{};
+  double ridge = 0;
+  PriorSpec prior{};
+  /// Null for all 1. Where one is 0, the data is NaN.
+  Vector weights{};
+  Spacing spacing{};
   LossOptions loss{};
   double lower = -unbounded;
   double upper = unbounded;
+  DirectUse direct = DirectUse::always;
 };
-
-/// Whether it is least squares plus a prior, which the methods on two terms can take.
-bool hasTwoTerms(const Regularised& problem);
-
-/// Works on the data as it is, and has no spread. Collective.
-std::shared_ptr<const Model> createPlainModel(const Regularised& problem);
-
-/// Works so that neither an offset nor outliers keep it from the relative `tolerance`. Collective.
-std::shared_ptr<const Model> createCentredModel(const Regularised& problem, double tolerance);
 
 }  // namespace cosplit

@@ -5,11 +5,12 @@
 
 namespace cosplit {
 
-/// The linear step of admm on a scene whose operator is a blur or the identity. It is diagonal in
-/// the Fourier transform. The penalties are those of the loss, the prior and any box.
+/// The linear step of admm on an objective whose operator is a blur or the identity. It is diagonal
+/// in the Fourier transform. The penalties are those of the loss, the prior and any box.
 class SolveForX {
  public:
-  explicit SolveForX(std::shared_ptr<const GridObjective> scene) : scene_(std::move(scene)) {}
+  explicit SolveForX(std::shared_ptr<const GridObjective> objective)
+      : objective_(std::move(objective)) {}
 
   /// As Summation::solve.
   void solve(std::span<const double> penalties, Vec side, Vec x);
@@ -22,7 +23,7 @@ class SolveForX {
                   double* side, double* ofLoss) const;
 
  private:
-  std::shared_ptr<const GridObjective> scene_;
+  std::shared_ptr<const GridObjective> objective_;
   /// The transform of the data, where the loss is in the solve.
   std::vector<double> laplacian_;  // down a strip
   kernels::Buffer data_;

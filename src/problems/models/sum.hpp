@@ -1,18 +1,27 @@
 #pragma once
 
-#include "problems/models/regularised.hpp"
+#include "cosplit/model.hpp"
+#include "problems/models/scales.hpp"
+#include "problems/models/solve_for_x.hpp"
 
 namespace cosplit {
 
-/// loss∘A + prior∘transform + bounds, for `admm` and `dys`. With `centred`, it works on the unknown
-/// less a level, and has a spread. Collective. Throws InputError for data that the loss cannot
-/// take.
-std::shared_ptr<const Model> createSummedModel(const Regularised& problem, bool centred);
+/// The loss, the prior and the box as summands on a periodic grid. Calls are collective.
+class Sum {
+ public:
+  /// `objective` has its data.
+  Sum(std::shared_ptr<const Regularised> problem, std::shared_ptr<const GridObjective> objective);
 
-/// A model of the same problem as two terms, with that sum as a further splitting. It works on the
-/// data `centred` and the unknown less `origin`, which is null or constant in each channel.
-std::shared_ptr<const Model> withSummedSplitting(std::shared_ptr<const Model> model,
-                                                 const Regularised& problem, const Array& centred,
-                                                 Vec origin);
+  /// Adds a splitting of those summands, and its fused engine.
+  void addTo(Problem& posed, Penalty penalty, const Scales& scales) const;
+
+ private:
+  void setSolve(Summation& sum) const;
+
+  std::shared_ptr<const Regularised> problem_;
+  std::shared_ptr<const GridObjective> objective_;
+  /// Null for an operator that is no blur.
+  std::shared_ptr<SolveForX> solver_;
+};
 
 }  // namespace cosplit

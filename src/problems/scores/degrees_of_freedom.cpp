@@ -11,15 +11,6 @@
 #include "petsc/vectors.hpp"
 
 namespace cosplit {
-namespace {
-
-Vector imageUnder(Mat matrix, Vec x) {
-  Vector image = createImage(matrix);
-  check(MatMult(matrix, x, image));
-  return image;
-}
-
-}  // namespace
 
 // Think of H as springs: of stiffness w from each sample to the ground, and of 1/ε between
 // neighbours in the quadratic zone. (H⁻¹)_nn is one over the stiffness that sample n feels: its
@@ -59,29 +50,30 @@ double signalDegreesOfFreedom(MPI_Comm comm, const kernels::taut::String& share,
   return sumOver(comm, trace);
 }
 
-double waveletDegreesOfFreedom(Vec solution, const Analysis& wavelet, Penalty penalty) {
-  const Vector image = imageUnder(wavelet.matrix, solution);
+double orthonormalDegreesOfFreedom(Vec solution, const Analysis& analysis, Penalty penalty) {
+  const Vector image = imageUnder(analysis.matrix, solution);
   const Reading coefficients(image);
-  const Reading weights(wavelet.weights);
+  const Reading weights(analysis.weights != nullptr ? analysis.weights : image);
   // A coefficient that was set to 0 comes back from two transforms as a rounding error.
   const double rounding = 64 * PETSC_MACHINE_EPSILON * norm(solution) /
                           std::sqrt(static_cast<double>(sizeOf(solution)));
   double trace = 0;
   for (std::size_t j = 0; j < weights.size(); ++j) {
-    const double stiffness = penalty.chi * weights[j] * weights[j];
-    const bool quadratic = weights[j] * (std::abs(coefficients[j]) - rounding) <= penalty.mu;
+    const double weight = analysis.weights != nullptr ? weights[j] : 1;
+    const double stiffness = penalty.chi * weight * weight;
+    const bool quadratic = weight * (std::abs(coefficients[j]) - rounding) <= penalty.mu;
     trace += quadratic && stiffness > 0 ? penalty.mu / (penalty.mu + stiffness) : 1;
   }
   return sumOver(commOf(solution), trace);
 }
 
-double variationDegreesOfFreedom(Vec solution, Gradient& gradient, Penalty penalty,
-                                 double epsilon) {
-  const Vector slopes = imageUnder(gradient.matrix(), solution);
+double probedDegreesOfFreedom(Vec solution, const Analysis& analysis, Penalty penalty,
+                              double epsilon) {
+  const Vector slopes = imageUnder(analysis.matrix, solution);
   const Vector field = duplicate(slopes);
-  const std::size_t components = gradient.components();
+  const std::size_t components = analysis.groupSize;
   const Matrix hessian = createSquareShell(solution, [&](Vec x, Vec out) {
-    check(MatMult(gradient.matrix(), x, field));
+    check(MatMult(analysis.matrix, x, field));
     {
       const Reading d(slopes);
       const Writing e(field);
@@ -100,7 +92,7 @@ double variationDegreesOfFreedom(Vec solution, Gradient& gradient, Penalty penal
           e[k] = curvature * (e[k] - share * d[k]) + epsilon * e[k];
       }
     }
-    check(MatMultTransposeAdd(gradient.matrix(), field, x, out));
+    check(MatMultTransposeAdd(analysis.matrix, field, x, out));
   });
   const auto solver = createConjugateGradients(hessian, PCNONE);
   // The error of ⟨b, H⁻¹b⟩ is at most the square of the residual.

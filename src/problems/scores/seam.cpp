@@ -3,8 +3,10 @@
 #include <array>
 #include <cmath>
 
-#include "operators/grid/differences.hpp"
+#include "operators/differences.hpp"
+#include "operators/grid/periodic_grid.hpp"
 #include "petsc/comm.hpp"
+#include "petsc/shell.hpp"
 
 namespace cosplit {
 namespace {
@@ -45,25 +47,23 @@ double sharpnessOf(const Kernel& kernel, std::int64_t taps, std::int64_t stride)
 }  // namespace
 
 bool hasSeam(const Array& data, const Kernel& kernel) {
-  const PeriodicGrid grid(commOf(data.values), asRowImage(data.shape));
-  const Shape& shape = grid.shape();
-  const Vector pixels = grid.create();
-  grid.place(data.values, grid.all(), pixels);
-  std::array<Steps, 3> steps;  // down, across and deep
-  Differences(grid, grid.all()).forEachLine(pixels, [&](std::size_t line, const double* field) {
-    const LinePlace place = grid.placeOf(line);
-    for (std::int64_t column = 0; column < shape.columns; ++column) {
-      steps[0].add(place.row, shape.rows, field[column]);
-      steps[1].add(column, shape.columns, field[shape.columns + column]);
-      if (shape.isVolume())
-        steps[2].add(place.slice, shape.slices, field[2 * shape.columns + column]);
-    }
-  });
-  const auto along = [&](std::size_t axis, std::int64_t taps, std::int64_t stride) {
-    return taps > 1 && steps[axis].standOut(grid.comm(), sharpnessOf(kernel, taps, stride));
+  const Shape shape = asRowImage(data.shape);
+  const std::int64_t first = ownedRange(data.values).begin;
+  const auto along = [&](std::int64_t length, std::int64_t stride, std::int64_t taps,
+                         std::int64_t strideOfTaps) {
+    if (taps == 1) return false;
+    const Vector differences = imageUnder(
+        createDifferences(data.values, {{stride, stride * length, 1, true}}), data.values);
+    Steps steps;
+    std::int64_t place = first;
+    for (const double difference : Reading(differences))
+      steps.add(place++ / stride % length, length, difference);
+    return steps.standOut(commOf(data.values), sharpnessOf(kernel, taps, strideOfTaps));
   };
-  return along(0, kernel.rows, kernel.columns) || along(1, kernel.columns, 1) ||
-         along(2, kernel.slices, kernel.rows * kernel.columns);
+  return along(shape.rows, shape.rowSize(), kernel.rows, kernel.columns) ||
+         along(shape.columns, shape.channels, kernel.columns, 1) ||
+         along(shape.slices, shape.rows * shape.rowSize(), kernel.slices,
+               kernel.rows * kernel.columns);
 }
 
 }  // namespace cosplit

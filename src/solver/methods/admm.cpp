@@ -74,7 +74,7 @@ class Admm final : public Method {
   void lift(Vec point, Vec state) override {
     const Pieces::Open s(*pieces_, state);
     penalties_.reset(s.shared());
-    for (const std::size_t i : split_) check(VecCopy(imageUnder(summands_[i], point), s[i]));
+    for (const std::size_t i : split_) check(VecCopy(imageUnder(summands_[i].map, point), s[i]));
   }
 
   void estimate(Vec state, Vec y) override {
@@ -106,7 +106,7 @@ class Admm final : public Method {
     std::ranges::copy(s.shared(), next.shared().begin());
     next.shared()[0] += 1;
     for (const std::size_t i : split_) {
-      combine(next[i], 1, imageUnder(summands_[i], x_), -1, points_[i]);
+      combine(next[i], 1, imageUnder(summands_[i].map, x_), -1, points_[i]);
       combine(next[i], 1, s[i], admmRelaxation, next[i]);
       if (!penalties_.adapt(s.shared())) {
         norms_[i] = stepNormsOf(s[i], s[i], next[i], next[i]);
@@ -193,11 +193,12 @@ MethodType admm() {
   return {.name = "admm",
           .summary = "alternating direction method of multipliers",
           .theory = &theory::withoutRate,
-          .needs = {},
+          .needs = {.summands = true},
           .create = construct<Admm>,
           .takesKinks = true,
           .iteration = Iteration::multipliers,
-          .planForSum = plan};
+          .planForSum = plan,
+          .tunesItself = true};
 }
 
 }  // namespace cosplit::methods

@@ -128,7 +128,7 @@ MethodType dys() {
   return {.name = "dys",
           .summary = "Davis-Yin splitting of three terms",
           .theory = &theory::withoutRate,
-          .needs = {},
+          .needs = {.summands = true},
           .create = construct<DavisYin>,
           .takesKinks = true,
           .iteration = Iteration::threeTerms,

@@ -16,7 +16,7 @@ NormalEquations::NormalEquations(std::vector<Summand> summands, Vec model)
   matrix_ = createSquareShell(model, [this](Vec x, Vec out) {
     check(VecZeroEntries(out));
     for (std::size_t i = 0; i < summands_.size(); ++i)
-      addTransposed(summands_[i], penalties_[i], imageUnder(summands_[i], x), out);
+      addTransposed(summands_[i], penalties_[i], imageUnder(summands_[i].map, x), out);
   });
   solver_ = createConjugateGradients(matrix_, PCNONE);
 }

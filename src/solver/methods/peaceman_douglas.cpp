@@ -27,10 +27,10 @@ class Relaxed final : public Rachford {
     estimate(x, y);
     step(x, y, next);
     estimate(next, nextY);
-    StepNorms survey = stepNormsOf(x, y, next, nextY);
+    StepNorms norms = stepNormsOf(x, y, next, nextY);
     // Unlike ‖x‖, this does not depend on an offset.
-    survey.state = std::pow(distance(x, y), 2);
-    const double factor = factorFor(survey, 0, 1);
+    norms.state = std::pow(distance(x, y), 2);
+    const double factor = factorFor(norms, 0, 1);
     if (tau / factor < allowed.first || tau / factor > allowed.second) return tau;
     combine(x, 1 / factor, x, 1 - 1 / factor, y);
     return tau / factor;
@@ -48,7 +48,9 @@ MethodType prs() {
           .needs = Rachford::needs,
           .create = construct<Relaxed<2>>,
           .takesKinks = true,
-          .iteration = Iteration::peaceman};
+          .iteration = Iteration::peaceman,
+          // At ρ = 0 it barely damps what only B sees, which the estimate leaves out.
+          .needsRate = true};
 }
 
 MethodType drs() {

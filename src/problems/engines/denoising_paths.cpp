@@ -1,0 +1,85 @@
+#include "problems/engines/denoising_paths.hpp"
+
+#include "problems/engines/exact_signal.hpp"
+#include "problems/engines/image_engine.hpp"
+#include "problems/engines/signal_engine.hpp"
+#include "terms/pairs_term.hpp"
+
+namespace cosplit {
+namespace {
+
+class SignalPath final : public FastPath {
+ public:
+  explicit SignalPath(const TwoTerms& terms)
+      : terms_(terms), uniform_(terms.fit->forward->identity) {
+    if (terms.analysis->bias != nullptr) return;
+    const Regularised& problem = *terms.problem;
+    const Sampling sampling{Vector::share(problem.weights), problem.spacing.share(),
+                            levelsOf(terms.origin, 1)[0]};
+    exact_ = std::make_shared<ExactSignal>(terms.data.values, sampling, terms.gaps);
+  }
+
+  void offer(Problem& problem, const GroupHuber& prior) const override {
+    const Penalty penalty{prior.huber().chi, prior.huber().mu};
+    if (exact_) problem.direct = exact_->solverAt(penalty);
+    std::vector<Splitting>& all = problem.splittings;
+    if (uniform_) all.front().name = "total variation";
+    if (penalty.mu == 0) return;
+    const auto splittingOf = [&](const char* name, std::shared_ptr<Term> a, Pairs pairs) {
+      return Splitting{.name = name,
+                       .a = std::move(a),
+                       .b = createPairsTerm(prior, pairs),
+                       .certificate = all.front().certificate};
+    };
+    const Splitting oddEven =
+        splittingOf("odd/even", createPairsTerm(prior, Pairs::odd, terms_.fit), Pairs::even);
+    if (!uniform_) return all.push_back(oddEven);
+    all.insert(all.begin(), {splittingOf("plain", all.front().a, Pairs::all), oddEven});
+    // They have no fused kernels for signals, and lprs needs fewer iterations anyway.
+    problem.onRequest = {"fista", "pdhg"};
+    // At χ = 0 the start is the solution, and there is nothing to speed up.
+    if (penalty.chi == 0 || !terms_.plain || terms_.analysis->lengths != nullptr) return;
+    problem.fusedEngine = [fit = terms_.fit, penalty](const Choice& choice) {
+      return createSignalEngine(fit->data, choice, penalty);
+    };
+  }
+
+  [[nodiscard]] bool isExact() const override { return exact_ != nullptr; }
+  [[nodiscard]] double degreesOfFreedom(Penalty penalty, Vec solution) const override {
+    return exact_->degreesOfFreedom(penalty, solution);
+  }
+
+ private:
+  const TwoTerms& terms_;
+  bool uniform_;  // without gaps or weights
+  std::shared_ptr<const ExactSignal> exact_;
+};
+
+class ImagePath final : public FastPath {
+ public:
+  explicit ImagePath(const TwoTerms& terms) : terms_(terms) {}
+
+  void offer(Problem& problem, const GroupHuber& prior) const override {
+    if (!terms_.plain) return;
+    const Huber& huber = prior.huber();
+    // A volume has no memory to spare for the gap, and the residual proves as much, but for its
+    // rounding at a tiny μ.
+    if (terms_.data.shape.isVolume() && (huber.mu == 0 || huber.chi < 1e4 * huber.mu))
+      problem.splittings.front().certificate = nullptr;
+    problem.fusedEngine = [terms = terms_.shared_from_this(), huber](const Choice& choice) {
+      return createImageEngine(*terms, choice, huber);
+    };
+  }
+
+ private:
+  const TwoTerms& terms_;
+};
+
+}  // namespace
+
+std::unique_ptr<FastPath> createDenoisingPath(const TwoTerms& terms) {
+  if (terms.data.shape.isSignal()) return std::make_unique<SignalPath>(terms);
+  return std::make_unique<ImagePath>(terms);
+}
+
+}  // namespace cosplit

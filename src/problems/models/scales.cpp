@@ -1,0 +1,93 @@
+#include "problems/models/scales.hpp"
+
+#include <numeric>
+
+#include "kernels/losses/loss.hpp"
+#include "operators/random.hpp"
+#include "petsc/comm.hpp"
+#include "petsc/shell.hpp"
+#include "problems/models/weights.hpp"
+
+namespace cosplit {
+namespace {
+
+double normOfObserved(Vec data) {
+  if (const double all = norm(data); !std::isnan(all)) return all;
+  double squares = 0;
+  for (const double value : Reading(data)) squares += std::isnan(value) ? 0 : value * value;
+  return std::sqrt(sumOver(commOf(data), squares));
+}
+
+// For a matrix, from one seeded probe.
+double meanDiagonalOf(const Regularised& problem) {
+  if (problem.blur) {
+    const std::vector<double>& taps = problem.blur->kernel.values;
+    return std::inner_product(taps.begin(), taps.end(), taps.begin(), 0.0);
+  }
+  if (!problem.forward) return 1;
+  const Vector probe = createArgument(problem.forward->matrix);
+  Random(0, Random::Stream::probe).addNormal(probe, 1);
+  return std::pow(coarsened(norm(imageUnder(problem.forward->matrix, probe)) / norm(probe)), 2);
+}
+
+}  // namespace
+
+Scales::Scales(const Regularised& problem, double highest, const Centred& centred,
+               const Array& data)
+    : data_{data.shape, Vector::share(data.values)},
+      loss_(problem.loss),
+      weight_(typicalWeight(problem.weights)),
+      ridge_(problem.ridge),
+      gain_(std::sqrt(highest)),
+      diagonal_(meanDiagonalOf(problem)),
+      rootOfValues_(std::sqrt(static_cast<double>(problem.unknown.size()))),
+      spread_(centred.spread),
+      size_(normOfObserved(centred.data.values)) {}
+
+double Scales::level() const {
+  if (!level_) {
+    double sum = 0;
+    for (const double value : Reading(data_.values)) sum += std::isnan(value) ? 0 : std::abs(value);
+    level_ = sumOver(commOf(data_.values), sum) / static_cast<double>(data_.shape.size());
+  }
+  return *level_ > 0 ? *level_ : 1;
+}
+
+double Scales::curvatureAt(double step) const {
+  return weight_ * kernels::lossNamed(loss_.name)
+                       .typicalCurvature(step > 0 ? step : level(), level(), loss_.scale);
+}
+
+// The smoothest channel is the slowest to converge. But one that χ would move a hundred times as
+// far as its neighbours lie apart is as good as flat already.
+double Scales::stepAt(double chi) const {
+  if (!steps_) steps_ = meanStepsOf(data_);
+  if (steps_->empty()) return 0;
+  return *std::find_if(steps_->begin(), steps_->end() - 1,
+                       [&](double step) { return 100 * step * gain_ * curvatureAt(step) >= chi; });
+}
+
+double Scales::deviation(double chi) const {
+  return stepAt(chi) > 0 ? roughness(chi) : level() / gain_;
+}
+
+double Scales::curvature(double chi) const {
+  const kernels::LossFacts& facts = kernels::lossNamed(loss_.name).facts;
+  return facts.leastCurvature == facts.mostCurvature ? weight_ * facts.mostCurvature
+                                                     : curvatureAt(stepAt(chi));
+}
+
+// All lengths here are norms over the unknown. δ is no more than all that the data varies by, and
+// no less than rounding lets a solve resolve.
+void Scales::setTolerances(Problem& problem, double chi, bool withSpread) const {
+  const double variation = size_ / gain_;
+  const double delta = chi > 0
+                           ? std::clamp(rootOfValues_ * chi / (curvature(chi) * diagonal_ + ridge_),
+                                        1e-8 * std::min(spread_, variation), variation)
+                           : 0;
+  if (withSpread)
+    problem.spread = delta > 0 ? std::clamp(spread_, delta / 100, 1000 * delta) : spread_;
+  if (delta > 0) problem.objectiveScale = rootOfValues_ * chi * delta;
+}
+
+}  // namespace cosplit

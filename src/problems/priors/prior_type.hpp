@@ -1,0 +1,58 @@
+#pragma once
+
+#include "operators/analysis.hpp"
+#include "problems/models/regularised.hpp"
+#include "terms/huber.hpp"
+
+namespace cosplit {
+
+class FastPath;
+class GridObjective;
+class Stage;
+class TwoTerms;
+
+/// A prior is χ·Σ φ_μ over groups of coefficients L·x. Its gap, its scores and its memory follow
+/// from L. Each file beside this one defines one, and registry.cpp lists them.
+struct PriorType {
+  std::string_view name;
+  /// L on vectors like `layout`, which hold arrays of that shape.
+  Analysis (*onArrays)(const Regularised&, Vec layout, const Shape&) = nullptr;
+  /// As in Analysis, for those who ask before there is data.
+  bool orthonormal = false;
+  /// Whether adding a constant to x leaves it as it is; whether clamping x never raises it; and
+  /// whether it goes by the spacing of the samples.
+  bool ignoresConstants = false;
+  bool keepsRange = false;
+  bool usesSpacing = false;
+  /// Its name in PriorSpec::kind, the problem whose default it is, and the options that it takes.
+  std::optional<Prior> kind{};
+  std::optional<ProblemKind> defaultOf{};
+  std::vector<std::string_view> options{};
+
+  // The rest is optional.
+
+  /// Fills in the defaults of its options, or throws InputError.
+  void (*complete)(PriorSpec&, Boundary) = nullptr;
+  /// Fills in those that go by a blur's kernel, and returns any warning.
+  std::string (*adaptTo)(PriorSpec&, const Blurring&) = nullptr;
+  /// What to tell a user whose data has gaps.
+  std::string_view aboutGaps{};
+  /// L on a window of a grid, where LᵀL must be the grid's Laplacian. An orthonormal L needs none.
+  Analysis (*onGrid)(const Regularised&, Convolution&, const Window&) = nullptr;
+  /// Its part of the fused admm, which goes with `onGrid`.
+  std::unique_ptr<Stage> (*createStage)(const GridObjective&, Huber) = nullptr;
+  /// Whether it has a fast path for least-squares denoising with those options, and that path.
+  bool (*isTuned)(const PriorSpec&, const Shape&) = [](const PriorSpec&, const Shape&) {
+    return false;
+  };
+  std::unique_ptr<FastPath> (*createFastPath)(const TwoTerms&) = nullptr;
+};
+
+std::span<const PriorType> priorTypes();
+
+/// The one that is chosen, or else the default of that problem. Throws InputError for an unknown
+/// name.
+const PriorType& typeOf(const PriorSpec& prior, ProblemKind problem = ProblemKind::denoise);
+void select(PriorSpec& prior, const PriorType& type);
+
+}  // namespace cosplit
