@@ -54,6 +54,9 @@ class Certificate {
 
   /// Collective. `estimate` is empty unless it is needed.
   virtual Bounds prove(const Measurement& now, Estimate estimate) = 0;
+  /// How much of its last bound on the objective is owed only to how far off outliers lie.
+  /// Problem::objectiveScale does not apply to that part.
+  [[nodiscard]] virtual double ofOutliers() const { return 0; }
 
  private:
   Scope scope_;

@@ -14,6 +14,17 @@ namespace {
 
 constexpr double none = std::numeric_limits<double>::quiet_NaN();
 
+// Of those within (low, high]; 0 if there are none.
+double medianStep(const Array& data, const Neighbourhood& z, std::int64_t channel, double low,
+                  double high) {
+  const auto inRange = [&](std::size_t place) {
+    const auto i = static_cast<std::ptrdiff_t>(place);
+    const double size = std::abs(z[i + data.shape.channels] - z[i]);
+    return size > low && size <= high ? size : none;
+  };
+  return medianOf(data.values, inRange, channel, data.shape.channels).value_or(0);
+}
+
 }  // namespace
 
 Neighbourhood::Neighbourhood(Vec vector, std::int64_t margin)
@@ -41,12 +52,7 @@ TypicalStep typicalStep(const Array& data, std::int64_t channel, double least) {
   const std::int64_t channels = data.shape.channels;
   const Neighbourhood z(data.values, channels);
   const auto medianWithin = [&](double low, double high) {
-    const auto inRange = [&](std::size_t place) {
-      const auto i = static_cast<std::ptrdiff_t>(place);
-      const double size = std::abs(z[i + channels] - z[i]);
-      return size > low && size <= high ? size : none;
-    };
-    return medianOf(data.values, inRange, channel, channels).value_or(0);
+    return medianStep(data, z, channel, low, high);
   };
   TypicalStep typical{medianWithin(least, INFINITY)};
   while (typical.size > 100 * medianWithin(least, typical.size)) {
@@ -56,6 +62,17 @@ TypicalStep typicalStep(const Array& data, std::int64_t channel, double least) {
     typical = {above, true};
   }
   return typical;
+}
+
+double quietStep(const Array& data) {
+  const Neighbourhood z(data.values, data.shape.channels);
+  double least = none;
+  for (std::int64_t channel = 0; channel < data.shape.channels; ++channel) {
+    double step = INFINITY;
+    for (int halving = 0; halving < 4; ++halving) step = medianStep(data, z, channel, 0, step);
+    if (step > 0) least = std::fmin(least, step);
+  }
+  return std::isnan(least) ? 0 : least;
 }
 
 std::vector<double> meanStepsOf(const Array& data) {

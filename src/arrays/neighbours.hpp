@@ -40,6 +40,10 @@ struct TypicalStep {
 /// exceed `least`. Where they span decades, the lower half is dropped until the rest has a size.
 TypicalStep typicalStep(const Array& data, std::int64_t channel, double least);
 
+/// The distance that a sixteenth of all unequal neighbours stay under, in the channel where that is
+/// least; 0 for constant data.
+double quietStep(const Array& data);
+
 /// For each channel that is not constant, the mean distance between neighbours, in ascending order.
 /// No outlier counts for much more than a hundred typical distances.
 std::vector<double> meanStepsOf(const Array& data);

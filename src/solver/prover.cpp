@@ -45,6 +45,12 @@ Bounds Prover::prove(const Measurement& now, Estimate estimate) const {
   return best;
 }
 
+double Prover::ofOutliers() const {
+  double most = 0;
+  for (const auto& certificate : certificates_) most = std::fmax(most, certificate->ofOutliers());
+  return most;
+}
+
 Bounds Prover::widened(const Bounds& bounds, double rounding, double objective) const {
   const bool covered =
       std::isinf(regularity_.curvature) &&

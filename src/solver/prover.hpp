@@ -20,6 +20,9 @@ class Prover {
   /// Without an estimate, only those that need none are asked.
   [[nodiscard]] Bounds prove(const Measurement& now, Estimate estimate = {}) const;
 
+  /// As in Certificate.
+  [[nodiscard]] double ofOutliers() const;
+
   /// The bounds for a point that lies within `rounding` of the estimate.
   [[nodiscard]] Bounds widened(const Bounds& bounds, double rounding, double objective) const;
 

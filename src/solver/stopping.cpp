@@ -75,7 +75,7 @@ bool Stopping::contradictsRate(const Measurement& now, const Measurement& before
 }
 
 bool Stopping::meetsObjective(const Measurement& now, const Bounds& proven) const {
-  return ofOutput(now, proven).objective <= target_.objectiveTolerance(now);
+  return ofOutput(now, proven).objective <= target_.objectiveTolerance(now, prover_.ofOutliers());
 }
 
 bool Stopping::guessesGap() const {
@@ -127,14 +127,10 @@ Reason Stopping::verdictWithoutRate(const Measurement& now, const Bounds& proven
                                     const Trail& trail) const {
   const Constants& constants = guarantee_.constants;
   const ResidualGoals goals = residualGoals(now, trail);
-  // The solve for x magnifies rounding by as much as the penalties lie apart.
-  const bool stalled =
-      guarantee_.onSum && now.residual <= 1e4 * floor && now.iteration > 2 * trail.halvedAt + 1000;
-  // A bound on the error falls as the residual does. It is waited for only while it can be met.
-  const bool outOfReach =
-      std::isfinite(proven.error) && proven.error * floor > target_.goal(now) * now.residual;
-  const bool awaitsBound = prover_.boundsError() && !outOfReach && !stalled &&
-                           now.residual > floor && now.iteration < cap_;
+  const bool stalled = now.iteration > 2 * trail.halvedAt + 1000;
+  // A bound on the error is waited for only while the iteration gets on.
+  const bool awaitsBound =
+      prover_.boundsError() && !stalled && now.residual > floor && now.iteration < cap_;
   if (now.residual + floor <= largestResidual(goals) && !awaitsBound && !awaitsGap())
     return Reason::smallResidual;
   const double guessedGap = (now.residual + floor) / guarantee_.step * now.estimateNorm;
@@ -142,9 +138,10 @@ Reason Stopping::verdictWithoutRate(const Measurement& now, const Bounds& proven
   const bool unproven =
       guessesGap() || ((guarantee_.onSum || awaitsGap()) && std::isinf(proven.objective));
   if (unproven && now.estimateNorm > 0 &&
-      guessedGap * (guessesGap() ? 1 : 30) <= target_.objectiveTolerance(now))
+      guessedGap * (guessesGap() ? 1 : 300) <= target_.objectiveTolerance(now))
     return Reason::smallResidual;
-  if (stalled) return Reason::stagnated;
+  // The solve for x magnifies rounding by as much as the penalties lie apart.
+  if (guarantee_.onSum && stalled && now.residual <= 1e4 * floor) return Reason::stagnated;
   if (now.residual > floor) return Reason::pending;
 
   // A start that was right already has no first residual to improve on. The floor then has to be
@@ -201,7 +198,8 @@ Reason Stopping::conclude(Reason reason, const Measurement& now, const Bounds& p
   // Either way it is at the floor.
   if ((atFloor || reason == Reason::smallResidual) && awaitsGap() &&
       std::isfinite(proven.objective)) {
-    return ofOutput(now, proven).objective <= target_.objectiveToleranceAtFloor(now)
+    return ofOutput(now, proven).objective <=
+                   target_.objectiveToleranceAtFloor(now, prover_.ofOutliers())
                ? Reason::objectiveCertified
                : Reason::stagnated;
   }
@@ -221,7 +219,9 @@ std::int64_t Stopping::iterationsToGo(const Trail& trail) const {
 Shortfall Stopping::shortfall(const Measurement& now, const Bounds& proven,
                               const Trail& trail) const {
   if (runsToCap(target_.tolerances())) return {};
-  if (awaitsGap()) return {.ofObjective = proven.objective / target_.objectiveTolerance(now)};
+  if (awaitsGap())
+    return {.ofObjective =
+                proven.objective / target_.objectiveTolerance(now, prover_.ofOutliers())};
   return {guarantee_.rate.contracts() ? guarantee_.errorBound(now) / target_.goal(now)
                                       : now.residual / largestResidual(residualGoals(now, trail)),
           proven.objective / target_.objectiveTolerance(now)};

@@ -60,14 +60,15 @@ double Target::admissibleAtFloor(const Measurement& now) const {
   return std::max(admissible(now), std::min(tolerances_.relative * varying, resolution()));
 }
 
-double Target::objectiveTolerance(const Measurement& now) const {
+double Target::objectiveTolerance(const Measurement& now, double ofOutliers) const {
   return watchesObjective() && std::isfinite(now.objective)
-             ? objectiveShare_ * std::min(std::abs(now.objective), objectiveScale_)
+             ? std::min(objectiveShare_ * std::abs(now.objective),
+                        objectiveShare_ * objectiveScale_ + ofOutliers)
              : notMeasured;
 }
 
-double Target::objectiveToleranceAtFloor(const Measurement& now) const {
-  return std::min(std::max(100 * objectiveShare_, 1e-2) * objectiveScale_,
+double Target::objectiveToleranceAtFloor(const Measurement& now, double ofOutliers) const {
+  return std::min(std::max(100 * objectiveShare_, 1e-2) * objectiveScale_ + ofOutliers,
                   objectiveShare_ * std::abs(now.objective));
 }
 

@@ -25,8 +25,13 @@ struct Part {
 // The bounds that several sets of dual variables give for one point x.
 class GapsOfPoint {
  public:
-  GapsOfPoint(const Objective& objective, GroupHuber& prior, Vec x)
-      : objective_(objective), prior_(prior), analysis_(prior.analysis()), x_(x), size_(norm(x)) {
+  GapsOfPoint(const Objective& objective, GroupHuber& prior, Vec x, double outlierLength)
+      : objective_(objective),
+        prior_(prior),
+        analysis_(prior.analysis()),
+        x_(x),
+        size_(norm(x)),
+        outlierLength_(outlierLength) {
     parts_.push_back({objective.loss.get(), objective.forward, nullptr, objective.forwardNorm});
     parts_.push_back({&prior, analysis_.matrix, analysis_.bias, std::sqrt(analysis_.normSquared)});
     if (objective.box) parts_.push_back({objective.box.get(), nullptr, objective.boxBias});
@@ -102,7 +107,7 @@ class GapsOfPoint {
     const Vector others = imbalance(ofPrior);
     if (analysis_.orthonormal && analysis_.nullSpace) {
       cancelByPrior(others);
-      if (gap(0) > goal) return objective;
+      if (gapsOf(0).near > goal) return objective;
     }
     if (analysis_.nullSpace) clearNullSpace(analysis_.nullSpace(), others);
     cancelByPrior(others);
@@ -110,7 +115,7 @@ class GapsOfPoint {
       return gap(normOfSum(others, adjointImage(analysis_.matrix, parts_[ofPrior].dual)));
     };
     const double first = bound();
-    if (analysis_.orthonormal || !(first > goal && first < 3 * goal)) return first;
+    if (analysis_.orthonormal || !(first > goal && near_ < 3 * goal)) return first;
     // The group that lies farthest outside decides, and a few reflections gain a factor of 3.
     for (int round = 0; round < 4; ++round) {
       prior_.reflectIntoDomain(parts_[ofPrior].dual);
@@ -129,6 +134,9 @@ class GapsOfPoint {
            4 * epsilon * norm(parts_[ofLoss].dual) * objective_.loss->dataNorm();
   }
 
+  // The least of the gaps so far, had the outliers lain no farther off than other values may.
+  [[nodiscard]] double near() const { return near_; }
+
   [[nodiscard]] double sizeOfDuals() const {
     double sum = 0;
     for (const Part& part : parts_) sum += part.mapNorm * norm(part.dual);
@@ -136,6 +144,11 @@ class GapsOfPoint {
   }
 
  private:
+  struct Gaps {
+    double whole = unbounded;
+    double near = unbounded;
+  };
+
   static constexpr std::size_t ofLoss = 0;
   static constexpr std::size_t ofPrior = 1;
   static constexpr std::size_t ofBox = 2;
@@ -198,17 +211,34 @@ class GapsOfPoint {
     }
   }
 
+  double gap(double left) {
+    const Gaps both = gapsOf(left);
+    near_ = std::fmin(near_, both.near);
+    return both.whole;
+  }
+
   // All shrink alike until each lies in its domain, which keeps them in balance but for `left`.
-  [[nodiscard]] double gap(double left) const {
+  [[nodiscard]] Gaps gapsOf(double left) const {
     const double duals = sizeOfDuals();
-    if (!(left <= balanced * duals)) return unbounded;
+    if (!(left <= balanced * duals)) return {};
     double gauge = 0;
     for (const Part& part : parts_) gauge = std::max(gauge, part.function->dualGauge(part.dual));
     const double share = 1 / std::max(1.0, gauge * (1 + 8 * epsilon));
-    double sum = 0;
-    for (const Part& part : parts_)
-      sum += part.function->fenchelGap(imageUnder(part.map, x_, part.bias), part.dual, share);
-    return (1 + 1e-9) * std::max(sum, 0.0) + left * size_ + rounding(duals);
+    Gaps sums{0, 0};
+    for (const Part& part : parts_) {
+      Vector t = imageUnder(part.map, x_, part.bias);
+      const double own = part.function->fenchelGap(t, part.dual, share);
+      sums.whole += own;
+      if (std::isfinite(outlierLength_)) {
+        t = copyOf(t);
+        part.function->pullIn(t, part.mapNorm * outlierLength_);
+      }
+      sums.near +=
+          std::isfinite(outlierLength_) ? part.function->fenchelGap(t, part.dual, share) : own;
+    }
+    const double rest = left * size_ + rounding(duals);
+    return {(1 + 1e-9) * std::max(sums.whole, 0.0) + rest,
+            (1 + 1e-9) * std::max(sums.near, 0.0) + rest};
   }
 
   const Objective& objective_;
@@ -216,25 +246,30 @@ class GapsOfPoint {
   Analysis& analysis_;
   Vec x_;
   double size_;
+  double outlierLength_;
+  double near_ = unbounded;
   std::vector<Part> parts_;
 };
 
 class DualityGap final : public Certificate {
  public:
-  DualityGap(std::function<const Objective&()> objective, GroupHuber prior, double convexity,
-             bool coversShift)
-      : Certificate({.boundsError = convexity > 0,
+  DualityGap(std::function<const Objective&()> objective, GroupHuber prior, GapOptions options)
+      : Certificate({.boundsError = options.convexity > 0,
                      .boundsObjective = true,
                      .provenance = Provenance::proven,
-                     .coversOrigin = coversShift}),
+                     .coversOrigin = options.coversShift}),
         objective_(std::move(objective)),
         prior_(std::move(prior)),
-        convexity_(convexity) {}
+        convexity_(options.convexity),
+        outlierLength_(options.outlierLength) {}
+
+  [[nodiscard]] double ofOutliers() const override { return ofOutliers_; }
 
   Bounds prove(const Measurement& now, Estimate estimate) override {
     const Objective& objective = objective_();
     GapsOfPoint gaps(objective, prior_,
-                     estimate.whole != nullptr ? estimate.whole : estimate.primal);
+                     estimate.whole != nullptr ? estimate.whole : estimate.primal, outlierLength_);
+    ofOutliers_ = 0;
     // Without a goal for the objective, it is the error that is asked for.
     const double goal = std::isnan(estimate.goal) ? unbounded : estimate.goal;
     double best = unbounded;
@@ -260,6 +295,7 @@ class DualityGap final : public Certificate {
       gap = std::fmin(gap, gaps.byPrior(goal, now.objective));
     best = std::fmin(best, gap);
     ofOutput = std::fmin(ofOutput, gap);
+    ofOutliers_ = std::fdim(ofOutput, gaps.near());
     return bounds();
   }
 
@@ -282,14 +318,15 @@ class DualityGap final : public Certificate {
   std::function<const Objective&()> objective_;
   GroupHuber prior_;
   double convexity_;
+  double outlierLength_;
+  double ofOutliers_ = 0;
 };
 
 }  // namespace
 
 std::shared_ptr<Certificate> createDualityGap(std::function<const Objective&()> objective,
-                                              const GroupHuber& prior, double convexity,
-                                              bool coversShift) {
-  return std::make_shared<DualityGap>(std::move(objective), prior, convexity, coversShift);
+                                              const GroupHuber& prior, GapOptions options) {
+  return std::make_shared<DualityGap>(std::move(objective), prior, options);
 }
 
 }  // namespace cosplit

@@ -15,6 +15,9 @@ class Function : public Term {
   [[nodiscard]] virtual double dualGauge(Vec /*dual*/) const { return 0; }
   /// h(t) + h*(y) − ⟨y, t⟩ for y = share·dual, summed entry by entry.
   [[nodiscard]] virtual double fenchelGap(Vec t, Vec dual, double share) const = 0;
+  /// Where h is linear more than `length` away from its minimum, moves t in to that distance. That
+  /// leaves its gradient as it is.
+  virtual void pullIn(Vec /*t*/, double /*length*/) const {}
 };
 
 }  // namespace cosplit

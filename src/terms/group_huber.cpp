@@ -128,6 +128,12 @@ void GroupHuber::reflectIntoDomain(Vec dual) const {
   });
 }
 
+void GroupHuber::pullIn(Vec field, double length) const {
+  if (huber_.epsilon > 0) return;
+  scale(field, field, 1,
+        [length](Huber h, double own) { return std::min(1.0, std::max(length, h.mu) / own); });
+}
+
 double GroupHuber::value(Vec field) {
   const Reading d(field);
   long double sum = 0;

@@ -75,6 +75,15 @@ double LossTerm::fenchelGap(Vec t, Vec dual, double share) const {
                  }));
 }
 
+void LossTerm::pullIn(Vec t, double length) const {
+  if (!loss_.facts.robust) return;
+  const double limit = std::max(length, scale_);
+  const Reading z(data_);
+  const Writing values(t);
+  for (std::size_t i = 0; i < z.size(); ++i)
+    values[i] = std::clamp(values[i], z[i] - limit, z[i] + limit);
+}
+
 void LossTerm::confine(Vec dual) const {
   if (weights_ == nullptr) return;
   const Reading w(weights_);

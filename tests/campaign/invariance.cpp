@@ -63,6 +63,9 @@ Finding tryInvariance(Dice& dice, bool volume) {
     finding.solver = randomSolver(dice, split);
     // Without ρ there are many solutions, and rounding steers the Newton solves of ppa.
     if (finding.solver == "ppa" && split.choice().constants.rho == 0) finding.solver = "auto";
+    // The summands keep a ridge's pull on the offset, and its rounding.
+    if (finding.solver == "admm" && plain.ridge > 0)
+      finding.solver = split.applicableTypes().front();
   }
   const Answer expected = solve(plain, finding.solver);
   const Answer found = solve(moved, finding.solver);

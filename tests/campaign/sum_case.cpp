@@ -52,7 +52,7 @@ void addOperator(SumCase& all, Dice& dice) {
   const double least = all.fit.loss == "poisson" || dice.chance(0.7) ? 0.1 : -0.3;
   if (given.kind == Kind::identity) return;
   matrix = {given.kind == Kind::blur ? given.pixels()
-                                     : dice.between(given.pixels() / 2 + 1, 2 * given.pixels()),
+                                     : dice.between(given.pixels() / 6 + 1, 2 * given.pixels()),
             all.whole.pixels()};
   matrix.entries.resize(matrix.rows * matrix.columns);
   if (given.kind != Kind::blur) {
@@ -87,13 +87,19 @@ void addData(SumCase& all, Dice& dice) {
   const bool matrix = given.kind == Kind::sparse || given.kind == Kind::dense;
   const std::size_t size = (matrix ? given.forward.rows : given.pixels()) * given.channels;
   const bool weighted = dice.chance(0.3);
+  const double leastWeight = dice.chance(0.3) ? 1e-9 : 0.1;
+  const double outlier = dice.chance(0.2) ? dice.logUniform(20, 1e5) : 20;
+  const double roughness = dice.chance(0.15) ? dice.logUniform(3, 100) : 0.5;
+  const double faintness = given.channels > 1 && dice.chance(0.5) ? dice.logUniform(1e-9, 0.01) : 1;
   const double missing = dice.chance(0.25) ? 0.2 : 0;
   double level = 2;
   for (std::size_t i = 0; i < size; ++i) {
     if (dice.chance(0.15)) level = dice.uniform(0, 5);
-    double value = level + 0.5 * dice.normal() + (dice.chance(0.04) ? 20 : 0);
+    double value = level + (2 * i < size ? roughness : 0.5) * dice.normal();
+    if (dice.chance(0.04)) value += outlier;
+    if (i % given.channels == 2) value *= faintness;
     if (all.fit.loss == "poisson") value = std::max(0.0, std::round(value));
-    const double weight = weighted ? dice.logUniform(0.1, 10) : 1;
+    const double weight = weighted ? dice.logUniform(dice.chance(0.3) ? leastWeight : 0.1, 10) : 1;
     const bool absent = i >= given.channels && dice.chance(missing);
     given.data.push_back(absent && !weighted ? NAN : value);
     all.whole.data.push_back(absent ? NAN : value);

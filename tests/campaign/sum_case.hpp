@@ -1,4 +1,5 @@
-// A random problem with any loss, boundary, weights and bounds.
+// A random problem with any loss, boundary, weights and bounds. Its data may have outliers, a rough
+// region or a faint channel.
 #pragma once
 
 #include "barrier.hpp"

@@ -53,13 +53,47 @@ void complete(JobSpec& spec, const SumCase& all, const Disguise& how, Dice& dice
 void randomiseRun(Split& split, const SumCase& all, Dice& dice) {
   const bool tuned = all.given.kind == Kind::identity || all.given.kind == Kind::blur;
   const std::vector<std::string> names = split.applicableTypes();
-  split.setType(std::ranges::count(names, "dys") > 0 && dice.chance(0.25) ? "dys" : "admm");
+  split.setType(std::ranges::count(names, "dys") > 0 && dice.chance(0.25) ? "dys"
+                : dice.chance(0.3)                                        ? "auto"
+                                                                          : "admm");
   Tolerances tolerances;
   const double most = tuned ? 4000 : 500;
   tolerances.maxIterations = std::lround(dice.chance(0.8) ? most : dice.logUniform(0.1, most));
   if (split.boundsObjective() && dice.chance(0.4))
     tolerances.objective = dice.logUniform(1e-8, 0.1);
   split.setTolerances(tolerances);
+}
+
+// The steps of the data are of order 1, and χ moves a value by about χ. There may be many
+// minimisers, so the way to the oracle's counts only if the objective falls along it by a hundredth
+// of the prior's pull.
+bool isFar(const Values& difference, const Values& best, double excess, double chi) {
+  double farthest = 0;
+  double way = 0;
+  for (std::size_t i = 0; i < best.size(); ++i) {
+    farthest = std::max(farthest, std::abs(difference[i]) / (2 + chi + std::abs(best[i])));
+    way += std::abs(difference[i]);
+  }
+  return chi > 0 && farthest > 0.1 && excess > 0.01 * chi * way;
+}
+
+std::string faultOfTighter(const JobSpec& spec, Split& split, Dice& dice) {
+  const Outcome loose = split.outcome();
+  Tolerances tolerances = split.tolerances();
+  if (split.choice().declared.beta == 0 && split.boundsObjective()) {
+    tolerances.objective = tolerances.objective.value_or(1e-4) / dice.logUniform(1, 100);
+  } else {
+    tolerances.relative /= dice.logUniform(1, 100);
+  }
+  tolerances.maxIterations = loose.iterations;
+  // An operator's inner solves remember the last solve, so this one gets its own.
+  const Job job(PETSC_COMM_WORLD, spec);
+  Split tight = job.createSplit({spec.grid.chi[0], spec.grid.mu[0]});
+  tight.setType(split.choice().type->name);
+  tight.setTolerances(tolerances);
+  tight.solve(duplicate(tight.problem().start));
+  const bool sooner = converged(tight.reason()) && tight.outcome().iterations < loose.iterations;
+  return sooner ? "a tighter tolerance stopped sooner" : "";
 }
 
 std::string faultOf(const SumCase& all, const Disguise& how, const Split& split, Values solution,
@@ -88,14 +122,24 @@ std::string faultOf(const SumCase& all, const Disguise& how, const Split& split,
       bound > split.tolerances().objective.value_or(1e-4) * objective)
     return "its objective is certified above the tolerance";
   const double asked = std::max(1e-4, split.tolerances().objective.value_or(0));
-  if (converged(outcome.reason) && excess > 10 * asked * minimum + 1e-5)
+  // Without a prior, no residual shows a minimiser that lies far out along an all but flat
+  // direction.
+  const bool illPosed = all.whole.chi == 0 && normOf(best) > 1000 * normOf(solution);
+  if (converged(outcome.reason) && !illPosed && excess > 10 * asked * minimum + 1e-5)
     return "it calls a useless answer converged";
   if (solution.size() != best.size()) return "";
   if (!(std::abs(oracle.value(solution) - objective) <= 100 * slack))
     return "the objective is not that of the solution";
   const double errorBound = outcome.errorBound / how.unit;
   std::ranges::transform(solution, best, solution.begin(), std::minus());
-  return normOf(solution) > errorBound + 1e-3 ? "the error is above its bound" : "";
+  if (converged(outcome.reason) && asked == 1e-4 &&
+      isFar(solution, best, excess - slack, all.whole.chi))
+    return "it converged far from the minimiser";
+  // The oracle's own small ridge pulls a huge solution in.
+  const double rho =
+      split.problem().splittings.back().constants().rho * how.unit * how.unit / how.ofObjective;
+  const double ofOracle = 1e-3 + 1e-13 * normOf(best) / rho;
+  return normOf(solution) > errorBound + ofOracle ? "the error is above its bound" : "";
 }
 
 }  // namespace
@@ -115,14 +159,19 @@ Finding trySum(Dice& dice, bool volume) {
   finding.solver = split.choice().type->name;
   finding.reason = split.reason();
   finding.fault = faultOf(all, how, split, gathered(solution), finding);
+  if (finding.fault.empty() && converged(finding.reason) && dice.chance(0.3))
+    finding.fault = faultOfTighter(posed.spec, split, dice);
   if (finding.fault.empty()) return finding;
   std::ostringstream details;
   details << ": " << toString(split.reason()) << " after " << split.outcome().iterations
           << ", objective " << split.outcome().objective / how.ofObjective << " within "
-          << split.outcome().objectiveBound / how.ofObjective << ", chi " << all.whole.chi
-          << ", mu " << all.whole.mu << ", ridge " << all.whole.ridge << ", unit " << how.unit
-          << ", " << all.whole.rows << "x" << all.whole.columns << "x" << all.whole.channels << " "
-          << all.whole.wavelet << ", " << all.whole.levelWeights.size() << " levels";
+          << split.outcome().objectiveBound / how.ofObjective << ", ftol "
+          << split.tolerances().objective.value_or(0) << ", error within "
+          << split.outcome().errorBound / how.unit << ", rho " << split.choice().constants.rho
+          << ", chi " << all.whole.chi << ", mu " << all.whole.mu << ", ridge " << all.whole.ridge
+          << ", unit " << how.unit << ", " << all.whole.rows << "x" << all.whole.columns << "x"
+          << all.whole.channels << " " << all.whole.wavelet << ", " << all.whole.levelWeights.size()
+          << " levels";
   finding.fault += details.str();
   return finding;
 }

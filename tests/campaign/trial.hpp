@@ -26,8 +26,8 @@ Finding tryBounds(Dice& dice, bool volume);
 /// Solves a tame case as it is, shifted and scaled, and compares the answers. Collective.
 Finding tryInvariance(Dice& dice, bool volume);
 
-/// Solves a case with any loss, boundary and bounds by admm or dys, and holds its bounds against a
-/// barrier method. Collective.
+/// Solves a case with any loss, boundary and bounds mostly by admm or dys, and holds its bounds
+/// against a barrier method. Collective.
 Finding trySum(Dice& dice, bool volume);
 
 /// One of those that apply, or that run on request.

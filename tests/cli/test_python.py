@@ -252,7 +252,7 @@ def test_an_item_that_fails_is_named_and_the_rest_go_on():
         (STEP, {"chii": 1}, "unknown keyword 'chii'; did you mean chi"),
         (STEP, {"rtol": -1}, "^rtol needs"),
         (STEP, {"lower": 2, "upper": 1}, "^lower=2 lies above upper=1"),
-        (STEP, {"wavelet": "haar"}, 'applies only to problem="restore" with prior="wavelet"'),
+        (STEP, {"wavelet": "haar"}, 'applies only to prior="wavelet"'),
         (STEP, {"loss": "-chi"}, '"-chi"'),
         (STEP, {"weights": [1, 2]}, "weights has 2 values, but the data 20"),
         (STEP, {"chi": {}}, "chi needs a number"),

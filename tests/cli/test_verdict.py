@@ -127,9 +127,9 @@ def test_the_objective_can_be_certified(gaps, ranks):
 
 def test_a_tolerance_that_nothing_can_meet_is_refused():
     np.save("z.npy", np.arange(4.0))
-    np.save("wide.npy", np.eye(4, 8))
+    np.save("a.npy", np.eye(4) + np.eye(4, k=1) - np.eye(4, k=-1))
     assert "-split_ftol needs a bound on the objective" in refusal(
-        "solve -problem restore -operator wide.npy -input z.npy -chi 1 -mu 1 "
+        "solve -problem equation -matrix_a a.npy -matrix_b a.npy -input z.npy "
         "-split_ftol 1e-3 -output r.h5"
     )
 

@@ -38,14 +38,21 @@ class RegularisedModel final : public Model {
     if (twoTerms_) {
       const bool hasStep = penalty.mu == 0 && !twoTerms_->analysis->orthonormal &&
                            !(direct == DirectUse::only && isExact());
-      twoTerms_->addTo(posed, penalty, hasStep ? scales_->coarseRoughness(penalty.chi) : 0);
+      twoTerms_->addTo(posed, penalty, hasStep ? scales_->coarseRoughness(penalty.chi) : 0,
+                       scales_->outlierLength());
     }
     if (twoTerms_ && roundsTooMuch(penalty, posed.spread)) {
       posed.splittings.clear();
       posed.fusedEngine = nullptr;
-      lessData().addTo(posed, penalty, 0);
+      lessData().addTo(posed, penalty, 0, unbounded);
     }
     if (sum_) sum_->addTo(posed, penalty, *scales_);
+    // An outlier that the prior is too weak to remove would take for ever to grow back.
+    if (startWithOutliers_ != nullptr) {
+      Embedding& grid = *posed.splittings.back().embedding;
+      if (grid.objective(startWithOutliers_) < grid.objective(start_))
+        posed.start = Vector::share(startWithOutliers_);
+    }
     if (direct == DirectUse::never || (direct == DirectUse::atKinks && penalty.mu > 0))
       posed.onRequest.emplace_back("direct");
     return posed;
@@ -149,21 +156,25 @@ class RegularisedModel final : public Model {
     scales_.emplace(problem, objective->spectrum.highest, centred, problem.data);
     sum_.emplace(problem_, objective);
 
-    start_ = startOfSum(*objective, centred);
-    if (taken != levels) {
-      combine(start_, 1, start_, 1, constantLike(start_, taken));
-      combine(start_, 1, start_, -1, constantLike(start_, levels));
-    }
+    const auto startWithin = [&](double limit) {
+      Vector start = startOfSum(*objective, centred.data, limit);
+      if (taken == levels) return start;
+      combine(start, 1, start, 1, constantLike(start, taken));
+      combine(start, 1, start, -1, constantLike(start, levels));
+      return start;
+    };
+    const bool robust = objective->loss->loss().facts.robust;
+    start_ = startWithin(robust ? limitOfStart(centred.spread) : unbounded);
+    if (robust && std::isfinite(scales_->outlierLength()))
+      startWithOutliers_ = startWithin(unbounded);
     if (objective->shiftNorm > 0) origin_ = constantLike(start_, levels);
   }
 
-  [[nodiscard]] Vector startOfSum(const GridObjective& objective, const Centred& centred) const {
+  [[nodiscard]] Vector startOfSum(const GridObjective& objective, const Array& centred,
+                                  double limit) const {
     const double gain = std::sqrt(objective.spectrum.highest);
-    const Vector data = std::move(Gaps(centred.data).bridged);
-    if (objective.loss->loss().facts.robust) {
-      const double limit = gain * limitOfStart(centred.spread);
-      for (double& value : Writing(data)) value = std::clamp(value, -limit, limit);
-    }
+    const Vector data = std::move(Gaps(centred).bridged);
+    for (double& value : Writing(data)) value = std::clamp(value, -gain * limit, gain * limit);
     Vector start = std::move(createArray(commOf(data), problem_->unknown).values);
     const auto sum = static_cast<double>(objective.convolution->gain());
     if (objective.general) {
@@ -219,6 +230,7 @@ class RegularisedModel final : public Model {
   double limitInGaps_ = unbounded;
   // Of a sum alone.
   Vector start_;
+  Vector startWithOutliers_;
   Vector origin_;
 };
 

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "arrays/median.hpp"
 #include "kernels/losses/loss.hpp"
 #include "operators/random.hpp"
 #include "petsc/comm.hpp"
@@ -30,6 +31,18 @@ double meanDiagonalOf(const Regularised& problem) {
   return std::pow(coarsened(norm(imageUnder(problem.forward->matrix, probe)) / norm(probe)), 2);
 }
 
+double typicalCurvatureOf(const Regularised& problem, double deviation) {
+  const kernels::Loss& loss = kernels::lossNamed(problem.loss.name);
+  if (loss.facts.leastCurvature == loss.facts.mostCurvature) return loss.facts.mostCurvature;
+  const Reading z(problem.data.values);
+  const double level = medianOf(problem.data.values, [&](std::size_t i) {
+                         return z[i] != 0 ? std::abs(z[i]) : NAN;
+                       }).value_or(1);
+  const double step = typicalStep(problem.data, 0, 0).size;
+  return loss.typicalCurvature(std::min(step > 0 ? step : level, deviation), level,
+                               problem.loss.scale);
+}
+
 }  // namespace
 
 Scales::Scales(const Regularised& problem, double highest, const Centred& centred,
@@ -42,7 +55,9 @@ Scales::Scales(const Regularised& problem, double highest, const Centred& centre
       diagonal_(meanDiagonalOf(problem)),
       rootOfValues_(std::sqrt(static_cast<double>(problem.unknown.size()))),
       spread_(centred.spread),
-      size_(normOfObserved(centred.data.values)) {}
+      size_(normOfObserved(centred.data.values)),
+      typicalCurvature_(weight_ * typicalCurvatureOf(problem, spread_ * gain_ / rootOfValues_)),
+      leastDelta_(problem.forward || problem.blur ? quietStep(centred.data) / gain_ : 0) {}
 
 double Scales::level() const {
   if (!level_) {
@@ -81,13 +96,17 @@ double Scales::curvature(double chi) const {
 // no less than rounding lets a solve resolve.
 void Scales::setTolerances(Problem& problem, double chi, bool withSpread) const {
   const double variation = size_ / gain_;
-  const double delta = chi > 0
-                           ? std::clamp(rootOfValues_ * chi / (curvature(chi) * diagonal_ + ridge_),
-                                        1e-8 * std::min(spread_, variation), variation)
-                           : 0;
-  if (withSpread)
-    problem.spread = delta > 0 ? std::clamp(spread_, delta / 100, 1000 * delta) : spread_;
-  if (delta > 0) problem.objectiveScale = rootOfValues_ * chi * delta;
+  const double delta =
+      chi > 0 ? std::clamp(rootOfValues_ * chi / (typicalCurvature_ * diagonal_ + ridge_),
+                           1e-8 * std::min(spread_, variation), variation)
+              : 0;
+  const double spread = delta > 0 ? std::clamp(spread_, delta / 100, 1000 * delta) : spread_;
+  if (withSpread) problem.spread = spread;
+  // Without a prior, the objective goes by the loss at the size of what varies.
+  problem.objectiveScale =
+      delta > 0
+          ? rootOfValues_ * chi * std::max(std::min(delta, 3 * spread), rootOfValues_ * leastDelta_)
+          : typicalCurvature_ * std::pow(gain_ * spread, 2);
 }
 
 }  // namespace cosplit

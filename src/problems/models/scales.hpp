@@ -21,6 +21,10 @@ class Scales {
   [[nodiscard]] double deviation(double chi) const;
   /// That of the weighted loss at a typical value.
   [[nodiscard]] double curvature(double chi) const;
+  /// How far from the rest a value of the unknown lies to be an outlier; infinite if they are few.
+  [[nodiscard]] double outlierLength() const {
+    return size_ > 30 * gain_ * spread_ ? 100 * spread_ / rootOfValues_ : unbounded;
+  }
   /// The norm of the data as it is worked on.
   [[nodiscard]] double size() const { return size_; }
 
@@ -42,6 +46,10 @@ class Scales {
   double rootOfValues_;
   double spread_;
   double size_;
+  /// That of the weighted loss, by medians, so that no outlier or rough region lowers it.
+  double typicalCurvature_;
+  /// The least δ for the objective. Where an operator sees little, χ moves values much farther.
+  double leastDelta_;
   mutable std::optional<std::vector<double>> steps_;
   mutable std::optional<double> level_;
 };

@@ -49,10 +49,10 @@ void Sum::addTo(Problem& posed, Penalty penalty, const Scales& scales) const {
 
   // The penalties are from trials on photographs, and adapt from there.
   const bool denoises = objective.forward == nullptr;
+  const double ofEdges = coarsened(chi / scales.deviation(chi) * (denoises ? 10 : 1));
   const double onLoss =
       coarsened((denoises || objective.general ? 0.3 : 0.03) * scales.curvature(chi));
   const double likeLoss = onLoss * highest;
-  const double ofEdges = coarsened(chi / scales.deviation(chi) * (denoises ? 10 : 1));
   // Beyond a χ that flattens everything, a stiffer penalty would only hold back the rest.
   const double wanted = analysis.orthonormal ? std::min(0.05 * ofEdges, likeLoss)
                                              : std::min(0.3 * ofEdges, 300 * likeLoss);
@@ -69,7 +69,7 @@ void Sum::addTo(Problem& posed, Penalty penalty, const Scales& scales) const {
   const double rho = ridge + objective.leastWeight * objective.loss->loss().facts.leastCurvature *
                                  objective.spectrum.lowest;
   sum->certificate = createDualityGap([own = objective_]() -> const Objective& { return *own; },
-                                      *prior, rho, true);
+                                      *prior, {rho, true, scales.outlierLength()});
   const double ofLoss = scales.curvature(chi) * highest * scales.deviation(chi) *
                         std::sqrt(static_cast<double>(problem_->unknown.size()));
   if (chi > 0) sum->force = 10 * std::min(prior->slope(), ofLoss);

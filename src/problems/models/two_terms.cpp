@@ -117,7 +117,8 @@ const Objective& TwoTerms::objective() const {
   return objective_.emplace(std::move(made));
 }
 
-void TwoTerms::addTo(Problem& posed, Penalty penalty, double roughness) const {
+void TwoTerms::addTo(Problem& posed, Penalty penalty, double roughness,
+                     double outlierLength) const {
   posed.start = Vector::share(start_);
   posed.origin = Vector::share(origin);
   const GroupHuber outer(analysis, {penalty.chi, penalty.mu, problem->prior.epsilon});
@@ -135,7 +136,7 @@ void TwoTerms::addTo(Problem& posed, Penalty penalty, double roughness) const {
   if (fit->forward->spectrum.lowest == 0 || (identity && !analysis->orthonormal)) {
     splitting.certificate = createDualityGap(
         [self = shared_from_this()]() -> const Objective& { return self->objective(); }, outer,
-        problem->ridge + (identity ? leastWeight_ : 0), false);
+        {problem->ridge + (identity ? leastWeight_ : 0), false, outlierLength});
   }
   if (fastPath) fastPath->offer(posed, outer);
 }

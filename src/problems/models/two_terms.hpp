@@ -30,8 +30,8 @@ class TwoTerms : public std::enable_shared_from_this<TwoTerms> {
   TwoTerms(std::shared_ptr<const Regularised> asked, Centred centred, bool biased,
            double limitInGaps);
 
-  /// Sets the start, the origin and the splittings. `roughness` is as in Scales.
-  void addTo(Problem& posed, Penalty penalty, double roughness) const;
+  /// Sets the start, the origin and the splittings. The lengths are as in Scales.
+  void addTo(Problem& posed, Penalty penalty, double roughness, double outlierLength) const;
 
   std::shared_ptr<const Regularised> problem;
   /// That of the unknown, with its gaps.
