@@ -5,7 +5,12 @@
 #include "text/text.hpp"
 
 // Each is a function in a file of that name.
-#define COSPLIT_PRIORS(each) each(wavelet) each(totalVariation)
+// clang-format off
+#define COSPLIT_PRIORS(each) \
+  each(wavelet) \
+  each(totalVariation) \
+  /* end */
+// clang-format on
 
 namespace cosplit {
 
