@@ -9,6 +9,7 @@
 #define COSPLIT_PRIORS(each) \
   each(wavelet) \
   each(totalVariation) \
+  each(values) \
   /* end */
 // clang-format on
 
