@@ -1,5 +1,4 @@
-// Takes the offset out of data, for penalties that ignore a constant. docs/methods.md has the
-// rules.
+// Takes the offset out of data, for penalties that ignore a constant.
 #pragma once
 
 #include "cosplit/shape.hpp"

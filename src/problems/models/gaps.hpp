@@ -15,7 +15,7 @@ void bridgeGaps(Vec signal, Vec positions = nullptr);
 
 /// Data with NaNs, taken apart.
 struct Gaps {
-  /// What bridges a gap is clamped to ±`reach`.
+  /// What bridges a gap is clamped to ±`limit`.
   explicit Gaps(const Array& data, double limit = std::numeric_limits<double>::infinity());
 
   /// Puts the weights into the mask, in place of its ones.
