@@ -45,7 +45,8 @@ class Summation {
   std::function<void(std::span<const double> penalties, Vec side, Vec x)> solve{};
   /// Optional: it is given the dual variable of each summand.
   std::shared_ptr<Certificate> certificate{};
-  /// Optional: the norm of the forces that balance in the solution, for the test of the residual.
+  /// Optional: the norm of the gradients that balance in the solution, for the test of the
+  /// residual.
   double force = notMeasured;
   /// Optional: replaces Problem::objectiveScale.
   double objectiveScale = notMeasured;

@@ -1,6 +1,6 @@
 // Adapts the penalty γ of a resolvent, or its step 1/γ. Its argument is s = v + y/γ, for the point
-// v and the force y. What an iteration leaves undone shows in the change of s: in that of v where γ
-// is too high, and in that of y/γ where it is too low.
+// v and the dual variable y. What an iteration leaves undone shows in the change of s: in that of v
+// where γ is too high, and in that of y/γ where it is too low.
 #pragma once
 
 #include <cstdint>

@@ -24,8 +24,8 @@ Guarantee::Guarantee(const Splitting& splitting, const Choice& choice, double of
       gap(contractive ? rate.gap : step * constants.rho),
       dataSize(offsets),
       onSum(choice.type->needs.summands),
-      force(choice.type->tunesItself && splitting.summation ? splitting.summation->force
-                                                            : notMeasured),
+      typicalGradient(choice.type->tunesItself && splitting.summation ? splitting.summation->force
+                                                                      : notMeasured),
       roundoffA_(epsilon * splitting.a->traits().roundoff),
       roundoffB_(epsilon * splitting.b->traits().roundoff) {
   const auto [magnification, stepOnA] = sensitivity;

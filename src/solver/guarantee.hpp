@@ -24,7 +24,7 @@ struct Guarantee {
   Rate rate;
   /// Whether every step shrinks the residual by the rate. If not, the residual is a gradient.
   bool contractive;
-  /// The residual over this is a force, like Ay + By, whatever the step.
+  /// The residual over this is a gradient, like Ay + By, whatever the step.
   double step;
   /// The error is at most the residual over this; 0 at ρ = 0.
   double gap;
@@ -32,7 +32,7 @@ struct Guarantee {
   /// Whether the method works on summands. Its residual may then rise.
   bool onSum;
   /// As in Summation.
-  double force;
+  double typicalGradient;
 
  private:
   double roundoffA_;

@@ -108,19 +108,20 @@ Reason Stopping::verdictWithRate(const Measurement& now, double floor, const Tra
 Stopping::ResidualGoals Stopping::residualGoals(const Measurement& now, const Trail& trail) const {
   const double relative = target_.tolerances().relative;
   const double spread = target_.spread();
-  // An outlier inflates the first force, but not the one that the spread stands for.
+  // An outlier inflates the first gradient, but not the one that the spread stands for.
   const double first = (now.iteration == 0 ? now.residual : trail.firstResidual) / guarantee_.step;
   return {relative * std::max(target_.scale(now), std::min(startNorm_, spread)),
-          relative * std::min(std::isnan(guarantee_.force) ? first : guarantee_.force,
-                              spread / guarantee_.constants.alpha)};
+          relative *
+              std::min(std::isnan(guarantee_.typicalGradient) ? first : guarantee_.typicalGradient,
+                       spread / guarantee_.constants.alpha)};
 }
 
 // A short step makes any residual small, and a long one any residual over the step. So it has to be
-// small both as a length and as a force.
+// small both as a length and as a gradient.
 double Stopping::largestResidual(ResidualGoals goals) const {
   const double absolute = target_.tolerances().absolute;
   return std::min(std::max(absolute, goals.length),
-                  guarantee_.step * std::max(absolute, goals.force));
+                  guarantee_.step * std::max(absolute, goals.gradient));
 }
 
 Reason Stopping::verdictWithoutRate(const Measurement& now, const Bounds& proven, double floor,
@@ -145,7 +146,7 @@ Reason Stopping::verdictWithoutRate(const Measurement& now, const Bounds& proven
   if (now.residual > floor) return Reason::pending;
 
   // A start that was right already has no first residual to improve on. The floor then has to be
-  // small beside the forces that balance in the solution.
+  // small beside the gradients that balance in the solution.
   const double balanced = guarantee_.dataSize > 0
                               ? guarantee_.dataSize
                               : now.estimateNorm / std::max(constants.alpha, constants.beta);

@@ -49,7 +49,7 @@ class Stopping {
  private:
   struct ResidualGoals {
     double length = 0;
-    double force = 0;
+    double gradient = 0;
   };
 
   [[nodiscard]] ResidualGoals residualGoals(const Measurement& now, const Trail& trail) const;

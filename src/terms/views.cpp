@@ -44,9 +44,9 @@ class View final : public Term {
     check(VecZeroEntries(out));
     for (const Summand& summand : summands_) {
       const Vector image = imageUnder(summand.map, x);
-      const Vector force = duplicate(image);
-      summand.term->apply(image, force);
-      addTransposed(summand, 1, force, out);
+      const Vector gradient = duplicate(image);
+      summand.term->apply(image, gradient);
+      addTransposed(summand, 1, gradient, out);
     }
   }
   void resolvent(double tau, Vec x, Vec out) override {

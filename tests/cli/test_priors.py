@@ -32,7 +32,7 @@ def test_the_degrees_of_freedom_of_l1_are_the_values_that_are_left():
     cosplit("sweep -input z.npy -prior l1 -chi 0.3,0.6,2 -mu 0 -sigma 0.3 -output r.h5")
     for chi, found in zip((0.3, 0.6, 2), load("r.h5")["sure"].ravel()):
         x = shrunk(z, chi)
-        expected = np.sum((x - z) ** 2) + 0.09 * (2 * np.sum(x != 0) - z.size)
+        expected = np.sum((x - z) ** 2) + 0.09 * (2 * np.sum(abs(z) > chi) - z.size)
         assert found == pytest.approx(expected)
 
 

@@ -64,13 +64,13 @@ double AdmmPenalties::factor(std::span<const double> controls, std::size_t summa
 double AdmmPenalties::residual(std::span<const double> controls,
                                std::span<const StepNorms> norms) const {
   double length = 0;
-  double force = 0;
+  double gradient = 0;
   for (std::size_t i = 0; i < norms.size(); ++i) {
     const double share = norms[i].change / normsSquared_[i];
     length += share;
-    force += share * std::pow(tau_ * controls[1 + i] * normsSquared_[i], 2);
+    gradient += share * std::pow(tau_ * controls[1 + i] * normsSquared_[i], 2);
   }
-  return std::sqrt(std::max(length, force));
+  return std::sqrt(std::max(length, gradient));
 }
 
 double AdmmPenalties::stateNorm(std::span<const double> controls, std::span<const StepNorms> norms,

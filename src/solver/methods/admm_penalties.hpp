@@ -29,7 +29,7 @@ class AdmmPenalties {
   [[nodiscard]] double factor(std::span<const double> controls, std::size_t summand,
                               const StepNorms& norms) const;
 
-  /// The larger of the change as a length in x, and the step times the change as a force.
+  /// The larger of the change as a length in x, and the step times the change as a gradient.
   [[nodiscard]] double residual(std::span<const double> controls,
                                 std::span<const StepNorms> norms) const;
   /// What the rounding of that goes by.
