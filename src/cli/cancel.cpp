@@ -4,14 +4,14 @@
 #include "cli/command.hpp"
 #include "cli/print.hpp"
 #include "cosplit/error.hpp"
-#include "petsc/comm.hpp"
 #include "slurm/queue.hpp"
 #include "store/store.hpp"
 
 namespace cosplit::cli {
 namespace {
 
-void cancel(const Store& store) {
+Exit runCancelCommand(const Arguments& arguments) {
+  const Store store(arguments.operands[0]);
   const std::string name = shellQuoted(store.result().string());
   Queue queue(store.result());
   if (queue.jobs().empty())
@@ -22,10 +22,6 @@ void cancel(const Store& store) {
                           : fmt::format("Cancelled job {}. The finished points are kept; gather "
                                         "them with: cosplit merge {}\n",
                                         fmt::join(ids, ", "), name));
-}
-
-Exit runCancelCommand(const Arguments& arguments) {
-  onRoot(MPI_COMM_WORLD, [&] { cancel(Store(arguments.operands[0])); });
   return Exit::success;
 }
 
@@ -38,7 +34,8 @@ Command cancelCommand() {
           .example = "grid.h5",
           .groups = {},
           .run = runCancelCommand,
-          .operand = "the -output of a sweep"};
+          .operand = "the -output of a sweep",
+          .rootOnly = true};
 }
 
 }  // namespace cosplit::cli

@@ -24,15 +24,18 @@ struct Command {
   std::string_view usage;
   std::string_view example;
   std::vector<OptionGroup> groups;
-  /// Called on every rank, with PETSc running.
+  /// Called with PETSc running, on every rank unless `rootOnly`.
   Exit (*run)(const Arguments&);
   /// What its one operand is, for messages; empty if its operands are job files.
   std::string_view operand{};
   /// Whether it saves its work on a signal, instead of dying.
   bool interruptible = false;
+  /// Whether it takes words after a lone "--".
   bool passesOn = false;
   /// Whether several ranks share its work.
   bool usesRanks = false;
+  /// Whether rank 0 runs it alone. The others wait for its status or its error.
+  bool rootOnly = false;
 
   [[nodiscard]] const Option* find(std::string_view option) const;
 };

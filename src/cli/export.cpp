@@ -2,7 +2,6 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "cli/command.hpp"
 #include "cli/destination.hpp"
@@ -10,7 +9,6 @@
 #include "cli/selection.hpp"
 #include "io/system/patience.hpp"
 #include "job/solutions.hpp"
-#include "petsc/comm.hpp"
 #include "store/admission.hpp"
 #include "store/own_files.hpp"
 #include "sweep/status.hpp"
@@ -19,7 +17,8 @@
 namespace cosplit::cli {
 namespace {
 
-std::string itemModelOf(const Arguments& arguments, bool onlyPoint) {
+// What to export: "table", "history", "solution", "changes" or "data".
+std::string subjectOf(const Arguments& arguments, bool onlyPoint) {
   Words asked;
   for (const char* name : {"table", "history", "solution", "changes", "data"}) {
     if (arguments.flag(name)) asked.emplace_back(name);
@@ -50,19 +49,19 @@ class Export {
         destination_(arguments),
         sweep_(store),
         header_(sweep_.ledger().header),
-        itemModel_(itemModelOf(arguments, header_.axes.perItem() == 1)),
+        subject_(subjectOf(arguments, header_.axes.perItem() == 1)),
         selection_(sweep_.ledger(), arguments) {}
 
   Exit run() {
-    if (itemModel_ == "table") {
+    if (subject_ == "table") {
       destination_.write(sweep_.table(selection_.points()));
-    } else if (itemModel_ == "data") {
+    } else if (subject_ == "data") {
       const Outgoing data = input();
       destination_.requireRoomFor(data.arrangement);
       destination_.write(data, sweep_.positions(), [&] { return brightestOf(data); });
     } else {
-      points_ = selection_.oneForEachItem(itemModel_ != "history");
-      itemModel_ == "solution" ? writeSolutions() : writeSheets();
+      points_ = selection_.oneForEachItem(subject_ != "history");
+      subject_ == "solution" ? writeSolutions() : writeSheets();
       return conclude();
     }
     return Exit::success;
@@ -74,13 +73,10 @@ class Export {
                                   std::function<void(std::int64_t, std::span<double>)> read) const {
     const bool likeInput = arrangement.shape() == header_.inputShape;
     const Look look = likeInput ? Look::ofNotes(header_.notes) : Look();
-    if (!arguments_.has("item"))
-      return {std::move(arrangement), std::move(read), std::move(name), header_.itemNames, look};
-    return {arrangement.without([](char letter, auto) { return letter == 'n'; }),
-            std::move(read),
-            std::move(name),
-            {},
-            look};
+    const bool oneItem = arguments_.has("item");
+    if (oneItem) arrangement = arrangement.without([](char letter, auto) { return letter == 'n'; });
+    return {std::move(arrangement), std::move(read), std::move(name),
+            oneItem ? Words() : header_.itemNames, look};
   }
 
   [[nodiscard]] Outgoing input() const {
@@ -105,11 +101,11 @@ class Export {
   // Histories or changes, those of several items one under the other.
   void writeSheets() const {
     const Shape& shape = header_.contents.solutionShape;
-    if (itemModel_ == "changes" && !shape.isSignal())
+    if (subject_ == "changes" && !shape.isSignal())
       throw InputError("change points exist for signals only, and this is " +
                        std::string(shape.isVolume() ? "a volume" : "an image"));
     std::optional<Solutions> all;
-    if (itemModel_ == "changes") all.emplace(sweep_, points_, destination_.folder());
+    if (subject_ == "changes") all.emplace(sweep_, points_, destination_.folder());
     Sheet joined;
     for (std::size_t k = 0; k < points_.size(); ++k) {
       if (!points_[k] || (all && hasFailed(*points_[k]))) continue;
@@ -153,7 +149,7 @@ class Export {
   // A single point says how it ended. Among many, a bad one would go unseen.
   [[nodiscard]] Exit conclude() const {
     const std::string how =
-        header_.contents.solution || itemModel_ == "history" ? "" : ", solved again";
+        header_.contents.solution || subject_ == "history" ? "" : ", solved again";
     std::string what = describeItems(header_, selection_.items());
     if (points_.size() == 1 && points_[0]) {
       Point point = header_.axes.at(*points_[0]);
@@ -176,12 +172,13 @@ class Export {
   Destination destination_;
   Extractor sweep_;
   const Header& header_;
-  std::string itemModel_;
+  std::string subject_;
   Selection selection_;
   std::vector<std::optional<std::size_t>> points_;
 };
 
-Exit exportFrom(const Store& store, const Arguments& arguments) {
+Exit runExportCommand(const Arguments& arguments) {
+  const Store store(arguments.operands[0]);
   if (const auto output = arguments.find("output")) {
     for (const Header& header : storedHeaders(store)) refuseInputAt(*output, store, header);
   }
@@ -193,11 +190,6 @@ Exit exportFrom(const Store& store, const Arguments& arguments) {
       if (attemptsLeft == 0 || (errnoOf(failure) != ENOENT && !mayPass(errnoOf(failure)))) throw;
     }
   }
-}
-
-Exit runExportCommand(const Arguments& arguments) {
-  return fromRoot(MPI_COMM_WORLD,
-                  [&] { return exportFrom(Store(arguments.operands[0]), arguments); });
 }
 
 }  // namespace
@@ -229,7 +221,8 @@ Command exportCommand() {
              {"range", "BLACK:WHITE", "scale a PNG (values as they are, rounded)"},
              {"overwrite", "", "replace that file"}}}},
       .run = runExportCommand,
-      .operand = "a result file"};
+      .operand = "a result file",
+      .rootOnly = true};
 }
 
 }  // namespace cosplit::cli

@@ -43,6 +43,7 @@ Exit dispatch(Words words, Runtime& runtime) {
   });
   runtime.startPetsc(arguments.petsc);
   adoptFromPetsc(command, arguments);
+  if (command.rootOnly) return fromRoot(MPI_COMM_WORLD, [&] { return command.run(arguments); });
   Exit status = command.run(arguments);
   broadcast(MPI_COMM_WORLD, status);
   return status;

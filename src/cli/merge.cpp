@@ -4,25 +4,22 @@
 
 #include "cli/print.hpp"
 #include "cli/summary.hpp"
-#include "petsc/comm.hpp"
 #include "petsc/interrupt.hpp"
 
 namespace cosplit::cli {
 namespace {
 
 Exit runMergeCommand(const Arguments& arguments) {
-  return fromRoot(MPI_COMM_WORLD, [&] {
-    const Store store(arguments.operands[0]);
-    try {
-      requireIntactResult(store);
-      const Exit status = summarise(merge(store));
-      printResult(fmt::format("Result: {}\n", store.result().string()));
-      return status;
-    } catch (const Interrupted&) {
-      remark("interrupted; nothing is lost, and the same command goes on from there");
-      return Exit::interrupted;
-    }
-  });
+  const Store store(arguments.operands[0]);
+  try {
+    requireIntactResult(store);
+    const Exit status = summarise(merge(store));
+    printResult(fmt::format("Result: {}\n", store.result().string()));
+    return status;
+  } catch (const Interrupted&) {
+    remark("interrupted; nothing is lost, and the same command goes on from there");
+    return Exit::interrupted;
+  }
 }
 
 }  // namespace
@@ -35,7 +32,8 @@ Command mergeCommand() {
           .groups = {},
           .run = runMergeCommand,
           .operand = "the -output of a sweep",
-          .interruptible = true};
+          .interruptible = true,
+          .rootOnly = true};
 }
 
 }  // namespace cosplit::cli

@@ -1,7 +1,6 @@
 // Results go to standard output and remarks to standard error, both from rank 0 alone.
 #pragma once
 
-#include <string>
 #include <string_view>
 
 #include "text/amounts.hpp"

@@ -1,11 +1,9 @@
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cmath>
 
 #include "cli/command.hpp"
 #include "cli/print.hpp"
-#include "cosplit/error.hpp"
 #include "cosplit/theory.hpp"
 #include "sweep/grid.hpp"
 #include "text/text.hpp"

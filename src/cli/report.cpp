@@ -4,7 +4,6 @@
 
 #include "cli/command.hpp"
 #include "cli/print.hpp"
-#include "petsc/comm.hpp"
 #include "store/admission.hpp"
 #include "store/merge.hpp"
 #include "store/own_files.hpp"
@@ -35,7 +34,7 @@ std::string findPython() {
   return "python3";  // the report then says what to install
 }
 
-Exit report(const Arguments& arguments) {
+Exit runReportCommand(const Arguments& arguments) {
   const Store store(arguments.operands[0]);
   if (const auto output = arguments.find("output"); output && arguments.flag("overwrite")) {
     refuseResultAt(*output);
@@ -64,10 +63,6 @@ Exit report(const Arguments& arguments) {
                                                                : Exit::systemFailure;
 }
 
-Exit runReportCommand(const Arguments& arguments) {
-  return fromRoot(MPI_COMM_WORLD, [&] { return report(arguments); });
-}
-
 }  // namespace
 
 Command reportCommand() {
@@ -83,7 +78,8 @@ Command reportCommand() {
                     "of a batch, the one to draw; N counts from 0 (the first that is solved)"},
                    {"overwrite", "", "replace a file that is not an earlier report"}}}},
       .run = runReportCommand,
-      .operand = "a result file"};
+      .operand = "a result file",
+      .rootOnly = true};
 }
 
 }  // namespace cosplit::cli

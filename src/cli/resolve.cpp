@@ -72,8 +72,8 @@ std::vector<Given> readJobFile(const std::string& path) {
 
 void adopt(const Command& command, Given option, Arguments& arguments) {
   if (option.name == "split_type") option.name = "solver";
-  const bool inner =
-      isForInnerSolver(option.name) && command.find("solver") != nullptr && command.operand.empty();
+  const bool takesJob = command.operand.empty() && command.find("solver") != nullptr;
+  const bool inner = takesJob && isForInnerSolver(option.name);
   if (inner) arguments.inner[option.name] = option.value;
   if (inner || isForPetsc(option.name)) {
     arguments.petsc.push_back("-" + option.name);
@@ -83,10 +83,8 @@ void adopt(const Command& command, Given option, Arguments& arguments) {
   const Option* known = command.find(option.name);
   if (known == nullptr) {
     // One job file serves solve, sweep and submit.
-    if (!option.source.empty() && command.operand.empty() && command.find("solver") != nullptr &&
-        findCommand("submit").find(option.name) != nullptr) {
+    if (!option.source.empty() && takesJob && findCommand("submit").find(option.name) != nullptr)
       return;
-    }
     refuseUnknown(command, option);
   }
   if (option.value.empty() && !known->value.empty()) {

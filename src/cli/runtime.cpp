@@ -1,20 +1,16 @@
 #include "cli/runtime.hpp"
 
-#include <fmt/format.h>
 #include <hdf5.h>
 
 #include <algorithm>
-#include <array>
 #include <csignal>
 #include <cstdlib>
 
 #include "cosplit/error.hpp"
 #include "petsc/allocator.hpp"
-#include "petsc/comm.hpp"
 #include "petsc/failure.hpp"
 #include "petsc/memory.hpp"
 #include "slurm/launch.hpp"
-#include "text/text.hpp"
 
 namespace cosplit::cli {
 

@@ -4,13 +4,13 @@
 
 #include "cli/command.hpp"
 #include "cli/print.hpp"
-#include "petsc/comm.hpp"
 #include "slurm/overview.hpp"
 
 namespace cosplit::cli {
 namespace {
 
-void printStatus(const Store& store) {
+Exit runStatusCommand(const Arguments& arguments) {
+  const Store store(arguments.operands[0]);
   // Slurm first, so that a task that ends in between does not look failed.
   Queue queue(store.result());
   std::string unknown;
@@ -25,8 +25,9 @@ void printStatus(const Store& store) {
     for (const QueuedJob& job : queue.jobs())
       all.insert(all.end(), job.tasks.begin(), job.tasks.end());
     std::ranges::sort(all);
-    return printResult(fmt::format("{}: no task has begun\n{}", store.result().string(),
-                                   unknown.empty() ? QueueOverview(queue, all).text : unknown));
+    printResult(fmt::format("{}: no task has begun\n{}", store.result().string(),
+                            unknown.empty() ? QueueOverview(queue, all).text : unknown));
+    return Exit::success;
   }
   const Ledger ledger = ledgerOf(inventory, store);
   const Tally tally = tallyOf(ledger);
@@ -56,10 +57,6 @@ void printStatus(const Store& store) {
                         counted(parts, "part"), shellQuoted(name));
   }
   printResult(text);
-}
-
-Exit runStatusCommand(const Arguments& arguments) {
-  onRoot(MPI_COMM_WORLD, [&] { printStatus(Store(arguments.operands[0])); });
   return Exit::success;
 }
 
@@ -72,7 +69,8 @@ Command statusCommand() {
           .example = "grid.h5",
           .groups = {},
           .run = runStatusCommand,
-          .operand = "the -output of a sweep"};
+          .operand = "the -output of a sweep",
+          .rootOnly = true};
 }
 
 }  // namespace cosplit::cli

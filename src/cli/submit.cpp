@@ -8,7 +8,6 @@
 #include "cli/print.hpp"
 #include "cli/resolve.hpp"
 #include "cli/run_job.hpp"
-#include "cli/spreading.hpp"
 #include "io/system/hash.hpp"
 #include "io/system/patience.hpp"
 #include "job/data/memory.hpp"

@@ -76,12 +76,11 @@ void printBestOfItems(const Ledger& ledger) {
 
 void printBest(const Ledger& ledger, std::span<const std::size_t> points) {
   if (ledger.header.axes.cells() == 1 || points.size() < ledger.records.size()) return;
-  if (!ledger.header.contents.psnr && !ledger.header.contents.sure &&
-      !ledger.header.contents.whiteness) {
+  const Contents& contents = ledger.header.contents;
+  if (!contents.psnr && !contents.sure && !contents.whiteness) {
     printResult(
         "No point is named best: that takes -truth, or a score, which -sure false, gaps in an "
-        "image "
-        "and a kernel as large as the data rule out\n");
+        "image and a kernel as large as the data rule out\n");
   }
   if (ledger.header.axes.isBatch()) return printBestOfItems(ledger);
   const std::optional<Best> best = bestOf(ledger, points);

@@ -2,7 +2,6 @@
 
 #include "cli/job_options.hpp"
 #include "cli/run_job.hpp"
-#include "cli/spreading.hpp"
 #include "text/text.hpp"
 
 namespace cosplit::cli {
