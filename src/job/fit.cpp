@@ -38,8 +38,7 @@ void beginFit(Fit& fit, SweepJob& job) {
   if (job.header.axes.cells() > 1 && !contents.psnr && !contents.sure && !contents.whiteness) {
     throw InputError(
         "no score can choose the point here; give one -chi and one -mu, or -truth. Gaps in an "
-        "image, "
-        "a kernel as large as the data and -sure false rule out the other scores");
+        "image, a kernel as large as the data and -sure false rule out the other scores");
   }
   fit.items.resize(job.header.axes.items);
   fit.owned = ownedRange(job.layout);

@@ -96,8 +96,7 @@ Solutions::Solutions(const Extractor& sweep, std::vector<std::optional<std::size
       const Point wanted = header.axes.at(*points_[k]);
       throw InputError(
           fmt::format("this sweep ran with -save_solution false, and its result does not hold the "
-                      "operator; get "
-                      "the solution with cosplit solve at -chi {} -mu {}",
+                      "operator; get the solution with cosplit solve at -chi {} -mu {}",
                       wanted.chi, wanted.mu));
     }
     const Vector solution = solvedAgain(sweep, *spec, *points_[k]);

@@ -72,12 +72,12 @@ StoredJob::StoredJob(MPI_Comm world, const JobSpec& spec, Purpose purpose,
   Sources sources(teams_.group(), spec_);
   // The first group decomposes a dense operator, and the others then read what it has kept.
   const bool first = teams_.index() == 0 || std::holds_alternative<Identity>(spec_.fit.forward);
+  const AssemblyOptions options{
+      .purpose = purpose, .store = &store_, .dryRun = dryRun, .isTask = task_.has_value()};
   try {
     for (const bool turn : {first, !first}) {
       teams_.inEach([&] {
-        if (turn)
-          assignment_ =
-              assemble(sources, spec_, {purpose, &store_, dryRun, true, task_.has_value()});
+        if (turn) sweepJob_ = assemble(sources, spec_, options);
       });
     }
   } catch (const InputError& error) {
@@ -86,7 +86,7 @@ StoredJob::StoredJob(MPI_Comm world, const JobSpec& spec, Purpose purpose,
                        return earlierReadingOf(store_, spec_.input.file, error.what());
                      }));
   }
-  requireOneJob(world, assignment_.header);
+  requireOneJob(world, sweepJob_.header);
 }
 
 SweepOutcome StoredJob::run(std::function<void(const Workload&)> starting,
@@ -97,17 +97,17 @@ SweepOutcome StoredJob::run(std::function<void(const Workload&)> starting,
                        {output.saveEvery, output.checkpointEvery},
                        std::move(starting),
                        std::move(progress)};
-  for (Axes& axes = assignment_.header.axes;; options.overwrite = false) {
-    SweepOutcome outcome = runSweep(teams_, assignment_, store_, options);
+  for (Axes& axes = sweepJob_.header.axes;; options.overwrite = false) {
+    SweepOutcome outcome = runSweep(teams_, sweepJob_, store_, options);
     // A task sees only its own points.
-    if (task_ || !assignment_.widened) return outcome;
+    if (task_ || !sweepJob_.widened) return outcome;
     Axes wider = axes;
-    onRoot(teams_.world(), [&] { wider = assignment_.widened(axes, outcome.ledger); });
+    onRoot(teams_.world(), [&] { wider = sweepJob_.widened(axes, outcome.ledger); });
     broadcast(teams_.world(), wider.chi);
     broadcast(teams_.world(), wider.mu);
     if (wider == axes || wider.size() > maxGridPoints) return outcome;
     axes = std::move(wider);
-    teams_.inEach([&] { predictCosts(assignment_); });
+    teams_.inEach([&] { predictCosts(sweepJob_); });
   }
 }
 
@@ -115,7 +115,7 @@ std::size_t StoredJob::countLoosePoints(const Ledger& ledger) const {
   const Tolerances& tolerances = spec_.split.tolerances;
   if (tolerances.scale != Scale::spread || ledger.header.axes.isBatch()) return 0;
   const double limit =
-      std::max(tolerances.absolute, std::max(100 * tolerances.relative, 1e-4) * assignment_.spread);
+      std::max(tolerances.absolute, std::max(100 * tolerances.relative, 1e-4) * sweepJob_.spread);
   return static_cast<std::size_t>(std::ranges::count_if(ledger.records, [&](const Record* record) {
     return record->reason == Reason::certified && record->errorBound > limit &&
            std::isinf(record->objectiveBound);

@@ -22,7 +22,7 @@ class StoredJob {
 
   [[nodiscard]] const Store& store() const { return store_; }
   [[nodiscard]] const Teams& teams() const { return teams_; }
-  [[nodiscard]] SweepJob& sweepJob() { return assignment_; }
+  [[nodiscard]] SweepJob& sweepJob() { return sweepJob_; }
 
   /// See runSweep, and SweepOptions for the callbacks.
   SweepOutcome run(std::function<void(const Workload&)> starting,
@@ -38,7 +38,7 @@ class StoredJob {
   Store store_;
   JobSpec spec_;
   ScopedOptions innerOptions_;
-  SweepJob assignment_;
+  SweepJob sweepJob_;
 };
 
 }  // namespace cosplit

@@ -1,7 +1,5 @@
 #include "python/arrays.hpp"
 
-#include <algorithm>
-
 #include "io/system/hash.hpp"
 
 namespace cosplit::python {

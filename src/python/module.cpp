@@ -130,7 +130,7 @@ std::pair<std::int64_t, bool> pixelsOf(py::handle given) {
 
 void agreeOn(py::handle given, const std::string& fault, const std::string& alike) {
   Call call;
-  MPI_Comm comm = commOf(given);
+  MPI_Comm comm = commOfRequest(given);
   call.run(comm, [&] {
     agree(comm, [&] {
       if (!fault.empty()) throw InputError(fault);
@@ -139,8 +139,10 @@ void agreeOn(py::handle given, const std::string& fault, const std::string& alik
   });
 }
 
-py::list ratesOf(const Constants& constants, const std::optional<std::string>& steps,
-                 const std::string& reduction) {
+py::list ratesOf(double alpha, double beta, double rho, const std::string& setting,
+                 const std::optional<std::string>& steps, const std::string& reduction) {
+  const bool gradient = parseChoice(setting, "-setting", {"gradient", "cocoercive"}) == "gradient";
+  const Constants constants{alpha, beta, rho, gradient ? Setting::gradient : Setting::cocoercive};
   py::list rows;
   const RateTable table(constants, steps ? parseAxis(*steps, "-tau") : std::vector<double>(),
                         parsePositive(reduction, "-rtol"));
@@ -207,13 +209,7 @@ void define(py::module_& module) {
   module.def("describe_proof", [](double error, double objective, std::size_t count) {
     return describeProof({error, objective}, count);
   });
-  module.def("rates", [](double alpha, double beta, double rho, const std::string& setting,
-                         const std::optional<std::string>& steps, const std::string& reduction) {
-    const bool gradient =
-        parseChoice(setting, "-setting", {"gradient", "cocoercive"}) == "gradient";
-    return ratesOf({alpha, beta, rho, gradient ? Setting::gradient : Setting::cocoercive}, steps,
-                   reduction);
-  });
+  module.def("rates", ratesOf);
   module.def("has_petsc_option", [](const std::string& name) {
     const Call call;
     return findOption(name).has_value();

@@ -75,13 +75,13 @@ class PythonModel final : public Model {
   void createTerms(Penalty penalty) const {
     std::vector<Piece> pieces;
     std::string matrices;
-    call_.callBack(cosplit::commOf(side_), [&] {
+    call_.callBack(commOf(side_), [&] {
       for (const py::handle term : model_.attr("at")(penalty.chi, penalty.mu)) {
         pieces.emplace_back(term);
         if (pieces.back().source) matrices += hashOfValues(*pieces.back().source);
       }
     });
-    requireAlike(cosplit::commOf(side_), matrices);
+    requireAlike(commOf(side_), matrices);
     std::vector<std::shared_ptr<Term>> terms;
     for (const Piece& piece : pieces) {
       Vec side = terms.empty() ? Vec{side_} : nullptr;
@@ -103,16 +103,16 @@ class PythonModel final : public Model {
     }
     if (isShell(matrix)) return Matrix::share(matrix);
     const std::int64_t own = ownedRange(side_).size();
-    return MatrixInput(cosplit::commOf(side_), matrix, "a term").assemble(own, own);
+    return MatrixInput(commOf(side_), matrix, "a term").assemble(own, own);
   }
 
   // Calls use(a copy of x for Python to keep).
   void show(Vec x, const std::function<void(const py::object&)>& use) const {
     const std::vector<double> all =
-        local_ || sizeOf(cosplit::commOf(x)) == 1 ? std::vector<double>() : whole(x);
+        local_ || sizeOf(commOf(x)) == 1 ? std::vector<double>() : whole(x);
     const Reading own(x);
     const std::span<const double> values = all.empty() ? std::span<const double>(own) : all;
-    call_.callBack(cosplit::commOf(x), [&] { use(copyToArray(values)); });
+    call_.callBack(commOf(x), [&] { use(copyToArray(values)); });
   }
 
   void take(const py::object& result, Vec out) const {
@@ -162,8 +162,7 @@ class PythonModel final : public Model {
 OwnModel ownModelOf(Call& call, py::handle model, Vec vector) {
   return {
       model.attr("name").cast<std::string>(), [&call, model, vector](const Array& data) {
-        if (vector != nullptr &&
-            sizeOf(cosplit::commOf(vector)) != sizeOf(cosplit::commOf(data.values)))
+        if (vector != nullptr && sizeOf(commOf(vector)) != sizeOf(commOf(data.values)))
           throw InputError(
               "callbacks on petsc4py vectors need all ranks on each point; raise -ranks_per_job");
         return std::make_shared<PythonModel>(

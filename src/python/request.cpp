@@ -55,15 +55,15 @@ void requireAlike(MPI_Comm comm, const std::string& text) {
       "pass petsc4py vectors");
 }
 
-MPI_Comm commOf(py::handle request) {
+MPI_Comm commOfRequest(py::handle request) {
   if (const py::object comm = request.attr("comm"); !comm.is_none())
     return MPI_Comm_f2c(comm.cast<MPI_Fint>());
   const py::object vector = request.attr("vector");
-  return vector.is_none() ? MPI_COMM_SELF : cosplit::commOf(objectAt<Vec>(vector));
+  return vector.is_none() ? MPI_COMM_SELF : commOf(objectAt<Vec>(vector));
 }
 
 Request::Request(Call& call, py::handle request)
-    : comm(commOf(request)), distributed(!request.attr("vector").is_none()) {
+    : comm(commOfRequest(request)), distributed(!request.attr("vector").is_none()) {
   const auto read = [&] {
     readOptions(request);
     readArrays(request);
@@ -97,9 +97,8 @@ void Request::readArrays(py::handle request) {
     if (py::isinstance<py::int_>(values)) {
       array.values = objectAt<Vec>(values);
       int relation = MPI_UNEQUAL;
-      check(MPI_Comm_compare(comm, cosplit::commOf(array.values), &relation));
-      if (sizeOf(cosplit::commOf(array.values)) > 1 && relation != MPI_IDENT &&
-          relation != MPI_CONGRUENT)
+      check(MPI_Comm_compare(comm, commOf(array.values), &relation));
+      if (sizeOf(commOf(array.values)) > 1 && relation != MPI_IDENT && relation != MPI_CONGRUENT)
         throw InputError("a petsc4py vector lies on other ranks than those of comm");
       continue;
     }

@@ -17,7 +17,7 @@ Matrix matrixOf(py::handle given);
 void requireAlike(MPI_Comm comm, const std::string& text);
 
 /// That of mpi4py's handle `comm`; for None that of the data if it is a Vec, or else this process.
-MPI_Comm commOf(py::handle request);
+MPI_Comm commOfRequest(py::handle request);
 
 /// It borrows the arrays of `request`. Collective.
 class Request {

@@ -128,7 +128,7 @@ def draw(result: Result, index: Optional[Index]) -> Drawing:
     data = Observed(result) if "weights" in result.file else result.file["input"]
     panels: list[tuple[str, Any, tuple[int, ...]]] = [("input", data, ())]
     caption = "The input. This result has no solution to show."
-    if index is not None and "solution" in result.file and result.values["iterations"][index] >= 0:
+    if index is not None and result.has_solution(index):
         panels.append(("solution", result.file["solution"], index))
         caption = f"The input, and the solution by {result.used(index)}{result.place_of(index)}."
     volumes = [panel for panel in panels if result.is_volume(panel[0])]
@@ -164,7 +164,7 @@ def draw(result: Result, index: Optional[Index]) -> Drawing:
 
 
 def draw_residual(result: Result, index: Optional[Index]) -> Optional[Drawing]:
-    if index is None or "solution" not in result.file or result.values["iterations"][index] < 0:
+    if index is None or not result.has_solution(index):
         return None
     residual = residual_of(result, index)
     if residual is None:

@@ -10,6 +10,7 @@ if not __package__:
     __import__("standalone").adopt(globals())
 
 from .result import Index, Result
+from .scores import loss_of
 from .style import Drawing
 
 SIGNATURE = '<meta name="generator" content="cosplit report">'
@@ -117,7 +118,7 @@ def batch(result: Result) -> str:
     file, count = result.whole, len(result.items)
     reasons = file["reason"][...].reshape(count, -1)
     scores = file[result.score][...].reshape(count, -1) if result.score else np.nan
-    losses = np.where(reasons > 0, scores * (-1 if result.score == "psnr" else 1), np.nan)
+    losses = np.where(reasons > 0, loss_of(str(result.score), scores), np.nan)
 
     def row(item: int) -> list[str]:
         cells = [result.items[item], f"{(reasons[item] > 0).sum()} of {reasons.shape[1]}"]

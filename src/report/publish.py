@@ -21,7 +21,7 @@ def require_replaceable(output: Path, source: Path, overwrite: bool) -> None:
     with open(output, "rb") as file:
         if not overwrite and page.SIGNATURE.encode() not in file.read(200):
             raise Refusal(
-                f"{output} exists and is no report; choose another name, " "or add -overwrite"
+                f"{output} exists and is no report; choose another name, or add -overwrite"
             )
 
 

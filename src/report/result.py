@@ -106,10 +106,10 @@ class Result:
         return error, self.values.get("objective_bound", np.full(error.shape, np.inf))
 
     def best(self) -> Optional[Index]:
-        if self.score is None or np.isnan(self.converged(self.score)).all():
+        if self.score is None:
             return None
-        pick = np.nanargmax if self.score == "psnr" else np.nanargmin
-        return self.index_of(int(pick(self.converged(self.score))))
+        loss = scores.loss_of(self.score, self.converged(self.score))
+        return None if np.isnan(loss).all() else self.index_of(int(np.nanargmin(loss)))
 
     def shown(self) -> Optional[Index]:
         """The best point; without scores, a finished one near the middle of the grid."""
@@ -146,6 +146,9 @@ class Result:
 
     def used(self, index: Index) -> str:
         return str(self.file["solver_used"].asstr()[index])
+
+    def has_solution(self, index: Index) -> bool:
+        return "solution" in self.file and bool(self.values["iterations"][index] >= 0)
 
     def solved_directly(self) -> Array:
         return np.isinf(self.values["tau"])

@@ -9,6 +9,7 @@
 #include "cosplit/error.hpp"
 #include "io/system/hash.hpp"
 #include "io/table/encoding.hpp"
+#include "job/options/codecs.hpp"
 #include "job/options/options.hpp"
 
 namespace cosplit {
@@ -24,7 +25,7 @@ std::string columnOf(const Input& input) {
 }
 
 std::string nameOf(const ArraySpec& array) {
-  return array.values != nullptr ? "(in memory)" : array.file;
+  return array.values != nullptr ? shownInMemory : array.file;
 }
 
 std::string describePositions(const Input& positions, const Spacing& spacing) {

@@ -29,6 +29,12 @@ bool takesPrimalDual(const Grid& grid) {
          std::ranges::count(grid.solvers, "pdhg") + std::ranges::count(grid.solvers, "all") > 0;
 }
 
+bool hasOrthonormalPrior(const JobSpec& spec) {
+  return hasPrior(spec) && priorOf(spec).orthonormal;
+}
+
+// Whether to count the arrays of a sum of loss, prior and bounds. Unlike in `hasTwoTerms`, a
+// periodic blur counts as one too.
 bool isSum(const JobData& job) {
   const JobSpec& spec = job.spec();
   return spec.fit.loss != FitSpec{}.loss || spec.bounds.lower || spec.bounds.upper ||
@@ -41,7 +47,7 @@ Arrays arraysOf(const JobData& job, Purpose purpose) {
   const auto by = [&](double ofSignal, double ofImage, double ofVolume) {
     return shape.isVolume() ? ofVolume : shape.isSignal() ? ofSignal : ofImage;
   };
-  const bool orthonormal = hasPrior(spec) && priorOf(spec).orthonormal;
+  const bool orthonormal = hasOrthonormalPrior(spec);
   if (isSum(job)) {
     const bool boxed = spec.bounds.lower || spec.bounds.upper || spec.fit.ridge > 0 ||
                        spec.fit.loss == "poisson" || spec.fit.boundary == Boundary::reflect;
@@ -63,8 +69,10 @@ Arrays arraysOf(const JobData& job, Purpose purpose) {
           by(0, 0, primalDual ? 5 : 3)};
 }
 
-// With the margin of a blur, and padded for its transform.
+// The shape that a solve works on. A blur that is not periodic adds a margin, and padding for its
+// transform.
 Shape gridOf(const JobData& job) {
+  if (!isSum(job)) return job.unknown;
   const std::optional<Kernel> kernel = job.forward->kernelFor(job.unknown);
   if (!kernel || job.spec().fit.boundary == Boundary::periodic) return asRowImage(job.unknown);
   return padded(withMargin(asRowImage(job.unknown), *kernel), fastLength);
@@ -75,7 +83,7 @@ Shape gridOf(const JobData& job) {
 double memoryOfRank(const JobData& job, Purpose purpose, int ranks) {
   const JobSpec& spec = job.spec();
   const auto [ofUnknown, inPencils] = arraysOf(job, purpose);
-  const Shape shape = isSum(job) ? gridOf(job) : job.unknown;
+  const Shape shape = gridOf(job);
   const auto shareOfRank = [&](const Shape& of) {
     return static_cast<double>(shareOf(of.allRows(), 0, ranks).size() * of.rowSize());
   };
@@ -107,11 +115,10 @@ double memoryOfRank(const JobData& job, Purpose purpose, int ranks) {
 
 void requireIndexable(const JobData& job) {
   if (!job.unknown.isVolume()) return;
-  const bool orthonormal = hasPrior(job.spec()) && priorOf(job.spec()).orthonormal;
+  const bool orthonormal = hasOrthonormalPrior(job.spec());
   const bool withDual = isSum(job) || (!orthonormal && takesPrimalDual(job.spec().grid));
   const double state = (orthonormal ? 1 : 2) * (withDual ? 2 : 1);
-  const double values =
-      state * static_cast<double>((isSum(job) ? gridOf(job) : job.unknown).size());
+  const double values = state * static_cast<double>(gridOf(job).size());
   if (values <= static_cast<double>(std::numeric_limits<PetscInt>::max())) return;
   throw InputError(fmt::format(
       "a solve on {} values has a state of {:.3g}, more than this PETSc can index on any number of "

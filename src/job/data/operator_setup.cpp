@@ -19,10 +19,6 @@
 namespace cosplit {
 namespace {
 
-Shape greyOf(const Shape& shape) {
-  return {shape.rows, shape.columns, 1, shape.slices};
-}
-
 bool sumsToNothing(const Kernel& kernel) {
   return std::abs(kernel.sum()) <= 1e-6 * kernel.sumOfSizes();
 }
@@ -99,12 +95,12 @@ std::optional<std::int64_t> OperatorSetup::rows() const {
 
 std::optional<Shape> OperatorSetup::unknownFor(const Shape& data) const {
   if (gaussianRows_) return std::nullopt;
-  if (!matrix_ || matrix_->columns() == greyOf(data).size()) return data;
+  if (!matrix_ || matrix_->columns() == data.pixels()) return data;
   return Shape{matrix_->columns(), 1, data.channels};
 }
 
 Shape OperatorSetup::dataFor(const Shape& unknown) const {
-  if (!rows() || (matrix_ && rows() == greyOf(unknown).size())) return unknown;
+  if (!rows() || (matrix_ && rows() == unknown.pixels())) return unknown;
   return {*rows(), 1, unknown.channels};
 }
 
@@ -115,13 +111,13 @@ void OperatorSetup::requireFit(const Shape& unknown, const Shape& data) const {
   }
   if (!rows()) return;
   const std::string shape =
-      matrix_ ? matrix_->shape() : fmt::format("{}x{}", *rows(), greyOf(unknown).size());
-  if (rows() != greyOf(data).size()) {
+      matrix_ ? matrix_->shape() : fmt::format("{}x{}", *rows(), unknown.pixels());
+  if (rows() != data.pixels()) {
     throw InputError(
         fmt::format("the operator is {}, but the data is {}; it needs one value for each row",
                     shape, toString(data)));
   }
-  if (matrix_ && matrix_->columns() != greyOf(unknown).size()) {
+  if (matrix_ && matrix_->columns() != unknown.pixels()) {
     throw InputError(
         fmt::format("the operator is {}, but -shape or -truth makes the unknown {}; it needs one "
                     "value for each column",
@@ -188,7 +184,7 @@ std::shared_ptr<Forward> OperatorSetup::createMatrix(const Shape& unknown, const
     });
     return finished(createIterativeForward(sparse));
   }
-  CyclicMatrix transposed = allocateTransposed(comm_, *rows(), greyOf(unknown).size(), options);
+  CyclicMatrix transposed = allocateTransposed(comm_, *rows(), unknown.pixels(), options);
   if (matrix_) {
     matrix_->readTransposed(transposed);
   } else {

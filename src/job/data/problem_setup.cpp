@@ -53,13 +53,6 @@ std::shared_ptr<const Model> ProblemSetup::buildEquation() {
                                           EquationConstants{given.alpha, given.beta, given.rho});
 }
 
-std::shared_ptr<const Model> ProblemSetup::buildOwn() const {
-  std::shared_ptr<const Model> model = spec_.model.create(data);
-  if (!model)
-    throw InputError(fmt::format("the model {} was not created", inQuotes(spec_.model.name)));
-  return model;
-}
-
 void ProblemSetup::completeFit(Regularised& problem) {
   const FitSpec& fit = spec_.fit;
   const kernels::LossFacts& facts = kernels::lossNamed(fit.loss).facts;
@@ -107,7 +100,8 @@ std::shared_ptr<const Model> ProblemSetup::build(const DenseOptions& options) {
   if (spec_.degrade) degrade(problem);
   if (spec_.model.create) {
     regularised_.reset();
-    return buildOwn();
+    if (std::shared_ptr<const Model> model = spec_.model.create(data)) return model;
+    throw InputError(fmt::format("the model {} was not created", inQuotes(spec_.model.name)));
   }
   problem.data = {observed.shape, Vector::share(observed.values)};
   completeFit(problem);

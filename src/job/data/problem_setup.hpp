@@ -34,7 +34,6 @@ class ProblemSetup {
   void degrade(const Regularised& problem);
   void completeFit(Regularised& problem);
   std::shared_ptr<const Model> buildEquation();
-  [[nodiscard]] std::shared_ptr<const Model> buildOwn() const;
 
   JobData& job_;
   const JobSpec& spec_;

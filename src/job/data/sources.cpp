@@ -2,12 +2,9 @@
 
 #include <fmt/format.h>
 
-#include <numeric>
-
 #include "cosplit/error.hpp"
 #include "io/formats/series.hpp"
 #include "job/options/codecs.hpp"
-#include "petsc/comm.hpp"
 #include "petsc/vectors.hpp"
 #include "problems/synthetic.hpp"
 

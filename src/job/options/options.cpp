@@ -30,7 +30,7 @@ constexpr Domain penalised{[](const J& spec) { return spec.problem != ProblemKin
 constexpr Domain denoising{
     [](const J& spec) { return !spec.model.create && spec.problem == ProblemKind::denoise; },
     "-problem denoise"};
-constexpr Domain regularised{hasPrior, "-problem denoise or restore"};
+constexpr Domain regularised{hasPrior, penalised.description};
 constexpr Domain blurred{[](const J& spec) {
                            return std::holds_alternative<Blur>(spec.fit.forward) ||
                                   std::holds_alternative<GaussianBlur>(spec.fit.forward);
@@ -39,7 +39,7 @@ constexpr Domain blurred{[](const J& spec) {
 constexpr Domain scaledLoss{[](const J& spec) { return spec.fit.loss == "huber"; }, "-loss huber"};
 constexpr Domain positioned{[](const J& spec) { return spec.positions.column.has_value(); },
                             "-x_column"};
-constexpr Domain ofPrior{hasPrior, "-problem denoise or restore", true};
+constexpr Domain ofPrior{hasPrior, penalised.description, true};
 
 Option<JobSpec> priorOption() {
   static const auto names = [] {

@@ -182,8 +182,7 @@ std::string cautionFor(const JobSpec& spec, const Splitting& splitting, Split& s
   const std::string_view aboutGaps = hasGaps(input) ? priorOf(spec).aboutGaps : "";
   return fmt::format(
       "rho = 0 (gaps, the loss or the operator leave some direction flat, or nearly so), so no "
-      "error can be "
-      "certified, but objective_bound is proven where it is finite; {}{}{}{}",
+      "error can be certified, but objective_bound is proven where it is finite; {}{}{}{}",
       objectiveShare(split.tolerances(), split.choice().declared.beta == 0) > 0
           ? "solves stop on it"
           : "solves stop on a small residual, or sooner with -split_ftol",

@@ -62,17 +62,17 @@ Penalty AutomaticGrid::unitsFor(const DataScale& scale) const {
 }
 
 AutomaticGrid::AutomaticGrid(const Regularised& problem, const DataScale& scale, bool fixed)
-    : plan_(planFor(problem)), loss_(problem.loss), fixed_(fixed), gain_(gainOf(problem)) {
-  const Penalty units = unitsFor(scale);
-  chiUnit_ = units.chi;
-  muUnit_ = units.mu;
-}
+    : plan_(planFor(problem)),
+      loss_(problem.loss),
+      fixed_(fixed),
+      gain_(gainOf(problem)),
+      units_(unitsFor(scale)) {}
 
 // A plan is wide enough for a unit of χ that is off by a factor of 2, and one of μ by 10.
 bool AutomaticGrid::cover(const DataScale& scale, double mostRatio) {
   const Penalty units = unitsFor(scale);
-  const double ofChi = std::log2(units.chi / chiUnit_);
-  const double ofMu = std::log2(units.mu / muUnit_);
+  const double ofChi = std::log2(units.chi / units_.chi);
+  const double ofMu = std::log2(units.mu / units_.mu);
   if (!(std::max(std::abs(ofChi), std::abs(ofMu)) <= std::log2(mostRatio))) return false;
   chiShifts_.insert(static_cast<int>(ofChi));
   muShifts_.insert(static_cast<int>(ofMu / std::log2(10)));
@@ -94,20 +94,21 @@ std::vector<double> AutomaticGrid::chi() const {
     if (place % 4 == 0 || place - 2 * (nearest - low) < length)
       kept.push_back(all[static_cast<std::size_t>(place)]);
   }
-  return scaled(chiUnit_, kept);
+  return scaled(units_.chi, kept);
 }
 
 std::vector<double> AutomaticGrid::mu() const {
   std::set<double> all;
   for (const int shift : muShifts_) {
-    for (const double value : scaled(muUnit_ * std::pow(10.0, shift), plan_.mu)) all.insert(value);
+    for (const double value : scaled(units_.mu * std::pow(10.0, shift), plan_.mu))
+      all.insert(value);
   }
   return {all.begin(), all.end()};
 }
 
 // The limits are fixed, so that running a job again cannot widen it for ever.
 void AutomaticGrid::widen(std::vector<double>& axis, Edge edge) const {
-  const double unit = edge.ofChi ? chiUnit_ : muUnit_;
+  const double unit = edge.ofChi ? units_.chi : units_.mu;
   const double least = edge.ofChi ? std::ldexp(plan_.leastChi, *chiShifts_.begin())
                                   : plan_.leastMu * std::pow(10.0, *muShifts_.begin());
   const double most = edge.ofChi ? std::ldexp(plan_.mostChi, *chiShifts_.rbegin())

@@ -58,8 +58,7 @@ class AutomaticGrid {
   LossOptions loss_;
   bool fixed_;
   double gain_;
-  double chiUnit_ = 1;
-  double muUnit_ = 1;
+  Penalty units_;
   /// The powers of 2 and of 10 by which the plan's χ and μ are repeated.
   std::set<int> chiShifts_{0};
   std::set<int> muShifts_{0};

@@ -15,9 +15,9 @@ namespace cosplit {
 namespace {
 
 // The points of an item come one after the other, and a fault of its own would meet each of them.
-class LatestSubject {
+class LatestItemModel {
  public:
-  explicit LatestSubject(std::function<ItemModel(std::size_t)> create)
+  explicit LatestItemModel(std::function<ItemModel(std::size_t)> create)
       : create_(std::move(create)) {}
 
   ItemModel operator()(std::size_t item) {
@@ -107,7 +107,7 @@ std::vector<std::size_t> ItemSurvey::cover(AutomaticGrid& grid, double mostRatio
 
 void addItems(SweepJob& job, const std::shared_ptr<JobData>& data,
               std::function<ItemModel(std::size_t)> create) {
-  job.itemModelOf = LatestSubject(std::move(create));
+  job.itemModelOf = LatestItemModel(std::move(create));
   job.writeItems = [data](hid_t file) {
     for (const auto& [name, input] :
          {std::pair("input", &data->input), {"weights", &data->weights}}) {
