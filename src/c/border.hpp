@@ -12,7 +12,7 @@ namespace cosplit::c {
 PetscErrorCode call(const char* name, const std::function<void()>& body,
                     std::source_location where = std::source_location::current()) noexcept;
 
-/// Of a user's callback. Any other code than 0 becomes that of the C function under way.
+/// Throws unless a user's callback returned 0. The C function under way then returns that code.
 void passOn(PetscErrorCode code);
 
 [[noreturn]] void refuseNull(const char* argument);

@@ -11,7 +11,7 @@ namespace cosplit::c {
 
 struct JobWithLenders {
   JobSpec spec;
-  /// The spec only borrows them.
+  /// References to the vectors and matrices that the spec borrows, by option.
   std::map<std::string, std::shared_ptr<const void>> lenders;
 };
 

@@ -17,7 +17,7 @@ struct Piece {
   Vector side{};
   Matrix map{};
   KnownConstants known{};
-  /// Of the matrix in that state.
+  /// Those proven for `matrix` when it had the state `stateOfConstants`.
   std::optional<MatrixConstants> constants{};
   PetscObjectState stateOfConstants = 0;
 
@@ -34,16 +34,16 @@ class Solver {
   /// `lenders` are the objects whose values the job has borrowed.
   Solver(std::shared_ptr<const Job> job, std::shared_ptr<const void> lenders);
 
-  /// To change it.
+  /// The term, for changing it. The problem will be built anew.
   Piece& piece(SplitTerm term);
-  /// The same, to give it a matrix or else functions. Constants of the other kind go.
+  /// The same, to give it a matrix or else functions. If it had the other kind, only its map stays.
   Piece& piece(SplitTerm term, bool withMatrix);
   void setLayout(Vec x);
-  /// A matrix tells it anew.
+  /// The layout of x is then taken from a matrix.
   void forgetLayout() { layout_ = {}; }
   void setPrefix(const std::string& prefix);
 
-  /// With its problem, and without.
+  /// `ready` builds the problem first if that is out of date; `split` does not.
   Split& ready();
   Split& split() { return split_; }
   /// Whether `ready` has all that it needs.
@@ -52,7 +52,7 @@ class Solver {
   void solve(Vec x);
   /// Of the solve under way or the last one, which later changes leave as it is.
   [[nodiscard]] const Outcome& outcome() const { return solving_ ? split_.outcome() : last_; }
-  /// `ready`, unless that would wipe out a finished solve or cannot be.
+  /// `ready`, unless that would wipe out a finished solve or a piece is missing.
   Split& toLookAt();
   [[nodiscard]] bool isOfJob() const { return job_ != nullptr; }
 
@@ -73,7 +73,7 @@ class Solver {
   Outcome last_ = unsolved;
   std::array<Piece, 3> pieces_;
   Vector layout_;
-  /// Those of the matrices and sides in the problem; nothing if it has to be built.
+  /// The states of the matrices and sides when the problem was built; nothing if it has to be.
   std::optional<std::vector<PetscObjectState>> built_;
   /// Those that the user has been given, by TermSide.
   std::array<KspHandle, 3> ksps_;

@@ -46,7 +46,7 @@ SplitProgress forC(const cosplit::Progress& now) {
   return {now.iteration, now.residual, now.objective, now.errorBound};
 }
 
-// They take the place of any matrix.
+// With `replacing`, they take the place of the term's matrix.
 cosplit::Callbacks& callbacksOf(Split split, SplitTerm term, bool replacing) {
   return (replacing ? heldBy(split).piece(term, false) : heldBy(split).piece(term)).callbacks;
 }

@@ -12,7 +12,7 @@
 namespace cosplit::cli {
 namespace {
 
-// Its axes that are longer than 1.
+// Without its axes of length 1.
 Arrangement squeezed(const Arrangement& arrangement) {
   return arrangement.without([](char, auto extent) { return extent == 1; });
 }

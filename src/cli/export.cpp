@@ -68,7 +68,7 @@ class Export {
   }
 
  private:
-  // Of all items, or of the chosen one.
+  // The array to write, with all items or only the one of -item.
   [[nodiscard]] Outgoing outgoing(Arrangement arrangement, std::string name,
                                   std::function<void(std::int64_t, std::span<double>)> read) const {
     const bool likeInput = arrangement.shape() == header_.inputShape;
@@ -146,7 +146,7 @@ class Export {
                                             : "the solves failed or did not converge, so it is NaN";
   }
 
-  // A single point says how it ended. Among many, a bad one would go unseen.
+  // Says what was exported, and warns of the items of a batch that are not to be trusted.
   [[nodiscard]] Exit conclude() const {
     const std::string how =
         header_.contents.solution || subject_ == "history" ? "" : ", solved again";

@@ -118,7 +118,8 @@ void refuseOddSpaces(std::string_view line, std::size_t number) {
   }
 }
 
-// With `nested`, only one that is meant to put its line under the one before.
+// Refuses a line that is indented with a tab; with `nested`, only after a line that ends in a
+// colon.
 void refuseTabs(const std::string& text, bool nested) {
   std::size_t number = 0;
   std::string_view before;

@@ -6,7 +6,7 @@
 namespace cosplit::cli {
 namespace {
 
-// Without those that differ between the runs of one sweep.
+// The options as a command line, without those that differ between the runs of one sweep.
 std::string optionsText(const Arguments& arguments) {
   Words words;
   for (const Words& option : arguments.spelledOut()) {
@@ -16,7 +16,7 @@ std::string optionsText(const Arguments& arguments) {
   return shellQuoted(words);
 }
 
-// Takes them out of their groups.
+// Moves the most common options out of `groups`, into a group of their own.
 OptionGroup commonAmong(std::vector<OptionGroup>& groups) {
   OptionGroup common{"Common", {}};
   for (const std::string_view name :

@@ -49,7 +49,7 @@ Exit dispatch(Words words, Runtime& runtime) {
   return status;
 }
 
-// This rank may be alone in knowing, so it takes the others down with it.
+// Other ranks may not have met this error, so it aborts them too.
 Exit failAlone(const char* cause) {
   fmt::print(stderr, "cosplit: error: {}\n", cause);
   if (sizeOf(MPI_COMM_WORLD) > 1) MPI_Abort(MPI_COMM_WORLD, static_cast<int>(Exit::systemFailure));

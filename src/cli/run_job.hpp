@@ -8,7 +8,7 @@ namespace cosplit::cli {
 /// Says what was read, and anything else that the user should know before the work.
 void introduce(const Header& header);
 
-/// Both in bytes.
+/// Says how much memory a rank takes, and how much disk the job, both given in bytes.
 void describeNeeds(double memory, double disk);
 
 /// Runs the job with progress, and prints its summary.

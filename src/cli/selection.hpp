@@ -11,10 +11,10 @@ class Selection {
   /// Throws InputError if the grid lacks a value that is asked for.
   Selection(const Ledger& ledger, const Arguments& arguments);
 
-  /// All, or that of -item.
+  /// All items, or the one of -item.
   [[nodiscard]] const std::vector<std::size_t>& items() const { return items_; }
 
-  /// Those that fit, of all these items.
+  /// The points of these items that match the options.
   [[nodiscard]] std::vector<std::size_t> points() const;
 
   /// A point for each item; none where -best finds none. Throws InputError if several fit, unless

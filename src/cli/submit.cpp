@@ -101,7 +101,8 @@ Queue queueOf(const Store& store, bool dryRun) {
   return queue;
 }
 
-// Returns how many of its tasks it took out. Those that can never start are submitted anew.
+// Takes the tasks that run or wait out of `submission`, and returns their number. Those that can
+// never start stay in it.
 std::size_t leaveOutQueued(Submission& submission, const Queue& queue) {
   std::size_t queued = 0;
   for (const QueuedJob& job : queue.jobs()) {

@@ -32,7 +32,7 @@ std::tuple<bool, bool, double, std::size_t> standingOf(const Record& record,
           std::fmin(lossOf(record, contents), unbounded), point};
 }
 
-// Without its items' points and values. It collects the job's complaints, so it must stay in place.
+// Makes room in `fit` for each item. The job then adds its warnings to it, so it must not move.
 void beginFit(Fit& fit, SweepJob& job) {
   const Contents& contents = job.header.contents;
   if (job.header.axes.cells() > 1 && !contents.psnr && !contents.sure && !contents.whiteness) {

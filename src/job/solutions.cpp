@@ -15,7 +15,8 @@
 namespace cosplit {
 namespace {
 
-// All but the arrays. A result does not hold a matrix, or a model of the user's.
+// The stored job without its arrays. Nothing if it has a matrix or a model of the user's, which a
+// result does not hold.
 std::optional<JobSpec> specOf(const Header& header) {
   const Settings& settings = header.settings;
   const std::string forward = settings.contains("operator") ? settings.at("operator") : "identity";

@@ -10,7 +10,7 @@ struct ArrayMemory {
   py::ssize_t size;
 };
 
-// The binding keeps it for good, so that no call pays for an import.
+// numpy.frombuffer. The binding keeps it for good, so that no call pays for an import.
 py::handle& fromBuffer() {
   static py::handle function;
   return function;

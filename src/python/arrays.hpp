@@ -40,10 +40,10 @@ class ArrayView {
 py::object toArray(kernels::Buffer values, std::size_t size);
 py::object copyToArray(std::span<const double> values);
 
-/// Of a contiguous array, or of those in a tuple.
+/// A hash of a contiguous array, or of those in a tuple.
 std::string hashOfValues(py::handle given);
 
-/// Before `toArray` is called.
+/// Must be called before `toArray` and `copyToArray`.
 void defineArrayMemory(py::module_& module);
 
 }  // namespace cosplit::python

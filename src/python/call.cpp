@@ -25,7 +25,7 @@ constexpr double secondsBetweenLooks = 0.1;
 struct Process {
   /// PETSc is not safe for threads. A callback may call cosplit again.
   std::recursive_timed_mutex turn;
-  /// Those under way or waiting.
+  /// The calls that are under way or waiting.
   std::atomic<int> calls = 0;
   /// The thread that ends the interpreter, once it does.
   std::atomic<std::thread::id> ender{};
@@ -40,7 +40,7 @@ Process& process() {
   return one;
 }
 
-// The threads that had the turn are not in the child.
+// After a fork: the threads that held the mutex do not exist in the child.
 void forgetCalls() {
   std::construct_at(&process().turn);
   process().calls = 0;

@@ -25,7 +25,7 @@ py::list listOf(const std::vector<std::string>& texts) {
   return list;
 }
 
-// The entries `wanted` of each item, in place of those that this rank has.
+// Replaces the entries that this rank has of each item by those in `wanted`.
 void fetch(MPI_Comm comm, Fit& found, Range wanted) {
   if (!anyOver(comm, wanted != found.owned)) return;
   std::vector<PetscInt> places(count(wanted));
@@ -115,7 +115,7 @@ void mergeOf(const std::string& path) {
   });
 }
 
-// Of one channel of one item: the data's, or without any the truth's.
+// The pixels of one item of the data, or else of the truth, and whether it is a signal.
 std::pair<std::int64_t, bool> pixelsOf(py::handle given) {
   Call call;
   const Request request(call, given);

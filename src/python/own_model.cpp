@@ -121,7 +121,7 @@ class PythonModel final : public Model {
                 own.begin());
   }
 
-  // Of T(x) − side, where that is not null.
+  // The callbacks of T(x) − side, or of T(x) if `side` is null.
   [[nodiscard]] Callbacks callbacksOf(const Piece& piece, Vec side) const {
     Callbacks callbacks{.cocoercivity = piece.known.cocoercivity.value_or(0),
                         .monotonicity = piece.known.monotonicity.value_or(0),

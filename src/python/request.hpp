@@ -35,7 +35,7 @@ class Request {
 
   std::deque<Vector> vectors_;
   std::deque<Matrix> matrices_;
-  /// Of all that the ranks must have alike.
+  /// Hashes of all that the ranks must have alike.
   std::string contents_;
 };
 

@@ -72,7 +72,7 @@ class Result:
         return scores.noise_in(self.file.attrs)
 
     def is_volume(self, name: str) -> bool:
-        """Of `input` or `solution`."""
+        """Whether the dataset `input` or `solution` is a volume."""
         axes = (
             self.note("solution_axes")
             if name == "solution"
@@ -125,7 +125,7 @@ class Result:
         return int(solver), int(row), int(column)
 
     def doubts_about(self, index: Index) -> list[str]:
-        """Of the best point."""
+        """What may make the best point, which is at `index`, a bad one."""
         loss = scores.loss_of(str(self.score), self.converged(str(self.score)))
         grid = scores.Grid(str(self.score), loss, self.chi, self.mu, self.noise)
         return grid.doubts(index, self.file["input"].size)

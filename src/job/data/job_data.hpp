@@ -12,8 +12,8 @@ class JobData {
   /// Opens them, which tells their shapes. `spec` is validated, and must outlive it.
   JobData(Sources& sources, const JobSpec& spec);
 
-  /// Reads them, and completes the settings and the notes.
-  /// Those identify the job only with `hashing`.
+  /// Reads them, and completes the notes and the settings, which identify the job only with
+  /// `hashing`.
   void load(bool hashing);
 
   [[nodiscard]] MPI_Comm comm() const { return comm_; }
@@ -22,7 +22,7 @@ class JobData {
   /// Empty unless a table names them.
   [[nodiscard]] std::vector<std::string> itemNames() const;
 
-  /// Of the entries of all its matrices, wherever they are from. Empty if it has none.
+  /// A hash of the entries of all its matrices, wherever they are from. Empty if it has none.
   [[nodiscard]] std::string hashOfMatrices() const;
   /// Adds a sentence to those that say what may make the solutions useless.
   void warn(const std::string& text);
@@ -39,9 +39,9 @@ class JobData {
   Shape shape;
   Shape unknown;
   Spacing spacing;
-  /// As in Regularised.
+  /// Where `auto` takes a direct solver.
   DirectUse direct = DirectUse::always;
-  /// Those that follow from the data.
+  /// The settings that follow from the data.
   Settings settings;
   std::map<std::string, std::string> notes;
 

@@ -16,7 +16,7 @@
 namespace cosplit {
 namespace {
 
-// With all its axes, which a kernel needs.
+// Axes of length 1 are kept, because a kernel needs them.
 Arrangement arrangementOf(const ArraySpec& spec) {
   const Shape shape =
       spec.shape.value_or(Shape{1, sizeOf(spec.values) / std::max<std::int64_t>(1, spec.items)});

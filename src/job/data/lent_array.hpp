@@ -27,7 +27,7 @@ class LentArray {
   const ArraySpec& array_;
   std::string option_;
   ArrayFacts facts_;
-  /// One of these: its rows on the group, or all of it on each rank.
+  /// The values, either spread by rows over the group or whole on each rank.
   Vector brought_;
   Vector whole_;
 };

@@ -16,7 +16,7 @@ class OperatorSetup {
   OperatorSetup(Sources& sources, const FitSpec& fit, std::uint64_t seed, const Input& data);
 
   [[nodiscard]] bool isIdentity() const { return !rows() && !gaussian_ && !kernel_; }
-  /// If it is a dense matrix.
+  /// The number of rows, if it is a dense matrix.
   [[nodiscard]] std::optional<std::int64_t> denseRows() const {
     return matrix_ && matrix_->sparse() ? std::nullopt : rows();
   }
@@ -26,7 +26,7 @@ class OperatorSetup {
   [[nodiscard]] std::string description() const {
     return matrix_ ? matrix_->description() : kernelDescription_;
   }
-  /// What a result depends on.
+  /// The operator as the job's settings record it.
   [[nodiscard]] std::string setting() const;
   /// Empty unless it is a matrix that was given.
   [[nodiscard]] std::string hashOfEntries() const {
@@ -42,7 +42,7 @@ class OperatorSetup {
   /// What is amiss with a kernel, or nothing.
   [[nodiscard]] std::string warning() const;
 
-  /// Of a blur, for an unknown of that shape.
+  /// The kernel of a blur, for an unknown of that shape.
   [[nodiscard]] std::optional<Kernel> kernelFor(const Shape& unknown) const;
 
   /// Gives the problem its `forward` and its `blur`. Later calls share those of the first.

@@ -16,7 +16,8 @@ class ProblemSetup {
   /// It also makes `data`, where that comes from the truth.
   std::shared_ptr<const Model> build(const DenseOptions& options);
 
-  /// Where a periodic blur does not fit the data. `build` does so itself, outside a batch.
+  /// Warns if the blur is periodic but the data's opposite edges differ. Outside a batch, `build`
+  /// calls it.
   void warnOfSeam();
 
   /// After `build`: the built-in problem, if it is one with a prior.
@@ -25,7 +26,7 @@ class ProblemSetup {
   Array data;
   /// The data, with NaN also where the weight is 0.
   Array observed;
-  /// Null for all 1, and for none.
+  /// Null where the job has none.
   Vector weights;
   Vector truth;
 

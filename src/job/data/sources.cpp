@@ -16,7 +16,7 @@ std::string lettersWithout(std::string letters, std::string_view dropped) {
   return letters;
 }
 
-// Those of the data, or of one of its items.
+// The likely axes of an array beside the data: those of the data, or of one of its items.
 AxesWish axesLike(const Input& data) {
   const Arrangement& own = data.arrangement();
   if (!own.named) return {};
@@ -152,7 +152,7 @@ Input Sources::truth(const Input* data) {
   return array(spec_.truth, "-truth", location, Missing::refuse, wish);
 }
 
-// One with two axes blurs each slice of a volume.
+// A kernel with two axes blurs each slice of a volume.
 Input Sources::kernel(const Blur& blur, const Input& data) {
   ArrayLocation location = ArrayLocation::parse(blur.kernel.file);
   location.table.whole = true;

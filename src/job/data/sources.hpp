@@ -22,7 +22,7 @@ class Sources {
   /// These take the axes of the `data` unless they state their own. Nothing where the job has none.
   std::optional<Input> weights(const Input& data);
   std::optional<Input> positions();
-  /// Without data, it stands for that.
+  /// `data` is null where -degrade makes it from the truth. -axes then applies to the truth.
   Input truth(const Input* data);
   Input kernel(const Blur& blur, const Input& data);
   /// `option` is that of the matrix, with its dash.

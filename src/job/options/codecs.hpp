@@ -8,10 +8,10 @@ namespace cosplit {
 
 inline constexpr std::string_view phantomPrefix = "phantom:";
 
-/// N, RxC, or SxRxC for a volume.
 /// What an option shows in place of a file.
 inline constexpr const char* shownInMemory = "(in memory)";
 
+/// N, RxC, or SxRxC for a volume.
 Shape parseShape(std::string_view text, std::string_view option);
 
 namespace codec {

@@ -14,7 +14,7 @@ enum class Purpose : std::uint8_t { solve, sweep, inMemory };
 /// is out of its range, or does not apply.
 JobSpec validated(JobSpec spec, Purpose purpose);
 
-/// Those that follow from the options of a validated job. The data adds its own.
+/// The settings that follow from the options of a validated job. The data adds its own.
 Settings settingsOf(const JobSpec& spec);
 
 /// The options that are not at their default, as a shell would take them.

@@ -73,7 +73,7 @@ double degreesOfFreedom(const Model& model, Penalty penalty, Vec solution, const
   return model.degreesOfFreedom(penalty, exact);
 }
 
-// It stands in for SURE, but for the gaps of an image's plain denoising.
+// The score of a model that has no SURE. Null for the plain denoising of an image with gaps.
 std::shared_ptr<const Whiteness> whitenessFor(const JobSpec& spec, const ProblemSetup& setup,
                                               const Model& model) {
   const Regularised* problem = setup.regularised();
@@ -202,7 +202,7 @@ void requireReference(const SweepJob& job, const JobSpec& spec, const Problem& p
     throw InputError("-reference needs mu > 0 here; at mu 0 only signals and wavelets have one");
 }
 
-// What holds of the first point holds of all.
+// Notes the setting, the constants and any caution of the first point, which hold of all points.
 void noteTheory(SweepJob& job, const JobSpec& spec, Split& split, Vec observed, bool stored) {
   split.setType(job.header.axes.solvers.front());
   const Splitting& splitting = split.problem().splittings[split.choice().splitting];

@@ -51,7 +51,7 @@ DataScale DataScale::of(const Array& data, Vec weights, double sigma, const std:
   return scale;
 }
 
-// χ goes by the force with which the loss pulls on a value that is off by the noise.
+// The unit of χ goes by the gradient of the loss at a value that is off by the noise.
 Penalty AutomaticGrid::unitsFor(const DataScale& scale) const {
   const double deviation = scale.sigma > 0 ? scale.deviation() : 1;
   const double value = scale.level + deviation;

@@ -8,7 +8,7 @@
 
 namespace cosplit {
 
-/// What of some data the units of a grid go by.
+/// The sizes in an item's data that set the units of a grid.
 struct DataScale {
   /// The deviation of the noise at weight 1, and the typical weight.
   double sigma = 0;
@@ -27,7 +27,7 @@ class AutomaticGrid {
   AutomaticGrid(const Regularised& problem, const DataScale& scale, bool fixed);
 
   /// Adds the values that the same problem needs on data of that scale, unless that is more than
-  /// `reach` times larger or smaller. Says whether it has.
+  /// `mostRatio` times larger or smaller. Says whether it has.
   bool cover(const DataScale& scale, double mostRatio);
 
   [[nodiscard]] std::vector<double> chi() const;
@@ -38,7 +38,7 @@ class AutomaticGrid {
   void widen(std::vector<double>& axis, Edge edge) const;
 
  private:
-  /// In units.
+  /// The values of a grid, as multiples of the units of χ and μ.
   struct Plan {
     double firstChi = 0;
     double lastChi = 0;

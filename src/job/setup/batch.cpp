@@ -14,7 +14,8 @@
 namespace cosplit {
 namespace {
 
-// The points of an item come one after the other, and a fault of its own would meet each of them.
+// Keeps the latest item's model, or its error, since the points of an item come one after the
+// other.
 class LatestItemModel {
  public:
   explicit LatestItemModel(std::function<ItemModel(std::size_t)> create)

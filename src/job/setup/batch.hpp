@@ -11,12 +11,12 @@ namespace cosplit {
 struct ItemSurvey {
   explicit ItemSurvey(JobData& job);
 
-  /// Of each item; NaN for one whose values are bad.
+  /// The deviation of the noise of each item; NaN for one whose values are bad.
   [[nodiscard]] std::vector<double> noise() const;
-  /// For the note of that name.
+  /// For the header's note `noise`.
   [[nodiscard]] std::string describeNoise() const;
 
-  /// Extends the grid to each item that has noise, and returns those that lie beyond `reach`.
+  /// Extends the grid to each item that has noise, and returns those that lie beyond `mostRatio`.
   std::vector<std::size_t> cover(AutomaticGrid& grid, double mostRatio) const;
 
   std::vector<DataScale> scales;

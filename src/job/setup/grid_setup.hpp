@@ -15,8 +15,8 @@ Axes askedGrid(const JobSpec& spec, Purpose purpose, std::size_t items);
 /// else from `automatic`.
 void completeGrid(SweepJob& job, const AutomaticGrid& automatic, const StoredChoices& choices);
 
-/// Then replaces "all" by the solvers that can solve every point. Throws InputError if the grid is
-/// past the limit.
+/// After `completeGrid`: replaces "all" by the solvers that can solve every point. Throws
+/// InputError if the grid is past the limit.
 void completeSolvers(SweepJob& job);
 
 }  // namespace cosplit

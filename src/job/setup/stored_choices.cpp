@@ -12,7 +12,7 @@ namespace cosplit {
 
 namespace {
 
-// Empty where there is none.
+// Empty if the name is absent.
 std::string valueIn(const std::map<std::string, std::string>& all, const std::string& name) {
   return all.contains(name) ? all.at(name) : "";
 }

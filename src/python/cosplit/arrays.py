@@ -92,7 +92,7 @@ def positions(value: Any) -> Lent:
 
 
 def is_matrix(value: object) -> bool:
-    """Whether it can be nothing else."""
+    """Whether it is a sparse matrix or a Mat. A dense array may also be a kernel."""
     return hasattr(value, "tocsr") or is_of(value, "petsc4py.PETSc", "Mat")
 
 

@@ -14,9 +14,9 @@ COLUMNS = {"x_column": "x_column", "weights_column": "weights", "truth_column": 
 
 class Labels(NamedTuple):
     data: Lent
-    #: Gives them to a solution, as far as its shape allows.
+    #: Puts the labels on a solution, as far as its shape allows.
     put_on: Callable[[Array], Any]
-    #: Those of the axes of a result.
+    #: The labels of the axes of a result.
     coordinates: dict[str, Any]
 
 
@@ -184,7 +184,7 @@ def of_array(array: Any, options: Options) -> Labels:
 
 
 def labels_of(data: Any, options: Options) -> Labels:
-    """It completes the options by them."""
+    """The labels of the data. What they imply is added to `options`."""
     taken = take_columns(data, options)
     if is_of(data, "pandas", "DataFrame"):
         return of_frame(data, taken, options)
