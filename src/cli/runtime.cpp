@@ -7,6 +7,7 @@
 #include <cstdlib>
 
 #include "cosplit/error.hpp"
+#include "cosplit/handle.hpp"
 #include "petsc/allocator.hpp"
 #include "petsc/failure.hpp"
 #include "petsc/memory.hpp"
