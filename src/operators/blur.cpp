@@ -12,57 +12,46 @@ namespace {
 
 using Complex = Convolution::Complex;
 
-class ArrayConvolution final : public LinearMap {
+// Convolution::filter for an array, which is copied to the grid unless both have one layout.
+template <class Gain>
+void filterArray(Convolution& convolution, Vec x, Vec out, Gain gain) {
+  const PeriodicGrid& grid = convolution.grid();
+  if (grid.holdsAsArray(grid.all())) return convolution.filter(x, out, gain);
+  const Vector pixels = grid.create();
+  grid.place(x, grid.all(), pixels);
+  convolution.filter(pixels, pixels, gain);
+  grid.crop(pixels, grid.all(), out);
+}
+
+class PeriodicBlur final : public Forward {
  public:
-  explicit ArrayConvolution(std::shared_ptr<Convolution> convolution)
-      : convolution_(std::move(convolution)) {}
-
-  template <class Gain>
-  void filter(Vec x, Vec out, Gain gain) {
-    const PeriodicGrid& grid = convolution_->grid();
-    if (grid.holdsAsArray(grid.all())) return convolution_->filter(x, out, gain);
-    const Vector pixels = grid.create();
-    grid.place(x, grid.all(), pixels);
-    convolution_->filter(pixels, pixels, gain);
-    grid.crop(pixels, grid.all(), out);
+  PeriodicBlur(std::shared_ptr<Convolution> convolution, const Shape& shape)
+      : convolution_(std::move(convolution)) {
+    MPI_Comm comm = convolution_->grid().comm();
+    uniformGain = convolution_->gain();
+    spectrum = convolution_->spectrum();
+    roundoff = 8;
+    gramCost = solveCost = 15;
+    const std::int64_t size =
+        shareOf(shape.allRows(), rankIn(comm), sizeOf(comm)).size() * shape.rowSize();
+    const auto productWith = [&](auto gain) {
+      return [kept = convolution_, gain](Vec x, Vec out) { filterArray(*kept, x, out, gain); };
+    };
+    matrix = createShell(comm, size, size, productWith([](Complex h) { return h; }),
+                         productWith([](Complex h) { return std::conj(h); }));
   }
 
-  void multiply(Vec x, Vec out) override {
-    filter(x, out, [](Complex h) { return h; });
+  void gram(Vec x, Vec out) override {
+    filterArray(*convolution_, x, out, [](Complex h) { return Convolution::power(h); });
   }
-  void multiplyTransposed(Vec y, Vec out) override {
-    filter(y, out, [](Complex h) { return std::conj(h); });
+
+  void solve(double shift, double scale, Vec b, Vec out, InnerSolve& /*inner*/) override {
+    filterArray(*convolution_, b, out,
+                [=](Complex h) { return 1 / (shift + scale * Convolution::power(h)); });
   }
 
  private:
   std::shared_ptr<Convolution> convolution_;
-};
-
-class PeriodicBlur final : public Forward {
- public:
-  PeriodicBlur(std::shared_ptr<Convolution> convolution, const Shape& shape) {
-    MPI_Comm comm = convolution->grid().comm();
-    uniformGain = convolution->gain();
-    spectrum = convolution->spectrum();
-    roundoff = 8;
-    gramCost = solveCost = 15;
-    auto map = std::make_unique<ArrayConvolution>(std::move(convolution));
-    map_ = map.get();
-    const std::int64_t size =
-        shareOf(shape.allRows(), rankIn(comm), sizeOf(comm)).size() * shape.rowSize();
-    matrix = createShell(comm, size, size, std::move(map));
-  }
-
-  void gram(Vec x, Vec out) override {
-    map_->filter(x, out, [](Complex h) { return Convolution::power(h); });
-  }
-
-  void solve(double shift, double scale, Vec b, Vec out, InnerSolve& /*inner*/) override {
-    map_->filter(b, out, [=](Complex h) { return 1 / (shift + scale * Convolution::power(h)); });
-  }
-
- private:
-  ArrayConvolution* map_;  // owned by the matrix
 };
 
 }  // namespace

@@ -16,29 +16,11 @@ void mapChannels(std::size_t channels, Vec x, Vec from, Vec to, Vec out, Map map
   }
 }
 
-class ChannelMap final : public LinearMap {
- public:
-  ChannelMap(Matrix grey, std::size_t channels)
-      : argument(createArgument(grey)),
-        image(createImage(grey)),
-        grey_(std::move(grey)),
-        channels_(channels) {}
-
-  void multiply(Vec x, Vec out) override {
-    mapChannels(channels_, x, argument, image, out,
-                [&](Vec a, Vec b, auto) { check(MatMult(grey_, a, b)); });
-  }
-  void multiplyTransposed(Vec y, Vec out) override {
-    mapChannels(channels_, y, image, argument, out,
-                [&](Vec a, Vec b, auto) { check(MatMultTranspose(grey_, a, b)); });
-  }
-
+// A matrix of one channel, with a work vector on either side.
+struct GreyMap {
   Vector argument;
   Vector image;
-
- private:
-  Matrix grey_;
-  std::size_t channels_;
+  Matrix matrix;
 };
 
 class ChannelForward final : public Forward {
@@ -100,11 +82,20 @@ class ChannelForward final : public Forward {
 
 Matrix perChannel(Matrix grey, std::int64_t channels) {
   if (channels == 1) return grey;
-  auto map = std::make_unique<ChannelMap>(std::move(grey), static_cast<std::size_t>(channels));
-  MPI_Comm comm = commOf(map->image);
-  const std::int64_t rows = ownedRange(map->image).size() * channels;
-  const std::int64_t columns = ownedRange(map->argument).size() * channels;
-  return createShell(comm, rows, columns, std::move(map));
+  const auto map =
+      std::make_shared<GreyMap>(GreyMap{createArgument(grey), createImage(grey), std::move(grey)});
+  const auto count = static_cast<std::size_t>(channels);
+  return createShell(
+      commOf(map->image), ownedRange(map->image).size() * channels,
+      ownedRange(map->argument).size() * channels,
+      [map, count](Vec x, Vec out) {
+        mapChannels(count, x, map->argument, map->image, out,
+                    [&](Vec a, Vec b, auto) { check(MatMult(map->matrix, a, b)); });
+      },
+      [map, count](Vec y, Vec out) {
+        mapChannels(count, y, map->image, map->argument, out,
+                    [&](Vec a, Vec b, auto) { check(MatMultTranspose(map->matrix, a, b)); });
+      });
 }
 
 std::shared_ptr<Forward> perChannel(std::shared_ptr<Forward> grey, std::int64_t channels) {

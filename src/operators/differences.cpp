@@ -12,7 +12,7 @@ namespace cosplit {
 namespace {
 
 // Its vectors keep the order of the files, which a DMDA that cuts several axes would not.
-class Differences final : public LinearMap {
+class Differences {
  public:
   Differences(Vec layout, std::vector<DifferenceAxis> axes, std::int64_t run)
       : owned_(ownedRange(layout)),
@@ -20,7 +20,7 @@ class Differences final : public LinearMap {
         run_(run),
         apart_(run == 1 ? std::ssize(axes_) : 1) {}
 
-  void multiply(Vec x, Vec out) override {
+  void multiply(Vec x, Vec out) {
     plan(x);
     const Reading values(x);
     const Writing field(out);
@@ -34,7 +34,7 @@ class Differences final : public LinearMap {
     }
   }
 
-  void multiplyTransposed(Vec y, Vec out) override {
+  void multiplyTransposed(Vec y, Vec out) {
     plan(out);
     const Reading field(y);
     const Writing sums(out);
@@ -118,8 +118,10 @@ class Differences final : public LinearMap {
 Matrix createDifferences(Vec layout, std::vector<DifferenceAxis> axes, std::int64_t run) {
   const std::int64_t size = ownedRange(layout).size();
   const std::int64_t rows = size * std::ssize(axes);
+  const auto differences = std::make_shared<Differences>(layout, std::move(axes), run);
   return createShell(commOf(layout), rows, size,
-                     std::make_unique<Differences>(layout, std::move(axes), run));
+                     std::bind_front(&Differences::multiply, differences),
+                     std::bind_front(&Differences::multiplyTransposed, differences));
 }
 
 double differenceNormSquared(std::int64_t length) {

@@ -1,39 +1,33 @@
 #include "petsc/shell.hpp"
 
 #include "petsc/failure.hpp"
+#include "petsc/matrices.hpp"
 #include "petsc/vectors.hpp"
 
 namespace cosplit {
 namespace {
 
-class FunctionMap final : public LinearMap {
- public:
-  FunctionMap(Product forth, Product back) : forth_(std::move(forth)), back_(std::move(back)) {}
-
-  void multiply(Vec x, Vec out) override { forth_(x, out); }
-  void multiplyTransposed(Vec y, Vec out) override { back_(y, out); }
-
- private:
-  Product forth_;
-  Product back_;
+struct Products {
+  Product multiply;
+  Product multiplyTransposed;
 };
 
-LinearMap* mapOf(Mat shell) {
-  LinearMap* map = nullptr;
-  check(MatShellGetContext(shell, &map));
-  return map;
+Products* productsOf(Mat shell) {
+  Products* products = nullptr;
+  check(MatShellGetContext(shell, &products));
+  return products;
 }
 
-PetscErrorCode multiply(Mat shell, Vec x, Vec out) {
-  return guarded([&] { mapOf(shell)->multiply(x, out); });
+PetscErrorCode onMultiply(Mat shell, Vec x, Vec out) {
+  return guarded([&] { productsOf(shell)->multiply(x, out); });
 }
 
-PetscErrorCode multiplyTransposed(Mat shell, Vec y, Vec out) {
-  return guarded([&] { mapOf(shell)->multiplyTransposed(y, out); });
+PetscErrorCode onMultiplyTransposed(Mat shell, Vec y, Vec out) {
+  return guarded([&] { productsOf(shell)->multiplyTransposed(y, out); });
 }
 
-PetscErrorCode destroy(Mat shell) {
-  return guarded([&] { const std::unique_ptr<LinearMap> owned(mapOf(shell)); });
+PetscErrorCode onDestroy(Mat shell) {
+  return guarded([&] { const std::unique_ptr<Products> owned(productsOf(shell)); });
 }
 
 // PETSc takes operations as pointers to one type of function, and which type depends on its
@@ -47,21 +41,16 @@ void setOperation(PetscErrorCode (*set)(Mat, MatOperation, Generic), Mat shell,
 }  // namespace
 
 Matrix createShell(MPI_Comm comm, std::int64_t localRows, std::int64_t localColumns,
-                   std::unique_ptr<LinearMap> map) {
+                   Product multiply, Product multiplyTransposed) {
+  auto products =
+      std::make_unique<Products>(Products{std::move(multiply), std::move(multiplyTransposed)});
   Matrix shell;
   check(MatCreateShell(comm, static_cast<PetscInt>(localRows), static_cast<PetscInt>(localColumns),
-                       PETSC_DETERMINE, PETSC_DETERMINE, map.release(), shell.receive()));
-  setOperation(MatShellSetOperation, shell, MATOP_DESTROY, destroy);
-  setOperation(MatShellSetOperation, shell, MATOP_MULT, multiply);
-  setOperation(MatShellSetOperation, shell, MATOP_MULT_TRANSPOSE, multiplyTransposed);
+                       PETSC_DETERMINE, PETSC_DETERMINE, products.release(), shell.receive()));
+  setOperation(MatShellSetOperation, shell, MATOP_DESTROY, onDestroy);
+  setOperation(MatShellSetOperation, shell, MATOP_MULT, onMultiply);
+  setOperation(MatShellSetOperation, shell, MATOP_MULT_TRANSPOSE, onMultiplyTransposed);
   return shell;
-}
-
-Matrix createShell(MPI_Comm comm, std::int64_t localRows, std::int64_t localColumns,
-                   Product multiply, Product multiplyTransposed) {
-  return createShell(
-      comm, localRows, localColumns,
-      std::make_unique<FunctionMap>(std::move(multiply), std::move(multiplyTransposed)));
 }
 
 Matrix createSquareShell(Vec model, const Product& multiply) {
@@ -77,7 +66,7 @@ Matrix productOf(Mat left, Mat right) {
   const auto both =
       std::make_shared<std::pair<Matrix, Matrix>>(Matrix::share(left), Matrix::share(right));
   return createShell(
-      PetscObjectComm(reinterpret_cast<PetscObject>(left)), rows, columns,
+      commOf(left), rows, columns,
       [both](Vec x, Vec out) { check(MatMult(both->first, imageUnder(both->second, x), out)); },
       [both](Vec y, Vec out) {
         check(MatMultTranspose(both->second, adjointImage(both->first, y), out));

@@ -8,19 +8,10 @@
 
 namespace cosplit {
 
-/// A linear map that is applied without storing its entries.
-class LinearMap {
- public:
-  virtual ~LinearMap() = default;
-  virtual void multiply(Vec x, Vec out) = 0;
-  virtual void multiplyTransposed(Vec y, Vec out) = 0;
-};
-
-/// A Mat that owns `map`. The sizes are this rank's parts of the image and of the argument.
-Matrix createShell(MPI_Comm comm, std::int64_t localRows, std::int64_t localColumns,
-                   std::unique_ptr<LinearMap> map);
-
 using Product = std::function<void(Vec x, Vec out)>;
+
+/// A Mat that is applied without storing its entries. It keeps the two functions and what they
+/// capture. The sizes are this rank's parts of the image and of the argument.
 Matrix createShell(MPI_Comm comm, std::int64_t localRows, std::int64_t localColumns,
                    Product multiply, Product multiplyTransposed);
 

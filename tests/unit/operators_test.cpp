@@ -5,6 +5,7 @@
 #include "operators/blur.hpp"
 #include "operators/channels.hpp"
 #include "operators/wavelet/families.hpp"
+#include "operators/wavelet/level.hpp"
 #include "operators/wavelet/wavelet.hpp"
 #include "petsc/shell.hpp"
 #include "problems/priors/prior_type.hpp"
@@ -18,6 +19,31 @@ const std::vector<Shape> awkwardShapes{{1},    {2},      {37},       {1, 37},  {
 
 std::size_t count(std::int64_t value) {
   return static_cast<std::size_t>(value);
+}
+
+// For each of this rank's coefficients of a grey image, its place in PyWavelets' coeffs_to_array.
+std::vector<std::int64_t> waveletPlaces(MPI_Comm comm, const Shape& shape,
+                                        const WaveletOptions& options) {
+  std::vector<std::int64_t> places;
+  const auto addBlock = [&](Range down, Range across) {
+    for (std::int64_t row = down.begin; row < down.end; ++row) {
+      for (std::int64_t column = across.begin; column < across.end; ++column)
+        places.push_back(row * shape.columns + column);
+    }
+  };
+  Range owned = shareOf(shape.rows, rankIn(comm), sizeOf(comm));
+  WaveletAxis rows{shape.rows, shape.rows};
+  WaveletAxis columns{shape.columns, shape.columns};
+  for (std::size_t level = 0; level < options.weights.size(); ++level) {
+    owned = {rows.lowsBefore(owned.begin), rows.lowsBefore(owned.end)};
+    addBlock(owned, {columns.lows(), columns.length});
+    addBlock({rows.lows() + owned.begin, rows.lows() + std::min(owned.end, rows.pairs())},
+             {0, columns.length});
+    rows = rows.next();
+    columns = columns.next();
+  }
+  addBlock(owned, {0, columns.length});
+  return places;
 }
 
 // In PyWavelets' layout, whichever ranks hold them.

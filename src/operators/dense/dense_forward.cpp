@@ -16,24 +16,8 @@
 namespace cosplit {
 namespace {
 
-class DenseMap final : public LinearMap {
- public:
-  explicit DenseMap(std::shared_ptr<const CyclicMatrix> transposed)
-      : transposed_(std::move(transposed)) {}
-
-  void multiply(Vec x, Vec out) override {
-    setFromWhole(out, transposed_->multiply(whole(x), true));
-  }
-  void multiplyTransposed(Vec y, Vec out) override {
-    setFromWhole(out, transposed_->multiply(whole(y), false));
-  }
-
- private:
-  std::shared_ptr<const CyclicMatrix> transposed_;
-};
-
-// Whether it reproduces the Gram matrix on a random vector: another operator's or a damaged one
-// does not.
+// Whether the eigensystem reproduces the Gram matrix on a random vector: another operator's or a
+// damaged one does not.
 bool fits(const Eigensystem& system, const CyclicMatrix& transposed, bool wide) {
   Columns probe(system.values.size());
   const Random random(0, Random::Stream::probe);
@@ -61,7 +45,7 @@ std::unique_ptr<GramInverse> invert(const CyclicMatrix& transposed, bool wide,
   }
   Eigensystem system{{}, transposed.gram(wide)};
   system.values = system.vectors.diagonalise();
-  // A false one would certify false solutions.
+  // A wrong eigensystem would certify false solutions.
   if (!fits(system, transposed, wide)) {
     throw Error(
         "LAPACK or ScaLAPACK returned a wrong eigendecomposition; try another -ranks_per_job");
@@ -78,8 +62,10 @@ class DenseForward final : public Forward {
       : transposed_(std::make_shared<CyclicMatrix>(std::move(transposed))),
         wide_(transposed_->columns() < transposed_->rows()),
         inverse_(invert(*transposed_, wide_, options)) {
-    matrix = createShell(transposed_->grid()->comm, localRows, localColumns,
-                         std::make_unique<DenseMap>(transposed_));
+    matrix = createShell(
+        transposed_->grid()->comm, localRows, localColumns,
+        [t = transposed_](Vec x, Vec out) { setFromWhole(out, t->multiply(whole(x), true)); },
+        [t = transposed_](Vec y, Vec out) { setFromWhole(out, t->multiply(whole(y), false)); });
     spectrum = {wide_ ? 0 : inverse_->spectrum.lowest, inverse_->spectrum.highest};
     const auto size = static_cast<double>(std::min(transposed_->rows(), transposed_->columns()));
     roundoff =

@@ -62,19 +62,6 @@ std::size_t WaveletLevel::detailSize() const {
   return count(lowRows_.size()) * highWidth_ + pairs_ * width_;
 }
 
-void WaveletLevel::forEachDetail(
-    const std::function<void(std::int64_t, std::int64_t)>& visit) const {
-  for (std::int64_t row = lowRows_.begin; row < lowRows_.end; ++row) {
-    for (std::int64_t column = columns_.lows(); column < columns_.length; ++column)
-      visit(row, column);
-  }
-  for (std::int64_t k = 0; count(k) < pairs_; ++k) {
-    for (std::int64_t column = 0; column < columns_.length; ++column) {
-      visit(rows_.lows() + lowRows_.begin + k, column);
-    }
-  }
-}
-
 void WaveletLevel::splitRow(const double* row, double* low, double* high) {
   bank_.analysePeriodic(row, highWidth_, low, high);
   std::copy(row + 2 * highWidth_, row + width_, low + highWidth_);

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <optional>
 
 #include "operators/wavelet/filter_bank.hpp"
@@ -36,10 +35,6 @@ class WaveletLevel {
   [[nodiscard]] Range lowRows() const { return lowRows_; }
   [[nodiscard]] std::size_t approximationSize() const;
   [[nodiscard]] std::size_t detailSize() const;
-
-  /// Calls visit(row, column) for this rank's details in the order in which they are stored, with
-  /// their places in the usual picture: low-pass first along each axis.
-  void forEachDetail(const std::function<void(std::int64_t, std::int64_t)>& visit) const;
 
   void analyse(const double* image, double* approximation, double* details);
   void synthesise(const double* approximation, const double* details, double* image);

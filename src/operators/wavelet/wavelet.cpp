@@ -13,22 +13,21 @@
 namespace cosplit {
 namespace {
 
-// Coefficients are the details of each level, from the finest, then the last approximation.
-class Wavelet final : public LinearMap {
+// The levels of the transform of a grey image or a signal. Coefficients are the details of each
+// level, from the finest, then the last approximation.
+class ImageLevels {
  public:
-  Wavelet(MPI_Comm comm, const Shape& shape, const WaveletOptions& options)
-      : rows_(shareOf(shape.rows, rankIn(comm), sizeOf(comm))),
-        columns_{shape.columns, shape.columns} {
-    const FilterBank bank(scalingFilter(options.name));
+  ImageLevels(MPI_Comm comm, const Shape& shape, std::size_t levels, const FilterBank& bank) {
+    Range owned = shareOf(shape.rows, rankIn(comm), sizeOf(comm));
     WaveletAxis rows{shape.rows, shape.rows};
-    starts_.push_back(0);
-    for (std::size_t i = 0; i < options.weights.size(); ++i) {
-      const WaveletLevel& level = levels_.emplace_back(comm, rows, columns_, rows_, bank);
+    WaveletAxis columns{shape.columns, shape.columns};
+    for (std::size_t i = 0; i < levels; ++i) {
+      const WaveletLevel& level = levels_.emplace_back(comm, rows, columns, owned, bank);
       starts_.push_back(starts_.back() + level.detailSize());
-      if (i + 1 < options.weights.size()) approximations_.emplace_back(level.approximationSize());
-      rows_ = level.lowRows();
+      if (i + 1 < levels) approximations_.emplace_back(level.approximationSize());
+      owned = level.lowRows();
       rows = rows.next();
-      columns_ = columns_.next();
+      columns = columns.next();
     }
     starts_.push_back(starts_.back() + levels_.back().approximationSize());
   }
@@ -36,33 +35,17 @@ class Wavelet final : public LinearMap {
   /// Where the details of each level begin, where the approximation does, and where it ends.
   [[nodiscard]] const std::vector<std::size_t>& starts() const { return starts_; }
 
-  [[nodiscard]] std::vector<std::int64_t> places(std::int64_t width) const {
-    std::vector<std::int64_t> places;
-    const auto add = [&](std::int64_t row, std::int64_t column) {
-      places.push_back(row * width + column);
-    };
-    for (const WaveletLevel& level : levels_) level.forEachDetail(add);
-    for (std::int64_t row = rows_.begin; row < rows_.end; ++row) {
-      for (std::int64_t column = 0; column < columns_.length; ++column) add(row, column);
-    }
-    return places;
-  }
-
-  void multiply(Vec x, Vec out) override {
-    const Reading image(x);
-    const Writing coefficients(out);
+  void analyse(const double* image, double* coefficients) {
     for (std::size_t i = 0; i < levels_.size(); ++i) {
-      levels_[i].analyse(i == 0 ? image.data() : approximations_[i - 1].data(),
-                         approximation(i, coefficients.data()), coefficients.data() + starts_[i]);
+      levels_[i].analyse(i == 0 ? image : approximations_[i - 1].data(),
+                         approximation(i, coefficients), coefficients + starts_[i]);
     }
   }
 
-  void multiplyTransposed(Vec y, Vec out) override {
-    const Reading coefficients(y);
-    const Writing image(out);
+  void synthesise(const double* coefficients, double* image) {
     for (std::size_t i = levels_.size(); i-- > 0;) {
-      levels_[i].synthesise(approximation(i, coefficients.data()), coefficients.data() + starts_[i],
-                            i == 0 ? image.data() : approximations_[i - 1].data());
+      levels_[i].synthesise(approximation(i, coefficients), coefficients + starts_[i],
+                            i == 0 ? image : approximations_[i - 1].data());
     }
   }
 
@@ -73,56 +56,27 @@ class Wavelet final : public LinearMap {
                                           : coefficients + starts_[levels_.size()];
   }
 
-  Range rows_;  // of the last approximation
-  WaveletAxis columns_;
   std::deque<WaveletLevel> levels_;
-  std::vector<std::size_t> starts_;
+  std::vector<std::size_t> starts_{0};
   std::vector<std::vector<double>> approximations_;  // between the levels
 };
 
-class VolumeWavelet final : public LinearMap {
- public:
-  VolumeWavelet(MPI_Comm comm, const Shape& shape, const WaveletOptions& options)
-      : levels_(comm, shape, options.weights.size(), FilterBank(scalingFilter(options.name))) {}
-
-  [[nodiscard]] const std::vector<std::size_t>& starts() const { return levels_.starts(); }
-
-  void multiply(Vec x, Vec out) override {
-    levels_.analyse(Reading(x).data(), Writing(out).data());
-  }
-  void multiplyTransposed(Vec y, Vec out) override {
-    levels_.synthesise(Reading(y).data(), Writing(out).data());
-  }
-
- private:
-  VolumeLevels levels_;
-};
-
-}  // namespace
-
-std::vector<double> halvingWeights(std::int64_t levels) {
-  std::vector<double> weights{1};
-  while (std::ssize(weights) < levels) weights.push_back(weights.back() / 2);
-  return weights;
-}
-
-Analysis createWavelet(MPI_Comm comm, const Shape& shape, const WaveletOptions& options) {
-  std::unique_ptr<LinearMap> wavelet;
-  std::vector<std::size_t> starts;
-  const auto take = [&](auto made) {
-    starts = made->starts();
-    wavelet = std::move(made);
-  };
-  shape.isVolume() ? take(std::make_unique<VolumeWavelet>(comm, shape, options))
-                   : take(std::make_unique<Wavelet>(comm, shape, options));
-  const auto size = static_cast<std::int64_t>(starts.back());
+// `Levels` is ImageLevels or VolumeLevels.
+template <class Levels>
+Analysis analysisBy(MPI_Comm comm, const Shape& shape, const WaveletOptions& options) {
+  const auto levels = std::make_shared<Levels>(comm, shape, options.weights.size(),
+                                               FilterBank(scalingFilter(options.name)));
+  const std::vector<std::size_t>& starts = levels->starts();
   const std::int64_t pixels =
       shareOf(shape.allRows(), rankIn(comm), sizeOf(comm)).size() * shape.columns;
-  Analysis analysis{
-      .matrix = perChannel(createShell(comm, size, pixels, std::move(wavelet)), shape.channels),
-      .orthonormal = true,
-      .roundoff = 8,
-      .largestWeight = std::ranges::max(options.weights)};
+  Matrix grey = createShell(
+      comm, static_cast<std::int64_t>(starts.back()), pixels,
+      [levels](Vec x, Vec out) { levels->analyse(Reading(x).data(), Writing(out).data()); },
+      [levels](Vec y, Vec out) { levels->synthesise(Reading(y).data(), Writing(out).data()); });
+  Analysis analysis{.matrix = perChannel(std::move(grey), shape.channels),
+                    .orthonormal = true,
+                    .roundoff = 8,
+                    .largestWeight = std::ranges::max(options.weights)};
   analysis.weights = createImage(analysis.matrix);
   const Writing weights(analysis.weights);
   const auto channels = static_cast<std::size_t>(shape.channels);
@@ -133,9 +87,17 @@ Analysis createWavelet(MPI_Comm comm, const Shape& shape, const WaveletOptions& 
   return analysis;
 }
 
-std::vector<std::int64_t> waveletPlaces(MPI_Comm comm, const Shape& shape,
-                                        const WaveletOptions& options) {
-  return Wavelet(comm, shape, options).places(shape.columns);
+}  // namespace
+
+std::vector<double> halvingWeights(std::int64_t levels) {
+  std::vector<double> weights{1};
+  while (std::ssize(weights) < levels) weights.push_back(weights.back() / 2);
+  return weights;
+}
+
+Analysis createWavelet(MPI_Comm comm, const Shape& shape, const WaveletOptions& options) {
+  return shape.isVolume() ? analysisBy<VolumeLevels>(comm, shape, options)
+                          : analysisBy<ImageLevels>(comm, shape, options);
 }
 
 }  // namespace cosplit

@@ -21,8 +21,4 @@ std::vector<double> halvingWeights(std::int64_t levels);
 /// Coefficients stay with the rank that computes them, so their order depends on the ranks.
 Analysis createWavelet(MPI_Comm comm, const Shape& shape, const WaveletOptions& options);
 
-/// For each of this rank's coefficients of a grey image, its place in PyWavelets' coeffs_to_array.
-std::vector<std::int64_t> waveletPlaces(MPI_Comm comm, const Shape& shape,
-                                        const WaveletOptions& options);
-
 }  // namespace cosplit
