@@ -2,6 +2,7 @@
 
 #include <sys/mman.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <new>
 
@@ -34,6 +35,12 @@ Buffer allocate(std::size_t count) {
   if (memory == nullptr || memory == MAP_FAILED) throw std::bad_alloc();
   preferHugePages(memory, bytes);
   return {static_cast<double*>(memory), Release{bytes}};
+}
+
+Buffer allocateZeros(std::size_t count) {
+  Buffer buffer = allocate(count);
+  std::fill_n(buffer.get(), count, 0.0);
+  return buffer;
 }
 
 Buffer allocateFromHeap(std::size_t count) {

@@ -12,10 +12,11 @@ struct Release {
 
 using Buffer = std::unique_ptr<double, Release>;
 
-/// Uninitialised doubles, aligned for any vector load.
+/// Doubles, uninitialised or 0, aligned for any vector load.
 Buffer allocate(std::size_t count);
+Buffer allocateZeros(std::size_t count);
 
-/// The same from the heap, for room that takes turns with PETSc's vectors and so can share theirs.
+/// Uninitialised and always from the heap, so that it can reuse the memory of freed PETSc vectors.
 Buffer allocateFromHeap(std::size_t count);
 
 /// Starts to bring them into the second-level cache, so that other work hides the wait.

@@ -46,10 +46,7 @@ Slab::Slab(const ImageStencil& stencil, Stretch held, Stretch counted)
 }
 
 Buffer Slab::allocateRows(Index rows, Index arrays) const {
-  const auto size = static_cast<std::size_t>(rows * arrays * rowSize_);
-  Buffer buffer = allocate(size);
-  std::fill_n(buffer.get(), size, 0.0);
-  return buffer;
+  return allocateZeros(static_cast<std::size_t>(rows * arrays * rowSize_));
 }
 
 double* Slab::rowOf(Field field, Index index) const {

@@ -333,8 +333,7 @@ VolumeWork::VolumeWork(const ImageStencil& of, bool deep)
                  : 1 + static_cast<std::size_t>(of.scheme)),
       room((width + static_cast<std::size_t>(of.channels) + 7) / 8 * 8) {
   constexpr std::size_t lines = 9;
-  scratch = allocate(lines * room);
-  std::fill_n(scratch.get(), lines * room, 0.0);
+  scratch = allocateZeros(lines * room);
 }
 
 void advanceLine(VolumeWork& work, const VolumeLine& line) {

@@ -32,7 +32,7 @@ class ShiftedSolver {
   std::string name_;
   std::optional<InnerPrefix> prefix_;
   Matrix shifted_;
-  Handle<KSP, KSPDestroy> solver_;
+  KspHandle solver_;
   Vector residual_;
   Vector correction_;
   double shift_ = 0;

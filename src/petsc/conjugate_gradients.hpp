@@ -7,8 +7,8 @@
 namespace cosplit {
 
 /// For solves of cosplit's own, which read no options.
-inline Handle<KSP, KSPDestroy> createConjugateGradients(Mat matrix, PCType type) {
-  Handle<KSP, KSPDestroy> solver;
+inline KspHandle createConjugateGradients(Mat matrix, PCType type) {
+  KspHandle solver;
   PC preconditioner = nullptr;
   check(KSPCreate(commOf(matrix), solver.receive()));
   check(KSPSetOperators(solver, matrix, matrix));

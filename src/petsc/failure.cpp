@@ -30,7 +30,9 @@ PetscErrorCode keepMessage(MPI_Comm /*comm*/, int /*line*/, const char* /*functi
 
 }  // namespace
 
-void throwFailure(int code, std::source_location where) {
+// An exception that `guarded` caught goes before the PetscFailure that it caused.
+void check(int code, std::source_location where) {
+  if (code == 0) return;
   LastFailure failure = std::exchange(lastFailure(), {});
   if (failure.exception) std::rethrow_exception(failure.exception);
   if (code == PETSC_ERR_MEM) throw std::bad_alloc();

@@ -4,12 +4,8 @@
 #include <petscsys.h>
 
 #include <exception>
-#include <source_location>
 
 namespace cosplit {
-
-/// Throws the exception that `guarded` caught, if there is one, and PetscFailure otherwise.
-[[noreturn]] void throwFailure(int code, std::source_location where);
 
 /// From now on PETSc prints no tracebacks; its message goes into the exception instead.
 void capturePetscMessages();

@@ -1,13 +1,8 @@
 #include "cosplit/handle.hpp"
 
-#include "petsc/failure.hpp"
 #include "petsc/vectors.hpp"
 
 namespace cosplit {
-
-void check(int code, std::source_location where) {
-  if (code != 0) throwFailure(code, where);
-}
 
 Vector duplicate(Vec model) {
   Vector copy;

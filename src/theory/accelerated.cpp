@@ -46,7 +46,7 @@ constinit const Theory fista{
 constinit const Theory pdhg{
     .name = "pdhg",
     .obstacle = obstacle,
-    .allowedSteps = [](const Constants&) { return StepRange{INFINITY}; },
+    .allowedSteps = anyStep,
     .rate = pdhgRate,
     .optimum =
         [](const Constants& c) {
@@ -56,17 +56,16 @@ constinit const Theory pdhg{
     .averaging = notAveraged,
     .safeStep = [](const Constants& c) { return std::sqrt(c.alpha * c.beta); }};
 
-constinit const Theory withoutRate{
-    .name = "none",
-    .obstacle = [](const Constants&) { return std::string_view{}; },
-    .allowedSteps = [](const Constants&) { return StepRange{INFINITY}; },
-    .rate = [](const Constants&, double) { return Rate{}; },
-    .optimum =
-        [](const Constants&) {
-          return Step{1, {}};
-        },
-    .averaging = notAveraged,
-    .safeStep = [](const Constants&) { return 1.0; }};
+constinit const Theory withoutRate{.name = "none",
+                                   .obstacle = noObstacle,
+                                   .allowedSteps = anyStep,
+                                   .rate = [](const Constants&, double) { return Rate{}; },
+                                   .optimum =
+                                       [](const Constants&) {
+                                         return Step{1, {}};
+                                       },
+                                   .averaging = notAveraged,
+                                   .safeStep = [](const Constants&) { return 1.0; }};
 
 double momentum(const Constants& constants, double tau) {
   const double q = std::sqrt(tau * constants.rho);

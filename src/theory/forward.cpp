@@ -14,10 +14,6 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 // At ρ = 0 long steps are fastest, but the end of the range itself is not averaged.
 constexpr double safeShareOfRange = 0.95;
 
-std::string_view noObstacle(const Constants& /*constants*/) {
-  return {};
-}
-
 std::string_view needsCocoerciveA(const Constants& c) {
   return c.alpha > 0 ? "" : "its explicit step on A needs alpha > 0";
 }
@@ -83,7 +79,7 @@ constinit const Theory ea{
 constinit const Theory ppa{
     .name = "ppa",
     .obstacle = noObstacle,
-    .allowedSteps = [](const Constants&) { return StepRange{infinity}; },
+    .allowedSteps = anyStep,
     .rate = resolventRate,
     .optimum =
         [](const Constants& c) {

@@ -1,5 +1,7 @@
-// Ways to form a Rate that keep both r and 1 − r accurate.
+// What the theories share: ways to form a Rate that keep both r and 1 − r accurate, and defaults.
 #pragma once
+
+#include <cmath>
 
 #include "cosplit/theory.hpp"
 
@@ -16,5 +18,13 @@ Rate squareRoot(Rate rate);
 
 Rate faster(Rate first, Rate second);
 Rate slower(Rate first, Rate second);
+
+inline std::string_view noObstacle(const Constants& /*constants*/) {
+  return {};
+}
+
+inline StepRange anyStep(const Constants& /*constants*/) {
+  return {INFINITY};
+}
 
 }  // namespace cosplit::theory

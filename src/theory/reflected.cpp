@@ -2,16 +2,11 @@
 // Briceño-Arias and Pustelnik, arXiv:2101.06152; Briceño-Arias and Roldán, arXiv:2601.12190.
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "theory/rate.hpp"
 
 namespace cosplit::theory {
 namespace {
-
-StepRange anyStep(const Constants& /*constants*/) {
-  return {std::numeric_limits<double>::infinity()};
-}
 
 // 1 − αρ, which rounding must not push below 0.
 double spread(const Constants& c) {
@@ -100,7 +95,7 @@ constinit const Theory prs{.name = "prs",
 
 constinit const Theory drs{
     .name = "drs",
-    .obstacle = [](const Constants&) { return std::string_view{}; },
+    .obstacle = noObstacle,
     .allowedSteps = anyStep,
     .rate = douglasRate,
     .optimum = douglasOptimum,

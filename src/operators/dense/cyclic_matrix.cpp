@@ -12,6 +12,8 @@ namespace {
 using namespace lapack;
 
 constexpr int one = 1;
+constexpr double unit = 1;
+constexpr double zero = 0;
 
 std::vector<std::size_t> dealtTo(int count, int place, int places) {
   std::vector<std::size_t> indices;
@@ -129,18 +131,15 @@ CyclicMatrix CyclicMatrix::gram(bool transposedFirst) const {
   const int depth = transposedFirst ? rows_ : columns_;
   CyclicMatrix product(grid_, size, size);
   if (!grid_->serial()) {
-    constexpr double unit = 1;
-    constexpr double zero = 0;
     pdgemm_(transposedFirst ? "T" : "N", transposedFirst ? "N" : "T", &size, &size, &depth, &unit,
             entries_.data(), &one, &one, descriptor().data(), entries_.data(), &one, &one,
             descriptor().data(), &zero, product.entries_.data(), &one, &one,
             product.descriptor().data(), 1, 1);
     return product;
   }
-  const std::array<double, 2> factors{1, 0};
   const int stride = leading();
-  lapack::dsyrk_("L", transposedFirst ? "T" : "N", &size, &depth, factors.data(), entries_.data(),
-                 &stride, &factors[1], product.entries_.data(), &size, 1, 1);
+  lapack::dsyrk_("L", transposedFirst ? "T" : "N", &size, &depth, &unit, entries_.data(), &stride,
+                 &zero, product.entries_.data(), &size, 1, 1);
   for (std::size_t j = 0; j < product.rows(); ++j) {
     for (std::size_t i = 0; i < j; ++i) product.ownColumn(j)[i] = product.ownColumn(i)[j];
   }
@@ -165,9 +164,8 @@ bool CyclicMatrix::factorise(double shift, double scale) {
 
 void CyclicMatrix::solveFactorised(Columns& x) const {
   if (grid_->serial()) {
-    const int step = 1;
     for (const char* mode : {"N", "T"})
-      lapack::dtrsv_("L", mode, "N", &rows_, entries_.data(), &rows_, x.data(), &step, 1, 1, 1);
+      lapack::dtrsv_("L", mode, "N", &rows_, entries_.data(), &rows_, x.data(), &one, 1, 1, 1);
     return;
   }
   CyclicMatrix side(grid_, rows_, 1);

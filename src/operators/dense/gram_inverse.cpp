@@ -70,7 +70,8 @@ class CholeskyInverse final : public GramInverse {
   }
 
  private:
-  bool isPositive(double shift, double scale) {
+  // False unless shift·I + scale·G is positive definite.
+  bool factorise(double shift, double scale) {
     factor_ = gram_;
     factorised_ = {};
     return factor_.factorise(shift, scale);
@@ -78,12 +79,12 @@ class CholeskyInverse final : public GramInverse {
 
   // An estimate nearly always passes at once.
   double provenHighest(double estimate) {
-    while (!isPositive(estimate * (1 + 1e-9), -1)) estimate *= 1.1;
+    while (!factorise(estimate * (1 + 1e-9), -1)) estimate *= 1.1;
     return estimate * (1 + 1e-9);
   }
 
   double provenLowest(double estimate, double highest) {
-    const auto holds = [&](double t) { return isPositive(-t, 1); };
+    const auto holds = [&](double t) { return factorise(-t, 1); };
     const double least = 1e-6 * highest;
     estimate -= 1e-13 * highest;
     if (estimate < least) return 0;
@@ -93,9 +94,7 @@ class CholeskyInverse final : public GramInverse {
   Columns applyOne(Columns x, GramFilter filter) {
     if (filter.scale == 0) return gram_.multiply(x, true);
     if (filter != factorised_) {
-      factor_ = gram_;
-      factorised_ = {};
-      if (!factor_.factorise(filter.shift, filter.scale)) {
+      if (!factorise(filter.shift, filter.scale)) {
         throw Error(
             "the step is too long for a Cholesky factorisation of this operator; add -ridge");
       }

@@ -19,12 +19,6 @@ std::size_t slotsFor(Range rows) {
   return rows.size() > 0 ? count(rows) | 1 : 0;
 }
 
-kernels::Buffer zeros(std::size_t size) {
-  kernels::Buffer buffer = kernels::allocate(size);
-  std::fill_n(buffer.get(), size, 0.0);
-  return buffer;
-}
-
 fftw_complex* complex(double* values) {
   return reinterpret_cast<fftw_complex*>(values);
 }
@@ -45,8 +39,8 @@ Transform::Transform(const PeriodicGrid& grid, const Window& window, Kind kind)
       frequencies_(kind == Kind::fourier ? count(window.columns) / 2 + 1 : count(window.columns)),
       allStrips_((frequencies_ + columns() - 1) / columns()),
       rank_(static_cast<std::size_t>(rankIn(grid.comm()))),
-      line_(zeros(count(window.columns))),
-      lineOfFrequencies_(zeros(allStrips_ * tile)) {
+      line_(kernels::allocateZeros(count(window.columns))),
+      lineOfFrequencies_(kernels::allocateZeros(allStrips_ * tile)) {
   const int ranks = sizeOf(grid.comm());
   for (int rank = 0; rank < ranks; ++rank) {
     peers_.push_back(
@@ -59,8 +53,8 @@ Transform::Transform(const PeriodicGrid& grid, const Window& window, Kind kind)
     othersSize_ += strips() * grid.channels() * slotsFor(peer.rows) * tile;
   }
   // A strip of a volume is large, and many ranks may have none.
-  strip_ = zeros(strips() > 0 ? stripSize() : 0);
-  columns_ = zeros(strips() > 0 ? stripSize() : 0);
+  strip_ = kernels::allocateZeros(strips() > 0 ? stripSize() : 0);
+  columns_ = kernels::allocateZeros(strips() > 0 ? stripSize() : 0);
   plan();
 }
 

@@ -81,7 +81,7 @@ Ritz smallestEigenvalue(Vec model, const Symmetric& multiply, double highest,
 
 void readEigensolverOptions(MPI_Comm comm) {
   check(EPSSetFromOptions(createEigensolver(comm, "")));
-  Handle<KSP, KSPDestroy> solver;
+  KspHandle solver;
   check(KSPCreate(comm, solver.receive()));
   check(KSPSetOptionsPrefix(solver, "constants_"));
   check(KSPSetFromOptions(solver));

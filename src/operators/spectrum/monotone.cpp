@@ -18,11 +18,9 @@ constexpr std::int64_t largestDiagonalised = 1000;
 
 MonotoneQuery probe(Mat matrix) {
   const Vector x = createArgument(matrix);
-  const Vector image = duplicate(x);
-  const Vector mirrored = duplicate(x);
   Random(0, Random::Stream::probe).addNormal(x, 1);
-  check(MatMult(matrix, x, image));
-  check(MatMultTranspose(matrix, x, mirrored));
+  const Vector image = imageUnder(matrix, x);
+  const Vector mirrored = adjointImage(matrix, x);
   return {.matrix = matrix,
           .symmetric = distance(image, mirrored) <= 8 * PETSC_MACHINE_EPSILON * norm(image),
           .scale = norm(image) / norm(x),

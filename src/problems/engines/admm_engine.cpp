@@ -35,8 +35,7 @@ class AdmmEngine final : public Engine {
         pieces_(grid_.comm(), sizesOfState(*objective_), penalties_.controls()),
         blursLoss_(!objective_->lossInSolve && objective_->forward != nullptr),
         stripSize_(transform_.strips() > 0 ? transform_.stripSize() : 0),
-        columns_(kernels::allocate(2 * stripSize_)) {
-    std::fill_n(columns_.get(), 2 * stripSize_, 0.0);
+        columns_(kernels::allocateZeros(2 * stripSize_)) {
     solver_->prepare();
   }
 
