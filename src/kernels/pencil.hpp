@@ -43,7 +43,7 @@ class Pencil {
                                            held_.rows.begin)];
   }
 
-  /// The lines up to `margin` from the owned ones must be unspoilt. That is at least the number of
+  /// The lines up to `margin` from the owned ones must be valid. That is at least the number of
   /// iterations, or 1 to measure.
   void advance(std::ptrdiff_t iterations, std::ptrdiff_t margin);
   [[nodiscard]] Sums measure();

@@ -66,15 +66,16 @@ class LineWork {
 
   HWY_INLINE void primalDualStep() const {
     double* ahead = spare_;
-    forEachForce({line_.next[0] != nullptr ? line_.next[0] + width_ : zeros_,
-                  line_.next[1] != nullptr ? line_.next[1] + 3 * width_ : zeros_},
-                 [ahead, y = line_.state, step = stencil_.step, momentum = stencil_.momentum](
-                     auto tag, std::size_t i, auto here, auto force) HWY_ATTR {
-                   const auto change = hn::Mul(hn::Set(tag, -step), force);
-                   const auto stepped = hn::Add(here, change);
-                   hn::StoreU(stepped, tag, y + i);
-                   hn::StoreU(hn::MulAdd(hn::Set(tag, momentum), change, stepped), tag, ahead + i);
-                 });
+    forEachPrimalGradient(
+        {line_.next[0] != nullptr ? line_.next[0] + width_ : zeros_,
+         line_.next[1] != nullptr ? line_.next[1] + 3 * width_ : zeros_},
+        [ahead, y = line_.state, step = stencil_.step, momentum = stencil_.momentum](
+            auto tag, std::size_t i, auto here, auto gradient) HWY_ATTR {
+          const auto change = hn::Mul(hn::Set(tag, -step), gradient);
+          const auto stepped = hn::Add(here, change);
+          hn::StoreU(stepped, tag, y + i);
+          hn::StoreU(hn::MulAdd(hn::Set(tag, momentum), change, stepped), tag, ahead + i);
+        });
     std::copy_n(ahead + width_ - channels_, channels_, ahead + width_);
     dualStep(ahead);
   }
@@ -98,7 +99,7 @@ class LineWork {
   // Without a knee there is no gradient, and the residual is twice the duality gap.
   HWY_INLINE void measureGap(Sums* sums) const {
     const double* u = line_.state + width_;
-    forEachForce({carried(0, zeros_), carried(1, zeros_)}, keepIn(spare_));
+    forEachPrimalGradient({carried(0, zeros_), carried(1, zeros_)}, keepIn(spare_));
     for (std::size_t k = 0; k < components; k += 2)
       std::copy_n(u + k * width_, width_, line_.carry[k / 2]);
     const Lines neighbours = neighboursOfY();
@@ -209,7 +210,8 @@ class LineWork {
 
   // Calls body(tag, i, y, y − z + Dᵀu), given u of the lines before this one in storage.
   template <class Body>
-  HWY_INLINE void forEachForce(std::array<const double*, 2> ofOthers, const Body& body) const {
+  HWY_INLINE void forEachPrimalGradient(std::array<const double*, 2> ofOthers,
+                                        const Body& body) const {
     const double* y = line_.state;
     const double* u = y + width_;
     std::copy_n(u + width_, width_ - channels_, std::fill_n(shifted_, channels_, 0.0));
@@ -217,12 +219,12 @@ class LineWork {
     forEachVector(width_, [=, data = line_.data, width = width_, factors = stencil_.factors](
                               auto tag, std::size_t i) HWY_ATTR {
       const auto here = hn::LoadU(tag, y + i);
-      auto force = hn::Sub(here, hn::LoadU(tag, data + i));
+      auto gradient = hn::Sub(here, hn::LoadU(tag, data + i));
       unrolled<components>([&](std::size_t k) HWY_ATTR {
         const auto fall = hn::Sub(hn::LoadU(tag, before[k] + i), hn::LoadU(tag, u + k * width + i));
-        force = hn::MulAdd(hn::Set(tag, factors[k] / 2), fall, force);
+        gradient = hn::MulAdd(hn::Set(tag, factors[k] / 2), fall, gradient);
       });
-      body(tag, i, here, force);
+      body(tag, i, here, gradient);
     });
   }
 
@@ -258,7 +260,7 @@ class LineWork {
     });
   }
 
-  // The forces are in `spare_`.
+  // The gradient in y is in `spare_`.
   HWY_INLINE void addTo(Sums* sums, V residual, V penalty) const {
     if (sums == nullptr) return;
     const auto [size, misfit] = squaresOfChange(width_, line_.state, line_.data);

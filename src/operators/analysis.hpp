@@ -13,7 +13,7 @@ struct Analysis {
   double normSquared = 1;
   /// Whether LLᵀ = I, which gives a penalty on Lx a resolvent in closed form.
   bool orthonormal = false;
-  /// As in Traits.
+  /// As the members of Traits that have these names.
   double roundoff = 0;
   double cost = 1;
 

@@ -4,12 +4,12 @@
 
 namespace cosplit {
 
-/// That of arrays of `shape`, on a grid of just their size. Throws InputError if the kernel is
-/// larger.
+/// The convolution of arrays of `shape`, on a grid of just their size. Throws InputError if the
+/// kernel is larger.
 std::shared_ptr<Convolution> periodicConvolution(MPI_Comm comm, const Shape& shape,
                                                  const Kernel& kernel);
 
-/// The same as an operator on those arrays.
+/// Such a convolution as the operator of a least-squares term.
 std::shared_ptr<Forward> createBlur(std::shared_ptr<Convolution> convolution, const Shape& shape);
 
 /// The blur of an array that is mirrored beyond its edges.

@@ -47,7 +47,7 @@ class Forward {
   /// ‖Ax − z‖²
   virtual double misfit(Vec x, Vec z);
 
-  /// Only where there is no `uniformGain`.
+  /// A·1. Call it only where there is no `uniformGain`.
   virtual RowSums rowSums();
 
   virtual void setOptionsPrefix(const InnerPrefix& /*prefix*/) {}
@@ -58,7 +58,7 @@ class Forward {
   virtual void runBatch() {}
 
   Matrix matrix;
-  /// Proven, of AᵀA.
+  /// Proven bounds on the eigenvalues of AᵀA.
   Spectrum spectrum;
   /// Where no lowest eigenvalue above 0 could be proven: an estimate of it, or 0.
   double estimatedLowest = 0;

@@ -30,7 +30,7 @@ class Communicator {
   MPI_Comm comm_ = MPI_COMM_NULL;
 };
 
-/// Its name and version, also before it starts.
+/// The name and version of the MPI library, also before MPI starts.
 std::string mpiLibrary();
 
 int rankIn(MPI_Comm comm);

@@ -13,10 +13,10 @@ struct Interrupted {};
 /// From now on SIGTERM, SIGINT and SIGUSR1 only set a flag. A second SIGINT ends the process.
 void catchInterrupts();
 
-/// Whether this process got one of them.
+/// Whether this process got one of those signals.
 bool interruptRequested();
 
-/// As if it had. A signal handler may call it.
+/// Acts as if such a signal had come. A signal handler may call it.
 void requestInterrupt() noexcept;
 
 void forgetInterrupt();

@@ -25,7 +25,7 @@ Matrix gramOf(Mat sparse);
 /// The whole of a sparse matrix, on the ranks that want it. Collective.
 Matrix gatheredIf(bool wanted, Mat sparse);
 
-/// Over all ranks.
+/// The number of stored entries, over all ranks.
 double storedEntries(Mat matrix);
 
 /// Stored entries per row; a guess for a shell.

@@ -10,7 +10,7 @@ namespace cosplit {
 /// The value of `-name` in PETSc's options database: empty if it stands alone, nothing if absent.
 std::optional<std::string> findOption(const std::string& name);
 
-/// Whether it has -help.
+/// Whether that database has -help.
 bool helpIsAsked();
 
 /// The names, without their dash, of the options in that database that begin with `prefix`.

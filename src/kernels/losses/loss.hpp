@@ -29,7 +29,7 @@ struct Samples {
   double scale = 0;
 };
 
-/// The plain loops. A force is a dual variable, in the range of w·ℓ′.
+/// Scalar loops over the samples. A dual variable lies in the range of w·ℓ′.
 class Loss {
  public:
   Loss(const LossFacts& given, std::size_t place) : facts(given), index(place) {}
@@ -41,9 +41,9 @@ class Loss {
   [[nodiscard]] virtual double value(const Samples& samples, const double* t) const = 0;
   virtual void slope(const Samples& samples, const double* t, double* dual) const = 0;
   virtual void resolvent(const Samples& samples, double step, const double* s, double* t) const = 0;
-  /// The least number by which the forces must be divided to lie in that range.
+  /// The least number by which the dual variables must be divided to lie in that range.
   [[nodiscard]] virtual double dualGauge(const Samples& samples, const double* dual) const = 0;
-  /// Σ w·ℓ(t) + (w·ℓ)*(y) − y·t for y = share·force, without cancellation.
+  /// Σ w·ℓ(t) + (w·ℓ)*(y) − y·t for y = share·dual, without cancellation.
   [[nodiscard]] virtual double gap(const Samples& samples, const double* t, const double* dual,
                                    double share) const = 0;
 

@@ -19,10 +19,10 @@ namespace {
 namespace hn = hwy::HWY_NAMESPACE;
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
-// Samples from `begin` on, where forces[0] is on the edge before the first.
+// Samples from `begin` on, where duals[0] is on the edge before the first.
 struct Block {
   const double* x;
-  const double* forces;
+  const double* duals;
   Index begin;
   Index size;
 };
@@ -43,8 +43,7 @@ double auditSamples(Tag tag, const String& string, Block block, Audit& audit) {
   for (Index k = 0; k < block.size; k += static_cast<Index>(hn::MaxLanes(tag))) {
     const auto x = hn::LoadU(tag, block.x + k);
     const auto change = hn::Sub(x, hn::LoadU(tag, string.data.data() + block.begin + k));
-    const auto net =
-        hn::Sub(hn::LoadU(tag, block.forces + k + 1), hn::LoadU(tag, block.forces + k));
+    const auto net = hn::Sub(hn::LoadU(tag, block.duals + k + 1), hn::LoadU(tag, block.duals + k));
     size = hn::MulAdd(x, x, size);
     if constexpr (uniform) {
       const auto residual = hn::Sub(change, net);
@@ -88,12 +87,12 @@ double auditEdges(Tag tag, const String& string, Block block, Audit& audit) {
                            hn::LoadU(tag, string.lengths + block.begin + k));
       stiffness = hn::Div(hn::Set(tag, 1), hn::Max(compliance, hn::Set(tag, 1e-300)));
     }
-    const auto force = hn::LoadU(tag, block.forces + k);
+    const auto dual = hn::LoadU(tag, block.duals + k);
     const auto step = hn::Sub(hn::LoadU(tag, block.x + k), hn::LoadU(tag, block.x + k - 1));
-    const auto stretch = hn::Mul(compliance, force);
+    const auto stretch = hn::Mul(compliance, dual);
     const auto excess = hn::Sub(step, stretch);
-    const auto inContact = hn::Eq(hn::Abs(force), bound);
-    const auto outward = hn::Xor(excess, hn::And(force, hn::SignBit(tag)));
+    const auto inContact = hn::Eq(hn::Abs(dual), bound);
+    const auto outward = hn::Xor(excess, hn::And(dual, hn::SignBit(tag)));
     const auto spare = hn::IfThenElseZero(inContact, hn::Max(outward, zero));
     const auto miss =
         hn::MulAdd(hn::Set(tag, 4 * epsilon), hn::Abs(stretch), hn::Sub(hn::Abs(excess), spare));
@@ -139,8 +138,8 @@ void auditStretch(const String& string, Block rest, Audit& audit) {
   // The bound on the drift is the looser, the longer a block is.
   constexpr Index longestBlock = 128;
   const auto take = [&](Index size) {
-    const Block block{rest.x, rest.forces, rest.begin, size};
-    rest = {rest.x + size, rest.forces + size, rest.begin + size, rest.size - size};
+    const Block block{rest.x, rest.duals, rest.begin, size};
+    rest = {rest.x + size, rest.duals + size, rest.begin + size, rest.size - size};
     return block;
   };
   if (rest.begin == 0) auditSamples<uniform>(single, string, take(1), audit);
@@ -152,16 +151,16 @@ void auditStretch(const String& string, Block rest, Audit& audit) {
 
 }  // namespace
 
-void auditOfTarget(const String& string, const double* x, const double* forces, Index begin,
+void auditOfTarget(const String& string, const double* x, const double* duals, Index begin,
                    Index end, Audit& audit) {
-  const Block all{x + begin, forces, begin, end - begin};
+  const Block all{x + begin, duals, begin, end - begin};
   string.uniform() ? auditStretch<true>(string, all, audit)
                    : auditStretch<false>(string, all, audit);
 }
 
-void auditFirstEdgeOfTarget(const String& string, const double* x, double force, Audit& audit) {
+void auditFirstEdgeOfTarget(const String& string, const double* x, double dual, Audit& audit) {
   const hn::CappedTag<double, 1> single;
-  const Block edge{x, &force, 0, 1};
+  const Block edge{x, &dual, 0, 1};
   string.uniform() ? auditEdges<true>(single, string, edge, audit)
                    : auditEdges<false>(single, string, edge, audit);
 }
@@ -175,14 +174,14 @@ namespace cosplit::kernels::taut {
 HWY_EXPORT(auditOfTarget);
 HWY_EXPORT(auditFirstEdgeOfTarget);
 
-void Audit::addSamples(const String& string, const double* x, const double* forces, Index begin,
+void Audit::addSamples(const String& string, const double* x, const double* duals, Index begin,
                        Index end) {
-  HWY_DYNAMIC_DISPATCH(auditOfTarget)(string, x, forces, begin, end, *this);
+  HWY_DYNAMIC_DISPATCH(auditOfTarget)(string, x, duals, begin, end, *this);
 }
 
-void Audit::addFirstEdge(const String& string, double before, double x, double force) {
+void Audit::addFirstEdge(const String& string, double before, double x, double dual) {
   const std::array values{before, x};
-  HWY_DYNAMIC_DISPATCH(auditFirstEdgeOfTarget)(string, &values[1], force, *this);
+  HWY_DYNAMIC_DISPATCH(auditFirstEdgeOfTarget)(string, &values[1], dual, *this);
 }
 
 Gap gapOf(std::span<const Audit> audits, double bound) {

@@ -1,12 +1,13 @@
-// The duality gap of values and forces on a string. It takes nothing on trust about their source.
+// The duality gap of values and dual variables on a string. It holds however they were found.
 #pragma once
 
 #include "kernels/taut/string.hpp"
 
 namespace cosplit::kernels::taut {
 
-/// Sums over one share. A miss is how far a step is from those that the force of its edge allows.
-/// The drift takes the values to a point that has no miss, and is 0 at the start of the share.
+/// Sums over one share. A miss is how far a step is from those that the dual variable of its edge
+/// allows. The drift takes the values to a point that has no miss, and is 0 at the start of the
+/// share.
 struct Audit {
   double misfit = 0;     ///< w·(x − z)²
   double penalty = 0;    ///< the rest of the objective
@@ -24,11 +25,11 @@ struct Audit {
   double absorbed = 0;
 
   /// Takes the samples [begin, end), each with the edge before it unless it is sample 0.
-  /// `forces` begins with edge `begin`, and is within the bound.
-  void addSamples(const String& string, const double* x, const double* forces, Index begin,
+  /// `duals` begins with edge `begin`, and is within the bound.
+  void addSamples(const String& string, const double* x, const double* duals, Index begin,
                   Index end);
   /// Takes edge 0, given the value before it.
-  void addFirstEdge(const String& string, double before, double x, double force);
+  void addFirstEdge(const String& string, double before, double x, double dual);
 };
 
 struct Gap {

@@ -21,7 +21,7 @@ struct Candidates {
     for (const Index edge : edges) {
       if (edge <= from.edge) continue;
       links.push_back({joinAll(Samples<ElasticRun>{share}, from.edge, edge), from.edge,
-                       share.complianceAt(from.edge), from.force});
+                       share.complianceAt(from.edge), from.dual});
       from = {edge, unknown};
     }
   }
@@ -29,8 +29,8 @@ struct Candidates {
   std::vector<Index> edges;
 };
 
-// Forces rise with the one at the start, so a contact that both of its extremes lead to is true.
-// Returns the first such contact, if there is one.
+// All dual variables rise with the one at the start, so a contact that both of its extremes lead
+// to is true. Returns the first such contact, if there is one.
 template <class Source>
 std::optional<Anchor> openHead(const Source& source, std::vector<Link>& links) {
   const String& share = source.string;
@@ -96,7 +96,7 @@ class Walk {
   void record(Anchor contact) {
     if (settled_ + 1 < contact.edge) std::fill(marks_ + settled_ + 1, marks_ + contact.edge, 0);
     settled_ = contact.edge;
-    marks_[settled_] = markOf(contact.force);
+    marks_[settled_] = markOf(contact.dual);
   }
 
   void clearRest() { std::fill(marks_ + settled_ + 1, marks_ + share_.size() + 1, 0); }
@@ -109,7 +109,7 @@ class Walk {
       Anchor target;
       hulls_.takeNext([&](Anchor contact) {
         if (contact.edge > std::max(begin, reachable) &&
-            marks_[contact.edge] == markOf(contact.force)) {
+            marks_[contact.edge] == markOf(contact.dual)) {
           reachable = scan.lastContactFrom(contact.edge, marks_);
           target = {reachable, marks_[reachable] * share_.bound};
         }
@@ -136,11 +136,11 @@ std::vector<Link> findWith(const String& share, Search search, std::span<Mark> m
   const std::optional<Anchor> start = search.first ? Anchor{} : openHead(source, links);
   std::fill_n(marks.begin(), (start ? start->edge : share.size()) + 1, 0);
   if (!start) return links;
-  if (start->edge > 0) marks.data()[start->edge] = markOf(start->force);
+  if (start->edge > 0) marks.data()[start->edge] = markOf(start->dual);
 
   Walk walk(source, *start, marks.data());
   if (search.inLanes) walk.leapTo(share.size() - 1);
-  links.push_back({{}, start->edge, 0, start->force});
+  links.push_back({{}, start->edge, 0, start->dual});
   if (search.last) {
     walk.finish();
     links.push_back({{}, share.size(), 0, 0});
@@ -157,28 +157,28 @@ struct Links {
 
   [[nodiscard]] Run at(Index k) const { return links[k].run; }
   [[nodiscard]] double complianceAt(Index edge) const { return links[edge].compliance; }
-  [[nodiscard]] bool isKnown(Index edge) const { return !std::isnan(links[edge].force); }
+  [[nodiscard]] bool isKnown(Index edge) const { return !std::isnan(links[edge].dual); }
 
-  /// The nearest edges with known forces on either side of one without.
+  /// The nearest edges with known dual variables on either side of one without.
   [[nodiscard]] std::pair<Anchor, Anchor> around(Index edge) const {
     Index before = edge;
     Index after = edge;
     while (!isKnown(before)) --before;
     while (!isKnown(after)) ++after;
-    return {{before, links[before].force}, {after, links[after].force}};
+    return {{before, links[before].dual}, {after, links[after].dual}};
   }
 };
 
 // Both neighbours compute the same, to the last digit.
 Border borderAt(const Links& chain, Index edge, const String& share) {
-  if (chain.isKnown(edge)) return {chain.links[edge].force};
+  if (chain.isKnown(edge)) return {chain.links[edge].dual};
   const auto [left, right] = chain.around(edge);
-  const double force = freeForce(joinAll(chain, left.edge, edge), chain.complianceAt(edge),
-                                 joinAll(chain, edge, right.edge), {left.force, right.force});
-  Border border{std::clamp(force, -share.bound, share.bound)};
+  const double dual = freeDual(joinAll(chain, left.edge, edge), chain.complianceAt(edge),
+                               joinAll(chain, edge, right.edge), {left.dual, right.dual});
+  Border border{std::clamp(dual, -share.bound, share.bound)};
   if (share.compliance == 0) {
     const ElasticRun segment = joinAll(chain, left.edge, right.edge);
-    border.level = segment.first + segment.shared * (right.force - left.force);
+    border.level = segment.first + segment.shared * (right.dual - left.dual);
   }
   return border;
 }
@@ -200,9 +200,9 @@ std::pair<Border, Border> settleContacts(const String& share, std::vector<Link> 
     const auto [left, right] = chain.around(edge);
     Hulls(chain, share.bound, left).finish(right, [&](Anchor contact) {
       Link& link = links.data()[contact.edge];
-      link.force = contact.force;
+      link.dual = contact.dual;
       if (contact.edge > begin && contact.edge < end)
-        marks.data()[link.edge] = markOf(contact.force);
+        marks.data()[link.edge] = markOf(contact.dual);
     });
     solved = right.edge;
   }

@@ -1,5 +1,5 @@
-// Forwards, x_k = centre_k + give_k·u_{k+1}; backwards, the forces. Contacts come at random, so
-// they restart a recurrence by a factor of 0 instead of a branch.
+// The forward pass finds x_k = centre_k + give_k·u_{k+1}, and the backward pass the dual variables
+// u. Contacts come at random, so they restart a recurrence by a factor of 0 instead of a branch.
 #include "kernels/taut/fill.hpp"
 
 #include <algorithm>
@@ -25,7 +25,7 @@ struct Stretch {
   const Mark* HWY_RESTRICT marks;
   double* HWY_RESTRICT centres;
   double* HWY_RESTRICT gives;
-  double* HWY_RESTRICT forces;
+  double* HWY_RESTRICT duals;
 };
 
 HWY_INLINE double mulAdd(double a, double b, double c) {
@@ -39,7 +39,7 @@ HWY_INLINE std::uint64_t joins(Mark mark) {
 
 void eliminateUniform(const String& string, const Filler::Table& table, Stretch s, double left) {
   const std::array byMark{-string.bound, 0.0, string.bound};
-  const double* contactForce = byMark.data() + 1;
+  const double* contactDual = byMark.data() + 1;
   double centre = s.data[0] - left;
   s.centres[0] = centre;
   s.gives[0] = 1;
@@ -50,7 +50,7 @@ void eliminateUniform(const String& string, const Filler::Table& table, Stretch 
     double give = 0;
     if (HWY_LIKELY(distance < table.size())) {
       give = table[distance];
-      centre = mulAdd(1 - give, centre, mulAdd(give, s.data[k], -contactForce[mark]));
+      centre = mulAdd(1 - give, centre, mulAdd(give, s.data[k], -contactDual[mark]));
     } else {
       // Here the rounding of 1 − give would add up.
       const double behind = s.gives[k - 1] + string.compliance;
@@ -66,8 +66,8 @@ void eliminateUniform(const String& string, const Filler::Table& table, Stretch 
 template <bool rigid>
 class Values {
  public:
-  HWY_INLINE void set(Stretch s, Index k, double forceAfter) {
-    const double own = mulAdd(s.gives[k], forceAfter, s.centres[k]);
+  HWY_INLINE void set(Stretch s, Index k, double dualAfter) {
+    const double own = mulAdd(s.gives[k], dualAfter, s.centres[k]);
     next_ = rigid ? (next_ & joined_) | (std::bit_cast<std::uint64_t>(own) & ~joined_)
                   : std::bit_cast<std::uint64_t>(own);
     joined_ = joins(s.marks[k]);
@@ -82,17 +82,17 @@ class Values {
 template <bool rigid>
 void substituteUniform(double bound, Stretch s, double right) {
   const std::array byMark{-bound, 0.0, bound};
-  const double* contactForce = byMark.data() + 1;
+  const double* contactDual = byMark.data() + 1;
   Values<rigid> values;
-  double force = right;
+  double dual = right;
   for (Index k = s.size - 1; k > 0; --k) {
-    values.set(s, k, force);
+    values.set(s, k, dual);
     const double passed = 1 - s.gives[k];
-    force = mulAdd(passed, force,
-                   mulAdd(passed, s.data[k] - s.centres[k - 1], contactForce[s.marks[k]]));
-    s.forces[k] = force;
+    dual =
+        mulAdd(passed, dual, mulAdd(passed, s.data[k] - s.centres[k - 1], contactDual[s.marks[k]]));
+    s.duals[k] = dual;
   }
-  values.set(s, 0, force);
+  values.set(s, 0, dual);
 }
 
 template <bool rigid>
@@ -100,12 +100,12 @@ void solveInGeneral(const String& string, Index begin, Stretch s, Anchor from, A
   for (Index k = 0; k < s.size; ++k) {
     if (k == 0 || s.marks[k] != 0) {
       s.gives[k] = 1 / string.weightAt(begin + k);
-      s.centres[k] = s.data[k] - s.gives[k] * (k == 0 ? from.force : s.marks[k] * string.bound);
+      s.centres[k] = s.data[k] - s.gives[k] * (k == 0 ? from.dual : s.marks[k] * string.bound);
       continue;
     }
     const double give = s.gives[k - 1] + string.complianceAt(begin + k);
     const double passed = 1 / (1 + give * string.weightAt(begin + k));
-    s.forces[k] = passed;
+    s.duals[k] = passed;
     s.gives[k] = give * passed;
     // From the nearer side, since one weight may be far above the others.
     const double step = s.data[k] - s.centres[k - 1];
@@ -113,22 +113,20 @@ void solveInGeneral(const String& string, Index begin, Stretch s, Anchor from, A
                                 : s.data[k] - passed * step;
   }
   Values<rigid> values;
-  double force = to.force;
+  double dual = to.dual;
   for (Index k = s.size - 1; k >= 0; --k) {
-    // Where centre and force cancel, as at a small weight, the edge knows the value better.
+    // Where centre and dual variable cancel, as at a small weight, the edge knows the value better.
     const bool joined = k + 1 < s.size && s.marks[k + 1] == 0;
-    const double byEdge =
-        joined ? s.centres[k + 1] - string.complianceAt(begin + k + 1) * force : 0;
+    const double byEdge = joined ? s.centres[k + 1] - string.complianceAt(begin + k + 1) * dual : 0;
     const bool cancels =
         joined && std::abs(s.centres[k]) > 8 * (std::abs(byEdge) + std::abs(s.centres[k + 1]));
-    values.set(s, k, force);
+    values.set(s, k, dual);
     if (cancels && !rigid) s.centres[k] = byEdge;
     if (k == 0) break;
-    force =
-        s.marks[k] != 0
-            ? s.marks[k] * string.bound
-            : s.forces[k] * (force + string.weightAt(begin + k) * (s.data[k] - s.centres[k - 1]));
-    s.forces[k] = force;
+    dual = s.marks[k] != 0
+               ? s.marks[k] * string.bound
+               : s.duals[k] * (dual + string.weightAt(begin + k) * (s.data[k] - s.centres[k - 1]));
+    s.duals[k] = dual;
   }
 }
 
@@ -137,23 +135,23 @@ void solve(const String& string, const Filler::Table& table, Stretch s, Anchor f
   // Past that, 1 − give has too few digits.
   if (!string.uniform() || string.compliance > 100)
     return solveInGeneral<rigid>(string, from.edge, s, from, to);
-  eliminateUniform(string, table, s, from.force);
-  substituteUniform<rigid>(string.bound, s, to.force);
+  eliminateUniform(string, table, s, from.dual);
+  substituteUniform<rigid>(string.bound, s, to.dual);
 }
 
 }  // namespace
 
 void fillOfTarget(const String& string, const Filler::Table& table, const Mark* marks, Anchor from,
-                  Anchor to, double* x, double* forces, double* gives) {
+                  Anchor to, double* x, double* duals, double* gives) {
   const Index begin = from.edge;
-  const Stretch s{to.edge - begin, string.data.data() + begin, marks + begin, x + begin, gives,
-                  forces};
+  const Stretch s{
+      to.edge - begin, string.data.data() + begin, marks + begin, x + begin, gives, duals};
   string.compliance == 0 ? solve<true>(string, table, s, from, to)
                          : solve<false>(string, table, s, from, to);
-  forces[0] = from.force;
-  forces[s.size] = to.force;
+  duals[0] = from.dual;
+  duals[s.size] = to.dual;
   const double bound = string.bound;
-  for (Index k = 1; k < s.size; ++k) forces[k] = std::min(std::max(forces[k], -bound), bound);
+  for (Index k = 1; k < s.size; ++k) duals[k] = std::min(std::max(duals[k], -bound), bound);
 }
 
 }  // namespace cosplit::kernels::taut::HWY_NAMESPACE
@@ -174,9 +172,9 @@ Filler::Filler(const String& string) : string_(string) {
   }
 }
 
-void Filler::fill(const Mark* marks, Anchor from, Anchor to, double* x, double* forces,
+void Filler::fill(const Mark* marks, Anchor from, Anchor to, double* x, double* duals,
                   double* gives) const {
-  HWY_DYNAMIC_DISPATCH(fillOfTarget)(string_, table_, marks, from, to, x, forces, gives);
+  HWY_DYNAMIC_DISPATCH(fillOfTarget)(string_, table_, marks, from, to, x, duals, gives);
 }
 
 }  // namespace cosplit::kernels::taut

@@ -6,14 +6,14 @@
 
 namespace cosplit::kernels::taut {
 
-/// Solves for values and forces, once the contacts are known: a tridiagonal system.
+/// Solves for values and dual variables, once the contacts are known: a tridiagonal system.
 class Filler {
  public:
   explicit Filler(const String& string);
 
-  /// Sets x_k for the samples between the anchors, and forces[k − from.edge] for their edges, all
+  /// Sets x_k for the samples between the anchors, and duals[k − from.edge] for their edges, all
   /// within the bound. `gives` is room for as many.
-  void fill(const Mark* marks, Anchor from, Anchor to, double* x, double* forces,
+  void fill(const Mark* marks, Anchor from, Anchor to, double* x, double* duals,
             double* gives) const;
 
   /// Of a uniform string, the gives depend only on the distance from the last contact.

@@ -14,14 +14,14 @@ class Hull {
  public:
   using Run = typename Source::Run;
 
-  Hull(const Source& source, double bound) : source_(source), force_(side * bound) {}
+  Hull(const Source& source, double bound) : source_(source), dual_(side * bound) {}
 
   [[nodiscard]] bool hasContact() const { return end_ > head_ + 1; }
-  [[nodiscard]] Anchor firstContact() const { return {entries_[head_ + 1].begin, force_}; }
+  [[nodiscard]] Anchor firstContact() const { return {entries_[head_ + 1].begin, dual_}; }
 
   template <class Visit>
   void forEachContact(Visit visit) const {
-    for (std::size_t i = head_ + 1; i < end_; ++i) visit(Anchor{entries_[i].begin, force_});
+    for (std::size_t i = head_ + 1; i < end_; ++i) visit(Anchor{entries_[i].begin, dual_});
   }
 
   void clear() {
@@ -35,8 +35,8 @@ class Hull {
     for (; end_ > head_; --end_) {
       const Entry& before = entries_[end_ - 1];
       const double compliance = source_.complianceAt(begin);
-      const double left = hasContact() ? force_ : ends.left;
-      if (side * excess(before.run, compliance, run, {left, ends.right}, force_) > 0) break;
+      const double left = hasContact() ? dual_ : ends.left;
+      if (side * excess(before.run, compliance, run, {left, ends.right}, dual_) > 0) break;
       run = join(before.run, compliance, run);
       begin = before.begin;
     }
@@ -66,7 +66,7 @@ class Hull {
   /// Whether the first contact would stay even with no other after it.
   [[nodiscard]] bool firstContactHolds(const Run& window, Ends ends) const {
     const double compliance = source_.complianceAt(firstContact().edge);
-    return side * excess(entries_[head_].run, compliance, window, ends, force_) >= 0;
+    return side * excess(entries_[head_].run, compliance, window, ends, dual_) >= 0;
   }
 
   void dropFirstRun() { ++head_; }
@@ -86,7 +86,7 @@ class Hull {
   }
 
   Source source_;
-  double force_;
+  double dual_;
   std::vector<Entry> entries_;
   std::size_t head_ = 0;
   std::size_t end_ = 0;
@@ -128,17 +128,17 @@ class Hulls {
   template <class Emit>
   void finish(Anchor end, Emit&& emit) {
     while (taken_ + 1 < end.edge) takeNext(emit);
-    take(end.force, end.force, emit);
+    take(end.dual, end.dual, emit);
   }
 
  private:
-  // The force after the item lies between `least` and `most`.
+  // The dual variable after the item lies between `least` and `most`.
   template <class Emit>
   void take(double least, double most, Emit& emit) {
     const Index item = taken_++;
     const typename Source::Run run = source_.at(item);
-    upper_.push(item, run, {anchor_.force, most});
-    lower_.push(item, run, {anchor_.force, least});
+    upper_.push(item, run, {anchor_.dual, most});
+    lower_.push(item, run, {anchor_.dual, least});
     settle(lower_, upper_, most, emit);
     settle(upper_, lower_, least, emit);
   }
@@ -147,7 +147,7 @@ class Hulls {
   void settle(Bent& bent, Straight& straight, double right, Emit& emit) {
     while (!straight.hasContact() && bent.hasContact()) {
       const typename Source::Run window = bent.window(taken_);
-      if (!bent.firstContactHolds(window, {anchor_.force, right})) return;
+      if (!bent.firstContactHolds(window, {anchor_.dual, right})) return;
       anchor_ = bent.firstContact();
       emit(anchor_);
       bent.dropFirstRun();

@@ -23,8 +23,8 @@ constexpr auto width = static_cast<Index>(hn::MaxLanes(tag));
 constexpr Index slices = LaneScan::slices;
 constexpr Index stepsAtOnce = 32;
 
-// From its last contact on, x = centre + give·u at the newest sample, and the force u after that
-// sample lies between `least` and `most`.
+// From its last contact on, x = centre + give·u at the newest sample, and the dual variable u after
+// that sample lies between `least` and `most`.
 struct alignas(64) State {
   template <class Value>
   using Row = std::array<Value, slices>;

@@ -8,8 +8,8 @@
 
 namespace cosplit::kernels::taut {
 
-/// Each slice is scanned as if the force at its start were 0. A scan depends only on its last
-/// contact, so from a guess that proves true on, all of that slice are true.
+/// Each slice is scanned as if the dual variable at its start were 0. A scan depends only on its
+/// last contact, so from a guess that proves true on, all of that slice are true.
 class LaneScan {
  public:
   static constexpr Index slices = 16;

@@ -5,7 +5,7 @@
 
 namespace cosplit::kernels::taut {
 
-/// With the forces l and r at its ends, x_first = first + shared·(r − l) − ofFirst·l, and
+/// With the dual variables l and r at its ends, x_first = first + shared·(r − l) − ofFirst·l, and
 /// x_last = last + shared·(r − l) + ofLast·r. In this form no join subtracts two compliances.
 struct ElasticRun {
   double first = 0;
@@ -29,20 +29,21 @@ inline ElasticRun join(const ElasticRun& a, double compliance, const ElasticRun&
           a.ofFirst + shareOfA * between, b.ofLast + shareOfB * between};
 }
 
-/// The forces on the outer ends of two neighbouring runs.
+/// The dual variables on the outer ends of two neighbouring runs.
 struct Ends {
   double left = 0;
   double right = 0;
 };
 
-/// A positive multiple of how far the force between two runs would exceed `force` if it were free.
+/// A positive multiple of how far the dual variable between two runs would exceed `dual` if it were
+/// free.
 inline double excess(const ElasticRun& a, double compliance, const ElasticRun& b, Ends ends,
-                     double force) {
-  return b.first - a.last + a.shared * (ends.left - force) + b.shared * (ends.right - force) -
-         (a.ofLast + compliance + b.ofFirst) * force;
+                     double dual) {
+  return b.first - a.last + a.shared * (ends.left - dual) + b.shared * (ends.right - dual) -
+         (a.ofLast + compliance + b.ofFirst) * dual;
 }
 
-inline double freeForce(const ElasticRun& a, double compliance, const ElasticRun& b, Ends ends) {
+inline double freeDual(const ElasticRun& a, double compliance, const ElasticRun& b, Ends ends) {
   return excess(a, compliance, b, ends, 0) /
          (a.shared + a.ofLast + compliance + b.ofFirst + b.shared);
 }
@@ -60,8 +61,8 @@ inline RigidRun join(const RigidRun& a, double /*compliance*/, const RigidRun& b
 }
 
 inline double excess(const RigidRun& a, double /*compliance*/, const RigidRun& b, Ends ends,
-                     double force) {
-  return (b.moment + (ends.right - force)) * a.weight - (a.moment + (force - ends.left)) * b.weight;
+                     double dual) {
+  return (b.moment + (ends.right - dual)) * a.weight - (a.moment + (dual - ends.left)) * b.weight;
 }
 
 /// The samples of a string, as runs of one.

@@ -14,13 +14,13 @@ Audit completeShare(const String& share, const Mark* marks, const Border& left, 
   const Index size = share.size();
   const auto contactFrom = [&](Index edge) {
     while (edge < size && marks[edge] == 0) ++edge;
-    return edge < size ? Anchor{edge, marks[edge] * share.bound} : Anchor{size, right.force};
+    return edge < size ? Anchor{edge, marks[edge] * share.bound} : Anchor{size, right.dual};
   };
   const Filler filler(share);
   Audit audit;
   Buffer scratch;
   Index room = 0;
-  for (Anchor from{0, left.force}; from.edge < size;) {
+  for (Anchor from{0, left.dual}; from.edge < size;) {
     const Anchor to = contactFrom(from.edge + usualStretch);
     if (to.edge - from.edge >= room) {
       room = to.edge - from.edge + usualStretch;

@@ -9,9 +9,9 @@ namespace cosplit::kernels::taut {
 
 using Index = std::ptrdiff_t;
 
-/// Samples z_k with weights w_k > 0. Edge k lies before sample k and carries a force u_k. In the
-/// solution w_k·(x_k − z_k) = u_{k+1} − u_k, and x_k − x_{k−1} = ε_k·u_k unless the edge is a
-/// contact, where u_k is at its bound and the step may be larger.
+/// Samples z_k with weights w_k > 0. Edge k lies before sample k and carries a dual variable u_k.
+/// In the solution w_k·(x_k − z_k) = u_{k+1} − u_k, and x_k − x_{k−1} = ε_k·u_k unless the edge is
+/// a contact, where u_k is at its bound and the step may be larger.
 struct String {
   std::span<const double> data;
   /// λ > 0
@@ -30,10 +30,10 @@ struct String {
   }
 };
 
-/// An edge whose force is known.
+/// An edge whose dual variable is known.
 struct Anchor {
   Index edge = 0;
-  double force = 0;
+  double dual = 0;
 
   bool operator==(const Anchor&) const = default;
 };
@@ -41,8 +41,8 @@ struct Anchor {
 /// For each edge the sign of its contact, or 0. A store of a single byte might alias anything.
 using Mark = std::int16_t;
 
-inline Mark markOf(double force) {
-  return force > 0 ? 1 : -1;
+inline Mark markOf(double dual) {
+  return dual > 0 ? 1 : -1;
 }
 
 }  // namespace cosplit::kernels::taut

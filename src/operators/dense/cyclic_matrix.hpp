@@ -40,7 +40,7 @@ class CyclicMatrix {
  public:
   static constexpr int blockSize = 64;
 
-  /// Zeros.
+  /// A matrix of zeros.
   CyclicMatrix(std::shared_ptr<const ProcessGrid> grid, std::int64_t rows, std::int64_t columns);
 
   [[nodiscard]] const std::shared_ptr<const ProcessGrid>& grid() const { return grid_; }
@@ -61,7 +61,7 @@ class CyclicMatrix {
 
   /// Becomes the Cholesky factor of shift·I + scale·M. False if that is not positive definite.
   bool factorise(double shift, double scale);
-  /// With that factor.
+  /// Solves in place with the factor that `factorise` left.
   void solveFactorised(Columns& x) const;
 
   /// Becomes the eigenvectors of the symmetric M, and returns its eigenvalues, ascending.

@@ -44,7 +44,7 @@ Convolution::Convolution(MPI_Comm comm, const Shape& shape, const Kernel& kernel
 }
 
 void Convolution::transformKernel(const Kernel& kernel) {
-  // What is left of an exact zero would be divided by.
+  // Rounding leaves tiny values in place of exact zeros, and a solve would divide by them.
   const double negligible = std::pow(4 * PETSC_MACHINE_EPSILON * kernel.sumOfSizes(), 2);
   Spectrum own{INFINITY, 0};
   transform_.filter(wrapped(grid_, kernel), nullptr,

@@ -25,7 +25,7 @@ class Convolution {
   [[nodiscard]] bool isIdentity() const { return identity_; }
   /// The kernel's sum.
   [[nodiscard]] long double gain() const { return gain_; }
-  /// Proven, of AᵀA.
+  /// Proven bounds on the eigenvalues of AᵀA.
   [[nodiscard]] Spectrum spectrum() const { return spectrum_; }
   /// The kernel's transform, laid out as that strip.
   [[nodiscard]] const double* transfer(std::size_t strip) const {
@@ -35,7 +35,7 @@ class Convolution {
   void multiply(Vec x, Vec out);
   void multiplyTransposed(Vec x, Vec out);
 
-  /// Multiplies each frequency of x by gain(the kernel's).
+  /// Multiplies each frequency of x by gain(h), where h is the kernel's transform there.
   template <class Gain>
   void filter(Vec x, Vec out, Gain gain) {
     const double scale = transform_.normalisation();

@@ -20,7 +20,7 @@ class Enclosure {
   /// How far below 0 the lowest can lie.
   double deficit();
 
-  /// How much of any of them may be rounding.
+  /// The allowance for rounding in each of these bounds.
   [[nodiscard]] double slack() const;
 
  private:

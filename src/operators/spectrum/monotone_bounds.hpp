@@ -24,7 +24,7 @@ struct MonotoneQuery {
   double scale = 0;
   bool wantsMonotonicity = true;
   bool wantsCocoercivity = true;
-  /// Of the options of an eigensolver.
+  /// The options prefix of the eigensolver.
   std::string prefix;
 };
 

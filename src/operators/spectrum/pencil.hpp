@@ -17,7 +17,7 @@ class Pencil {
   /// Whether ofS·S + ofT·T + shift·I can be factorised.
   bool isPositive(double ofS, double ofT, double shift);
 
-  /// By rounding, a combination that can may have an eigenvalue down to −slack times its size.
+  /// By rounding, a combination that passes may have an eigenvalue down to −slack times its norm.
   [[nodiscard]] double slack() const;
   /// How far a bisection should go, for what a test costs.
   [[nodiscard]] double precision() const;

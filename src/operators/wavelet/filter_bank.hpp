@@ -23,10 +23,10 @@ class FilterBank {
 
   /// From `taps()` consecutive samples to the low and the high coefficient.
   [[nodiscard]] kernels::FilterPair analysis() const { return {low_, high_}; }
-  /// From low[m], high[m], low[m − 1], high[m − 1]… to the samples 2m and 2m + 1 of the reach.
+  /// From low[m], high[m], low[m − 1], high[m − 1]… to the samples 2m and 2m + 1 of the support.
   [[nodiscard]] kernels::FilterPair synthesis() const { return {even_, odd_}; }
 
-  /// `samples` has the whole reach.
+  /// `samples` has `support(pairs)` values.
   void analyse(const double* samples, std::size_t pairs, double* low, double* high);
   /// Its adjoint.
   void synthesise(const double* low, const double* high, std::size_t pairs, double* samples);

@@ -40,7 +40,7 @@ class WaveletLevel {
   void synthesise(const double* approximation, const double* details, double* image);
 
  private:
-  /// The image row, before wrapping around, at place `t` of this rank's reach.
+  /// The image row, before wrapping around, at place `t` of the rows that this rank's filters read.
   [[nodiscard]] std::int64_t rowAt(std::size_t t) const;
   /// Where that row lies: in `image` if this rank owns it, else among the ghosts.
   template <class Value>
@@ -59,7 +59,7 @@ class WaveletLevel {
   std::size_t lowWidth_;
   std::size_t highWidth_;
   std::size_t pairs_;           // of rows, on this rank
-  Range inPlace_;               // the places of the reach that are this rank's own rows
+  Range inPlace_;               // which of those rows this rank owns
   std::vector<double> ghosts_;  // the others, in order
   std::optional<Gather> gather_;
   std::vector<double> buffer_;

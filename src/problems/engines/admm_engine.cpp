@@ -58,7 +58,8 @@ class AdmmEngine final : public Engine {
     }
   }
 
-  // The state moves in place. Whoever asks for it is about to need memory.
+  // The state is updated in place, so this only frees work space, which the caller is about to
+  // need.
   void storeState() override {
     stages_.clear();
     x_ = {};
@@ -159,7 +160,7 @@ class AdmmEngine final : public Engine {
     if (blursLoss_) transform_.scatterStrips(ofLoss_);
   }
 
-  // They are those of x, which is within a residual of the estimate.
+  // The norms are taken of x, which is within a residual of the estimate.
   void measureNorms(Measurement& measurement) const {
     const Reading x(x_);
 

@@ -52,7 +52,7 @@ taut::Gap solveString(MPI_Comm comm, const taut::String& share, taut::Search sea
     audits[1] = taut::completeShare(share, marks.data(), left, right, x);
   }
   const auto before = fromRankBefore(comm, size > 0 ? std::optional(x[size - 1]) : std::nullopt);
-  if (before && size > 0) audits[0].addFirstEdge(share, *before, x[0], left.force);
+  if (before && size > 0) audits[0].addFirstEdge(share, *before, x[0], left.dual);
   return taut::gapOf(gatheredFromAll<taut::Audit>(comm, audits), share.bound);
 }
 

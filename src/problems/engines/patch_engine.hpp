@@ -25,7 +25,7 @@ struct PatchPlan {
   std::function<std::unique_ptr<kernels::Patch>(kernels::Stretch held, kernels::Stretch owned)>
       create;
   int blockLength = 1;
-  /// How many values further on each iteration reaches.
+  /// The width of the halo that one iteration needs, in values.
   std::ptrdiff_t haloWidth = 1;
   SumScales scales;
   double flopsPerValue = 0;

@@ -169,7 +169,7 @@ class VolumeEngine final : public Engine {
   std::optional<Exchange> halo_;
   Vec state_ = nullptr;
   std::int64_t iteration_ = 0;
-  /// How many lines beyond the owned ones are unspoilt.
+  /// How many lines beyond the owned ones are still valid.
   Index margin_ = 0;
   bool parted_ = false;
 };

@@ -11,7 +11,8 @@
 namespace cosplit {
 namespace {
 
-Window withinReach(const Shape& shape, const Kernel& kernel) {
+// The pixels at which the kernel lies wholly inside the array.
+Window interiorOf(const Shape& shape, const Kernel& kernel) {
   return windowUnder(kernel, withMargin(shape, kernel, -1));
 }
 
@@ -31,9 +32,8 @@ Whiteness::Whiteness(const Regularised& problem)
       forward_(problem.forward),
       loss_(problem.loss) {
   if (problem.blur && !problem.blur->periodic) kernel_ = problem.blur->kernel;
-  known_ =
-      withinReach(asRowImage(data_.shape),
-                  kernel_ && problem.blur->boundary == Boundary::unknown ? *kernel_ : Kernel{});
+  known_ = interiorOf(asRowImage(data_.shape),
+                      kernel_ && problem.blur->boundary == Boundary::unknown ? *kernel_ : Kernel{});
 }
 
 bool Whiteness::exists() const {
