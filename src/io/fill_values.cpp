@@ -55,23 +55,6 @@ bool isUsualFill(double value) {
           digits == "7777");
 }
 
-class BlankedOut final : public ArraySource {
- public:
-  BlankedOut(std::unique_ptr<ArraySource> source, std::vector<double> marks)
-      : source_(std::move(source)), marks_(std::move(marks)) {
-    static_cast<ArrayFacts&>(*this) = *source_;
-  }
-
-  void read(std::int64_t first, std::span<double> values) override {
-    source_->read(first, values);
-    blankOut(values, marks_);
-  }
-
- private:
-  std::unique_ptr<ArraySource> source_;
-  std::vector<double> marks_;
-};
-
 std::optional<SuspectedFill> findingOf(const Array& array, double fill, const char* reason) {
   const std::int64_t count =
       sumOver(commOf(array.values), std::int64_t{std::ranges::count(Reading(array.values), fill)});
@@ -90,7 +73,13 @@ void blankOut(std::span<double> values, std::span<const double> marks) {
 
 std::unique_ptr<ArraySource> blankedOut(std::unique_ptr<ArraySource> source,
                                         std::vector<double> marks) {
-  return std::make_unique<BlankedOut>(std::move(source), std::move(marks));
+  const ArrayFacts facts = *source;
+  auto read = [inner = std::move(source), fills = std::move(marks)](std::int64_t first,
+                                                                    std::span<double> values) {
+    inner->read(first, values);
+    blankOut(values, fills);
+  };
+  return sourceReadBy(facts, std::move(read));
 }
 
 std::optional<SuspectedFill> suspectFill(const Array& array, const ValueRange& range,

@@ -83,11 +83,8 @@ MatrixInput::MatrixInput(MPI_Comm comm, Mat matrix, const std::string& name)
   const Matrix whole = sparse_ ? gatheredIf(rankIn(comm) == 0, sparseCopyOf(matrix)) : Matrix();
   hashInMemory_ = fromRoot(comm, [&] {
     SparseEntries entries = sparse_ ? nonzerosOf(whole, extents_) : nonzerosOf(*source_);
-    const auto hashOfAll = [](const auto& list) {
-      return hashOf({reinterpret_cast<const char*>(list.data()), std::span(list).size_bytes()});
-    };
-    std::string hash =
-        hashOf(hashOfAll(entries.rows) + hashOfAll(entries.columns) + hashOfAll(entries.values));
+    std::string hash = hashOf(hashOfNumbers(entries.rows) + hashOfNumbers(entries.columns) +
+                              hashOfNumbers(entries.values));
     if (sparse_) source_ = sourceOf(std::move(entries), "in memory");
     return hash;
   });

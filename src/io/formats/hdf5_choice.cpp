@@ -5,7 +5,6 @@
 
 #include <algorithm>
 
-#include "io/formats/minc.hpp"
 #include "io/hdf5/attribute.hpp"
 #include "io/hdf5/dataset.hpp"
 #include "io/hdf5/file.hpp"

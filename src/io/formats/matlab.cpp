@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <map>
 
 #include "cosplit/error.hpp"
@@ -196,8 +195,7 @@ std::vector<double> numbersOf(const void* data, matio_types type, std::size_t co
   if (type == MAT_T_INT8 || type == MAT_T_INT16 || type == MAT_T_INT32 || type == MAT_T_INT64)
     kind = 'i';
   std::vector<double> values(count);
-  NumberReader(kind, Mat_SizeOf(type), std::endian::native == std::endian::big)
-      .read(static_cast<const char*>(data), values);
+  NumberReader(kind, Mat_SizeOf(type)).read(static_cast<const char*>(data), values);
   return values;
 }
 
@@ -228,8 +226,7 @@ std::unique_ptr<ArraySource> open(const ArrayLocation& location) {
   const Contents contents(file.get());
   const std::string path = contents.choose(location);
   const matvar_t& info = *contents.parts.at(path);
-  if (info.isComplex != 0)
-    throw InputError("it holds complex numbers; save their real part or their magnitude");
+  if (info.isComplex != 0) refuseComplex();
   const std::vector<std::int64_t> extents = extentsOf(info);
   const bool sparse = info.class_type == MAT_C_SPARSE;
   const auto size = static_cast<std::size_t>(sparse ? 0 : checkedSize(extents));

@@ -26,8 +26,7 @@ struct Kind {
 
 Kind kindOf(const table::Row& first) {
   const auto word = [&](std::size_t i) { return lowered(first.cell(i)); };
-  if (word(3) == "complex")
-    throw InputError("it holds complex numbers; save their real part or their magnitude");
+  if (word(3) == "complex") refuseComplex();
   const std::string what = "its Matrix Market header";
   parseChoice(word(1), what, {"matrix"});
   const std::string symmetry =

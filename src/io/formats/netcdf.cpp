@@ -9,7 +9,6 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cstring>
 #include <map>
 #include <set>
@@ -19,7 +18,6 @@
 #include "io/formats/conventions.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/hdf5_filters.hpp"
-#include "io/formats/minc.hpp"
 #include "io/formats/netcdf_guard.hpp"
 #include "io/formats/numbers.hpp"
 #include "text/text.hpp"
@@ -58,10 +56,6 @@ std::optional<NumberType> numberTypeOf(int group, nc_type type) {
   return found;
 }
 
-NumberReader readerOf(NumberType type) {
-  return {type.kind, type.size, std::endian::native == std::endian::big};
-}
-
 struct Variable {
   Variable(int inGroup, int number) : group(inGroup), id(number) {
     nc_type stored = NC_NAT;
@@ -90,7 +84,7 @@ struct Variable {
       std::vector<char> bytes(length * own->size);
       ok(nc_get_att(group, id, key, bytes.data()));
       found = {std::vector<double>(length), *own};
-      readerOf(*own).read(bytes.data(), found.numbers);
+      NumberReader(own->kind, own->size).read(bytes.data(), found.numbers);
     } else if (stored == NC_CHAR) {
       found.text.resize(length);
       ok(nc_get_att_text(group, id, key, found.text.data()));
@@ -177,7 +171,7 @@ class NetcdfSource final : public NetcdfArray {
   NetcdfSource(std::unique_ptr<NetcdfFile> file, const Variable& variable, const std::string& name)
       : file_(std::move(file)),
         variable_(variable),
-        reader_(readerOf(*variable.type)),
+        reader_(variable.type->kind, variable.type->size),
         conventions_(
             *variable.type, [&](const char* key) { return variable.attribute(key); }, true) {
     extents = variable.extents.empty() ? Extents{1} : variable.extents;

@@ -40,9 +40,7 @@ void readType(std::string_view value, NpyHeader& header) {
   if (header.type[1] == 'O')
     throw InputError("it holds pickled Python objects; save the numbers as a plain array");
   header.kind = header.type[1];
-  if (header.kind == 'c') {
-    throw InputError("it holds complex numbers; save their real part or their magnitude");
-  }
+  if (header.kind == 'c') refuseComplex();
   const std::string_view size = std::string_view(header.type).substr(2);
   const bool isInteger = (header.kind == 'i' || header.kind == 'u' || header.kind == 'b') &&
                          (size == "1" || size == "2" || size == "4" || size == "8");

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <span>
 
 #include "io/hdf5/id.hpp"
@@ -13,8 +14,9 @@ double asFloatOf(std::size_t size, double number);
 /// Turns stored integers or floats into doubles. HDF5 does it, knowing every width and byte order.
 class NumberReader {
  public:
-  /// `kind` is 'i', 'u' or 'f'.
-  NumberReader(char kind, std::size_t size, bool bigEndian);
+  /// `kind` is 'i', 'u' or 'f'. The byte order is this machine's unless it is given.
+  NumberReader(char kind, std::size_t size,
+               bool bigEndian = std::endian::native == std::endian::big);
 
   void read(const char* bytes, std::span<double> values) const;
   /// Those from number `first` on, of a run that begins at `start`. Unlike a mapping, it leaves

@@ -15,18 +15,6 @@
 namespace cosplit {
 namespace {
 
-class LoadedSource final : public ArraySource {
- public:
-  explicit LoadedSource(std::vector<double> values) : values_(std::move(values)) {}
-
-  void read(std::int64_t first, std::span<double> values) override {
-    std::copy_n(values_.begin() + first, values.size(), values.begin());
-  }
-
- private:
-  std::vector<double> values_;
-};
-
 std::int64_t sizeWithin(const Extents& extents, std::int64_t limit) {
   const auto refuse = [&](const std::string& cause) {
     throw InputError(fmt::format("its array of {} is {}", fmt::join(extents, "x"), cause));
@@ -114,10 +102,10 @@ ArrayLocation ArrayLocation::parse(const std::string& text) {
 
 std::unique_ptr<ArraySource> sourceOf(std::vector<std::int64_t> extents, std::vector<double> values,
                                       std::string description) {
-  auto source = std::make_unique<LoadedSource>(std::move(values));
-  source->extents = std::move(extents);
-  source->description = std::move(description);
-  return source;
+  return sourceReadBy({.extents = std::move(extents), .description = std::move(description)},
+                      [all = std::move(values)](std::int64_t first, std::span<double> part) {
+                        std::copy_n(all.begin() + first, part.size(), part.begin());
+                      });
 }
 
 std::int64_t checkedCount(const Extents& extents) {
@@ -146,6 +134,14 @@ void requirePlausible(double claimedBytes, std::size_t fileSize) {
 void Candidates::add(const std::string& name, const Extents& extents) {
   const bool single = std::ranges::all_of(extents, [](std::int64_t extent) { return extent <= 1; });
   (single ? scalars_ : arrays_).push_back(name);
+}
+
+void refuseComplex() {
+  throw InputError("it holds complex numbers; save their real part or their magnitude");
+}
+
+void refuseMinc() {
+  throw InputError("it is MINC, whose slices each have their own scale; convert it with mnc2nii");
 }
 
 void refuseName(const ArrayLocation& location, std::string_view kind,

@@ -104,6 +104,22 @@ class ArraySource : public ArrayFacts {
 void forEachPiece(ArraySource& source, std::int64_t size,
                   const std::function<void(std::int64_t, std::span<const double>)>& take);
 
+/// A source with those facts, whose values come from read(first, values).
+template <class Read>
+std::unique_ptr<ArraySource> sourceReadBy(const ArrayFacts& facts, Read read) {
+  class Source final : public ArraySource {
+   public:
+    explicit Source(Read given) : read_(std::move(given)) {}
+    void read(std::int64_t first, std::span<double> values) override { read_(first, values); }
+
+   private:
+    Read read_;
+  };
+  auto source = std::make_unique<Source>(std::move(read));
+  static_cast<ArrayFacts&>(*source) = facts;
+  return source;
+}
+
 /// A source that had to be read whole.
 std::unique_ptr<ArraySource> sourceOf(std::vector<std::int64_t> extents, std::vector<double> values,
                                       std::string description);
@@ -136,6 +152,12 @@ class Candidates {
 
 /// The one name among `names`. Throws InputError, listing them, if there are several or none.
 std::string loneName(const std::vector<std::string>& names, const Path& path);
+
+[[noreturn]] void refuseComplex();
+
+/// MINC 1 is netCDF and MINC 2 is HDF5, but their integers mean nothing without the scale that MINC
+/// keeps for each slice.
+[[noreturn]] void refuseMinc();
 
 /// Says that the file has no such `kind` of thing as the location names, and suggests one it has.
 [[noreturn]] void refuseName(const ArrayLocation& location, std::string_view kind,

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <bit>
 #include <map>
 
 #include "cosplit/error.hpp"
@@ -101,8 +100,7 @@ class Tiles {
                                                 field<std::uint32_t>(tiff, TIFFTAG_ROWSPERSTRIP))),
         width_(tiled_ ? field<std::uint32_t>(tiff, TIFFTAG_TILEWIDTH) : page.pixels.columns),
         together_(page.separate ? 1 : page.pixels.samples),
-        reader_(page.kind, std::max<std::size_t>(page.bits / 8, 1),
-                std::endian::native == std::endian::big) {
+        reader_(page.kind, std::max<std::size_t>(page.bits / 8, 1)) {
     affordableSize({depth_, height_, width_, together_});
     line_.resize(static_cast<std::size_t>(width_ * together_));
     lineBytes_ = (std::ssize(line_) * static_cast<std::int64_t>(page.bits) + 7) / 8;
@@ -226,8 +224,7 @@ TiffPage::TiffPage(TIFF* tiff)
       separate(field<std::uint16_t>(tiff, TIFFTAG_PLANARCONFIG) != PLANARCONFIG_CONTIG) {
   requireCodec(field<std::uint16_t>(tiff, TIFFTAG_COMPRESSION));
   const auto format = field<std::uint16_t>(tiff, TIFFTAG_SAMPLEFORMAT);
-  if (format > SAMPLEFORMAT_VOID)
-    throw InputError("it holds complex numbers; save their real part or their magnitude");
+  if (format > SAMPLEFORMAT_VOID) refuseComplex();
   if (format == SAMPLEFORMAT_INT) kind = 'i';
   if (format == SAMPLEFORMAT_IEEEFP) kind = 'f';
   if (bits != 64 && (kind == 'f' ? bits != 16 && bits != 32 : bits < 1 || bits > 32)) {
@@ -242,10 +239,6 @@ TiffPage::TiffPage(TIFF* tiff)
   slices = std::max<std::int64_t>(slices, 1);
   noData = noDataOf(tiff, kind, bits);
   pixels = describe(tiff, bits, kind);
-}
-
-std::string TiffPage::description() const {
-  return fmt::format("{}-bit{} TIFF", bits, kind == 'f' ? " float" : "");
 }
 
 void TiffPage::decode(TIFF* tiff, std::size_t fileSize) {
@@ -267,7 +260,8 @@ void TiffPage::decode(TIFF* tiff, std::size_t fileSize) {
 std::unique_ptr<ArraySource> TiffPage::source() && {
   const std::int64_t planes = pixels.samples;
   const bool dropsPlane = pixels.alpha && separate;
-  std::unique_ptr<ArraySource> source = sourceOf(std::move(pixels), description());
+  std::unique_ptr<ArraySource> source =
+      sourceOf(std::move(pixels), fmt::format("{}-bit{} TIFF", bits, kind == 'f' ? " float" : ""));
   // tifffile, for one, stores any four slices so unless it is told otherwise.
   if (dropsPlane) {
     source->warning = fmt::format(

@@ -10,7 +10,6 @@ struct TiffPage {
   /// Throws InputError for a kind of image that cannot be read.
   explicit TiffPage(TIFF* tiff);
 
-  [[nodiscard]] std::string description() const;
   /// Into `pixels`, which then has the slices of a volume one under the other.
   void decode(TIFF* tiff, std::size_t fileSize);
   /// After that.

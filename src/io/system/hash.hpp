@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "cosplit/handle.hpp"
 #include "io/system/file.hpp"
@@ -12,6 +13,12 @@ namespace cosplit {
 
 /// XXH3, as 16 hexadecimal digits.
 std::string hashOf(std::string_view bytes);
+
+/// The same of the bytes of some numbers.
+template <class Number>
+std::string hashOfNumbers(const std::vector<Number>& numbers) {
+  return hashOf({reinterpret_cast<const char*>(numbers.data()), std::span(numbers).size_bytes()});
+}
 
 /// The same of a file's bytes. It reads them, since a fault in a mapped file would be a signal.
 std::string hashOfFile(const Descriptor& file);

@@ -15,10 +15,6 @@ using namespace std::string_view_literals;
 
 constexpr std::size_t longestNumber = 400;
 
-bool isDigit(char c) {
-  return c >= '0' && c <= '9';
-}
-
 template <std::size_t count>
 bool takeAny(std::string_view& text, const std::array<std::string_view, count>& choices) {
   const auto found =
@@ -157,7 +153,6 @@ bool isMarkedNumber(std::string_view cell) {
 }
 
 bool isWrappedNumber(std::string_view cell) {
-  constexpr std::string_view digits = "0123456789";
   const std::size_t first = cell.find_first_of(digits);
   if (first == cell.npos || cell.starts_with('#')) return false;
   const std::string_view number = cell.substr(first, cell.find_last_of(digits) + 1 - first);

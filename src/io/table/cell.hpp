@@ -19,6 +19,12 @@ bool isMissing(std::string_view cell);
 /// #N/A, #DIV/0! and their like, which begin as comments do.
 bool startsWithSpreadsheetError(std::string_view text);
 
+inline constexpr std::string_view digits = "0123456789";
+
+inline bool isDigit(char c) {
+  return c >= '0' && c <= '9';
+}
+
 bool hasDigit(std::string_view cell);
 
 /// With a digit, perhaps after a sign or a decimal mark: numbers, but also dates and mistypings.

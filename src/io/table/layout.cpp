@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <numeric>
 
 #include "cosplit/error.hpp"
 #include "io/table/cell.hpp"
@@ -130,10 +131,6 @@ void Layout::classifyColumns(const std::vector<Row>& rows) {
 bool Layout::startsData(const Row& row) const {
   if (row.filledWidth() > width() && width() > 1) return false;
   if (row.cells.size() < width() || !isData(row) || isIndexHeader(row)) return false;
-  if (firstCellIsDigits_ && !startsLikeNumber(row.cell(0)) && !isMissing(row.cell(0)) &&
-      !isNumber(row.cell(0)) && !hasControlCharacters(row.cell(0))) {
-    return false;
-  }
   for (std::size_t column = 0; column < width(); ++column) {
     if (numeric_[column] && resemblesNumber(row.cells[column])) return true;
   }
@@ -220,13 +217,9 @@ std::string Layout::describe(std::size_t column) const {
 
 std::string Layout::list(const std::vector<std::size_t>& columns) const {
   std::vector<std::string> items;
-  for (const std::size_t column : columns) {
-    if (items.size() == mostListed) {
-      items.emplace_back("...");
-      break;
-    }
+  for (const std::size_t column : std::span(columns).first(std::min(columns.size(), mostListed)))
     items.push_back(describe(column));
-  }
+  if (columns.size() > mostListed) items.emplace_back("...");
   return fmt::format("{}", fmt::join(items, ", "));
 }
 
@@ -282,7 +275,7 @@ std::vector<std::size_t> Layout::choose(const Options& options) const {
     // A gap would be a column of pixels that is missing, not one to leave out.
     const std::size_t first = columns.front();
     columns.resize(columns.back() - first + 1);
-    for (std::size_t i = 0; i < columns.size(); ++i) columns[i] = first + i;
+    std::iota(columns.begin(), columns.end(), first);
   }
   if (columns.size() == 1 || options.whole || isLoneRow()) return columns;
   throw InputError(

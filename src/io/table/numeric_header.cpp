@@ -52,7 +52,6 @@ bool isLongRun(const Numbers& numbers) {
 
 // As "s1" and "s2" are.
 bool areNumberedAlike(std::string one, std::string other) {
-  const auto isDigit = [](char c) { return c >= '0' && c <= '9'; };
   return std::erase_if(one, isDigit) > 0 && std::erase_if(other, isDigit) > 0 && !one.empty() &&
          one == other;
 }

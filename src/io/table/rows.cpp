@@ -99,16 +99,15 @@ void RowReader::skipPadding() {
 
 // "#1,5.5" labels a sample, unless the other rows begin with numbers: then it was commented out.
 bool RowReader::isNumberedRow(std::string_view line) {
-  if (line.size() < 2 || line[0] != '#' || line[1] < '0' || line[1] > '9' ||
-      delimiter_ == noDelimiter)
+  if (line.size() < 2 || line[0] != '#' || !isDigit(line[1]) || delimiter_ == noDelimiter)
     return false;
   std::string parted(line.substr(1));
   if (delimiter_ == blanks) std::ranges::replace(parted, '\t', blanks);
   std::vector<std::string_view> cells = split(parted, delimiter_);
   if (delimiter_ == blanks) std::erase(cells, "");
-  const std::size_t digits = cells[0].find_first_not_of("0123456789");
-  const bool onlyNumber = digits == std::string_view::npos;
-  if (cells.size() < 2 || (!onlyNumber && cells[0][digits] != ' ')) return false;
+  const std::size_t after = cells[0].find_first_not_of(digits);
+  const bool onlyNumber = after == std::string_view::npos;
+  if (cells.size() < 2 || (!onlyNumber && cells[0][after] != ' ')) return false;
   // It may be a numbered note, as in "#1 was lost".
   if ((!onlyNumber || delimiter_ == blanks) && !startsLikeNumber(cells.back()) &&
       !isMissing(cells.back()) &&

@@ -164,7 +164,7 @@ class BodyReader {
 
   static bool startsWithDigit(std::string_view cell) {
     if (cell.starts_with('-')) cell.remove_prefix(1);
-    return !cell.empty() && cell[0] >= '0' && cell[0] <= '9';
+    return !cell.empty() && isDigit(cell[0]);
   }
 
   void addRow(const Row& row) {
@@ -281,8 +281,7 @@ Table parse(std::string_view bytes, const Options& options) {
       std::ssize(table.values) > table.columns) {
     throw InputError(
         fmt::format("it has {} numeric columns; choose one with -column or a row with -row, or "
-                    "read them all with "
-                    "-as_image or -axes xn",
+                    "read them all with -as_image or -axes xn",
                     table.columns));
   }
   return table;

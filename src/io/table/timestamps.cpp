@@ -9,12 +9,11 @@
 #include <ctime>
 
 #include "cosplit/error.hpp"
+#include "io/table/cell.hpp"
 #include "text/text.hpp"
 
 namespace cosplit::table {
 namespace {
-
-constexpr std::string_view digits = "0123456789";
 
 struct Form {
   std::string_view order;  // empty where it has none to choose
@@ -136,11 +135,10 @@ std::vector<double> datesIn(std::span<const PlacedCell> cells, const Form& form)
 }
 
 [[noreturn]] void refuse(const PlacedCell& cell, const std::optional<std::string>& order) {
-  throw InputError(
-      fmt::format("{} on line {} is no number, date or time of one form with the rest{}; write it "
-                  "as 2020-01-31 "
-                  "or 2020-01-31 13:05:00, or for months like Jan-20 add -date_order mdy",
-                  inQuotes(cell.text), cell.line, order ? " in the order " + *order : ""));
+  throw InputError(fmt::format(
+      "{} on line {} is no number, date or time of one form with the rest{}; write it as "
+      "2020-01-31 or 2020-01-31 13:05:00, or for months like Jan-20 add -date_order mdy",
+      inQuotes(cell.text), cell.line, order ? " in the order " + *order : ""));
 }
 
 Positions readDates(std::span<const PlacedCell> cells, const std::optional<std::string>& order) {
