@@ -79,8 +79,7 @@ void refuseUnjoinedTasks() {
   const std::optional<std::string> plugin = pluginForSrun();
   throw InputError(
       fmt::format("srun started {} tasks that do not see each other; use {}mpirun. If each is "
-                  "meant to run on its "
-                  "own, unset SLURM_STEP_NUM_TASKS",
+                  "meant to run on its own, unset SLURM_STEP_NUM_TASKS",
                   copiesInStep(), plugin ? fmt::format("srun --mpi={}, or ", *plugin) : ""));
 }
 
@@ -94,8 +93,7 @@ Words launcherFor(const std::string& wanted, std::int64_t ranks) {
   if (wanted.empty()) return mpirun;
   throw InputError(
       "srun --mpi=list has nothing that this MPI works with; take -launcher mpirun, or spell it "
-      "out, as "
-      "in -launcher 'srun --mpi=NAME'");
+      "out, as in -launcher 'srun --mpi=NAME'");
 }
 
 }  // namespace cosplit

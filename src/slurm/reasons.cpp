@@ -3,15 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 
 namespace cosplit {
 namespace {
 
-using namespace std::string_view_literals;
-
-template <std::size_t count>
-bool hasAny(std::string_view reason, const std::array<std::string_view, count>& parts) {
+bool hasAny(std::string_view reason, std::initializer_list<std::string_view> parts) {
   return std::ranges::any_of(
       parts, [&](std::string_view part) { return reason.find(part) != reason.npos; });
 }
@@ -21,10 +17,9 @@ bool hasAny(std::string_view reason, const std::array<std::string_view, count>& 
 bool isHopeless(std::string_view reason) {
   // Limits of accounts and QOS are named like QOSMaxWallDurationPerJobLimit and
   // QOSMinCpuNotSatisfied.
-  return hasAny(reason, std::array{"PartitionConfig"sv, "PartitionTimeLimit"sv,
-                                   "PartitionNodeLimit"sv, "BadConstraints"sv, "InvalidAccount"sv,
-                                   "InvalidQOS"sv, "NotAllowed"sv, "NeverSatisfied"sv, "PerJob"sv,
-                                   "PerNode"sv, "MaxMemPerLimit"sv, "QOSMin"sv});
+  return hasAny(reason, {"PartitionConfig", "PartitionTimeLimit", "PartitionNodeLimit",
+                         "BadConstraints", "InvalidAccount", "InvalidQOS", "NotAllowed",
+                         "NeverSatisfied", "PerJob", "PerNode", "MaxMemPerLimit", "QOSMin"});
 }
 
 std::string explainWaiting(std::string_view reason, const std::string& job) {
@@ -34,12 +29,12 @@ std::string explainWaiting(std::string_view reason, const std::string& job) {
     advice = fmt::format(
         "; it cannot start as it is, so submit again with {} or another partition, which replaces "
         "it",
-        hasAny(reason, std::array{"Time"sv, "Wall"sv})
+        hasAny(reason, {"Time", "Wall"})
             ? "a shorter -time"
             : "other -time, -ranks, -merge_options or options of sbatch,");
-  } else if (hasAny(reason, std::array{"Held"sv, "held"sv})) {
+  } else if (hasAny(reason, {"Held", "held"})) {
     advice = "; it starts after scontrol release " + job;
-  } else if (hasAny(reason, std::array{"NotAvail"sv, "Down"sv, "DOWN"sv, "Inactive"sv})) {
+  } else if (hasAny(reason, {"NotAvail", "Down", "DOWN", "Inactive"})) {
     advice = "; wait for the nodes, or run cosplit cancel and submit to another partition";
   }
   return fmt::format("Slurm's reason is {}{}", reason, advice);

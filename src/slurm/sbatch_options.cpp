@@ -141,8 +141,7 @@ Words SbatchOptions::warnings() const {
   if (valueOf("no-requeue")) {
     all.emplace_back(
         "with --no-requeue, a task saves its work and ends at the time limit; the same submit goes "
-        "on "
-        "with it");
+        "on with it");
   }
   return all;
 }

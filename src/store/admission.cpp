@@ -81,14 +81,10 @@ auto readAnnounced(const Store& store, Read read) {
   return found;
 }
 
-std::vector<Settings> announcedSettings(const Store& store) {
-  return readAnnounced(store, readIdentity);
-}
-
 // Two jobs that start together both find the store empty, but the later one to announce itself
 // sees the other.
 void withdrawIfContested(const Store& store, const Path& own, const Settings& settings) {
-  for (const Settings& theirs : announcedSettings(store)) {
+  for (const Settings& theirs : readAnnounced(store, readIdentity)) {
     if (theirs == settings) continue;
     discard(own);
     throw InputError(fmt::format("another job has just taken {}: {}; choose another -output",
@@ -119,7 +115,7 @@ Ledger admit(const Store& store, const Header& header, Overwrite overwrite, Veri
 }
 
 void requireSameJob(const Store& store, const Settings& settings) {
-  const std::vector<Settings> found = announcedSettings(store);
+  const std::vector<Settings> found = readAnnounced(store, readIdentity);
   if (std::ranges::count(found, settings) > 0 || (found.empty() && !isThere(store.result())))
     return;
   Header job;

@@ -34,10 +34,6 @@ void forEachNumber(Snapshot& snapshot, double& seconds, Visit visit) {
 constexpr std::size_t numbersBeforeHistory = 10;
 constexpr std::size_t numbersPerRecord = 6;
 
-std::string hashOfNumbers(const std::vector<double>& numbers) {
-  return hashOf({reinterpret_cast<const char*>(numbers.data()), std::span(numbers).size_bytes()});
-}
-
 std::vector<double> readNumbers(hid_t file) {
   readIdentity(file, "checkpoint");
   std::vector<double> numbers = h5::Dataset(file, "progress").readAll<double>();
@@ -50,7 +46,8 @@ std::vector<double> readNumbers(hid_t file) {
 
 std::string hashOfRecipe(const Recipe& recipe) {
   const auto [alpha, beta, rho, setting] = recipe.constants;
-  return hashOf(recipe.method + recipe.splitting + hashOfNumbers({recipe.tau, alpha, beta, rho}));
+  return hashOf(recipe.method + recipe.splitting +
+                hashOfNumbers<double>({recipe.tau, alpha, beta, rho}));
 }
 
 void writeRecipe(hid_t file, const Recipe& recipe) {

@@ -40,7 +40,7 @@ Claim::Claim(const Store& store)
     const StagedFile keepsTheFolderAlive(store.folder());
     if (mkdir(folder_.c_str(), 0777) != 0) failWithErrno("create", folder_);
   }
-  for (const Path& entry : store.entries()) {
+  for (const Path& entry : entriesOf(store.folder())) {
     if (entry != folder_ && entry.filename().string().starts_with(claimPrefix)) revoke(entry);
   }
   renew();

@@ -67,14 +67,10 @@ std::vector<Path> entriesOf(const Path& folder) {
   return paths;
 }
 
-std::vector<Path> Store::entries() const {
-  return entriesOf(folder_);
-}
-
 std::vector<Path> Store::files(std::string_view kind) const {
   std::vector<std::pair<fs::file_time_type, Path>> dated;
   const std::string prefix = fmt::format("{}-", kind);
-  for (Path& path : entries()) {
+  for (Path& path : entriesOf(folder_)) {
     if (path.extension() != ".h5" || !path.filename().string().starts_with(prefix)) continue;
     if (!plan_.empty() && path.filename().string().find(plan_) != std::string::npos &&
         !originOf(path))
@@ -103,7 +99,7 @@ void Store::setAside(const Path& file, std::string_view cause) {
 }
 
 void Store::tidy() const {
-  for (const Path& path : entries()) {
+  for (const Path& path : entriesOf(folder_)) {
     if (isAbandoned(path)) discard(path);
   }
   rmdir(folder_.c_str());

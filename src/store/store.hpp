@@ -41,8 +41,6 @@ class Store {
 
   /// Its files of that kind, oldest first.
   [[nodiscard]] std::vector<Path> files(std::string_view kind) const;
-  /// Everything in it.
-  [[nodiscard]] std::vector<Path> entries() const;
 
   /// Renames a file so that no run reads it again, and says so on standard error.
   static void setAside(const Path& file, std::string_view cause);
@@ -57,7 +55,7 @@ class Store {
   std::size_t task_ = 0;
 };
 
-/// None if there is no such folder.
+/// Everything in a folder; nothing if there is no such folder.
 std::vector<Path> entriesOf(const Path& folder);
 
 /// Creates the file that COSPLIT_SAVED names, if any. A batch script can then tell whether another

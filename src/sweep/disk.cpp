@@ -33,7 +33,7 @@ void requireDisk(const Store& store, double bytes, bool replaces) {
   const fs::space_info space = fs::space(fs::absolute(store.result()).parent_path(), unknown);
   if (unknown || space.capacity == 0) return;
   auto free = static_cast<double>(space.available);
-  std::vector<Path> files = store.entries();
+  std::vector<Path> files = entriesOf(store.folder());
   files.push_back(store.result());
   for (const Path& file : files) {
     const std::uintmax_t size = fs::file_size(file, unknown);

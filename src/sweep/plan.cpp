@@ -36,6 +36,16 @@ double costOf(const Header& header, const Unit& unit) {
   return header.contents.reference ? sum + 2 * least : sum;
 }
 
+double costOfBusiest(const Header& header, const std::vector<std::vector<Unit>>& shares) {
+  double most = 0;
+  for (const std::vector<Unit>& units : shares) {
+    double cost = 0;
+    for (const Unit& unit : units) cost += costOf(header, unit);
+    most = std::max(most, cost);
+  }
+  return most;
+}
+
 std::vector<std::vector<Unit>> spread(const Header& header, std::vector<Unit> units,
                                       std::size_t workers) {
   std::vector<double> costs(units.size());

@@ -27,6 +27,9 @@ std::vector<std::vector<Unit>> spread(const Header& header, std::vector<Unit> un
 /// `units` without the points that are done, and without units that this leaves empty.
 std::vector<Unit> pendingOf(std::vector<Unit> units, const std::vector<std::uint8_t>& done);
 
+/// The predicted cost of the worker that has the most to do.
+double costOfBusiest(const Header& header, const std::vector<std::vector<Unit>>& shares);
+
 double costOf(const Header& header, const Unit& unit);
 
 }  // namespace cosplit

@@ -35,12 +35,8 @@ Remainder remainderOf(const Ledger& ledger) {
     std::vector<Unit> pending = pendingOf(std::move(shares[task]), done);
     if (pending.empty()) continue;
     remainder.tasks.push_back(task);
-    for (const auto& units :
-         spread(header, std::move(pending), static_cast<std::size_t>(header.groups))) {
-      double cost = 0;
-      for (const Unit& unit : units) cost += costOf(header, unit);
-      longest = std::max(longest, cost);
-    }
+    const auto groups = spread(header, std::move(pending), static_cast<std::size_t>(header.groups));
+    longest = std::max(longest, costOfBusiest(header, groups));
   }
 
   double predicted = 0;

@@ -20,27 +20,20 @@ std::vector<std::size_t> pointsOf(const std::vector<Unit>& units) {
   return points;
 }
 
-Workload workloadOf(const Header& header, const std::vector<Unit>& share,
-                    const std::vector<std::vector<Unit>>& groups) {
-  Workload workload;
-  for (const Unit& unit : share) workload.points += unit.size();
-  for (const std::vector<Unit>& units : groups) {
-    double cost = 0;
-    for (const Unit& unit : units) {
-      cost += costOf(header, unit);
-      workload.pending += unit.size();
-    }
-    workload.predictedCost = std::max(workload.predictedCost, cost);
-  }
-  return workload;
+std::size_t countPoints(const std::vector<Unit>& units) {
+  std::size_t count = 0;
+  for (const Unit& unit : units) count += unit.size();
+  return count;
 }
 
 void solvePending(const Teams& teams, const SweepJob& job, const Store& store,
                   const std::vector<Unit>& share, const std::vector<std::uint8_t>& done,
                   const SweepOptions& options) {
   const bool isRoot = rankIn(teams.world()) == 0;
-  std::vector<std::vector<Unit>> groups = spread(job.header, pendingOf(share, done), teams.count());
-  Workload workload = workloadOf(job.header, share, groups);
+  std::vector<Unit> pending = pendingOf(share, done);
+  Workload workload{.points = countPoints(share), .pending = countPoints(pending)};
+  std::vector<std::vector<Unit>> groups = spread(job.header, std::move(pending), teams.count());
+  workload.predictedCost = costOfBusiest(job.header, groups);
   workload.disk = diskFor(job.header, workload.pending, !options.task);
   onRoot(teams.world(), [&] { requireDisk(store, workload.disk, false); });
   if (isRoot && options.starting) options.starting(workload);
@@ -79,10 +72,8 @@ std::optional<Ledger> settle(const Store& store, const Header& header, bool merg
 
 // Equal only where the tasks have the same shares, and their parts the same datasets.
 std::string nameOfPlan(const Header& header) {
-  const std::span costs(header.predictedCost);
-  return hashOf(
-      fmt::format("{} {} {} {}", nameOfRun(header), header.contents.sure, header.contents.whiteness,
-                  hashOf({reinterpret_cast<const char*>(costs.data()), costs.size_bytes()})));
+  return hashOf(fmt::format("{} {} {} {}", nameOfRun(header), header.contents.sure,
+                            header.contents.whiteness, hashOfNumbers(header.predictedCost)));
 }
 
 // The numbers in `ledger` of points of `axes`; a run beside this one may have widened the grid.
