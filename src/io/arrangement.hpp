@@ -32,7 +32,7 @@ struct Arrangement {
   /// Whether the letters were given or stated. If not, it is a plain signal or image.
   bool named = false;
 
-  /// In cosplit's own order.
+  /// That of `items` arrays of one shape, with the axes in cosplit's own order.
   static Arrangement of(const Shape& shape, std::int64_t items = 1);
   /// Throws InputError, with the choices, if the axes are not clear.
   static Arrangement settle(const ArrayFacts& facts, const AxesWish& wish);
@@ -46,14 +46,15 @@ struct Arrangement {
   /// Its axes, sorted by the places of their letters in `wanted`.
   [[nodiscard]] AxisOrder orderFor(std::string_view wanted = ownOrder) const;
   [[nodiscard]] Arrangement inOrder(const AxisOrder& order) const;
-  /// Without the axes for which that holds of the letter and the extent.
+  /// Without the axes for which dropped(letter, extent) holds.
   [[nodiscard]] Arrangement without(bool (*dropped)(char, std::int64_t)) const;
 
   /// The size of a voxel along each axis of `shape`, the slowest first; empty unless all are known.
   [[nodiscard]] std::vector<double> spacing() const;
-  /// Whether only some of them are known.
+  /// Whether the size of a voxel is known along some axes, but not all.
   [[nodiscard]] bool hasPartialSpacing() const;
-  /// From those, or from one for each of z, y and x that it has. Throws InputError for any other.
+  /// Takes a size for each axis of space, with or without those of length 1, the slowest first.
+  /// Throws InputError for any other count.
   void setSpacing(const std::vector<double>& sizes);
 
   /// As text attributes of a result; and the reverse, if it has them.

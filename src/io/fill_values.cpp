@@ -13,14 +13,14 @@
 namespace cosplit {
 namespace {
 
-// From here on any value is suspect that dwarfs the others.
+// A value of this size or more is suspect if it dwarfs the others, whatever its digits.
 constexpr double huge = 9e14;
 
 bool isNear(double value, double other, double share) {
   return std::abs(value - other) <= share * std::abs(other);
 }
 
-// As typed and as a float; and in full where it is a short form of one of the long ones.
+// Each mark as typed and as a float, and in full if it abbreviates a usual fill such as 9.97e36.
 std::vector<double> spellingsOf(std::span<const double> marks) {
   constexpr std::array<double, 5> longOnes{9.9692099683868690e36, 9.96921e36, FLT_MAX, 3.4028235e38,
                                            DBL_MAX};

@@ -9,7 +9,7 @@ namespace cosplit {
 /// Puts NaN for each of the `marks`, which may be given to single precision.
 void blankOut(std::span<double> values, std::span<const double> marks);
 
-/// The same for all that is read from it.
+/// A source that applies `blankOut` to all that is read from `source`.
 std::unique_ptr<ArraySource> blankedOut(std::unique_ptr<ArraySource> source,
                                         std::vector<double> marks);
 

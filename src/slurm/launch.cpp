@@ -19,7 +19,7 @@ bool isSet(const char* variable) {
   return std::getenv(variable) != nullptr;
 }
 
-// Only then do all tasks of a step run this same command.
+// Only if srun started this process itself do all tasks of the step run the same command.
 bool startedBySrun() {
   std::string parent;
   std::ifstream(fmt::format("/proc/{}/comm", getppid())) >> parent;
@@ -59,7 +59,7 @@ std::optional<std::string> pluginForSrun() {
 
 }  // namespace
 
-// Those of Open MPI, of MPICH and Intel, and of Cray.
+// By the variables that the launchers of Open MPI, of MPICH and Intel, and of Cray set.
 bool startedByMpirun() {
   return isSet("OMPI_COMM_WORLD_SIZE") || isSet("MPI_LOCALRANKID") || isSet("PALS_RANKID");
 }

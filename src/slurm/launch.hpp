@@ -11,7 +11,7 @@ bool startedByMpirun();
 /// script, one that has no use for ranks leaves the step's single start of MPI to another.
 bool startsAlone(bool usesRanks = true);
 
-/// After that: throws InputError if srun has started copies that do not see each other.
+/// After MPI starts: throws InputError if srun has started copies that do not see each other.
 void refuseUnjoinedTasks();
 
 /// For that many ranks in a job of Slurm. `wanted` is srun, mpirun or a command; empty chooses.

@@ -57,7 +57,7 @@ class Queue {
   void remember(QueuedJob job);
   void forgetEnded();
 
-  /// Ends the active jobs for which that holds, and returns their numbers.
+  /// Ends the active jobs for which `isMeant` holds, and returns their numbers.
   Words cancel(const std::function<bool(const QueuedJob&)>& isMeant);
   /// The same for all. It then waits for them, since they save their work as they end.
   Words cancelAll();

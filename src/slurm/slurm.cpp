@@ -23,7 +23,7 @@ Words joined(std::initializer_list<Words> lists) {
   return all;
 }
 
-// Of several, Slurm will choose, so none can be asked beforehand.
+// Empty if several clusters are named: Slurm will choose, so none can be asked beforehand.
 std::string namedCluster(const Submission& submission) {
   const std::string named = submission.passedOn.valueOf("clusters").value_or("");
   return named == "all" || named.find(',') != std::string::npos ? "" : named;
@@ -64,7 +64,8 @@ QueuedJob mergeOf(const Submission& submission) {
           .log = logPattern(submission, "merge.log")};
 }
 
-// They stand here and not only in the script, which the environment would override.
+// These go on sbatch's command line and not only in the script, which the environment would
+// override.
 Words optionsOfTasks(const Submission& submission) {
   const SlurmJob& job = submission.job;
   return joined({{fmt::format("--ntasks={}", job.ranks)},
@@ -72,7 +73,7 @@ Words optionsOfTasks(const Submission& submission) {
                  submission.passedOn.forTasks()});
 }
 
-// Slurm would keep it waiting for ever if it asked for more than its partition allows.
+// Slurm would keep the merge waiting for ever if it asked for more than its partition allows.
 std::int64_t minutesOfMerge(const Submission& submission) {
   constexpr double bytesPerMinute = 1e9;
   const auto wanted = static_cast<std::int64_t>(10 + submission.mergedBytes / bytesPerMinute);
@@ -122,7 +123,7 @@ Words commandFor(const Submission& submission, const QueuedJob& job, const Words
   return joined({first, optionsOfMerge(submission), place, after, {job.script}});
 }
 
-// At a limit on jobs it would try for two minutes.
+// At a limit on jobs sbatch would retry for two minutes, so it is ended once it says so.
 Completed runSbatch(const Words& command, bool ofMerge) {
   const auto withholds = [=](std::string_view variable) {
     return SbatchOptions::wouldOverrideScript(variable) ||

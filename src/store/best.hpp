@@ -6,7 +6,7 @@
 
 namespace cosplit {
 
-/// Its score, such that lower is better; NaN for a point that does not count.
+/// A point's score, such that lower is better; NaN for a point that does not count.
 double lossOf(const Record& record, const Contents& contents);
 
 /// An end of an axis.

@@ -61,7 +61,7 @@ void writeRecipe(hid_t file, const Recipe& recipe) {
   h5::writeAttribute(file, "method_hash", hashOfRecipe(recipe));
 }
 
-// Those of cosplit 0.1 have none.
+// Checkpoints of cosplit 0.1 have no recipe.
 std::optional<Recipe> readRecipe(hid_t file) {
   if (!h5::hasAttribute(file, "method")) return std::nullopt;
   const bool gradient = h5::textAttribute(file, "setting") == toString(Setting::gradient);

@@ -20,7 +20,7 @@ std::size_t runAtStartOf(std::span<const Move> moves) {
 
 }  // namespace
 
-// Says whether it still has to be taken.
+// Counts a step. False if an earlier, interrupted run has taken it already.
 bool Copier::beginStep() {
   if (steps_ >= skipped_ && interruptRequested()) throw Interrupted();
   if (beforeStep_) beforeStep_();

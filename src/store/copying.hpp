@@ -25,7 +25,7 @@ class Copier {
   void copyPoints(const PointTable& from, const PointTable& to, std::span<const Move> moves,
                   const Contents& contents);
 
-  /// Those that are complete.
+  /// The number of steps that are complete, the skipped ones included.
   [[nodiscard]] std::size_t steps() const { return steps_; }
 
  private:

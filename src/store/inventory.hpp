@@ -55,7 +55,7 @@ struct Ledger {
   /// What the records lie in.
   std::vector<std::shared_ptr<const std::vector<Record>>> storage;
 
-  /// Not those that ended at a cap which the job has since raised.
+  /// A flag for each point. One that ended at a cap which the job has since raised is not done.
   [[nodiscard]] std::vector<std::uint8_t> done() const;
 };
 

@@ -64,7 +64,7 @@ void OwnParts::adoptEarlier() {
   adopted_ = true;
 }
 
-// Large ones may take a tenth of the time, and half of the free disk.
+// Copying large parts may take a tenth of the time, and half of the free disk.
 bool OwnParts::canAfford(std::span<const Path> parts) const {
   constexpr std::uintmax_t trifle = 64 << 20;
   std::uintmax_t bytes = 0;
@@ -77,7 +77,7 @@ bool OwnParts::canAfford(std::span<const Path> parts) const {
                             bytes < std::filesystem::space(store_.folder(), unknown).available / 2);
 }
 
-// Those that a merge has taken drop out. So do damaged ones, which the next merge sets aside.
+// Parts that a merge has taken drop out. So do damaged ones, which the next merge sets aside.
 void OwnParts::replaceFrom(std::size_t first) {
   std::vector<StoredPoints> sources;
   std::size_t points = 0;

@@ -5,7 +5,7 @@
 
 namespace cosplit {
 
-/// What it means, and any remedy.
+/// What a reason means, and any remedy.
 std::string_view explain(Reason reason);
 
 /// Of `count` points whose worst bounds those are.

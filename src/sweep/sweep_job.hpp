@@ -29,7 +29,7 @@ struct SweepJob {
   /// Optional: is told of each point that fails, on all ranks of the group, in place of standard
   /// error.
   std::function<void(const std::string&)> complain{};
-  /// That of the first point's problem.
+  /// Problem::spread at the first point.
   double spread = unbounded;
   /// The bytes that a rank will need.
   double memory = 0;
@@ -44,7 +44,7 @@ struct SweepJob {
   std::function<ItemModel(std::size_t item)> itemModelOf{};
   std::function<void(hid_t file)> writeItems{};
 
-  /// Those that `writeItems` does not write.
+  /// The inputs that `writeItems` does not write.
   [[nodiscard]] Inputs inputs() const;
   /// Writes the job file; see store/admission.hpp.
   void announceIn(const Store& store) const;

@@ -10,7 +10,7 @@
 
 namespace cosplit {
 
-/// Where they lie, and those known to exist.
+/// The store that holds the checkpoints, and the files known to exist there.
 struct Checkpoints {
   const Store& store;
   std::set<Path> files;

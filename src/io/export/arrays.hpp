@@ -29,7 +29,8 @@ void writeNpy(const Path& path, const Outgoing& array);
 void writeHdf5(const Path& path, const Outgoing& array);
 /// In doubles, and in gzip if the name ends in .gz.
 void writeNifti(const Path& path, const Outgoing& array);
-/// In 32-bit floats, a page for each plane. Up to that many bytes, each page has a directory.
+/// In 32-bit floats, a page for each plane. Past `longestClassic` bytes the file is a BigTIFF, or
+/// has one directory for all pages.
 void writeTiff(const Path& path, const Outgoing& array,
                std::int64_t longestClassic = 4'000'000'000);
 

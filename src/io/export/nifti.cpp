@@ -10,7 +10,7 @@
 namespace cosplit {
 namespace {
 
-// Its first three axes are always those of space, in one of three units.
+// NIfTI's first three axes are always those of space, in one of three units.
 void conform(Arrangement& stored) {
   Geometry& geometry = stored.geometry;
   if (stored.hasPartialSpacing()) geometry = {std::vector<double>(geometry.spacing.size())};

@@ -13,7 +13,7 @@
 namespace cosplit {
 
 struct TiffDirectories {
-  /// How many pages have one. ImageJ needs only the first.
+  /// How many pages have a directory. ImageJ needs only the first.
   std::int64_t count = 1;
   std::int64_t rows = 1;
   std::int64_t columns = 1;

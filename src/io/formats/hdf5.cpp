@@ -60,7 +60,7 @@ class Hdf5Source final : public ArraySource {
                 MappedFile(location.path).bytes().starts_with("MATLAB 7.3");
     extents = dataset_.extents();
     if (extents.empty()) extents = {1};
-    // As the solution of a single point has.
+    // Drops the axes solver, chi and mu from the solution of a single point.
     if (!reversed_ && extents.size() > 3 &&
         h5::product({extents.begin(), extents.begin() + 3}) == 1) {
       extents.erase(extents.begin(), extents.begin() + 3);
@@ -97,7 +97,7 @@ class Hdf5Source final : public ArraySource {
       fetch();
     } catch (const h5::Failure& failure) {
       requireFilters(dataset_);
-      // It may be that of a virtual dataset's source.
+      // The missing filter may be that of a virtual dataset's source.
       if (std::string_view(failure.what()).find("plugin") != std::string_view::npos)
         throw InputError(
             fmt::format("a source of it needs a filter that HDF5 here lacks ({}); "
@@ -130,7 +130,8 @@ class Hdf5Source final : public ArraySource {
   Conventions conventions_;
 };
 
-// Makes it ready, unless HDF5 has to read it: that of the netCDF library may lack LZF.
+// Readies the variable for the netCDF library. False if HDF5 must read it directly: it is virtual,
+// or packed with LZF, which netCDF's own HDF5 may lack.
 bool prepare(hid_t file, const NetcdfVariable& variable, const Path& path) {
   if (!isDataset(file, variable.name)) return true;
   const h5::Dataset dataset(file, variable.name);

@@ -123,7 +123,7 @@ class Inspection {
       needed *= (static_cast<hsize_t>(extents[axis]) - 1) / chunk.at(axis) + 1;
       bytes *= static_cast<double>(chunk.at(axis));
     }
-    // Its buffer doubles until the chunk fits.
+    // HDF5's buffer doubles until the chunk fits.
     if (H5Pget_nfilters(creation) > 0)
       requireMemory(3 * bytes, "unpacking one chunk", "make them smaller, with h5repack -l");
     hsize_t present = 0;
@@ -156,7 +156,7 @@ class Inspection {
                                  name_, inQuotes(source), fault));
   }
 
-  // Returns whether they cover all of it.
+  // Returns whether the sources of a virtual dataset cover all of it.
   // NOLINTNEXTLINE(misc-no-recursion)
   bool inspectSources(const h5::Dataset& dataset, hid_t creation, const Path& file, int depth) {
     const h5::Id access(H5Dget_access_plist(dataset));

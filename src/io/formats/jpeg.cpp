@@ -4,7 +4,7 @@
 #include <csetjmp>
 #include <cstdio>
 
-// It needs <cstdio> first.
+// libjpeg's headers need <cstdio> first.
 #include <jerror.h>
 #include <jpeglib.h>
 
@@ -90,7 +90,7 @@ int orientationOf(const jpeg_decompress_struct& jpeg) {
   return 1;
 }
 
-// Its inks are stored inverted, as Adobe began it.
+// A CMYK JPEG stores its inks inverted, after Adobe's convention.
 double* putAsRgb(std::span<const JSAMPLE> inks, double* out) {
   for (; !inks.empty(); inks = inks.subspan(4)) {
     for (const JSAMPLE ink : inks.first(3)) *out++ = std::round(ink * inks[3] / 255.0);

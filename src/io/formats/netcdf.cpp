@@ -130,7 +130,7 @@ Variables variablesIn(int file) {
   return all;
 }
 
-// Not those that say where the values of others lie.
+// The variables that may be the data: all but the coordinates, bounds and grid mappings of others.
 std::vector<std::string> candidatesAmong(const Variables& all, const Path& path) {
   std::set<std::string, std::less<>> places;
   for (const auto& [name, variable] : all) {

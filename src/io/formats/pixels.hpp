@@ -13,7 +13,7 @@ struct Pixels {
   /// For each pixel: a grey level, a palette index, or red, green and blue; then any others.
   std::int64_t samples = 1;
   bool colour = false;
-  /// Whether the last sample is that.
+  /// Whether the last sample of each pixel is alpha.
   bool alpha = false;
   Look look{};
   std::vector<std::array<double, 3>> palette{};

@@ -167,7 +167,7 @@ class TiffPages final : public Planes {
   Images pages_;
   TiffStack stack_;
   Extents plane_;
-  /// That of the first page, which may be alone in naming it.
+  /// The first page's mark of missing samples. The other pages may not repeat it.
   std::optional<double> noData_;
   std::optional<NumberReader> run_;
   std::size_t start_ = 0;
@@ -195,7 +195,7 @@ void requireOneSize(const Images& images, const Path& path) {
   }
 }
 
-// That of OME may stand with a preview.
+// From the first image's description. OME's may instead be in the `opening` directory, a preview.
 std::optional<TiffStack> describedStack(TIFF* tiff, const TiffImage& first, std::uint64_t opening) {
   goToDirectory(tiff, first.offset);
   std::optional<TiffStack> stack = stackOf(tiff);

@@ -22,7 +22,7 @@ struct TiffImage {
 /// In their order; at least one. Previews count only if there is nothing else, or with `all`.
 std::vector<TiffImage> imagesOf(TIFF* tiff, bool all);
 
-/// Makes it the current one.
+/// Makes the directory at `offset` libtiff's current one.
 void goToDirectory(TIFF* tiff, std::uint64_t offset);
 
 }  // namespace cosplit

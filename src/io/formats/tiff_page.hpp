@@ -12,7 +12,7 @@ struct TiffPage {
 
   /// Into `pixels`, which then has the slices of a volume one under the other.
   void decode(TIFF* tiff, std::size_t fileSize);
-  /// After that.
+  /// Call `decode` first.
   [[nodiscard]] std::unique_ptr<ArraySource> source() &&;
 
   std::size_t bits;

@@ -10,7 +10,7 @@
 namespace cosplit::h5 {
 namespace {
 
-// Only an open file shows it.
+// HDF5 shows the functions of its default driver only through an open file.
 const H5FD_class_t& usualDriver() {
   static const H5FD_class_t driver = [] {
     const Id access(H5Pcreate(H5P_FILE_ACCESS));

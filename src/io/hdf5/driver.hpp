@@ -4,7 +4,8 @@
 
 namespace cosplit::h5 {
 
-/// A copy of HDF5's usual one, for where h5py or netCDF share the library in this process.
+/// Selects a copy of HDF5's usual driver, for where h5py or netCDF share the library in this
+/// process.
 ///
 /// HDF5 then takes a file that they have open for another, where it would refuse it for its
 /// settings. And what fails while an Id closes goes to that Id: HDF5 would keep the number of the

@@ -46,7 +46,7 @@ class Id {
 
   /// Why a destructor has failed to close something since the last call; empty if none has.
   static std::string takeFailedClose();
-  /// Gives that cause, if a destructor is at work, and otherwise returns false.
+  /// Notes `cause` for `takeFailedClose` if a destructor is at work, and says whether one is.
   static bool blameClose(const char* cause);
 
  private:

@@ -26,7 +26,7 @@ bool isOnNfs(const Path& path) {
   return statfs(path.c_str(), &system) != 0 || system.f_type == NFS_SUPER_MAGIC;
 }
 
-// Only there can another rank's page reach into it.
+// Reads back both ends of a slice, since only there can another rank's cached page overwrite it.
 void requireEnds(const Descriptor& file, std::uint64_t offset, std::span<const std::byte> bytes,
                  const Path& shownAs) {
   constexpr std::size_t largestPage = 1 << 16;

@@ -44,7 +44,7 @@ struct Header {
   /// Of a batch, where it has them: each item's name, and the deviation of its noise.
   std::vector<std::string> itemNames{};
   std::vector<double> itemNoise{};
-  /// Those that an automatic grid does not reach.
+  /// The items that an automatic grid does not reach.
   std::vector<std::size_t> itemsOffGrid{};
 };
 

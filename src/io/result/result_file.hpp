@@ -11,7 +11,7 @@ namespace cosplit {
 /// The values of datasets of `inputNamesOf`.
 using Inputs = std::map<std::string, Vec>;
 
-/// This rank's share of them, to write.
+/// This rank's share of the inputs, ready for h5::writeShared.
 class SharedInputs {
  public:
   explicit SharedInputs(const Inputs& inputs);

@@ -23,7 +23,7 @@ std::string hashOfNumbers(const std::vector<Number>& numbers) {
 /// The same of a file's bytes. It reads them, since a fault in a mapped file would be a signal.
 std::string hashOfFile(const Descriptor& file);
 
-/// That of a vector, from its stretches in any order.
+/// The hash of a vector, built from its stretches in any order.
 class ValueHash {
  public:
   void add(std::int64_t first, std::span<const double> values);

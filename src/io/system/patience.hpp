@@ -10,7 +10,7 @@ namespace cosplit {
 /// The errno whose words end the message, or 0. Only the message reaches other ranks.
 int errnoOf(const std::exception& error);
 
-/// Whether it is one that may pass, as ESTALE, EIO and ENOSPC may.
+/// Whether an errno is one that may pass, as ESTALE, EIO and ENOSPC may.
 bool mayPass(int number);
 
 /// Runs `work` again, over a few seconds, while it throws a SystemError that may pass. It is

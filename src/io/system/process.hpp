@@ -31,7 +31,7 @@ struct RunOptions {
 /// Runs a program from the PATH and waits for it. Nothing if there is no such program.
 std::optional<Completed> runProgram(const Words& command, const RunOptions& options = {});
 
-/// Those between its blanks.
+/// The words between the spaces of `text`.
 Words wordsOf(std::string_view text);
 
 /// The word as a POSIX shell must be given it to read it back unchanged.

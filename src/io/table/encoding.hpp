@@ -12,7 +12,7 @@ std::string_view decodeText(std::string_view bytes, std::string& storage);
 /// Removes the first line and returns it. CR LF leaves an empty one.
 std::string_view takeLine(std::string_view& text);
 
-/// Among its first bytes.
+/// Looks only at the first few thousand bytes.
 bool hasControlCharacters(std::string_view bytes);
 
 /// Of UTF-8 text. A stray byte stands for itself.

@@ -35,10 +35,11 @@ class Layout {
   /// The columns to read, from 0. Throws InputError, listing them, if the options leave it open.
   [[nodiscard]] std::vector<std::size_t> choose(const Options& options) const;
 
-  /// All that may hold samples. One that is empty, or only partly of numbers, must not vanish.
+  /// All columns that may hold samples. One that is empty, or only partly of numbers, must not
+  /// vanish.
   [[nodiscard]] std::vector<std::size_t> itemColumns() const;
   [[nodiscard]] bool hasNames() const { return namesLine_ != 0; }
-  /// Also if they stand in a comment.
+  /// Unlike `hasNames`, it counts names that stand in a comment.
   [[nodiscard]] bool hasAnyNames() const { return !names_.empty(); }
   [[nodiscard]] bool isNumeric(std::size_t column) const {
     return column >= width() || numeric_[column];
@@ -53,7 +54,7 @@ class Layout {
     return wrappedNumbers_[column];
   }
 
-  /// Those that are not `read`, and that no option takes.
+  /// The columns that are not `read`, and that no option takes.
   [[nodiscard]] std::vector<std::size_t> leftOut(const std::vector<std::size_t>& read,
                                                  const Options& options) const;
 

@@ -45,7 +45,7 @@ void Layout::findHeader(const std::vector<Row>& rows, std::size_t first) {
   }
 }
 
-// Unlike a title, or the upper of two rows of names.
+// Whether a header row gives each numeric column its own name, as a title does not.
 bool Layout::namesEachColumn() const {
   const std::vector<std::size_t> columns = numericColumns();
   return namesLine_ != 0 && std::ranges::any_of(names_, [&](const auto& names) {

@@ -50,7 +50,7 @@ bool isLongRun(const Numbers& numbers) {
   return numbers.size() >= 7 && isOrdered(numbers);
 }
 
-// As "s1" and "s2" are.
+// Whether two labels have digits and differ in nothing else, as "s1" and "s2" do.
 bool areNumberedAlike(std::string one, std::string other) {
   return std::erase_if(one, isDigit) > 0 && std::erase_if(other, isDigit) > 0 && !one.empty() &&
          one == other;

@@ -10,7 +10,7 @@ struct SeriesRow {
   /// Empty if it has none.
   std::string label;
   std::vector<std::size_t> columns;
-  /// Those of the layout too.
+  /// Includes the layout's warnings.
   Warnings warnings;
 
   /// The one that `options.column` names. Throws InputError, listing them, unless there is just

@@ -22,7 +22,7 @@ struct Form {
   bool onRequest = false;
 };
 
-// Those that could be numbers as well.
+// The forms of dates that could be numbers as well.
 constexpr Form compactDay{"ymd", "%Y%m%d", 8};
 constexpr Form compactMonth{"ymd", "%Y%m", 6};
 constexpr std::array numeric{compactDay, compactMonth, Form{"", "%Y/%m", 7}, Form{"", "%m/%Y"}};
