@@ -157,7 +157,7 @@ TEST_CASE("the iterations solve signals with weights and positions too", "[paral
   }
 }
 
-TEST_CASE("the audit of a string exposes values and forces that are wrong") {
+TEST_CASE("the audit of a string exposes values and dual variables that are wrong") {
   namespace taut = kernels::taut;
   std::mt19937 random(84);
   for (int round = 0; round < 300; ++round) {

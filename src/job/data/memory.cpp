@@ -35,10 +35,22 @@ bool hasOrthonormalPrior(const JobSpec& spec) {
 
 // Whether to count the arrays of a sum of loss, prior and bounds. Unlike in `hasTwoTerms`, a
 // periodic blur counts as one too.
+bool isTunedDenoising(const JobData& job) {
+  const JobSpec& spec = job.spec();
+  return hasPrior(spec) && job.forward->isIdentity() && spec.fit.ridge == 0 &&
+         priorOf(spec).isTuned(spec.prior, job.unknown);
+}
+
+bool isSampled(const JobData& job) {
+  return job.weights || !job.spec().positions.empty() || job.spec().positions.column;
+}
+
+// Whether the model will have summands on a grid, as far as that is known before there is data.
 bool isSum(const JobData& job) {
   const JobSpec& spec = job.spec();
   return spec.fit.loss != FitSpec{}.loss || spec.bounds.lower || spec.bounds.upper ||
-         (job.weights && !job.unknown.isSignal()) || job.forward->kernelFor(job.unknown);
+         (isSampled(job) && !(job.unknown.isSignal() && isTunedDenoising(job))) ||
+         job.forward->kernelFor(job.unknown);
 }
 
 Arrays arraysOf(const JobData& job, Purpose purpose) {
@@ -54,12 +66,9 @@ Arrays arraysOf(const JobData& job, Purpose purpose) {
     return {(orthonormal ? by(34, 21, 24) : by(38, 18, 22)) + (boxed ? 3 : 0)};
   }
   if (spec.prior.primalDual) return {by(21, 28, 36)};
-  const bool denoises = hasPrior(spec) && job.forward->isIdentity() && spec.fit.ridge == 0;
-  if (!denoises || !priorOf(spec).isTuned(spec.prior, shape))
-    return {orthonormal ? by(16, 10, 12) : by(17, 22, 28)};
+  if (!isTunedDenoising(job)) return {orthonormal ? by(16, 10, 12) : by(17, 22, 28)};
   const bool primalDual = takesPrimalDual(spec.grid);
-  const bool sampled =
-      spec.fit.masksGaps || job.weights || !spec.positions.empty() || spec.positions.column;
+  const bool sampled = spec.fit.masksGaps || isSampled(job);
   if (shape.isSignal() && solvesDirectly(spec)) return {sampled ? 16.0 : 5.0};
   if (sampled || !spec.split.fused) return {by(26, 27, 34)};
 
