@@ -136,7 +136,7 @@ Values Barrier::minimiser() const {
            std::clamp(0.0, fit_.lower + room, std::max(fit_.lower + room, fit_.upper - room)));
   for (int stage = 0; stage <= 24; ++stage) {
     const double smoothing = std::pow(3.0, -stage);
-    for (int iteration = 0; iteration < 100; ++iteration) {
+    for (int iteration = 0; iteration < 1000; ++iteration) {
       Values gradient(size_);
       Values hessian(size_ * size_);
       const double before = evaluate(x, smoothing, &gradient, &hessian);

@@ -20,7 +20,7 @@ struct Fit {
 
 class Barrier {
  public:
-  /// The data must be of order 1.
+  /// The data, but for outliers, must be of order 1.
   Barrier(const Case& problem, const Fit& fit);
 
   [[nodiscard]] double value(const Values& x) const;

@@ -48,6 +48,7 @@ bool run(Trial trial, bool volume, std::uint64_t first, std::uint64_t count, std
       tallies[finding.family].add(finding);
       all.add(finding);
     }
+    if (finding.unjudged) out << "seed " << seed << " could not be judged" << std::endl;
     if (finding.fault.empty()) continue;
     ++faults;
     out << "seed " << seed << " (" << finding.family << ", " << finding.solver
