@@ -54,9 +54,16 @@ class Certificate {
 
   /// Collective. `estimate` is empty unless it is needed.
   virtual Bounds prove(const Measurement& now, Estimate estimate) = 0;
-  /// How much of its last bound on the objective is owed only to how far off outliers lie.
-  /// Problem::objectiveScale does not apply to that part.
-  [[nodiscard]] virtual double ofOutliers() const { return 0; }
+
+  /// A bound on the objective and the objective itself, had outliers lain no farther off than other
+  /// values may, and without the allowance for rounding. They prove nothing, but a solve has to
+  /// meet its tolerance by these too, so that outliers cannot loosen it.
+  struct Trimmed {
+    double bound = unbounded;
+    double objective = unbounded;
+  };
+  /// Optional: those of the last proof.
+  [[nodiscard]] virtual Trimmed trimmed() const { return {}; }
 
  private:
   Scope scope_;

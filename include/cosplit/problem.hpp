@@ -109,6 +109,8 @@ struct Problem {
   /// The solution is clamped to these, which rounding and the origin may have let it pass.
   double lower = -unbounded;
   double upper = unbounded;
+  /// Where nothing bounds the error, the gradient is judged against no more than this norm.
+  double gradientScale = unbounded;
 };
 
 }  // namespace cosplit

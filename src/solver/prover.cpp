@@ -45,10 +45,13 @@ Bounds Prover::prove(const Measurement& now, Estimate estimate) const {
   return best;
 }
 
-double Prover::ofOutliers() const {
-  double most = 0;
-  for (const auto& certificate : certificates_) most = std::fmax(most, certificate->ofOutliers());
-  return most;
+Certificate::Trimmed Prover::trimmed() const {
+  Certificate::Trimmed least;
+  for (const auto& certificate : certificates_) {
+    const auto [bound, objective] = certificate->trimmed();
+    least = {std::fmin(least.bound, bound), std::fmin(least.objective, objective)};
+  }
+  return least;
 }
 
 Bounds Prover::widened(const Bounds& bounds, double rounding, double objective) const {

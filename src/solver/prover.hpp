@@ -21,7 +21,7 @@ class Prover {
   [[nodiscard]] Bounds prove(const Measurement& now, Estimate estimate = {}) const;
 
   /// As in Certificate.
-  [[nodiscard]] double ofOutliers() const;
+  [[nodiscard]] Certificate::Trimmed trimmed() const;
 
   /// The bounds for a point that lies within `rounding` of the estimate.
   [[nodiscard]] Bounds widened(const Bounds& bounds, double rounding, double objective) const;

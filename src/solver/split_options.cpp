@@ -38,9 +38,10 @@ const std::vector<Option<SplitSettings>>& splitOptions() {
       declare<S, &S::tolerances, &T::absolute>(
           "split_atol", "A", codec::nonNegative(), always,
           "also stop when error_bound <= A; with all tolerances 0, run to the cap"),
-      declare<S, &S::tolerances, &T::objective>(
-          "split_ftol", "F", codec::nonNegative(), unlessDefault,
-          "or when objective_bound <= F * objective (1e-4 if that is not smooth, else off)"),
+      declare<S, &S::tolerances, &T::objective>("split_ftol", "F", codec::nonNegative(),
+                                                unlessDefault,
+                                                "or when objective_bound <= F * min(objective, "
+                                                "prior's scale) (1e-4 at a kink, else off)"),
       declare<S, &S::tolerances, &T::scale>(
           "split_scale", "NAME",
           codec::choice<Scale>({{"spread", Scale::spread}, {"solution", Scale::solution}}),

@@ -38,7 +38,8 @@ Stopping::Stopping(const Problem& problem, const Splitting& splitting, const Gua
       prover_(problem, splitting, guarantee),
       target_(tolerances, problem, guarantee.constants.beta == 0, splitting.summation.get()),
       cap_(iterationCap(guarantee.rate, tolerances)),
-      startNorm_(guarantee.rate.contracts() ? 0 : norm(problem.start)) {}
+      startNorm_(guarantee.rate.contracts() ? 0 : norm(problem.start)),
+      gradientScale_(problem.gradientScale) {}
 
 Bounds Stopping::ofOutput(const Measurement& now, const Bounds& proven) const {
   return prover_.widened(proven, target_.outputRounding(now), now.objective);
@@ -74,8 +75,10 @@ bool Stopping::contradictsRate(const Measurement& now, const Measurement& before
                             static_cast<double>(steps) * noise;
 }
 
-bool Stopping::meetsObjective(const Measurement& now, const Bounds& proven) const {
-  return ofOutput(now, proven).objective <= target_.objectiveTolerance(now, prover_.ofOutliers());
+double Stopping::objectiveShortfall(const Measurement& now, const Bounds& proven,
+                                    bool atFloor) const {
+  return target_.objectiveShortfall(now, ofOutput(now, proven).objective, prover_.trimmed(),
+                                    atFloor);
 }
 
 bool Stopping::guessesGap() const {
@@ -109,7 +112,8 @@ Stopping::ResidualGoals Stopping::residualGoals(const Measurement& now, const Tr
   const double relative = target_.tolerances().relative;
   const double spread = target_.spread();
   // An outlier inflates the first gradient, but not the one that the spread stands for.
-  const double first = (now.iteration == 0 ? now.residual : trail.firstResidual) / guarantee_.step;
+  const double first = std::min(
+      gradientScale_, (now.iteration == 0 ? now.residual : trail.firstResidual) / guarantee_.step);
   return {relative * std::max(target_.scale(now), std::min(startNorm_, spread)),
           relative *
               std::min(std::isnan(guarantee_.typicalGradient) ? first : guarantee_.typicalGradient,
@@ -162,7 +166,7 @@ Reason Stopping::verdictOnAccuracy(const Measurement& now, const Bounds& proven,
                                    const Trail& trail) const {
   // No iteration improves on the rounding of the output.
   if (proven.error <= target_.goal(now)) return conclude(Reason::stagnated, now, proven);
-  if (meetsObjective(now, proven)) return Reason::objectiveCertified;
+  if (objectiveShortfall(now, proven) <= 1) return Reason::objectiveCertified;
   // An inner solve that missed its request has reached its own floor.
   const double floor =
       guarantee_.rounding(now) + (now.inexact > innerAccuracy(trail) ? now.inexact : 0);
@@ -195,15 +199,12 @@ Reason Stopping::conclude(Reason reason, const Measurement& now, const Bounds& p
   if (ofOutput(now, proven).error <=
       (atFloor ? target_.admissibleAtFloor(now) : target_.admissible(now)))
     return Reason::certified;
-  if (meetsObjective(now, proven)) return Reason::objectiveCertified;
-  // Either way it is at the floor.
-  if ((atFloor || reason == Reason::smallResidual) && awaitsGap() &&
-      std::isfinite(proven.objective)) {
-    return ofOutput(now, proven).objective <=
-                   target_.objectiveToleranceAtFloor(now, prover_.ofOutliers())
-               ? Reason::objectiveCertified
-               : Reason::stagnated;
-  }
+  // A small residual ends a solve that awaits its gap only at the floor.
+  const bool gapAtFloor = atFloor || (reason == Reason::smallResidual && awaitsGap());
+  const bool hopeless = reason == Reason::iterationCap && !target_.tolerances().maxIterations;
+  if (objectiveShortfall(now, proven, gapAtFloor || hopeless) <= 1)
+    return Reason::objectiveCertified;
+  if (gapAtFloor && awaitsGap() && std::isfinite(proven.objective)) return Reason::stagnated;
   const bool blurred = target_.outputRounding(now) > target_.admissible(now);
   return reason == Reason::smallResidual && blurred ? Reason::stagnated : reason;
 }
@@ -220,12 +221,10 @@ std::int64_t Stopping::iterationsToGo(const Trail& trail) const {
 Shortfall Stopping::shortfall(const Measurement& now, const Bounds& proven,
                               const Trail& trail) const {
   if (runsToCap(target_.tolerances())) return {};
-  if (awaitsGap())
-    return {.ofObjective =
-                proven.objective / target_.objectiveTolerance(now, prover_.ofOutliers())};
+  if (awaitsGap()) return {.ofObjective = objectiveShortfall(now, proven)};
   return {guarantee_.rate.contracts() ? guarantee_.errorBound(now) / target_.goal(now)
                                       : now.residual / largestResidual(residualGoals(now, trail)),
-          proven.objective / target_.objectiveTolerance(now)};
+          objectiveShortfall(now, proven)};
 }
 
 double Stopping::innerAccuracy(const Trail& trail) const {

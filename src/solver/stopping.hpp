@@ -54,7 +54,8 @@ class Stopping {
 
   [[nodiscard]] ResidualGoals residualGoals(const Measurement& now, const Trail& trail) const;
   [[nodiscard]] double largestResidual(ResidualGoals goals) const;
-  [[nodiscard]] bool meetsObjective(const Measurement& now, const Bounds& proven) const;
+  [[nodiscard]] double objectiveShortfall(const Measurement& now, const Bounds& proven,
+                                          bool atFloor = false) const;
   /// Whether the residual stands for a gap that nothing proves: see theory::forceOfGap.
   [[nodiscard]] bool guessesGap() const;
   /// Whether only the gap may end the solve well: at a kink, a small residual can hide a large one.
@@ -71,6 +72,7 @@ class Stopping {
   Target target_;
   std::int64_t cap_;
   double startNorm_;  // measured only without a rate
+  double gradientScale_;
 };
 
 }  // namespace cosplit

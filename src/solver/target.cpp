@@ -60,16 +60,20 @@ double Target::admissibleAtFloor(const Measurement& now) const {
   return std::max(admissible(now), std::min(tolerances_.relative * varying, resolution()));
 }
 
-double Target::objectiveTolerance(const Measurement& now, double ofOutliers) const {
+double Target::objectiveTolerance(const Measurement& now) const {
   return watchesObjective() && std::isfinite(now.objective)
-             ? std::min(objectiveShare_ * std::abs(now.objective),
-                        objectiveShare_ * objectiveScale_ + ofOutliers)
+             ? objectiveShare_ * std::min(std::abs(now.objective), objectiveScale_)
              : notMeasured;
 }
 
-double Target::objectiveToleranceAtFloor(const Measurement& now, double ofOutliers) const {
-  return std::min(std::max(100 * objectiveShare_, 1e-2) * objectiveScale_ + ofOutliers,
-                  objectiveShare_ * std::abs(now.objective));
+double Target::objectiveShortfall(const Measurement& now, double bound,
+                                  Certificate::Trimmed trimmed, bool atFloor) const {
+  if (std::isnan(objectiveTolerance(now))) return notMeasured;
+  const auto ratio = [](double found, double allowed) { return found > 0 ? found / allowed : 0; };
+  const double ofTrimmed = atFloor ? std::max(objectiveShare_, 1e-2) * trimmed.objective
+                                   : objectiveShare_ * std::min(trimmed.objective, objectiveScale_);
+  return std::max(ratio(bound, objectiveShare_ * std::abs(now.objective)),
+                  ratio(std::min(bound, trimmed.bound), ofTrimmed));
 }
 
 double objectiveShare(const Tolerances& tolerances, bool kinked) {

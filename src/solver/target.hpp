@@ -33,10 +33,11 @@ class Target {
 
   [[nodiscard]] bool watchesObjective() const { return objectiveShare_ > 0; }
   /// The excess over the minimum that is within the tolerance. NaN if none is.
-  [[nodiscard]] double objectiveTolerance(const Measurement& now, double ofOutliers = 0) const;
-  /// The same once rounding has stopped the iteration. An outlier's share of the objective rounds
-  /// too, so the problem's scale then only has to keep the excess from showing.
-  [[nodiscard]] double objectiveToleranceAtFloor(const Measurement& now, double ofOutliers) const;
+  [[nodiscard]] double objectiveTolerance(const Measurement& now) const;
+  /// How many times too large that bound is; NaN if nothing is asked of it. `atFloor`, where the
+  /// iteration can do no more, the problem's scale no longer counts.
+  [[nodiscard]] double objectiveShortfall(const Measurement& now, double bound,
+                                          Certificate::Trimmed trimmed, bool atFloor) const;
 
  private:
   [[nodiscard]] double solutionNorm(const Measurement& now) const;

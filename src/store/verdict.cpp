@@ -49,8 +49,8 @@ std::string_view explain(Reason reason) {
     case Reason::iterationCap:
       return "not converged; to go further, raise -split_max_it";
     case Reason::stagnated:
-      return "rounding keeps it from the tolerance; raise -split_rtol, or -mu if that is tiny, or "
-             "narrow the range of any -weights";
+      return "rounding keeps it from the tolerance; raise -split_rtol or -split_ftol, or -mu if "
+             "that is tiny, or narrow the range of any -weights";
     case Reason::diverged:
       return "the iteration contradicts the constants alpha, beta and rho; check them";
     case Reason::failed:

@@ -107,7 +107,7 @@ class GapsOfPoint {
     const Vector others = imbalance(ofPrior);
     if (analysis_.orthonormal && analysis_.nullSpace) {
       cancelByPrior(others);
-      if (gapsOf(0).near > goal) return objective;
+      if (gapsOf(0).trimmed > goal) return objective;
     }
     if (analysis_.nullSpace) clearNullSpace(analysis_.nullSpace(), others);
     cancelByPrior(others);
@@ -115,7 +115,7 @@ class GapsOfPoint {
       return gap(normOfSum(others, adjointImage(analysis_.matrix, parts_[ofPrior].dual)));
     };
     const double first = bound();
-    if (analysis_.orthonormal || !(first > goal && near_ < 3 * goal)) return first;
+    if (analysis_.orthonormal || !(first > goal && trimmedGap_ < 3 * goal)) return first;
     // The group that lies farthest outside decides, and a few reflections gain a factor of 3.
     for (int round = 0; round < 4; ++round) {
       prior_.reflectIntoDomain(parts_[ofPrior].dual);
@@ -134,8 +134,12 @@ class GapsOfPoint {
            4 * epsilon * norm(parts_[ofLoss].dual) * objective_.loss->dataNorm();
   }
 
-  // The least of the gaps so far, had the outliers lain no farther off than other values may.
-  [[nodiscard]] double near() const { return near_; }
+  [[nodiscard]] Certificate::Trimmed trimmed() const {
+    if (std::isinf(outlierLength_)) return {trimmedGap_};
+    double value = 0;
+    for (const Part& part : parts_) value += part.function->value(trimmedImage(part));
+    return {trimmedGap_, value};
+  }
 
   [[nodiscard]] double sizeOfDuals() const {
     double sum = 0;
@@ -146,7 +150,7 @@ class GapsOfPoint {
  private:
   struct Gaps {
     double whole = unbounded;
-    double near = unbounded;
+    double trimmed = unbounded;
   };
 
   static constexpr std::size_t ofLoss = 0;
@@ -213,7 +217,7 @@ class GapsOfPoint {
 
   double gap(double left) {
     const Gaps both = gapsOf(left);
-    near_ = std::fmin(near_, both.near);
+    trimmedGap_ = std::fmin(trimmedGap_, both.trimmed);
     return both.whole;
   }
 
@@ -226,19 +230,20 @@ class GapsOfPoint {
     const double share = 1 / std::max(1.0, gauge * (1 + 8 * epsilon));
     Gaps sums{0, 0};
     for (const Part& part : parts_) {
-      Vector t = imageUnder(part.map, x_, part.bias);
-      const double own = part.function->fenchelGap(t, part.dual, share);
+      const double own =
+          part.function->fenchelGap(imageUnder(part.map, x_, part.bias), part.dual, share);
       sums.whole += own;
-      if (std::isfinite(outlierLength_)) {
-        t = copyOf(t);
-        part.function->pullIn(t, part.mapNorm * outlierLength_);
-      }
-      sums.near +=
-          std::isfinite(outlierLength_) ? part.function->fenchelGap(t, part.dual, share) : own;
+      sums.trimmed += std::isinf(outlierLength_)
+                          ? own
+                          : part.function->fenchelGap(trimmedImage(part), part.dual, share);
     }
-    const double rest = left * size_ + rounding(duals);
-    return {(1 + 1e-9) * std::max(sums.whole, 0.0) + rest,
-            (1 + 1e-9) * std::max(sums.near, 0.0) + rest};
+    return {(1 + 1e-9) * std::max(sums.whole, 0.0) + left * size_ + rounding(duals), sums.trimmed};
+  }
+
+  [[nodiscard]] Vector trimmedImage(const Part& part) const {
+    Vector image = copyOf(imageUnder(part.map, x_, part.bias));
+    part.function->trim(image, part.mapNorm * outlierLength_);
+    return image;
   }
 
   const Objective& objective_;
@@ -247,7 +252,7 @@ class GapsOfPoint {
   Vec x_;
   double size_;
   double outlierLength_;
-  double near_ = unbounded;
+  double trimmedGap_ = unbounded;
   std::vector<Part> parts_;
 };
 
@@ -263,13 +268,13 @@ class DualityGap final : public Certificate {
         convexity_(options.convexity),
         outlierLength_(options.outlierLength) {}
 
-  [[nodiscard]] double ofOutliers() const override { return ofOutliers_; }
+  [[nodiscard]] Trimmed trimmed() const override { return trimmed_; }
 
   Bounds prove(const Measurement& now, Estimate estimate) override {
     const Objective& objective = objective_();
     GapsOfPoint gaps(objective, prior_,
                      estimate.whole != nullptr ? estimate.whole : estimate.primal, outlierLength_);
-    ofOutliers_ = 0;
+    trimmed_ = {};
     // Without a goal for the objective, it is the error that is asked for.
     const double goal = std::isnan(estimate.goal) ? unbounded : estimate.goal;
     double best = unbounded;
@@ -291,11 +296,12 @@ class DualityGap final : public Certificate {
     std::array duals = dualsOf(estimate);
     gaps.setDuals(duals);
     double gap = gaps.pointwise();
-    if (!objective.pointwise && !(std::fmin(gap, ofOutput) <= goal && std::isfinite(goal)))
-      gap = std::fmin(gap, gaps.byPrior(goal, now.objective));
+    const bool settled =
+        std::fmin(gap, ofOutput) <= goal && std::isfinite(goal) && std::isinf(outlierLength_);
+    if (!objective.pointwise && !settled) gap = std::fmin(gap, gaps.byPrior(goal, now.objective));
     best = std::fmin(best, gap);
     ofOutput = std::fmin(ofOutput, gap);
-    ofOutliers_ = std::fdim(ofOutput, gaps.near());
+    trimmed_ = gaps.trimmed();
     return bounds();
   }
 
@@ -319,7 +325,7 @@ class DualityGap final : public Certificate {
   GroupHuber prior_;
   double convexity_;
   double outlierLength_;
-  double ofOutliers_ = 0;
+  Trimmed trimmed_;
 };
 
 }  // namespace

@@ -17,7 +17,7 @@ class Function : public Term {
   [[nodiscard]] virtual double fenchelGap(Vec t, Vec dual, double share) const = 0;
   /// Where h is linear more than `length` away from its minimum, moves t in to that distance. That
   /// leaves its gradient as it is.
-  virtual void pullIn(Vec /*t*/, double /*length*/) const {}
+  virtual void trim(Vec /*t*/, double /*length*/) const {}
 };
 
 }  // namespace cosplit

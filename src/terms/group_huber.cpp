@@ -128,7 +128,7 @@ void GroupHuber::reflectIntoDomain(Vec dual) const {
   });
 }
 
-void GroupHuber::pullIn(Vec field, double length) const {
+void GroupHuber::trim(Vec field, double length) const {
   if (huber_.epsilon > 0) return;
   scale(field, field, 1,
         [length](Huber h, double own) { return std::min(1.0, std::max(length, h.mu) / own); });

@@ -21,7 +21,7 @@ class GroupHuber final : public Function {
   void confine(Vec dual) const override;
   [[nodiscard]] double dualGauge(Vec dual) const override;
   [[nodiscard]] double fenchelGap(Vec field, Vec dual, double share) const override;
-  void pullIn(Vec field, double length) const override;
+  void trim(Vec field, double length) const override;
 
   /// Solves that equation for each group of `field`, which `out` may be.
   void solve(const Huber::Equation& equation, Vec field, Vec out) const;

@@ -75,7 +75,7 @@ double LossTerm::fenchelGap(Vec t, Vec dual, double share) const {
                  }));
 }
 
-void LossTerm::pullIn(Vec t, double length) const {
+void LossTerm::trim(Vec t, double length) const {
   if (!loss_.facts.robust) return;
   const double limit = std::max(length, scale_);
   const Reading z(data_);

@@ -19,7 +19,7 @@ class LossTerm final : public Function {
   void confine(Vec dual) const override;
   [[nodiscard]] double dualGauge(Vec dual) const override;
   [[nodiscard]] double fenchelGap(Vec t, Vec dual, double share) const override;
-  void pullIn(Vec t, double length) const override;
+  void trim(Vec t, double length) const override;
 
   [[nodiscard]] const kernels::Loss& loss() const { return loss_; }
   [[nodiscard]] Vec data() const { return data_; }

@@ -75,7 +75,7 @@ def least_of_wide(a, z, chi):
     return scipy.optimize.linprog(cost, *within, np.hstack([a, 0 * a]), z, (None, None)).fun
 
 
-@pytest.mark.parametrize("solver, ranks", [("auto", 1), ("auto", 2), ("admm", 3)])
+@pytest.mark.parametrize("solver, ranks", [("auto", 1), ("admm", 1), ("admm", 2)])
 def test_a_wide_matrix_has_a_proven_gap(solver, ranks):
     a, z = case("wide_a"), case("wide_z")
     line = f"{RESTORE} -operator {CASES}/wide_a.npy -chi 0.1 -mu 0 -solver {solver}"
@@ -86,7 +86,7 @@ def test_a_wide_matrix_has_a_proven_gap(solver, ranks):
     assert -1e-8 <= point["objective"] - least <= point["objective_bound"]
 
 
-def test_a_method_that_is_too_slow_for_a_wide_matrix_says_so():
+def test_a_wide_matrix_is_not_called_solved_while_the_prior_is_ignored():
     line = f"-operator {CASES}/wide_a.npy -chi 0.1 -mu 0 -solver pdhg -split_max_it 500"
     assert solved(f"{RESTORE} {line}", case("wide_z"), status=3)[0]["reason"] == -1
 
@@ -156,6 +156,27 @@ def test_the_size_of_outliers_does_not_matter_to_l1(blur):
     for point in others:
         assert point["iterations"] <= 2 * low["iterations"]
         assert np.median(abs(point["solution"] - low["solution"])) < 0.01
+
+
+@pytest.mark.parametrize("line", ["-loss huber -chi 100", "-loss l1 -chi 30"])
+def test_a_hot_pixel_and_a_large_chi_do_not_loosen_the_stop(line):
+    line = f"-problem restore -wavelet haar -mu 0 {line}"
+    expected = solved(f"{line} -split_ftol 1e-6", hot(blocks(), 100))[0]["solution"]
+    assert np.median(abs(solved(line, hot(blocks(), 2.0**32))[0]["solution"] - expected)) < 0.02
+
+
+def test_a_tiny_chi_asks_for_no_more_than_rounding_allows():
+    point, _ = solved("-prior l1 -loss l1 -chi 1e-3 -mu 0", blocks() + 1e5)
+    assert abs(point["solution"] - blocks() - 1e5).max() < 1e-6
+
+
+def test_an_ordinary_wide_matrix_needs_no_inner_solves():
+    random = np.random.default_rng(1)
+    a = random.normal(size=(40, 120))
+    np.save("a.npy", a)
+    z = a @ np.repeat(random.normal(size=6), 20)
+    point, done = solved(f"{RESTORE} -operator a.npy -chi 1 -mu 0", z)
+    assert point["reason"] == 3 and "auto:pdhg" in done.stdout
 
 
 @pytest.mark.parametrize("cap", [1, 7, 16, 40])

@@ -47,6 +47,13 @@ class RegularisedModel final : public Model {
       lessData().addTo(posed, penalty, 0, unbounded);
     }
     if (sum_) sum_->addTo(posed, penalty, *scales_);
+    // With a matrix, the conjugate gradients in admm pay only at a kink, and where the loss is so
+    // much stiffer than the prior that its rounding would keep the gap of other methods open.
+    if (sum_ && twoTerms_ && !problem_->blur) {
+      const double pull = problem_->forward->spectrum.highest * scales_->deviation(penalty.chi);
+      if (penalty.chi == 0 || penalty.mu > 0 || pull < 1e7 * penalty.chi)
+        posed.onRequest.emplace_back("admm");
+    }
     // An outlier that the prior is too weak to remove would take for ever to grow back.
     if (startWithOutliers_ != nullptr) {
       Embedding& grid = *posed.splittings.back().embedding;
@@ -124,7 +131,8 @@ class RegularisedModel final : public Model {
     Centred forSum = shared(centred);
     twoTerms_ = std::make_shared<TwoTerms>(problem_, std::move(centred), false, limitInGaps_);
 
-    // A blur is far faster as a sum. So is a singular matrix, unless the prior has a resolvent.
+    // admm needs the operator split off to solve with a blur, and to converge with a singular
+    // matrix.
     const bool singular = forward != nullptr && twoTerms_->fit->forward->spectrum.lowest == 0;
     if (problem.prior.primalDual ||
         !(problem.blur || (singular && !twoTerms_->analysis->orthonormal)))

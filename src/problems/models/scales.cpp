@@ -57,7 +57,19 @@ Scales::Scales(const Regularised& problem, double highest, const Centred& centre
       spread_(centred.spread),
       size_(normOfObserved(centred.data.values)),
       typicalCurvature_(weight_ * typicalCurvatureOf(problem, spread_ * gain_ / rootOfValues_)),
-      leastDelta_(problem.forward || problem.blur ? quietStep(centred.data) / gain_ : 0) {}
+      leastDelta_(problem.forward || problem.blur || kernels::lossNamed(loss_.name).facts.robust
+                      ? quietStep(centred.data) / gain_
+                      : 0) {}
+
+const std::vector<double>& Scales::steps() const {
+  if (!steps_) steps_ = meanStepsOf(data_);
+  return *steps_;
+}
+
+double Scales::outlierLength() const {
+  if (!(size_ > 30 * gain_ * spread_) || steps().empty()) return unbounded;
+  return 100 * std::max(spread_ / rootOfValues_, steps().back() / gain_);
+}
 
 double Scales::level() const {
   if (!level_) {
@@ -76,8 +88,7 @@ double Scales::curvatureAt(double step) const {
 // The smoothest channel is the slowest to converge. But one that χ would move a hundred times as
 // far as its neighbours lie apart is as good as flat already.
 double Scales::stepAt(double chi) const {
-  if (!steps_) steps_ = meanStepsOf(data_);
-  if (steps_->empty()) return 0;
+  if (steps().empty()) return 0;
   return *std::find_if(steps_->begin(), steps_->end() - 1,
                        [&](double step) { return 100 * step * gain_ * curvatureAt(step) >= chi; });
 }
@@ -102,6 +113,7 @@ void Scales::setTolerances(Problem& problem, double chi, bool withSpread) const 
               : 0;
   const double spread = delta > 0 ? std::clamp(spread_, delta / 100, 1000 * delta) : spread_;
   if (withSpread) problem.spread = spread;
+  if (chi > 0) problem.gradientScale = 10 * rootOfValues_ * chi;
   // Without a prior, the objective goes by the loss at the size of what varies.
   problem.objectiveScale =
       delta > 0

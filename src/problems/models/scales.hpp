@@ -21,18 +21,18 @@ class Scales {
   [[nodiscard]] double deviation(double chi) const;
   /// That of the weighted loss at a typical value.
   [[nodiscard]] double curvature(double chi) const;
-  /// How far from the rest a value of the unknown lies to be an outlier; infinite if they are few.
-  [[nodiscard]] double outlierLength() const {
-    return size_ > 30 * gain_ * spread_ ? 100 * spread_ / rootOfValues_ : unbounded;
-  }
+  /// How far from the rest a value of the unknown has to lie to be an outlier. Infinite where
+  /// outliers are too slight to matter.
+  [[nodiscard]] double outlierLength() const;
   /// The norm of the data as it is worked on.
   [[nodiscard]] double size() const { return size_; }
 
-  /// Sets the problem's spread and objective scale, by the length δ that χ moves a value.
+  /// Sets the problem's scales, by the length δ that χ moves a value.
   void setTolerances(Problem& problem, double chi, bool withSpread) const;
 
  private:
   [[nodiscard]] double stepAt(double chi) const;
+  [[nodiscard]] const std::vector<double>& steps() const;
   [[nodiscard]] double level() const;
   [[nodiscard]] double curvatureAt(double step) const;
 
@@ -48,7 +48,8 @@ class Scales {
   double size_;
   /// That of the weighted loss, by medians, so that no outlier or rough region lowers it.
   double typicalCurvature_;
-  /// The least δ for the objective. Where an operator sees little, χ moves values much farther.
+  /// The least δ for the objective. χ moves values much farther than δ where an operator sees
+  /// little, or where the loss has no curvature.
   double leastDelta_;
   mutable std::optional<std::vector<double>> steps_;
   mutable std::optional<double> level_;

@@ -50,8 +50,10 @@ void Sum::addTo(Problem& posed, Penalty penalty, const Scales& scales) const {
   // The penalties are from trials on photographs, and adapt from there.
   const bool denoises = objective.forward == nullptr;
   const double ofEdges = coarsened(chi / scales.deviation(chi) * (denoises ? 10 : 1));
-  const double onLoss =
-      coarsened((denoises || objective.general ? 0.3 : 0.03) * scales.curvature(chi));
+  double onLoss = coarsened((denoises || objective.general ? 0.3 : 0.03) * scales.curvature(chi));
+  // Conjugate gradients would otherwise lose to rounding what only the prior decides.
+  if (objective.general && objective.spectrum.lowest == 0 && !analysis.orthonormal && chi > 0)
+    onLoss = std::min(onLoss, coarsened(1e4 * ofEdges / highest));
   const double likeLoss = onLoss * highest;
   // Beyond a χ that flattens everything, a stiffer penalty would only hold back the rest.
   const double wanted = analysis.orthonormal ? std::min(0.05 * ofEdges, likeLoss)
