@@ -29,7 +29,7 @@ add_part(cosplit_kernels kernels theory)
 add_part(cosplit_cold io/result io/system store sweep slurm job c)
 add_part(cosplit_hot text petsc arrays operators terms solver problems io)
 build_quickly(cosplit_cold)
-target_precompile_headers(cosplit_hot PRIVATE ${precompiled_header})
+target_precompile_headers(cosplit_hot PRIVATE ${precompiled_headers})
 # With a precompiled header, GCC raises false alarms inside std::string.
 target_compile_options(cosplit_hot PRIVATE
                        "$<$<CXX_COMPILER_ID:GNU>:-Wno-array-bounds;-Wno-stringop-overflow;-Wno-stringop-overread>")

@@ -21,7 +21,7 @@ add_executable(cosplit_tests ${unit_sources})
 target_link_libraries(cosplit_tests PRIVATE cosplit_parsers Catch2::Catch2)
 target_compile_definitions(cosplit_tests PRIVATE COSPLIT_TESTS="${CMAKE_CURRENT_SOURCE_DIR}")
 target_compile_options(cosplit_tests PRIVATE -O0)
-target_precompile_headers(cosplit_tests PRIVATE ${precompiled_header} unit/catch.hpp)
+target_precompile_headers(cosplit_tests PRIVATE ${precompiled_headers} unit/catch.hpp)
 set_source_files_properties(unit/main.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 
 file(GLOB benchmark_sources CONFIGURE_DEPENDS benchmark/*.cpp)

@@ -1,10 +1,13 @@
-set(precompiled_header ${CMAKE_CURRENT_LIST_DIR}/precompiled.hpp)
+# Parsing these takes most of the time of a small file, so the build does it once for each target.
+set(precompiled_headers <fmt/format.h> <fmt/ranges.h> <petscsnes.h> <algorithm> <array> <chrono> <cmath>
+                        <deque> <filesystem> <functional> <map> <memory> <numeric> <optional> <set>
+                        <span> <string> <variant> <vector>)
 
 # For code in which nothing is hot. Up to seven files of a folder are compiled as one, which spares
 # them the same templates. So the private names within such a folder must differ.
 function(build_quickly target)
   target_compile_options(${target} PRIVATE -O1)
-  target_precompile_headers(${target} PRIVATE ${precompiled_header})
+  target_precompile_headers(${target} PRIVATE ${precompiled_headers})
   set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)
   foreach(source ${sources})

@@ -63,7 +63,9 @@ def open_dataset(path: Path) -> "xarray.Dataset":
     source = str(path.absolute())
     with LOCK:
         file = backends.CachingFileManager(reopen, source, version_of(source), mode="r", lock=LOCK)
-        store = backends.NetCDF4DataStore(file, mode="r", lock=LOCK)
+        store = backends.NetCDF4DataStore(  # type: ignore[no-untyped-call]
+            file, mode="r", lock=LOCK
+        )
         dataset: xarray.Dataset = open_dataset(store, decode_timedelta=False)
     dataset.encoding["source"] = source
     return dataset
