@@ -82,25 +82,32 @@ void addOperator(SumCase& all, Dice& dice) {
   }
 }
 
+Values randomData(std::size_t size, std::size_t channels, Dice& dice) {
+  const double outlier = dice.chance(0.2) ? dice.logUniform(20, 1e5) : 20;
+  const double roughness = dice.chance(0.15) ? dice.logUniform(3, 100) : 0.5;
+  const double faintness = dice.chance(0.5) ? dice.logUniform(1e-9, 0.01) : 1;
+  Values data(size);
+  double level = 2;
+  for (std::size_t i = 0; i < size; ++i) {
+    if (dice.chance(0.15)) level = dice.uniform(0, 5);
+    data[i] = level + (2 * i < size ? roughness : 0.5) * dice.normal();
+    if (dice.chance(0.04)) data[i] += outlier;
+    if (i % channels == 2) data[i] *= faintness;
+  }
+  return data;
+}
+
 void addData(SumCase& all, Dice& dice) {
   Case& given = all.given;
   const bool matrix = given.kind == Kind::sparse || given.kind == Kind::dense;
   const std::size_t size = (matrix ? given.forward.rows : given.pixels()) * given.channels;
   const bool weighted = dice.chance(0.3);
-  const double leastWeight = dice.chance(0.3) ? 1e-9 : 0.1;
-  const double outlier = dice.chance(0.2) ? dice.logUniform(20, 1e5) : 20;
-  const double roughness = dice.chance(0.15) ? dice.logUniform(3, 100) : 0.5;
-  const double faintness = given.channels > 1 && dice.chance(0.5) ? dice.logUniform(1e-9, 0.01) : 1;
   const double missing = dice.chance(0.25) ? 0.2 : 0;
-  double level = 2;
-  for (std::size_t i = 0; i < size; ++i) {
-    if (dice.chance(0.15)) level = dice.uniform(0, 5);
-    double value = level + (2 * i < size ? roughness : 0.5) * dice.normal();
-    if (dice.chance(0.04)) value += outlier;
-    if (i % given.channels == 2) value *= faintness;
+  const double leastWeight = dice.chance(0.3) ? 1e-9 : 0.1;
+  for (double value : randomData(size, given.channels, dice)) {
     if (all.fit.loss == "poisson") value = std::max(0.0, std::round(value));
     const double weight = weighted ? dice.logUniform(dice.chance(0.3) ? leastWeight : 0.1, 10) : 1;
-    const bool absent = i >= given.channels && dice.chance(missing);
+    const bool absent = given.data.size() >= given.channels && dice.chance(missing);
     given.data.push_back(absent && !weighted ? NAN : value);
     all.whole.data.push_back(absent ? NAN : value);
     if (weighted) given.weights.push_back(absent ? 0 : weight);

@@ -30,7 +30,7 @@ std::string unitForImageJ(const std::string& unit) {
   if (unit == "µm" || unit == "μm") return "um";
   std::string escaped;
   for (const wchar_t letter : pugi::as_wide(asUtf8(unit))) {
-    const auto code = static_cast<std::uint32_t>(letter);
+    const std::uint32_t code = std::char_traits<wchar_t>::to_int_type(letter);
     escaped += code >= ' ' && code < 0x7F ? std::string(1, static_cast<char>(code))
                                           : fmt::format("\\u{:04X}", std::min(code, 0xFFFDU));
   }
