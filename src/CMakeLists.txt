@@ -29,7 +29,8 @@ add_part(cosplit_kernels kernels theory)
 add_part(cosplit_cold io/result io/system store sweep slurm job c)
 add_part(cosplit_hot text petsc arrays operators terms solver problems io)
 build_quickly(cosplit_cold)
-target_precompile_headers(cosplit_hot PRIVATE ${precompiled_headers})
+build_quickly(cosplit_hot)
+target_compile_options(cosplit_cold PRIVATE -O1)
 # With a precompiled header, GCC raises false alarms inside std::string.
 target_compile_options(cosplit_hot PRIVATE
                        "$<$<CXX_COMPILER_ID:GNU>:-Wno-array-bounds;-Wno-stringop-overflow;-Wno-stringop-overread>")
@@ -47,7 +48,8 @@ target_link_libraries(cosplit PUBLIC PkgConfig::PETSC MPI::MPI_CXX
 
 # Without this, a choice between two numbers keeps the compiler from vectorising a loop.
 set_source_files_properties(kernels/multipliers.cpp terms/group_huber.cpp io/value_range.cpp
-                            PROPERTIES COMPILE_FLAGS -fno-trapping-math SKIP_PRECOMPILE_HEADERS ON)
+                            PROPERTIES COMPILE_FLAGS -fno-trapping-math
+                            SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
 
 # No parser runs the kernels, and tracing them for the fuzzer slows the sanitized tests severalfold.
 if(COSPLIT_SANITIZE MATCHES fuzzer)
@@ -60,6 +62,7 @@ list(FILTER cli_sources EXCLUDE REGEX "/main.cpp$")
 add_library(cosplit_cli STATIC ${cli_sources})
 target_link_libraries(cosplit_cli PUBLIC cosplit cosplit_internal)
 build_quickly(cosplit_cli)
+target_compile_options(cosplit_cli PRIVATE -O1)
 
 add_executable(cosplit_program cli/main.cpp)
 set_target_properties(cosplit_program PROPERTIES OUTPUT_NAME cosplit)

@@ -24,7 +24,7 @@ bool isComment(std::string_view line) {
   return line.starts_with('#') || line.starts_with('%') || line.starts_with('!');
 }
 
-Words wordsOf(std::string_view line, std::size_t number) {
+Words wordsOnLine(std::string_view line, std::size_t number) {
   Words words;
   while (!(line = trimmed(line)).empty() && line[0] != '#') {
     std::string& word = words.emplace_back();
@@ -45,7 +45,7 @@ std::vector<Given> parsePlain(const std::vector<std::string_view>& lines) {
   std::vector<Given> options;
   for (std::size_t i = 0; i < lines.size(); ++i) {
     if (isComment(lines[i])) continue;
-    const Tokens tokens = tokenise(wordsOf(lines[i], i + 1), {});
+    const Tokens tokens = tokenise(wordsOnLine(lines[i], i + 1), {});
     if (!tokens.operands.empty() || !tokens.passedOn.empty()) {
       throw InputError(
           fmt::format("{} on line {} belongs to no option; put quotes around a value with spaces",

@@ -14,7 +14,7 @@
 namespace cosplit::table {
 namespace {
 
-constexpr std::size_t mostListed = 20;
+constexpr std::size_t mostRowsListed = 20;
 
 struct Match {
   Row row;
@@ -41,14 +41,14 @@ class Matches {
         !row.comment && !row.blank() && !isSummaryLabel(row.cell(0)))
       uncountedLine = row.line;
     if (isSeries && count++ == place_) numbered = {row, label};
-    if (isSeries && label && labels.size() < mostListed)
+    if (isSeries && label && labels.size() < mostRowsListed)
       labels.push_back(inQuotes(row.cell(*label)));
     if (row.comment || row.cells.size() < 2) return;
     for (std::size_t column = 0; column < row.cells.size(); ++column) {
       if ((column > 0 && layout_.isNumeric(column)) || comparable(row.cell(column)) != plain_)
         continue;
       std::vector<Match>& rows = row.cell(column) == name_ ? exact : similar;
-      if (rows.size() < mostListed) rows.push_back({row, column});
+      if (rows.size() < mostRowsListed) rows.push_back({row, column});
       return;
     }
   }
@@ -97,7 +97,7 @@ Match chosen(const Matches& matches, const Layout& layout, const Options& option
     throw InputError(fmt::format(
         "it has no row {}; it has {} of data{}{}{}", inQuotes(*options.column), matches.count,
         matches.labels.empty() ? "" : ": ", fmt::join(matches.labels, ", "),
-        matches.labels.size() == mostListed ? ", ..." : ""));
+        matches.labels.size() == mostRowsListed ? ", ..." : ""));
   }
   if (named.size() > 1) {
     throw InputError(fmt::format("{} names the rows on lines {} and {}; give {} a number",
