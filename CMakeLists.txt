@@ -43,6 +43,8 @@ include(src/cmake/install.cmake)
 if(COSPLIT_TESTS)
   enable_testing()
   add_subdirectory(jobs/examples)
+  # It stays as it was released, and turns an index, perhaps of 64 bits, into a double.
+  target_compile_options(own_sweep PRIVATE -Wno-conversion)
   if(COSPLIT_SANITIZE)
     # Only that linker brings the sanitizers' part for C++, which the library needs.
     set_target_properties(own_problem PROPERTIES LINKER_LANGUAGE CXX)

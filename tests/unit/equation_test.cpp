@@ -40,7 +40,7 @@ Matrix rotations(PetscInt blocks, double leastA, double b) {
   check(MatCreateAIJ(PETSC_COMM_WORLD, PETSC_DECIDE, PETSC_DECIDE, 2 * blocks, 2 * blocks, 2,
                      nullptr, 2, nullptr, m.receive()));
   for (PetscInt i = 0; i < 2 * blocks && rankIn(PETSC_COMM_WORLD) == 0; ++i) {
-    check(MatSetValue(m, i, i, leastA + (i / 2 % 5) / 10.0,
+    check(MatSetValue(m, i, i, leastA + static_cast<double>(i / 2 % 5) / 10,
                       INSERT_VALUES));  // NOLINT(bugprone-integer-division)
     check(MatSetValue(m, i, i ^ 1, i % 2 == 0 ? -b : b, INSERT_VALUES));
   }
