@@ -87,6 +87,10 @@ set_tests_properties(volumes_on_8_ranks PROPERTIES PROCESSORS 8)
 # Its probe of an eigendecomposition all but misses the largest eigenvalue.
 add_test(NAME bounds_with_a_weak_probe COMMAND ${on_own_core} $<TARGET_FILE:cosplit_campaign> bounds 97618 1)
 
+# A huge step of admm, and a large gap that rounds with a large solution.
+add_test(NAME bounds_with_a_huge_step COMMAND ${on_own_core} $<TARGET_FILE:cosplit_campaign> bounds 26470 10)
+add_test(NAME bounds_with_a_large_gap COMMAND ${on_own_core} $<TARGET_FILE:cosplit_campaign> bounds 27228 10)
+
 file(GLOB cli_tests CONFIGURE_DEPENDS cli/test_*.py)
 foreach(script ${cli_tests})
   cmake_path(GET script STEM name)

@@ -138,7 +138,10 @@ Reason Stopping::verdictWithoutRate(const Measurement& now, const Bounds& proven
       prover_.boundsError() && !stalled && now.residual > floor && now.iteration < cap_;
   if (now.residual + floor <= largestResidual(goals) && !awaitsBound && !awaitsGap())
     return Reason::smallResidual;
-  const double guessedGap = (now.residual + floor) / guarantee_.step * now.estimateNorm;
+  // Under a huge step, summands that still disagree would pass for a small gradient.
+  const double step =
+      constants.alpha > 0 ? std::min(guarantee_.step, 100 * constants.alpha) : guarantee_.step;
+  const double guessedGap = (now.residual + floor) / step * now.estimateNorm;
   // A gap that is infinite now may yet become finite.
   const bool unproven =
       guessesGap() || ((guarantee_.onSum || awaitsGap()) && std::isinf(proven.objective));

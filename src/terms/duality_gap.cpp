@@ -107,7 +107,8 @@ class GapsOfPoint {
     const Vector others = imbalance(ofPrior);
     if (analysis_.orthonormal && analysis_.nullSpace) {
       cancelByPrior(others);
-      if (gapsOf(0).trimmed > goal) return objective;
+      if (gapsOf(0).trimmed > goal)
+        return (1 + 1e-9) * objective + rounding(sizeOfDuals(), objective);
     }
     if (analysis_.nullSpace) clearNullSpace(analysis_.nullSpace(), others);
     cancelByPrior(others);
@@ -124,13 +125,15 @@ class GapsOfPoint {
     return std::fmin(first, bound());
   }
 
-  // What the rounding of x, of its shift and of the dual variables may hide.
-  [[nodiscard]] double rounding(double duals) const {
+  // What the rounding of x, of its shift and of the dual variables may hide of that gap.
+  [[nodiscard]] double rounding(double duals, double gap) const {
     const Traits& loss = objective_.loss->traits();
     const double moved = epsilon * (64 * size_ + 4 * objective_.shiftNorm);
     const double seen = moved * objective_.forwardNorm;
     return moved * duals + epsilon * (8 * size_ + 2 * objective_.shiftNorm) * prior_.slope() +
-           (loss.hasApply ? seen * seen / loss.cocoercivity : seen * loss.offset) +
+           (loss.hasApply
+                ? seen * (seen / loss.cocoercivity + std::sqrt(2 * gap / loss.cocoercivity))
+                : seen * loss.offset) +
            4 * epsilon * norm(parts_[ofLoss].dual) * objective_.loss->dataNorm();
   }
 
@@ -237,7 +240,9 @@ class GapsOfPoint {
                           ? own
                           : part.function->fenchelGap(trimmedImage(part), part.dual, share);
     }
-    return {(1 + 1e-9) * std::max(sums.whole, 0.0) + left * size_ + rounding(duals), sums.trimmed};
+    return {(1 + 1e-9) * std::max(sums.whole, 0.0) + left * size_ +
+                rounding(duals, std::max(sums.whole, 0.0)),
+            sums.trimmed};
   }
 
   [[nodiscard]] Vector trimmedImage(const Part& part) const {
@@ -288,7 +293,7 @@ class DualityGap final : public Certificate {
     if (convexity_ > 0 && objective.loss->traits().hasApply && prior_.traits().hasApply) {
       gaps.setDuals({});
       best = gaps.bySubgradient(convexity_);
-      ofOutput = best + (scope().coversOrigin ? gaps.rounding(gaps.sizeOfDuals()) : 0);
+      ofOutput = best + (scope().coversOrigin ? gaps.rounding(gaps.sizeOfDuals(), best) : 0);
       if (std::isnan(estimate.goal) ||
           (objective.pointwise && objective.loss->weights() == nullptr))
         return bounds();

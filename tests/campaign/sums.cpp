@@ -137,10 +137,10 @@ std::string faultOf(const SumCase& all, const Disguise& how, const Split& split,
   if (converged(outcome.reason) && asked == 1e-4 &&
       isFar(solution, best, excess - slack, all.whole.chi))
     return "it converged far from the minimiser";
-  // The oracle's own small ridge pulls a huge solution in.
+  // The oracle's own small ridge pulls a huge solution in, and its barrier a light value.
   const double rho =
       split.problem().splittings.back().constants().rho * how.unit * how.unit / how.ofObjective;
-  const double ofOracle = 1e-3 + 1e-13 * normOf(best) / rho;
+  const double ofOracle = 1e-3 + 1e-13 * normOf(best) / rho + std::sqrt(1e-11 / rho);
   return normOf(solution) > errorBound + ofOracle ? "the error is above its bound" : "";
 }
 

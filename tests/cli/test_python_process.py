@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from support import assert_same_results, compile_c, cosplit as program, load, noisy_steps
-from support import package, python, run, save_petsc
+from support import has_wide_indices, package, python, run, save_petsc
 
 cosplit = package()
 
@@ -292,7 +292,7 @@ int main(int argc, char** argv) {
 def test_c_python_and_the_program_share_a_sweep():
     z = noisy_steps(180, seed=0).reshape(9, 20)
     np.save("z.npy", z)
-    save_petsc("z.bin", z.ravel())
+    save_petsc("z.bin", z.ravel(), ">i8" if has_wide_indices() else ">i4")
     Path("sweep.c").write_text(SWEEP_IN_C)
     compile_c("sweep.c")
     grid = "-chi 0.1:10:log:6 -mu 0.1"
