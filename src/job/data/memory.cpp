@@ -70,11 +70,11 @@ Arrays arraysOf(const JobData& job, Purpose purpose) {
   const bool primalDual = takesPrimalDual(spec.grid);
   const bool sampled = spec.fit.masksGaps || isSampled(job);
   if (shape.isSignal() && solvesDirectly(spec)) return {sampled ? 16.0 : 5.0};
-  if (sampled || !spec.split.fused) return {by(26, 27, 34)};
+  if (sampled || !spec.split.fused) return {by(26, 31, 38)};
 
   const bool scored = purpose != Purpose::inMemory &&
                       spec.output.sure.value_or(purpose == Purpose::sweep || spec.sigma);
-  return {std::max(primalDual ? by(15, 17, 8) : by(7.5, 9, 6), scored ? by(0, 15, 15) : 0),
+  return {std::max(primalDual ? by(15, 17, 8) : by(7.5, 10, 6), scored ? by(0, 15, 15) : 0),
           by(0, 0, primalDual ? 5 : 3)};
 }
 

@@ -133,7 +133,7 @@ void TwoTerms::addTo(Problem& posed, Penalty penalty, double roughness,
                         std::make_shared<LeastSquaresTerm>(fit), prior});
   // Where the fit alone gives a rate, that proves as much as a gap that takes products with A.
   const bool identity = !problem->forward;
-  if (fit->forward->spectrum.lowest == 0 || identity) {
+  if (fit->forward->spectrum.lowest == 0 || (identity && !analysis->orthonormal)) {
     splitting.certificate = createDualityGap(
         [self = shared_from_this()]() -> const Objective& { return self->objective(); }, outer,
         {problem->ridge + (identity ? leastWeight_ : 0), false, outlierLength});
