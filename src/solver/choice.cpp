@@ -270,8 +270,8 @@ std::vector<std::string> applicableMethods(const Problem& problem) {
     const Choice* choice = std::get_if<Choice>(&attempt);
     if (choice == nullptr || runsOnRequest(problem, *choice)) continue;
     // A sum that is offered beside the two terms, with its own solve for x, is the fast way.
-    const bool offered = type->tunesItself && choice->splitting > 0 &&
-                         problem.splittings[choice->splitting].summation->solve;
+    const auto& sum = problem.splittings[choice->splitting].summation;
+    const bool offered = type->tunesItself && choice->splitting > 0 && sum && sum->solve;
     (type->needs.summands && (!offered || names.empty()) ? onSums : names).push_back(type->name);
   }
   return names.empty() ? onSums : names;
