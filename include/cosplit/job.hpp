@@ -54,6 +54,7 @@ struct PointResult {
   double whiteness = notMeasured;
   /// Of a batch, from 0.
   std::size_t item = 0;
+  double heldOut = notMeasured;
 };
 
 struct SweepResult {

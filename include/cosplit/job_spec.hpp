@@ -181,6 +181,8 @@ struct JobSpec {
   std::vector<double> spacing{};
   /// -missing_value: what stands for a missing sample in the input, beside NaN.
   std::vector<double> missingValues{};
+  std::string score = "auto";                 ///< -score
+  std::optional<std::int64_t> noiseLength{};  ///< -noise_length
 
   /// Sets a member as the command line would: set("chi", "0.1:10:log:5"). Throws InputError.
   void set(const std::string& option, const std::string& text);

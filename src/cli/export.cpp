@@ -152,7 +152,7 @@ class Export {
         header_.contents.solution || subject_ == "history" ? "" : ", solved again";
     std::string what = describeItems(header_, selection_.items());
     if (points_.size() == 1 && points_[0]) {
-      Point point = header_.axes.at(*points_[0]);
+      Point point = sweep_.ledger().pointAt(*points_[0]);
       what = std::exchange(point.item, std::nullopt) ? " on " + what : "";
       what = fmt::format("{}{}, {}", toString(point), what,
                          toString(sweep_.ledger().records[*points_[0]]->reason));
@@ -200,26 +200,26 @@ Command exportCommand() {
       .summary = "write the table of points, a history, a solution or its change points",
       .usage = "RESULT [options]",
       .example = "grid.h5 -best -output x.csv",
-      .groups =
-          {{"Which point",
-            {{"best", "", "the highest psnr, or without a truth the lowest sure or whiteness"},
-             {"chi", "VALUE", "one of the grid's, to three digits or more"},
-             {"mu", "VALUE", "the same"},
-             {"item", "NAME|N", "of a batch; N counts from 0 (all, each at its own point)"},
-             {"solver", "NAME", "(for a solution, the most accurate)"}}},
-           {"What",
-            {{"table", "", "one row for each point (the default with no point chosen)"},
-             {"solution", "",
-              "(the default with one, or of a single solve into any format but CSV)"},
-             {"history", "", "its convergence history"},
-             {"changes", "", "position and size of each jump of a signal"},
-             {"min_jump", "SIZE", "leave out smaller jumps (0)"},
-             {"data", "", "the input, as it was read or made"}}},
-           {"Where",
-            {{"output", "FILE",
-              ".csv, .npy, .png, .tiff, .h5, .nii or .nii.gz (CSV on standard output)", wholePath},
-             {"range", "BLACK:WHITE", "scale a PNG (values as they are, rounded)"},
-             {"overwrite", "", "replace that file"}}}},
+      .groups = {{"Which point",
+                  {{"best", "", "the one with the best value of the job's score"},
+                   {"chi", "VALUE", "one of the grid's, to three digits or more"},
+                   {"mu", "VALUE", "the same"},
+                   {"item", "NAME|N", "of a batch; N counts from 0 (all, each at its own point)"},
+                   {"solver", "NAME", "(for a solution, the most accurate)"}}},
+                 {"What",
+                  {{"table", "", "one row for each point (the default with no point chosen)"},
+                   {"solution", "",
+                    "(the default with one, or of a single solve into any format but CSV)"},
+                   {"history", "", "its convergence history"},
+                   {"changes", "", "position and size of each jump of a signal"},
+                   {"min_jump", "SIZE", "leave out smaller jumps (0)"},
+                   {"data", "", "the input, as it was read or made"}}},
+                 {"Where",
+                  {{"output", "FILE",
+                    ".csv, .npy, .png, .tiff, .h5, .nii or .nii.gz (CSV on standard output)",
+                    wholePath},
+                   {"range", "BLACK:WHITE", "scale a PNG (values as they are, rounded)"},
+                   {"overwrite", "", "replace that file"}}}},
       .run = runExportCommand,
       .operand = "a result file",
       .rootOnly = true};

@@ -49,6 +49,10 @@ void introduce(const Header& header) {
   }
   if (notes.contains("noise")) remark("the deviation of the noise is " + notes.at("noise"));
   if (notes.contains("loss_scale")) remark("the loss turns linear at " + notes.at("loss_scale"));
+  if (notes.contains("score_reason")) {
+    remark(fmt::format("{} by {}, since {}", header.contents.search ? "searching" : "choosing",
+                       toString(header.contents.score), notes.at("score_reason")));
+  }
   if (notes.contains("caution")) remark(notes.at("caution"));
   for (const std::string_view warning : warningsOf(header))
     remark(fmt::format("warning: {}", warning));

@@ -18,6 +18,9 @@ std::optional<double> chosenOn(const std::vector<double>& axis, const Arguments&
                                const std::string& name) {
   const std::optional<std::string> text = arguments.find(name);
   if (!text) return std::nullopt;
+  if (axis.front() == searchedFor)
+    throw InputError(
+        fmt::format("a search chose the one {0} of this result; leave out -{0}", name));
   const double wanted = parseReal(*text, "-" + name);
   const double nearest =
       std::ranges::min(axis, {}, [&](double value) { return std::abs(value - wanted); });
@@ -75,7 +78,8 @@ Selection::Selection(const Ledger& ledger, const Arguments& arguments)
              (!solver.empty() && solver != point.solver);
     });
   }
-  if (arguments.flag("best") && points_.front().size() > 1) keepBest();
+  if (arguments.flag("best") && points_.front().size() > 1 && !ledger.header.contents.search)
+    keepBest();
 }
 
 void Selection::keepBest() {
@@ -87,17 +91,16 @@ void Selection::keepBest() {
     points_[k].clear();
     if (!best) continue;
     points_[k] = {best->point};
-    score = best->score == "sure" ? "SURE" : best->score;
+    score = best->score == Score::sure ? "SURE" : toString(best->score);
     if (best->misleading) misled.push_back(items_[k]);
     if (!best->edges.empty()) onEdge.push_back(items_[k]);
   }
   const Header& header = ledger_.header;
-  const Contents& contents = header.contents;
   const bool batch = header.axes.isBatch();
-  if (score.empty() && !(batch && (contents.psnr || contents.sure || contents.whiteness))) {
+  if (score.empty() && !(batch && header.contents.score != Score::none)) {
     throw InputError(
-        "no converged point has a score, so none is best (gaps in an image, or a kernel as large "
-        "as the data, rule one out); sweep with -truth, or choose one with -chi and -mu");
+        "no converged point has a score, so none is best; sweep with -score or -truth, or choose "
+        "one with -chi and -mu");
   }
   if (!misled.empty()) {
     remark(fmt::format("{} misleads on {}, so this point may be far from the best", score,

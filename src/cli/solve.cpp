@@ -12,9 +12,9 @@ Exit runSolveCommand(const Arguments& arguments) {
 
 Command solveCommand() {
   return {.name = "solve",
-          .summary = "solve at one (chi, mu), with all ranks together",
+          .summary = "solve at one (chi, mu), given or searched for, with all ranks together",
           .usage = "[JOBFILE] [options]",
-          .example = "-input z.csv -chi 0.7 -mu 2e-3 -output run.h5",
+          .example = "-input z.csv -output run.h5",
           .groups = jobOptionsAnd({}),
           .run = runSolveCommand,
           .interruptible = true,

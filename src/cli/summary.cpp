@@ -10,6 +10,7 @@
 #include "store/best.hpp"
 #include "store/verdict.hpp"
 #include "sweep/status.hpp"
+#include "text/amounts.hpp"
 
 namespace cosplit::cli {
 namespace {
@@ -26,19 +27,21 @@ std::string itemCell(std::string name) {
 
 std::string pointTable(const Ledger& ledger, std::span<const std::size_t> points) {
   const Contents& contents = ledger.header.contents;
-  const auto scores = [&](const auto& psnr, const auto& sure, const auto& whiteness) {
+  const auto scores = [&](const auto& psnr, const auto& sure, const auto& whiteness,
+                          const auto& heldOut) {
     return (contents.psnr ? fmt::format(" {:>8}", psnr) : "") +
            (contents.sure ? fmt::format(" {:>11}", sure) : "") +
-           (contents.whiteness ? fmt::format(" {:>10}", whiteness) : "");
+           (contents.whiteness ? fmt::format(" {:>10}", whiteness) : "") +
+           (contents.heldOut ? fmt::format(" {:>11}", heldOut) : "");
   };
   const bool batch = ledger.header.axes.isBatch();
   std::string text =
       (batch ? itemCell("item") : "") +
       fmt::format("{:10} {:>11} {:>11} {:>10} {:>18} {:>11} {:>9}{} {:>15}  {}\n", "solver", "chi",
                   "mu", "iterations", "objective", "error_bound", "seconds",
-                  scores("psnr", "sure", "whiteness"), "objective_bound", "reason");
+                  scores("psnr", "sure", "whiteness", "held_out"), "objective_bound", "reason");
   for (const std::size_t index : points) {
-    const Point point = ledger.header.axes.at(index);
+    const Point point = ledger.pointAt(index);
     const Record& record = *ledger.records[index];
     const bool renamed = !record.solverUsed.empty() && record.solverUsed != point.solver;
     if (batch) text += itemCell(nameOfItem(ledger.header, *point.item));
@@ -47,7 +50,7 @@ std::string pointTable(const Ledger& ledger, std::span<const std::size_t> points
         renamed ? point.solver + ":" + record.solverUsed : point.solver, point.chi, point.mu,
         record.iterations, record.objective, record.errorBound, record.seconds,
         scores(fmt::format("{:.2f}", record.psnr), fmt::format("{:.5g}", record.sure),
-               fmt::format("{:.5g}", record.whiteness)),
+               fmt::format("{:.5g}", record.whiteness), fmt::format("{:.5g}", record.heldOut)),
         record.objectiveBound, toString(record.reason));
   }
   return text;
@@ -61,8 +64,8 @@ void printBestOfItems(const Ledger& ledger) {
   std::string rows;
   for (std::size_t item = 0; item < each.size(); ++item) {
     if (!each[item]) continue;
-    const Point point = header.axes.at(each[item]->point);
-    score = each[item]->score;
+    const Point point = ledger.pointAt(each[item]->point);
+    score = toString(each[item]->score);
     if (item >= mostListed) continue;
     rows +=
         fmt::format("  {}chi {:.5g}, mu {:.5g} ({} {:.5g})\n", itemCell(nameOfItem(header, item)),
@@ -75,19 +78,18 @@ void printBestOfItems(const Ledger& ledger) {
 }
 
 void printBest(const Ledger& ledger, std::span<const std::size_t> points) {
-  if (ledger.header.axes.cells() == 1 || points.size() < ledger.records.size()) return;
-  const Contents& contents = ledger.header.contents;
-  if (!contents.psnr && !contents.sure && !contents.whiteness) {
-    printResult(
-        "No point is named best: that takes -truth, or a score, which -sure false, gaps in an "
-        "image and a kernel as large as the data rule out\n");
-  }
-  if (ledger.header.axes.isBatch()) return printBestOfItems(ledger);
+  const Header& header = ledger.header;
+  if (!header.choosesPoint() || points.size() < ledger.records.size()) return;
+  if (header.contents.score == Score::none)
+    printResult("No point is named best, since this job has no score; see -score and -truth\n");
+  if (header.axes.isBatch()) return printBestOfItems(ledger);
   const std::optional<Best> best = bestOf(ledger, points);
   if (!best) return;
-  const Point point = ledger.header.axes.at(best->point);
-  printResult(fmt::format("Best point by {0}: chi {1:.5g}, mu {2:.5g} ({0} {3:.5g})\n", best->score,
-                          point.chi, point.mu, best->value));
+  const Point point = ledger.pointAt(best->point);
+  const std::size_t trials = ledger.records[best->point]->trials.size();
+  printResult(fmt::format("Best point by {0}: chi {1:.5g}, mu {2:.5g} ({0} {3:.5g}){4}\n",
+                          toString(best->score), point.chi, point.mu, best->value,
+                          trials > 0 ? ", of " + counted(trials, "trial") : ""));
 }
 
 std::string solverTable(const Ledger& ledger, std::span<const std::size_t> points) {

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <tuple>
 
-#include "job/options/options.hpp"
 #include "job/solutions.hpp"
 #include "job/stored_job.hpp"
 #include "petsc/interrupt.hpp"
@@ -17,11 +16,7 @@ namespace cosplit {
 namespace {
 
 Purpose purposeOf(const JobSpec& spec) {
-  const std::size_t least = hasPrior(spec) ? 1 : 0;
-  const auto isOne = [&](const std::vector<double>& axis) {
-    return axis.size() == 1 || axis.size() == least;
-  };
-  return isOne(spec.grid.chi) && isOne(spec.grid.mu) ? Purpose::solve : Purpose::sweep;
+  return spec.grid.chi.size() <= 1 && spec.grid.mu.size() <= 1 ? Purpose::solve : Purpose::sweep;
 }
 
 // Lower is better. Of equals the first point wins.
@@ -34,12 +29,8 @@ std::tuple<bool, bool, double, std::size_t> standingOf(const Record& record,
 
 // Makes room in `fit` for each item. The job then adds its warnings to it, so it must not move.
 void beginFit(Fit& fit, SweepJob& job) {
-  const Contents& contents = job.header.contents;
-  if (job.header.axes.cells() > 1 && !contents.psnr && !contents.sure && !contents.whiteness) {
-    throw InputError(
-        "no score can choose the point here; give one -chi and one -mu, or -truth. Gaps in an "
-        "image, a kernel as large as the data and -sure false rule out the other scores");
-  }
+  if (job.header.choosesPoint() && job.header.contents.score == Score::none)
+    throw InputError("no score can choose the point here; give one -chi and one -mu, or -truth");
   fit.items.resize(job.header.axes.items);
   fit.owned = ownedRange(job.layout);
   fit.values =
@@ -58,9 +49,9 @@ void endFit(Fit& fit, Ledger ledger) {
 }
 
 // Solves the points of a grid that may widen, and keeps only the best solution of each item.
-class Search {
+class GridRun {
  public:
-  Search(SweepJob& job, Fit& fit)
+  GridRun(SweepJob& job, Fit& fit)
       : job_(job), fit_(fit), records_(job.header.axes.size()), best_(fit.items.size()) {}
 
   void solvePending(const std::function<void(double)>& progress) {
@@ -112,7 +103,8 @@ class Search {
                     standingOf(record, header.contents, finished.point))
       return;
     best = finished.point;
-    fit_.items[item] = {header.axes.at(*best), record, std::move(finished.solved.history)};
+    fit_.items[item] = {record.resolved(header.axes.at(*best)), record,
+                        std::move(finished.solved.history)};
     if (finished.solved.solution != room)
       std::ranges::copy(Reading(finished.solved.solution), fit_.valuesOf(item).begin());
   }
@@ -131,11 +123,11 @@ void fitInMemory(MPI_Comm comm, const JobSpec& given, const std::function<void(d
   Sources sources(comm, spec);
   SweepJob job = assemble(sources, spec, {.purpose = purpose, .fingerprinted = false});
   beginFit(fit, job);
-  Search search(job, fit);
+  GridRun run(job, fit);
   do {
-    search.solvePending(progress);
-  } while (search.widen());
-  endFit(fit, search.ledger(std::move(job.header)));
+    run.solvePending(progress);
+  } while (run.widen());
+  endFit(fit, run.ledger(std::move(job.header)));
 }
 
 Ledger readBest(const Store& store, Fit& fit) {
@@ -148,7 +140,7 @@ Ledger readBest(const Store& store, Fit& fit) {
         std::ranges::min(header.axes.pointsOf(item), {}, [&](std::size_t point) {
           return standingOf(*ledger.records[point], header.contents, point);
         });
-    fit.items[item] = {header.axes.at(best), *ledger.records[best],
+    fit.items[item] = {ledger.pointAt(best), *ledger.records[best],
                        header.contents.history ? sweep.progressOf(best) : History()};
     points.emplace_back(best);
   }

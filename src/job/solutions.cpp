@@ -38,7 +38,7 @@ std::optional<JobSpec> specOf(const Header& header) {
 Vector solvedAgain(const Extractor& sweep, JobSpec spec, std::size_t index) {
   const Header& header = sweep.ledger().header;
   const Record& stored = *sweep.ledger().records[index];
-  const Point point = header.axes.at(index);
+  const Point point = sweep.ledger().pointAt(index);
   std::deque<std::vector<double>> arrays;
   std::deque<Vector> views;
   const auto lend = [&](std::vector<double> values, const Shape& shape) -> ArraySpec {
@@ -94,7 +94,7 @@ Solutions::Solutions(const Extractor& sweep, std::vector<std::optional<std::size
   for (std::size_t k = 0; k < points_.size(); ++k) {
     if (!points_[k]) continue;
     if (!spec) {
-      const Point wanted = header.axes.at(*points_[k]);
+      const Point wanted = sweep.ledger().pointAt(*points_[k]);
       throw InputError(
           fmt::format("this sweep ran with -save_solution false, and its result does not hold the "
                       "operator; get the solution with cosplit solve at -chi {} -mu {}",

@@ -23,7 +23,8 @@ SweepResult resultOf(MPI_Comm comm, const Ledger& ledger, const std::vector<std:
                              r.psnr,
                              r.sure,
                              r.whiteness,
-                             point.item.value_or(0)});
+                             point.item.value_or(0),
+                             r.heldOut});
   }
   result.converged = std::ranges::all_of(
       result.points, [](const PointResult& point) { return converged(point.outcome.reason); });

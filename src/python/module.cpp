@@ -48,7 +48,7 @@ py::tuple tupleOf(const Fit::Item& item) {
   return py::make_tuple(point.chi, point.mu, record.solverUsed, toString(record.reason),
                         converged(record.reason), record.iterations, record.errorBound,
                         record.objective, record.objectiveBound, record.seconds, record.psnr,
-                        record.sure, record.whiteness, copyToArray(table));
+                        record.sure, record.whiteness, copyToArray(table), record.heldOut);
 }
 
 py::tuple fitOf(py::handle given, py::handle progress) {
@@ -72,9 +72,10 @@ py::tuple fitOf(py::handle given, py::handle progress) {
   py::list items;
   for (const Fit::Item& item : found.items) items.append(tupleOf(item));
   py::dict notes;
-  for (const char* name : {"constants", "caution", "noise"}) {
+  for (const char* name : {"constants", "caution", "noise", "score_reason"}) {
     if (found.header.notes.contains(name)) notes[name] = textOf(found.header.notes.at(name));
   }
+  if (found.header.choosesPoint()) notes["score"] = toString(found.header.contents.score);
   return py::make_tuple(values, local, axes.extents, axes.orderFor(),
                         found.header.inputShape == found.header.contents.solutionShape, items,
                         notes, listOf(found.warnings));

@@ -17,7 +17,7 @@ double noiseAt(const Ledger& ledger, const Best& best) {
 }
 
 // Whether a point a factor of 2 or more inside the edge is as good, but for a negligible part. That
-// is half a degree of freedom, a hundredth of the error, 0.05 dB, or a thousandth of the whiteness.
+// is half a degree of freedom, a hundredth of the error, 0.05 dB, or a thousandth of another score.
 bool levelsOff(const Ledger& ledger, std::span<const std::size_t> points, const Best& best,
                Edge edge) {
   const auto placeOf = [&](std::size_t index) {
@@ -26,7 +26,7 @@ bool levelsOff(const Ledger& ledger, std::span<const std::size_t> points, const 
   };
   const double sigma = noiseAt(ledger, best);
   double negligible = std::max(sigma * sigma / 2, best.value / 100);
-  if (best.score != "sure") negligible = best.score == "psnr" ? 0.05 : best.value / 1000;
+  if (best.score != Score::sure) negligible = best.score == Score::psnr ? 0.05 : best.value / 1000;
   const double end = placeOf(best.point);
   return std::ranges::any_of(points, [&](std::size_t point) {
     return lossOf(ledger, point) <= lossOf(ledger, best.point) + negligible &&
@@ -38,19 +38,27 @@ bool levelsOff(const Ledger& ledger, std::span<const std::size_t> points, const 
 bool misleads(const Ledger& ledger, std::span<const std::size_t> points, const Best& best) {
   const double root = std::sqrt(static_cast<double>(ledger.header.inputShape.size()));
   const double sigma = noiseAt(ledger, best);
-  if (best.score == "sure") return best.value < -6 * sigma * sigma * root;
-  return best.score == "whiteness" && ledger.header.axes.chi.size() > 4 &&
+  if (best.score == Score::sure) return best.value < -6 * sigma * sigma * root;
+  return best.score == Score::whiteness && ledger.header.axes.chi.size() > 4 &&
          std::ranges::none_of(points, [&](std::size_t point) {
            return lossOf(ledger, point) > best.value * (1 + 3 / root);
          });
 }
 
+// A search starts near the usual χ, so one far under it, or under all others tried, does next to
+// nothing.
+bool searchRanOut(const Record& record) {
+  const auto chiOf = [](const Trial& trial) { return trial.penalty.chi; };
+  const auto [least, most] = std::ranges::minmax(record.trials, {}, chiOf);
+  return chiOf(least) < chiOf(most) &&
+         record.chosenChi <= std::max(chiOf(least), chiOf(record.trials.front()) / 32);
+}
+
 }  // namespace
 
 double lossOf(const Record& record, const Contents& contents) {
-  if (!converged(record.reason)) return notMeasured;
-  if (contents.psnr) return -record.psnr;
-  return contents.whiteness ? record.whiteness : record.sure;
+  return converged(record.reason) ? asLoss(contents.score, record.valueOf(contents.score))
+                                  : notMeasured;
 }
 
 std::string toString(Edge edge) {
@@ -65,14 +73,14 @@ std::optional<Best> bestOf(const Ledger& ledger, std::span<const std::size_t> po
   }
   if (!found) return std::nullopt;
   const Header& header = ledger.header;
-  const double loss = lossOf(ledger, *found);
-  Best best{*found, header.contents.whiteness ? "whiteness" : "sure", loss, {}};
-  if (header.contents.psnr) best = {*found, "psnr", -loss, {}};
+  const Record& record = *ledger.records[*found];
+  Best best{*found, header.contents.score, record.valueOf(header.contents.score), {}};
   best.misleading = misleads(ledger, points, best);
+  if (!record.trials.empty() && searchRanOut(record)) best.edges.push_back({.largest = false});
   const Point place = header.axes.at(*found);
   for (const bool ofChi : {true, false}) {
     // Whiteness favours a large μ, which blurs the edges.
-    if (!ofChi && best.score == "whiteness") continue;
+    if (!ofChi && best.score == Score::whiteness) continue;
     const auto [least, most] = std::ranges::minmax(ofChi ? header.axes.chi : header.axes.mu);
     const double value = ofChi ? place.chi : place.mu;
     const Edge edge{ofChi, value == most};

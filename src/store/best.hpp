@@ -22,17 +22,16 @@ std::string toString(Edge edge);
 
 struct Best {
   std::size_t point = 0;
-  /// "psnr", "sure" or "whiteness", and its value there.
-  std::string score;
+  Score score = Score::none;
   double value = 0;
-  /// The ends on which it lies, and towards which the score still improves. 0 is none.
+  /// The ends of the grid or the trials on which it lies, and towards which the score still
+  /// improves. 0 is none.
   std::vector<Edge> edges;
   /// Whether SURE lies farther below 0 than chance explains, or whiteness varies by no more.
   bool misleading = false;
 };
 
-/// Of `points`, all of one item, the converged one with the highest PSNR, or without a truth the
-/// lowest SURE or whiteness.
+/// Of `points`, all of one item, the converged one with the best score.
 std::optional<Best> bestOf(const Ledger& ledger, std::span<const std::size_t> points);
 
 struct BestOfItems {

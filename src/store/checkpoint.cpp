@@ -141,4 +141,36 @@ std::optional<double> resumeFromCheckpoint(const Path& path, Split& split, Vec s
   return fate.wasRead() ? std::optional(seconds) : std::nullopt;
 }
 
+void saveTrials(MPI_Comm comm, const Path& path, const Settings& settings,
+                const std::vector<Trial>& trials) {
+  std::vector<double> numbers;
+  for (const auto& [penalty, score] : trials)
+    numbers.insert(numbers.end(), {penalty.chi, penalty.mu, score});
+  const auto describe = [&](hid_t file) {
+    writeIdentity(file, "checkpoint", settings);
+    h5::writeAttribute(file, "trials_hash", hashOfNumbers(numbers));
+    h5::writeDataset(file, "trials", {std::ssize(trials), 3}, numbers);
+  };
+  h5::publishShared(comm, path.parent_path(), path, describe, {},
+                    [&](const Path&) { return path; });
+  if (rankIn(comm) == 0) noteSavedWork();
+}
+
+std::vector<Trial> savedTrials(MPI_Comm comm, const Path& path) {
+  return fromRoot(comm, [&] {
+    std::vector<Trial> trials;
+    const Fate fate = readStored(path, [&] {
+      const h5::Id file = h5::openFile(path);
+      readIdentity(file, "checkpoint");
+      const std::vector<double> numbers = h5::Dataset(file, "trials").readAll<double>();
+      if (hashOfNumbers(numbers) != h5::textAttribute(file, "trials_hash"))
+        throw h5::Failure("its trials are not those it was written with");
+      for (std::size_t i = 0; i + 2 < numbers.size(); i += 3)
+        trials.push_back({{numbers[i], numbers[i + 1]}, numbers[i + 2]});
+    });
+    if (!fate.damage.empty()) Store::setAside(path, fate.damage);
+    return trials;
+  });
+}
+
 }  // namespace cosplit

@@ -6,6 +6,7 @@
 #include "cosplit/split.hpp"
 #include "io/result/axes.hpp"
 #include "io/result/settings.hpp"
+#include "problems/scores/score.hpp"
 #include "store/store.hpp"
 
 namespace cosplit {
@@ -18,5 +19,10 @@ void saveCheckpoint(const Path& path, const Settings& settings, Split& split, do
 /// Resumes `split` and returns the seconds saved with it. If the file is damaged or gone, sets it
 /// aside and returns nothing. Collective.
 std::optional<double> resumeFromCheckpoint(const Path& path, Split& split, Vec solution);
+
+/// The same for the trials of a search. None are read from a file that is damaged or gone.
+void saveTrials(MPI_Comm comm, const Path& path, const Settings& settings,
+                const std::vector<Trial>& trials);
+std::vector<Trial> savedTrials(MPI_Comm comm, const Path& path);
 
 }  // namespace cosplit

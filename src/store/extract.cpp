@@ -59,8 +59,8 @@ Sheet Extractor::table(const std::vector<std::size_t>& points) const {
   if (header.axes.isBatch())
     addColumn(sheet, "item", points, [&](std::size_t i) { return nameOfItem(header, itemOf(i)); });
   addColumn(sheet, "solver", points, [&](std::size_t i) { return header.axes.at(i).solver; });
-  addColumn(sheet, "chi", points, [&](std::size_t i) { return header.axes.at(i).chi; });
-  addColumn(sheet, "mu", points, [&](std::size_t i) { return header.axes.at(i).mu; });
+  addColumn(sheet, "chi", points, [&](std::size_t i) { return ledger_.pointAt(i).chi; });
+  addColumn(sheet, "mu", points, [&](std::size_t i) { return ledger_.pointAt(i).mu; });
   addColumn(sheet, "reason", points,
             [&](std::size_t i) { return static_cast<std::int64_t>(records[i]->reason); });
   addColumn(sheet, "status", points,
@@ -68,7 +68,7 @@ Sheet Extractor::table(const std::vector<std::size_t>& points) const {
   addColumn(sheet, "solver_used", points, [&](std::size_t i) { return records[i]->solverUsed; });
   addColumn(sheet, "iterations", points, [&](std::size_t i) { return records[i]->iterations; });
   for (const Column<Record>& column : recordColumns) {
-    if (column.isIn(header.contents))
+    if (column.isIn(header.contents) && column.present != &Contents::search)
       addColumn(sheet, column.name, points,
                 [&](std::size_t i) { return records[i]->*column.member; });
   }
@@ -177,8 +177,8 @@ Sheet Extractor::changes(std::size_t point, std::vector<double> y, double least)
   if (falls) {
     for (auto* values : {&y, &data, &weights, &positions}) std::ranges::reverse(*values);
   }
-  std::vector<Jump> jumps =
-      findJumps({data, weights, y, placesOf(positions, y.size()), header.axes.at(point).mu}, sigma);
+  std::vector<Jump> jumps = findJumps(
+      {data, weights, y, placesOf(positions, y.size()), ledger_.pointAt(point).mu}, sigma);
   std::erase_if(jumps,
                 [&](const Jump& jump) { return std::abs(jump.after - jump.before) < least; });
   Sheet sheet;

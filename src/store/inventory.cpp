@@ -59,6 +59,8 @@ Header commonHeader(const Inventory& inventory) {
     header.axes.include(stored.header.axes);
     header.contents.sure = header.contents.sure || stored.header.contents.sure;
     header.contents.whiteness = header.contents.whiteness || stored.header.contents.whiteness;
+    header.contents.heldOut = header.contents.heldOut || stored.header.contents.heldOut;
+    if (header.contents.score == Score::none) header.contents.score = stored.header.contents.score;
   }
   for (const StoredPoints& source : inventory.sources)
     header.axes.include(source.index.points.axes);

@@ -55,6 +55,10 @@ struct Ledger {
   /// What the records lie in.
   std::vector<std::shared_ptr<const std::vector<Record>>> storage;
 
+  /// With the χ and μ that a search chose; NaN until it has.
+  [[nodiscard]] Point pointAt(std::size_t index) const {
+    return records[index]->resolved(header.axes.at(index));
+  }
   /// A flag for each point. One that ended at a cap which the job has since raised is not done.
   [[nodiscard]] std::vector<std::uint8_t> done() const;
 };

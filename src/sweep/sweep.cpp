@@ -72,8 +72,10 @@ std::optional<Ledger> settle(const Store& store, const Header& header, bool merg
 
 // Equal only where the tasks have the same shares, and their parts the same datasets.
 std::string nameOfPlan(const Header& header) {
-  return hashOf(fmt::format("{} {} {} {}", nameOfRun(header), header.contents.sure,
-                            header.contents.whiteness, hashOfNumbers(header.predictedCost)));
+  const Contents& contents = header.contents;
+  return hashOf(fmt::format("{} {} {} {}{}", nameOfRun(header), contents.sure, contents.whiteness,
+                            hashOfNumbers(header.predictedCost),
+                            contents.heldOut ? " held out" : ""));
 }
 
 // The numbers in `ledger` of points of `axes`; a run beside this one may have widened the grid.

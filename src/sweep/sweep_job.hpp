@@ -5,6 +5,8 @@
 
 #include "cosplit/model.hpp"
 #include "io/result/result_file.hpp"
+#include "problems/scores/search.hpp"
+#include "problems/scores/trials.hpp"
 #include "store/inventory.hpp"
 
 namespace cosplit {
@@ -14,6 +16,9 @@ struct ItemModel {
   std::shared_ptr<const Model> model;
   /// Optional: adds the scores of a solution to its record.
   std::function<void(Penalty, Vec, Record&)> score{};
+  /// Of a job that searches: where, and what scores its trials.
+  SearchSpace space{};
+  std::function<std::unique_ptr<Trials>()> createTrials{};
 };
 
 /// A sweep, as one group of ranks sees it. Its vectors live on that group's communicator.

@@ -8,6 +8,7 @@
 #include "cosplit/method.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/vectors.hpp"
+#include "solver/target.hpp"
 #include "store/checkpoint.hpp"
 
 namespace cosplit {
@@ -43,6 +44,14 @@ bool reachedSolution(Split& split, Vec reference, Vec scratch) {
   return converged(split.reason()) && distance(scratch, reference) <= 1e-6 * norm(reference);
 }
 
+// Where no error can be proven, a μ > 0 that a search chose ends with the same proof as 0 would.
+void stopOnObjective(Split& split) {
+  Tolerances tolerances = split.tolerances();
+  if (tolerances.objective || split.choice().declared.rho > 0 || !split.boundsObjective()) return;
+  tolerances.objective = objectiveShare(tolerances, true);
+  split.setTolerances(tolerances);
+}
+
 void complain(const SweepJob& job, const std::string& text) {
   if (job.complain) return job.complain(text);
   if (rankIn(commOf(job.input)) == 0) fmt::print(stderr, "cosplit: {}\n", text);
@@ -66,24 +75,57 @@ void UnitRun::begin(Unit unit) {
   needsReference_ = job_.header.contents.reference;
 }
 
+Point UnitRun::point() const {
+  Point next = job_.header.axes.at(unit_.back());
+  if (search_ && search_->choice()) {
+    next.chi = search_->choice()->chi;
+    next.mu = search_->choice()->mu;
+  }
+  return next;
+}
+
 Path UnitRun::checkpointOf(bool reference) const {
-  Point point = job_.header.axes.at(unit_.back());
-  if (reference) point.solver = "the reference";
-  return checkpointPath(checkpoints_->store, job_.header.settings, point);
+  Point saved = point();
+  if (reference) saved.solver = "the reference";
+  return checkpointPath(checkpoints_->store, job_.header.settings, saved);
+}
+
+Path UnitRun::checkpointOfSearch() const {
+  Point saved = job_.header.axes.at(unit_.back());
+  saved.solver = fmt::format("the search by {}", toString(job_.header.contents.score));
+  return checkpointPath(checkpoints_->store, job_.header.settings, saved);
+}
+
+void UnitRun::takeItem() {
+  const std::optional<std::size_t> item = job_.header.axes.at(unit_.back()).item;
+  if (!item || item == item_) return;
+  // Two items would take twice the memory.
+  itemModel_ = {};
+  item_.reset();
+  search_.reset();
+  split_ = Split(commOf(job_.input));
+  job_.configure(split_);
+  itemModel_ = job_.itemModelOf(*item);
+  item_ = item;
+}
+
+bool UnitRun::search() {
+  if (!job_.header.contents.search || (search_ && search_->choice())) return false;
+  const Clock::time_point begun = Clock::now();
+  if (!search_) {
+    const bool saved = hasCheckpoints() && checkpoints_->files.contains(checkpointOfSearch());
+    search_.emplace(itemModel_, saved ? savedTrials(commOf(job_.input), checkpointOfSearch())
+                                      : std::vector<Trial>());
+    searchSeconds_ = 0;
+  }
+  search_->advance();
+  searchSeconds_ += secondsSince(begun);
+  return true;
 }
 
 void UnitRun::startOrResume() {
-  const Point point = job_.header.axes.at(unit_.back());
+  const Point point = this->point();
   Split& split = active();
-  if (point.item && point.item != item_) {
-    // Two items would take twice the memory.
-    itemModel_ = {};
-    item_.reset();
-    split_ = Split(commOf(job_.input));
-    job_.configure(split_);
-    itemModel_ = job_.itemModelOf(*point.item);
-    item_ = point.item;
-  }
   split.setProblem(itemModel_.model->at({point.chi, point.mu}));
   Vec target = solution_;
   if (needsReference_) {
@@ -92,6 +134,7 @@ void UnitRun::startOrResume() {
   } else {
     split.setType(point.solver);
     split.setReference(reference_);
+    if (job_.header.axes.mu.front() == searchedFor) stopOnObjective(split);
   }
   std::optional<double> saved;
   if (hasCheckpoints() && checkpoints_->files.contains(checkpointOf(needsReference_))) {
@@ -112,6 +155,8 @@ UnitRun::Finished UnitRun::conclude(Record record, History history) {
       finished.obsolete.push_back(checkpointOf(reference));
     }
   }
+  if (search_ && hasCheckpoints() && checkpoints_->files.erase(checkpointOfSearch()) > 0)
+    finished.obsolete.push_back(checkpointOfSearch());
   unit_.pop_back();
   solving_ = false;
   return finished;
@@ -121,7 +166,7 @@ void UnitRun::acceptOrDropReference() {
   const Reason reason = referenceSplit_.reason();
   if (!reachedSolution(referenceSplit_, reference_, solution_)) {
     check(VecSet(reference_, notMeasured));
-    const Point point = job_.header.axes.at(unit_.back());
+    const Point point = this->point();
     complain(job_, fmt::format(
                        "the reference at chi {}, mu {} did not converge ({}), so history_error and "
                        "history_bound are NaN there",
@@ -133,7 +178,7 @@ void UnitRun::acceptOrDropReference() {
 std::optional<UnitRun::Finished> UnitRun::advance() {
   MPI_Comm comm = commOf(job_.input);
   const auto fail = [&](const std::exception& error) {
-    const Point point = job_.header.axes.at(unit_.back());
+    const Point point = this->point();
     const std::string what = point.item && !item_
                                  ? describeItems(job_.header, std::array{*point.item})
                                  : toString(point);
@@ -143,6 +188,8 @@ std::optional<UnitRun::Finished> UnitRun::advance() {
     return conclude({.reason = Reason::failed, .solverUsed = ""}, {});
   };
   try {
+    if (!solving_) takeItem();
+    if (search()) return std::nullopt;
     const Clock::time_point begun = Clock::now();
     iterated_ = solving_;
     if (!solving_) startOrResume();
@@ -155,7 +202,12 @@ std::optional<UnitRun::Finished> UnitRun::advance() {
     }
     Record record = recordOf(split_);
     record.seconds = seconds_;
-    const Point point = job_.header.axes.at(unit_.back());
+    const Point point = this->point();
+    if (search_) {
+      record.chosenChi = point.chi;
+      record.chosenMu = point.mu;
+      record.trials = search_->trials();
+    }
     if (itemModel_.score) itemModel_.score({point.chi, point.mu}, solution_, record);
     return conclude(std::move(record), split_.history());
   } catch (const SystemError&) {
@@ -174,21 +226,34 @@ void UnitRun::prepare() {
 }
 
 void UnitRun::checkpoint(double worthwhile) {
-  if (!solving_ || !iterated_ || maxOver(commOf(job_.input), seconds_) < worthwhile) return;
+  MPI_Comm comm = commOf(job_.input);
+  if (busy() && search_ && job_.header.axes.at(unit_.back()).item == item_ &&
+      !search_->trials().empty() && maxOver(comm, searchSeconds_) >= worthwhile) {
+    saveTrials(comm, checkpointOfSearch(), job_.header.settings, search_->trials());
+    checkpoints_->files.insert(checkpointOfSearch());
+  }
+  if (!solving_ || !iterated_ || maxOver(comm, seconds_) < worthwhile) return;
   const Path path = checkpointOf(needsReference_);
   saveCheckpoint(path, job_.header.settings, active(), seconds_);
   checkpoints_->files.insert(path);
 }
 
 UnitRun::Effort UnitRun::effort() {
-  if (!solving_) return {};
+  if (!busy()) return {};
+  // Trials are loose, and on large data they solve for a small part of it.
+  const double solves =
+      std::min(4.0, 1e6 / static_cast<double>(job_.header.contents.solutionShape.size()));
+  const double ofSearch = search_ ? solves * job_.header.predictedCost[unit_.back()] : 0;
+  const bool searching = search_ && !search_->choice();
+  if (!solving_) return searching ? Effort{ofSearch * search_->shareDone(), ofSearch} : Effort{};
   if (needsReference_) return {.known = false};
   const double predicted = std::max(1.0, static_cast<double>(split_.predictedIterations()));
   const double each = job_.header.predictedCost[unit_.back()] / predicted;
   const auto taken = static_cast<double>(split_.outcome().iterations - resumedAt_);
   const std::optional<std::int64_t> left = split_.iterationsLeft();
   const double all = left ? taken + static_cast<double>(*left) : std::max(taken, predicted);
-  return {taken * each, (all - predicted) * each, left.has_value(), taken > 2 * predicted};
+  return {ofSearch + taken * each, ofSearch + (all - predicted) * each, left.has_value(),
+          taken > 2 * predicted};
 }
 
 }  // namespace cosplit

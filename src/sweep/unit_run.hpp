@@ -6,7 +6,7 @@
 #include "store/store.hpp"
 #include "sweep/pacer.hpp"
 #include "sweep/plan.hpp"
-#include "sweep/sweep_job.hpp"
+#include "sweep/search_run.hpp"
 
 namespace cosplit {
 
@@ -16,8 +16,8 @@ struct Checkpoints {
   std::set<Path> files;
 };
 
-/// Solves the points of one unit after another, a block of iterations at a time: first the
-/// reference if there is one, then each solver. Calls are collective on the job's ranks.
+/// Solves the points of one unit after another, a block of iterations at a time: first any search,
+/// then the reference if there is one, then each solver. Calls are collective on the job's ranks.
 class UnitRun {
  public:
   /// `checkpoints` may be null. It solves into `room`, or without into a vector of its own.
@@ -37,10 +37,12 @@ class UnitRun {
   void prepare();
   void addSeconds(double seconds) { seconds_ += seconds; }
 
-  /// Starts a solve or takes one block, and returns the point that this finishes, if any.
+  /// Makes a trial, starts a solve or takes one block, and returns the point that this finishes, if
+  /// any.
   std::optional<Finished> advance();
 
-  /// Saves the solve under way, if it has run for at least `worthwhile` seconds.
+  /// Saves the search and the solve under way, each if it has run for at least `worthwhile`
+  /// seconds.
   void checkpoint(double worthwhile);
 
   /// Of the point under way, in the units of the predicted costs.
@@ -57,10 +59,16 @@ class UnitRun {
 
  private:
   [[nodiscard]] Split& active() { return needsReference_ ? referenceSplit_ : split_; }
+  /// The next one, with what the search has chosen.
+  [[nodiscard]] Point point() const;
   [[nodiscard]] Path checkpointOf(bool reference) const;
+  [[nodiscard]] Path checkpointOfSearch() const;
   [[nodiscard]] bool hasCheckpoints() const {
     return checkpoints_ != nullptr && !checkpoints_->files.empty();
   }
+  void takeItem();
+  /// Says whether the point still has to be searched for.
+  bool search();
   void startOrResume();
   void acceptOrDropReference();
   Finished conclude(Record record, History history);
@@ -71,6 +79,8 @@ class UnitRun {
   Split referenceSplit_;
   ItemModel itemModel_;
   std::optional<std::size_t> item_;  // that it is of
+  std::optional<SearchRun> search_;  // of that item
+  double searchSeconds_ = 0;
   std::string lastFailure_;
   Vector solution_;
   Vector reference_;

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "text/text.hpp"
+
 namespace cosplit {
 
 std::string formatDuration(double seconds) {
@@ -16,6 +18,10 @@ std::string formatDuration(double seconds) {
   if (seconds < 3 * day) return fmt::format("{:.1f} h", seconds / hour);
   if (seconds < 1000 * day) return fmt::format("{:.0f} days", seconds / day);
   return fmt::format("{:.3g} years", seconds / (365 * day));
+}
+
+double toDigits(double value, int digits) {
+  return toReal(fmt::format("{:.{}e}", value, digits - 1)).value_or(value);
 }
 
 std::string counted(std::size_t count, std::string_view noun) {

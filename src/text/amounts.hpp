@@ -9,6 +9,9 @@ namespace cosplit {
 /// "40 s", "12 min", "3.5 h", "20 days"
 std::string formatDuration(double seconds);
 
+/// Rounded to that many significant decimal digits.
+double toDigits(double value, int digits);
+
 /// "1 point", "2 points"
 std::string counted(std::size_t count, std::string_view noun);
 

@@ -39,6 +39,10 @@ std::vector<std::optional<std::size_t>> placesOf(const std::vector<Value>& value
   return places;
 }
 
+std::string describeValue(std::string_view axis, double value) {
+  return value >= 0 ? fmt::format("{} {}", axis, value) : fmt::format("the searched {}", axis);
+}
+
 std::vector<std::size_t> countFrom(std::size_t first, std::size_t count) {
   std::vector<std::size_t> numbers(count);
   std::iota(numbers.begin(), numbers.end(), first);
@@ -48,7 +52,8 @@ std::vector<std::size_t> countFrom(std::size_t first, std::size_t count) {
 }  // namespace
 
 std::string toString(const Point& point) {
-  return fmt::format("{} at chi {}, mu {}{}", point.solver, point.chi, point.mu,
+  return fmt::format("{} at {}, {}{}", point.solver, describeValue("chi", point.chi),
+                     describeValue("mu", point.mu),
                      point.item ? fmt::format(" on item {}", *point.item) : "");
 }
 
@@ -64,8 +69,8 @@ std::vector<std::size_t> Axes::pointsOf(std::size_t item) const {
 std::optional<std::string> Axes::firstLacking(const Axes& other) const {
   if (const auto fresh = newIn(other.solvers, solvers); !fresh.empty()) return "solver " + fresh[0];
   if (const auto fresh = newIn(other.chi, chi); !fresh.empty())
-    return fmt::format("chi {}", fresh[0]);
-  if (const auto fresh = newIn(other.mu, mu); !fresh.empty()) return fmt::format("mu {}", fresh[0]);
+    return describeValue("chi", fresh[0]);
+  if (const auto fresh = newIn(other.mu, mu); !fresh.empty()) return describeValue("mu", fresh[0]);
   return std::nullopt;
 }
 

@@ -8,6 +8,9 @@
 
 namespace cosplit {
 
+/// Stands for the χ or μ of a job that searches for it, since a point has to be known before that.
+inline constexpr double searchedFor = -1;
+
 /// One solve of a sweep.
 struct Point {
   std::string solver;

@@ -21,7 +21,7 @@ struct Column {
   }
 };
 
-inline constexpr std::array<Column<Record>, 14> recordColumns{{
+inline constexpr std::array<Column<Record>, 17> recordColumns{{
     {"objective", "objective at the solution", &Record::objective},
     {"error_bound", "certified bound on the Euclidean error of the solution", &Record::errorBound},
     {"seconds", "wall time of the solve", &Record::seconds},
@@ -37,6 +37,10 @@ inline constexpr std::array<Column<Record>, 14> recordColumns{{
     {"objective_bound", "proven bound on the objective less its minimum", &Record::objectiveBound},
     {"whiteness", "of the residual: about 2 for white noise, and lower is better",
      &Record::whiteness, &Contents::whiteness},
+    {"held_out", "mean error on held-out values; lower is better", &Record::heldOut,
+     &Contents::heldOut},
+    {"chosen_chi", "chi of the solution", &Record::chosenChi, &Contents::search},
+    {"chosen_mu", "mu of the solution", &Record::chosenMu, &Contents::search},
 }};
 
 inline constexpr std::array<Column<Progress>, 4> historyColumns{{

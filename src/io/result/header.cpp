@@ -25,7 +25,9 @@ constexpr std::array optionalContents{std::pair{"solution", &Contents::solution}
                                       std::pair{"position", &Contents::position},
                                       std::pair{"weights", &Contents::weights},
                                       std::pair{"whiteness", &Contents::whiteness},
-                                      std::pair{"shared_weights", &Contents::sharedWeights}};
+                                      std::pair{"shared_weights", &Contents::sharedWeights},
+                                      std::pair{"held_out", &Contents::heldOut},
+                                      std::pair{"search", &Contents::search}};
 
 constexpr std::array noteNames{"options",
                                "problem",
@@ -58,7 +60,8 @@ constexpr std::array noteNames{"options",
                                "input_spacing",
                                "input_style",
                                "image_orientation",
-                               "image_black"};
+                               "image_black",
+                               "score_reason"};
 
 void writeContents(hid_t file, const Contents& contents) {
   std::vector<const char*> names{"points"};
@@ -66,6 +69,8 @@ void writeContents(hid_t file, const Contents& contents) {
     if (contents.*present) names.push_back(name);
   }
   h5::writeAttribute(file, "contents", fmt::format("{}", fmt::join(names, " ")));
+  if (contents.score != Score::none)
+    h5::writeAttribute(file, "score", std::string(toString(contents.score)));
   h5::writeAttribute(file, "solution_shape", toString(contents.solutionShape));
   if (contents.solutionShape.isVolume())
     h5::writeAttribute(file, "solution_axes", contents.solutionShape.axes());
@@ -86,6 +91,8 @@ Contents readContents(hid_t file) {
   for (const auto& [name, present] : optionalContents) {
     contents.*present = std::ranges::find(names, name) != names.end();
   }
+  contents.score = h5::hasAttribute(file, "score") ? scoreNamed(h5::textAttribute(file, "score"))
+                                                   : contents.impliedScore();
   h5::Extents extents;
   const std::string shape = h5::textAttribute(file, "solution_shape");
   for (const auto extent : split(shape, 'x'))
@@ -98,6 +105,25 @@ template <class Value>
 void writeAxis(hid_t file, const std::string& name, const std::vector<Value>& values,
                h5::Dimensions& dimensions) {
   dimensions.addCoordinates(name, h5::writeDataset(file, name, {std::ssize(values)}, values));
+}
+
+void writePenalties(hid_t file, const Axes& axes, Penalty chosen, h5::Dimensions& dimensions) {
+  std::vector<std::string> searched;
+  for (auto [name, values, found] :
+       {std::tuple("chi", axes.chi, chosen.chi), std::tuple("mu", axes.mu, chosen.mu)}) {
+    if (std::ranges::count(values, searchedFor) > 0) searched.emplace_back(name);
+    std::ranges::replace(values, searchedFor, found);
+    writeAxis(file, name, values, dimensions);
+  }
+  if (!searched.empty())
+    h5::writeAttribute(file, "searched", fmt::format("{}", fmt::join(searched, " ")));
+}
+
+std::vector<double> readPenalties(hid_t file, const char* name) {
+  if (h5::hasAttribute(file, "searched") &&
+      h5::textAttribute(file, "searched").find(name) != std::string::npos)
+    return {searchedFor};
+  return h5::Dataset(file, name).readAll<double>();
 }
 
 void writeKernel(hid_t file, const Kernel& kernel, h5::Dimensions& dimensions) {
@@ -202,6 +228,12 @@ std::vector<std::string_view> warningsOf(const Header& header) {
   return note != header.notes.end() ? split(note->second, '\n') : std::vector<std::string_view>();
 }
 
+void addWarning(std::map<std::string, std::string>& notes, const std::string& text) {
+  if (text.empty()) return;
+  std::string& all = notes["warning"];
+  if (all.find(text) == std::string::npos) all += (all.empty() ? "" : "\n") + text;
+}
+
 h5::Extents extentsOf(const Axes& axes) {
   h5::Extents extents{std::ssize(axes.solvers), std::ssize(axes.chi), std::ssize(axes.mu)};
   if (axes.isBatch()) extents.insert(extents.begin(), static_cast<std::int64_t>(axes.items));
@@ -222,7 +254,7 @@ std::vector<std::string> inputNamesOf(const Contents& contents) {
 }
 
 void writeHeader(hid_t file, const std::string& kind, const Header& header,
-                 h5::Dimensions& dimensions) {
+                 h5::Dimensions& dimensions, Penalty chosen) {
   writeIdentity(file, kind, header.settings);
   for (const auto& [name, text] : header.notes)
     h5::writeAttribute(file, name.c_str(), asUtf8(text));
@@ -244,8 +276,7 @@ void writeHeader(hid_t file, const std::string& kind, const Header& header,
         {"item"});
   }
   writeAxis(file, "solver", header.axes.solvers, dimensions);
-  writeAxis(file, "chi", header.axes.chi, dimensions);
-  writeAxis(file, "mu", header.axes.mu, dimensions);
+  writePenalties(file, header.axes, chosen, dimensions);
   dimensions.attach(
       h5::writeDataset(file, "predicted_cost", extentsOf(header.axes), header.predictedCost),
       axisNamesOf(header.axes));
@@ -262,9 +293,8 @@ Header readHeader(hid_t file, const std::string& kind) {
   }
   header.tasks = std::max<std::int64_t>(1, h5::integerAttribute(file, "tasks"));
   header.groups = std::max<std::int64_t>(1, h5::integerAttribute(file, "groups"));
-  header.axes = {h5::Dataset(file, "solver").readTexts(),
-                 h5::Dataset(file, "chi").readAll<double>(),
-                 h5::Dataset(file, "mu").readAll<double>()};
+  header.axes = {h5::Dataset(file, "solver").readTexts(), readPenalties(file, "chi"),
+                 readPenalties(file, "mu")};
   if (h5::hasLink(file, "item")) readItems(file, header);
   header.predictedCost = h5::Dataset(file, "predicted_cost").readAll<double>();
   if (header.predictedCost.size() != header.axes.size()) throw h5::Failure("its axes do not fit");

@@ -7,6 +7,7 @@
 #include "io/result/axes.hpp"
 #include "io/result/settings.hpp"
 #include "operators/kernel.hpp"
+#include "problems/scores/score.hpp"
 
 namespace cosplit {
 
@@ -24,6 +25,17 @@ struct Contents {
   bool whiteness = false;
   /// Whether one array of weights serves all items of a batch.
   bool sharedWeights = false;
+  bool heldOut = false;
+  /// Whether a search chose the point of each item.
+  bool search = false;
+  /// What chooses among the points, or the trials.
+  Score score = Score::none;
+
+  /// The score of a job that names none.
+  [[nodiscard]] Score impliedScore() const {
+    if (psnr) return Score::psnr;
+    return whiteness ? Score::whiteness : sure ? Score::sure : Score::none;
+  }
 };
 
 struct Header {
@@ -46,6 +58,9 @@ struct Header {
   std::vector<double> itemNoise{};
   /// The items that an automatic grid does not reach.
   std::vector<std::size_t> itemsOffGrid{};
+
+  /// Whether there is more than one (χ, μ) to choose from.
+  [[nodiscard]] bool choosesPoint() const { return contents.search || axes.cells() != 1; }
 };
 
 /// Of the datasets of points.
@@ -67,14 +82,18 @@ Arrangement arrangementOfSolutions(const Header& header);
 /// What may make the solutions useless, a sentence each.
 std::vector<std::string_view> warningsOf(const Header& header);
 
+/// Adds one, unless it is empty or there already.
+void addWarning(std::map<std::string, std::string>& notes, const std::string& text);
+
 h5::Extents extentsOf(const Axes& axes);
 
 /// `input`, and the datasets beside it.
 std::vector<std::string> inputNamesOf(const Contents& contents);
 
-/// Writes the header, and creates those datasets, which the caller fills.
+/// Writes the header, and creates those datasets, which the caller fills. An axis that is searched
+/// shows what was `chosen`.
 void writeHeader(hid_t file, const std::string& kind, const Header& header,
-                 h5::Dimensions& dimensions);
+                 h5::Dimensions& dimensions, Penalty chosen = {notMeasured, notMeasured});
 
 Header readHeader(hid_t file, const std::string& kind);
 

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "io/hdf5/attribute.hpp"
 #include "io/hdf5/file.hpp"
@@ -67,12 +68,62 @@ void writeRecords(hid_t file, const PointTable::Plan& plan, const Contents& cont
   }
 }
 
+constexpr std::array<std::pair<const char*, const char*>, 3> trialColumns{
+    {{"search_chi", "chi of each trial of the search"},
+     {"search_mu", "mu of each trial"},
+     {"search_score", "score of each trial"}}};
+
+std::array<double*, 3> fieldsOf(Trial& trial) {
+  return {&trial.penalty.chi, &trial.penalty.mu, &trial.score};
+}
+
+void writeTrials(hid_t file, const PointTable::Plan& plan, const Records& records,
+                 h5::Dimensions& dimensions) {
+  h5::Extents extents = plan.pointExtents;
+  h5::AxisNames axes = plan.pointAxes;
+  extents.resize(plan.searchAxes);
+  axes.resize(plan.searchAxes);
+  const auto searches = static_cast<std::size_t>(h5::product(extents));
+  std::size_t longest = 1;
+  for (const Record* record : records) longest = std::max(longest, record->trials.size());
+  extents.push_back(static_cast<std::int64_t>(longest));
+  axes.emplace_back("trial");
+  for (std::size_t field = 0; field < trialColumns.size(); ++field) {
+    std::vector<double> values(searches * longest, notMeasured);
+    for (std::size_t point = 0; point < records.size(); ++point) {
+      double* next = &values[point / (records.size() / searches) * longest];
+      for (Trial trial : records[point]->trials) *next++ = *fieldsOf(trial).at(field);
+    }
+    const auto [name, meaning] = trialColumns.at(field);
+    const h5::Dataset dataset = h5::writeDataset(file, name, extents, values);
+    h5::writeAttribute(dataset, "long_name", meaning);
+    dimensions.attach(dataset, axes);
+  }
+}
+
+void readTrials(hid_t file, std::vector<Record>& records) {
+  for (std::size_t field = 0; field < trialColumns.size(); ++field) {
+    const h5::Dataset dataset(file, trialColumns.at(field).first);
+    const std::vector<double> values = dataset.readAll<double>();
+    if (values.empty() || dataset.extents().empty()) throw h5::Failure("it has no trials");
+    const auto longest = static_cast<std::size_t>(dataset.extents().back());
+    for (std::size_t point = 0; point < records.size(); ++point) {
+      const double* next = &values[point * (values.size() / longest) / records.size() * longest];
+      records[point].trials.resize(longest);
+      for (Trial& trial : records[point].trials) *fieldsOf(trial).at(field) = *next++;
+    }
+  }
+  for (Record& record : records)
+    std::erase_if(record.trials, [](const Trial& trial) { return std::isnan(trial.penalty.chi); });
+}
+
 }  // namespace
 
 PointTable::PointTable(hid_t file, const Plan& plan, const Contents& contents,
                        const Records& records, h5::Dimensions& dimensions)
     : file_(file), paddingIsImplied_(!plan.complete || plan.records > longestDenseHistory) {
   writeRecords(file, plan, contents, records, dimensions);
+  if (contents.search) writeTrials(file, plan, records, dimensions);
   const auto create = [&](const char* name, const char* meaning, hid_t type, const h5::Extents& row,
                           const h5::AxisNames& rowAxes, std::int64_t chunkSize) {
     std::optional<h5::Sparse> sparse;
@@ -137,6 +188,7 @@ std::vector<Record> PointTable::readRecords() const {
     if (optional && !h5::hasLink(file_, column.name)) continue;
     spread(h5::Dataset(file_, column.name).readAll<double>(), column.member);
   }
+  if (h5::hasLink(file_, trialColumns.front().first)) readTrials(file_, records);
   return records;
 }
 

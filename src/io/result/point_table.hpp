@@ -19,6 +19,8 @@ class PointTable {
     std::int64_t records = 1;
     /// Whether every point will be written. If not, the others take no room.
     bool complete = true;
+    /// How many of the first axes tell searches apart. The points along the others share one.
+    std::size_t searchAxes = 1;
   };
 
   /// Creates the datasets, and writes the records, one for each point.

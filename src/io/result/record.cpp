@@ -4,6 +4,17 @@
 
 namespace cosplit {
 
+double Record::valueOf(Score score) const {
+  return std::array{notMeasured, heldOut, sure, whiteness, psnr}.at(
+      static_cast<std::size_t>(score));
+}
+
+Point Record::resolved(Point point) const {
+  if (point.chi == searchedFor) point.chi = chosenChi;
+  if (point.mu == searchedFor) point.mu = chosenMu;
+  return point;
+}
+
 Record recordOf(Split& split) {
   const Choice& choice = split.choice();
   const Constants& constants = choice.declared;

@@ -3,6 +3,8 @@
 #include <string>
 
 #include "cosplit/split.hpp"
+#include "io/result/axes.hpp"
+#include "problems/scores/score.hpp"
 
 namespace cosplit {
 
@@ -26,8 +28,17 @@ struct Record {
   double sure = notMeasured;
   double objectiveBound = notMeasured;
   double whiteness = notMeasured;
+  double heldOut = notMeasured;
+  /// Of a point that a search chose: where it lies, and what was tried.
+  double chosenChi = notMeasured;
+  double chosenMu = notMeasured;
+  std::vector<Trial> trials{};
 
   [[nodiscard]] bool done() const { return reason != Reason::pending; }
+  /// NaN for `none`.
+  [[nodiscard]] double valueOf(Score score) const;
+  /// Its point, with what the search chose in place of `searchedFor`.
+  [[nodiscard]] Point resolved(Point point) const;
 };
 
 /// A record for each point. They lie wherever they were read, since there may be millions.

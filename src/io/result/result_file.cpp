@@ -11,12 +11,17 @@ namespace cosplit {
 PointTable beginResult(hid_t file, const Header& header, const Records& records,
                        std::int64_t historyLength) {
   h5::Dimensions dimensions(file);
-  writeHeader(file, "result", header, dimensions);
+  const auto done = std::ranges::find_if(records, &Record::done);
+  const bool hasOneChoice = done != records.end() && !header.axes.isBatch();
+  writeHeader(file, "result", header, dimensions,
+              hasOneChoice ? Penalty{(*done)->chosenChi, (*done)->chosenMu}
+                           : Penalty{notMeasured, notMeasured});
   return {file,
           {.pointExtents = extentsOf(header.axes),
            .pointAxes = axisNamesOf(header.axes),
            .records = historyLength,
-           .complete = std::ranges::all_of(records, &Record::done)},
+           .complete = std::ranges::all_of(records, &Record::done),
+           .searchAxes = header.axes.isBatch() ? 1U : 0U},
           header.contents,
           records,
           dimensions};

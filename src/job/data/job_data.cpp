@@ -7,6 +7,7 @@
 #include <set>
 
 #include "cosplit/error.hpp"
+#include "io/result/header.hpp"
 #include "io/system/hash.hpp"
 #include "io/table/encoding.hpp"
 #include "job/options/codecs.hpp"
@@ -87,9 +88,7 @@ JobData::JobData(Sources& sources, const JobSpec& spec) : comm_(sources.comm()),
 }
 
 void JobData::warn(const std::string& text) {
-  if (text.empty()) return;
-  std::string& all = notes["warning"];
-  if (all.find(text) == std::string::npos) all += (all.empty() ? "" : "\n") + text;
+  addWarning(notes, text);
 }
 
 std::vector<std::string> JobData::itemNames() const {

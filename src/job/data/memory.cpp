@@ -116,9 +116,12 @@ double memoryOfRank(const JobData& job, Purpose purpose, int ranks) {
     const DenseSize size = denseSizeOf(*rows, job.unknown.pixels(), purpose == Purpose::sweep);
     values += (size.entries + size.factors) / ranks;
   }
-  const double ofRecords = 350 * static_cast<double>(job.items() * spec.grid.solvers.size()) *
-                           static_cast<double>((spec.grid.chi.empty() ? 17 : spec.grid.chi.size()) *
-                                               (spec.grid.mu.empty() ? 5 : spec.grid.mu.size()));
+  const double ofRecords =
+      400 * static_cast<double>(job.items() * spec.grid.solvers.size()) *
+      static_cast<double>(purpose == Purpose::solve
+                              ? 1
+                              : (spec.grid.chi.empty() ? 17 : spec.grid.chi.size()) *
+                                    (spec.grid.mu.empty() ? 5 : spec.grid.mu.size()));
   return ofStartUp + ofRecords + values * sizeof(double);
 }
 

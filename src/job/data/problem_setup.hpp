@@ -21,7 +21,7 @@ class ProblemSetup {
   void warnOfSeam();
 
   /// After `build`: the built-in problem, if it is one with a prior.
-  [[nodiscard]] const Regularised* regularised() const { return regularised_.get(); }
+  [[nodiscard]] std::shared_ptr<const Regularised> regularised() const { return regularised_; }
 
   Array data;
   /// The data, with NaN also where the weight is 0.

@@ -9,6 +9,7 @@
 #include "kernels/losses/loss.hpp"
 #include "operators/wavelet/families.hpp"
 #include "petsc/options.hpp"
+#include "problems/scores/score.hpp"
 #include "solver/split_options.hpp"
 
 namespace cosplit {
@@ -148,6 +149,8 @@ JobOptionGroup problemOptions() {
   std::vector<std::pair<std::string, std::string>> losses;
   for (const kernels::Loss* loss : kernels::losses())
     losses.emplace_back(loss->facts.name, loss->facts.name);
+  std::vector<std::pair<std::string, std::string>> scores;
+  for (const std::string_view name : scoreNames) scores.emplace_back(name, name);
   return {
       "Problem",
       {{declare<J, &J::problem>("problem", "NAME", kinds, always, "denoise, restore or equation"),
@@ -158,7 +161,7 @@ JobOptionGroup problemOptions() {
         penalised},
        {declare<J, &J::grid, &Grid::mu>(
             "mu", "VALUES", codec::axis(), never,
-            "size up to which it is quadratic, or 0 (a sweep picks both; solve needs both)"),
+            "size up to which it is quadratic, or 0 (cosplit chooses what is left out)"),
         penalised},
        {declare<J, &J::fit, &FitSpec::loss>(
             "loss", "NAME", codec::choice(losses), unlessDefault,
@@ -189,6 +192,12 @@ JobOptionGroup problemOptions() {
        {declare<J, &J::sigma>("sigma", "S", codec::nonNegative(), unlessDefault,
                               "deviation of the noise, for sure and -degrade (estimated)"),
         penalised},
+       {declare<J, &J::score>("score", "NAME", codec::choice(scores), never,
+                              "what chooses chi and mu: held_out, sure, whiteness or psnr")},
+       {declare<J, &J::noiseLength>(
+            "noise_length", "H", codec::count(1), unlessDefault,
+            "the lag at which the noise is no longer correlated (estimated)"),
+        regularised},
        {declare<J, &J::degrade>("degrade", "", codec::flag(), never,
                                 "make the data from -truth, with the operator and noise of -sigma"),
         penalised},

@@ -111,6 +111,7 @@ JobSpec validated(JobSpec spec, Purpose purpose) {
   checkSources(spec);
   checkBounds(spec.bounds);
   spec.fit.loss = lowered(spec.fit.loss);
+  spec.score = lowered(spec.score);
   spec.axes = lowered(spec.axes);
   if (spec.output.description.empty()) spec.output.description = describe(spec);
   if (hasPrior(spec)) completePrior(spec);

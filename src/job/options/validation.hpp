@@ -6,8 +6,8 @@
 
 namespace cosplit {
 
-/// A sweep may choose its grid, and scores its points unasked. A solve has one (χ, μ). A job in
-/// memory may choose its grid too, but scores nothing.
+/// A sweep may choose its grid, and scores its points unasked. A solve has one (χ, μ), and searches
+/// for what is not given. A job in memory may choose its grid too, but scores nothing.
 enum class Purpose : std::uint8_t { solve, sweep, inMemory };
 
 /// The job with the defaults that depend on other options filled in. Throws InputError if a value

@@ -11,18 +11,19 @@
 #include "job/options/options.hpp"
 #include "job/setup/batch.hpp"
 #include "job/setup/grid_setup.hpp"
+#include "job/setup/score_choice.hpp"
 #include "operators/spectrum/eigenvalue.hpp"
 #include "petsc/comm.hpp"
+#include "petsc/interrupt.hpp"
 #include "petsc/memory.hpp"
 #include "petsc/options.hpp"
 #include "petsc/vectors.hpp"
 #include "problems/models/gaps.hpp"
-#include "problems/models/two_terms.hpp"
 #include "problems/scores/scores.hpp"
-#include "problems/scores/whiteness.hpp"
 #include "solver/target.hpp"
 #include "store/admission.hpp"
 #include "store/own_files.hpp"
+#include "sweep/search_run.hpp"
 
 namespace cosplit {
 namespace {
@@ -63,34 +64,16 @@ void tryInnerOptions(const JobSpec& spec, const Axes& axes, Split& split) {
   }
 }
 
-// At μ = 0 the degrees of freedom count the level stretches, which only an exact solution has.
-double degreesOfFreedom(const Model& model, Penalty penalty, Vec solution, const Record& record) {
-  const auto direct =
-      penalty.mu == 0 && record.solverUsed != "direct" ? model.at(penalty).direct : nullptr;
-  if (!direct) return model.degreesOfFreedom(penalty, solution);
-  const Vector exact = duplicate(solution);
-  direct->solve(exact, true);
-  return model.degreesOfFreedom(penalty, exact);
-}
-
-// The score of a model that has no SURE. Null for the plain denoising of an image with gaps.
-std::shared_ptr<const Whiteness> whitenessFor(const JobSpec& spec, const ProblemSetup& setup,
-                                              const Model& model) {
-  const Regularised* problem = setup.regularised();
-  if (problem == nullptr || model.hasDegreesOfFreedom() ||
-      (spec.problem == ProblemKind::denoise && hasTwoTerms(*problem)))
-    return nullptr;
-  auto whiteness = std::make_shared<Whiteness>(*problem);
-  return whiteness->exists() ? whiteness : nullptr;
-}
-
 // A model with the arrays that it was built from.
 struct Built {
   Built(JobData& data, std::size_t item, const DenseOptions& options)
-      : setup(data, item), model(setup.build(options)) {}
+      : setup(data, item),
+        model(setup.build(options)),
+        scores(std::make_shared<ItemScores>(data.spec(), setup, model)) {}
 
   ProblemSetup setup;
   std::shared_ptr<const Model> model;
+  std::shared_ptr<ItemScores> scores;
 };
 
 // The first of those items that can be solved. If none can, the fault is most likely the job's.
@@ -110,32 +93,24 @@ std::unique_ptr<Built> buildFirst(JobData& data, const std::vector<std::size_t>&
   throw InputError(*fault);
 }
 
-ItemModel itemModelOf(const JobSpec& spec, const Built& built, const Contents& contents,
-                      double sigma) {
-  const ProblemSetup& setup = built.setup;
-  std::shared_ptr<const Model> model = built.model;
-  const auto arrays = std::make_shared<std::array<Vector, 3>>(
-      std::array{Vector::share(setup.truth), Vector::share(setup.observed.values),
-                 Vector::share(setup.weights)});
-  const auto score = [arrays, sigma, model, sure = contents.sure && model->hasDegreesOfFreedom(),
-                      whiteness = contents.whiteness ? whitenessFor(spec, setup, *model) : nullptr](
-                         Penalty penalty, Vec solution, Record& record) {
-    const auto& [truth, data, weights] = *arrays;
-    if (truth != nullptr) record.psnr = psnrOf(solution, truth);
-    if (whiteness) record.whiteness = whiteness->of(solution);
-    if (!sure) return;
-    record.sure =
-        sureOf(solution, data, sigma, degreesOfFreedom(*model, penalty, solution, record), weights);
-  };
-  return {std::move(model), score};
+AutomaticGrid gridFor(const JobSpec& spec, const ProblemSetup& setup, double sigma) {
+  return {*setup.regularised(), DataScale::of(setup.observed, setup.weights, sigma, spec.fit.loss),
+          spec.fit.lossScale.has_value()};
 }
 
-// Stored scores must stay comparable, even if the estimate was made by another rule.
-double noiseFor(const JobSpec& spec, const ProblemSetup& setup, const StoredChoices& choices) {
-  if (spec.sigma) return *spec.sigma;
-  const double sigma = estimateNoise(setup.observed, setup.weights);
-  const double stored = choices.noise.value_or(sigma);
-  return std::abs(stored - sigma) > 1e-5 * sigma ? stored : sigma;
+// `withZero` says whether a search may take μ = 0.
+ItemModel itemModelOf(const JobSpec& spec, const Built& built, const Contents& contents,
+                      double sigma, bool withZero) {
+  ItemModel item{built.model,
+                 [=, scores = built.scores](Penalty penalty, Vec solution, Record& record) {
+                   scores->addTo(record, contents, sigma, penalty, solution);
+                 }};
+  if (!contents.search) return item;
+  item.space = spaceOf(gridFor(spec, built.setup, sigma), spec.grid, contents.score, withZero);
+  item.createTrials = [=, scores = built.scores] {
+    return scores->createTrials(contents.score, sigma);
+  };
+  return item;
 }
 
 // Scores compare entry by entry, so a model of the user's must lay its unknown out as the job does.
@@ -225,33 +200,87 @@ void noteTheory(SweepJob& job, const JobSpec& spec, Split& split, Vec observed, 
   if (split.choice().type->needs.directSolver) notes["auto"] = "direct";
 }
 
-// Fills in what the header has of the noise, and any axis of the grid that goes by it.
-double settleNoise(SweepJob& job, const JobSpec& spec, const ProblemSetup& setup,
-                   const std::optional<ItemSurvey>& survey, const StoredChoices& choices) {
-  Header& header = job.header;
-  const bool choosesGrid = header.axes.cells() == 0;
-  if (!choosesGrid && !header.contents.sure) return spec.sigma.value_or(0);
-  const double sigma = noiseFor(spec, setup, survey ? StoredChoices{} : choices);
+// Fills in what the header has of the noise. Stored scores must stay comparable, even if their
+// estimate was made by another rule.
+double settleNoise(Header& header, const JobSpec& spec, const ProblemSetup& setup,
+                   const std::optional<ItemSurvey>& survey, std::optional<double> shown,
+                   std::optional<double> stored) {
+  if (header.axes.cells() > 0 && !header.contents.sure) return spec.sigma.value_or(0);
+  if (spec.sigma) shown = spec.sigma;
+  double sigma = shown ? *shown : estimateNoise(setup.observed, setup.weights);
+  if (!spec.sigma && !survey && std::abs(stored.value_or(sigma) - sigma) > 1e-5 * sigma)
+    sigma = *stored;
   header.notes["noise"] =
       survey && !spec.sigma ? survey->describeNoise()
                             : fmt::format("{:.6g} ({})", sigma, spec.sigma ? "given" : "estimated");
   if (survey) header.itemNoise = survey->noise();
-  if (!choosesGrid) return sigma;
-  AutomaticGrid grid(*setup.regularised(),
-                     DataScale::of(setup.observed, setup.weights, sigma, spec.fit.loss),
-                     spec.fit.lossScale.has_value());
+  return sigma;
+}
+
+// Fills in the axes of the grid that are not given.
+void chooseGrid(SweepJob& job, const JobSpec& spec, const Built& built,
+                const std::optional<ItemSurvey>& survey, const StoredChoices& choices,
+                double sigma) {
+  Header& header = job.header;
+  const Score score = header.contents.score;
+  AutomaticGrid grid = gridFor(spec, built.setup, sigma);
+  if (header.axes.chi.empty() && choices.chi.empty() && score != Score::none) {
+    SearchRun search({.model = built.model,
+                      .space = spaceOf(grid, spec.grid, score, true),
+                      .createTrials = [&] { return built.scores->createTrials(score, sigma); }},
+                     {});
+    while (!search.choice()) {
+      if (anyOver(commOf(job.input), interruptRequested())) throw Interrupted();
+      search.advance();
+    }
+    // The other items of a batch differ from the typical one.
+    grid.centreOn(*search.choice(), survey ? 3 : 2);
+  }
   // An iteration would take for ever at the χ of a loud item and the μ of a quiet one.
-  const bool direct = survey && job.itemModel.model->at({1, 1}).direct && solvesDirectly(spec);
+  const bool direct = survey && built.model->at({1, 1}).direct && solvesDirectly(spec);
   if (survey) header.itemsOffGrid = survey->cover(grid, direct ? 1e20 : 32);
   if (!header.itemsOffGrid.empty()) {
-    std::string& warnings = header.notes["warning"];
-    warnings += fmt::format(
-        "{}the noise of {} is too far from that of the others for one grid to serve them, so their "
-        "best points are useless; sweep them on their own",
-        warnings.empty() ? "" : "\n", describeItems(header, header.itemsOffGrid));
+    addWarning(header.notes,
+               fmt::format("the noise of {} is too far from that of the others for one grid to "
+                           "serve them, so their best points are useless; sweep them on their own",
+                           describeItems(header, header.itemsOffGrid)));
   }
   completeGrid(job, grid, choices);
-  return sigma;
+}
+
+// Settles the scores and the grid, and gives the job the models of its items. The axes of a job
+// that searches are left at its first trial.
+void setUpChoosing(SweepJob& job, const std::shared_ptr<JobData>& data, const Built& built,
+                   const std::optional<ItemSurvey>& survey, const StoredChoices& choices,
+                   Purpose purpose, const DenseOptions& dense) {
+  const JobSpec& spec = data->spec();
+  Header& header = job.header;
+  Contents& contents = header.contents;
+  const bool chooses = header.axes.cells() == 0;
+  contents.search =
+      chooses && purpose == Purpose::solve && choices.chi.empty() && choices.mu.empty();
+  const bool scores = purpose != Purpose::inMemory;
+  const std::optional<double> shown =
+      scores ? chooseScore(header, spec, purpose == Purpose::sweep, *built.scores, choices)
+             : std::nullopt;
+  if (contents.search && contents.score == Score::none)
+    throw InputError("no score can choose the point here; give -chi and -mu, or -truth");
+  const double sigma = settleNoise(header, spec, built.setup, survey, shown, choices.noise);
+  if (scores && !shown) warnOfScore(header, spec, *built.scores, sigma);
+  const bool withZero =
+      contents.search && allowsZeroMu(job, gridFor(spec, built.setup, sigma).space().start.chi);
+  job.itemModel = itemModelOf(spec, built, contents, sigma, withZero);
+  if (contents.search) {
+    header.axes.chi = {job.itemModel.space.start.chi};
+    header.axes.mu = {job.itemModel.space.plainMu};
+  } else if (chooses) {
+    chooseGrid(job, spec, built, survey, choices, sigma);
+  }
+  completeSolvers(job);
+  if (!survey) return;
+  addItems(job, data, [=, &spec, noise = survey->noise()](std::size_t item) {
+    return itemModelOf(spec, Built(*data, item, dense), contents, noise[item], withZero);
+  });
 }
 
 void describeData(SweepJob& job, const JobData& data, const ProblemSetup& setup) {
@@ -304,7 +333,7 @@ SweepJob assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions& 
     throw InputError("a Job takes no batch; sweep it, or make a Job for each item");
   SweepJob job;
   Header& header = job.header;
-  header.axes = askedGrid(spec, options.purpose, data->items());
+  header.axes = askedGrid(spec, data->items());
   if (options.store == nullptr) countRanksOnNode(group);
   requireMemoryFor(*data, options.purpose);
   job.memory = memoryOfRank(*data, options.purpose, sizeOf(group));
@@ -335,27 +364,11 @@ SweepJob assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions& 
   job.itemModel.model = built->model;
   describeData(job, *data, setup);
 
-  // Points that were stored without a score must not be outranked by those added.
-  const bool scoresByDefault = (options.purpose == Purpose::sweep || spec.sigma) &&
-                               (!choices.exists || choices.sure || !spec.fit.masksGaps);
-  const bool scores = options.purpose != Purpose::inMemory;
   Contents& contents = header.contents;
   contents.solution = output.saveSolution;
   contents.history = !history.empty();
   contents.reference = output.reference;
-  contents.sure =
-      scores && built->model->hasDegreesOfFreedom() && output.sure.value_or(scoresByDefault);
-  contents.whiteness = scores && (!choices.exists || choices.whiteness) &&
-                       whitenessFor(spec, setup, *built->model) != nullptr;
-  const double sigma = settleNoise(job, spec, setup, survey, choices);
-  completeSolvers(job);
-  job.itemModel = itemModelOf(spec, *built, contents, sigma);
-  if (survey) {
-    addItems(job, data, [=, &spec, noise = survey->noise()](std::size_t item) {
-      const Built own(*data, item, dense);
-      return itemModelOf(spec, own, contents, noise[item]);
-    });
-  }
+  setUpChoosing(job, data, *built, survey, choices, options.purpose, dense);
 
   Split split(group);
   job.configure(split);
@@ -365,6 +378,8 @@ SweepJob assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions& 
   predictCosts(job);
   noteTheory(job, spec, split, setup.observed.values, options.store != nullptr);
   tryInnerOptions(spec, header.axes, split);
+  if (contents.search && spec.grid.chi.empty()) header.axes.chi = {searchedFor};
+  if (contents.search && spec.grid.mu.empty()) header.axes.mu = {searchedFor};
   return job;
 }
 

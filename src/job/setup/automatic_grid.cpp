@@ -1,7 +1,5 @@
 #include "job/setup/automatic_grid.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -11,14 +9,12 @@
 #include "problems/models/weights.hpp"
 #include "problems/priors/prior_type.hpp"
 #include "sweep/grid.hpp"
-#include "text/text.hpp"
+#include "text/amounts.hpp"
 
 namespace cosplit {
 namespace {
 
-double toDigits(double value, int digits) {
-  return parseReal(fmt::format("{:.{}e}", value, digits - 1), "the noise level");
-}
+constexpr double mostMu = 100;
 
 std::vector<double> scaled(double unit, std::vector<double> values) {
   for (double& value : values) value = toDigits(unit * value, 3);
@@ -35,10 +31,12 @@ double gainOf(const Regularised& problem) {
 // A pixel has twice the neighbours of a sample, and its stretches are shorter. An operator has
 // smoothed the noise already.
 AutomaticGrid::Plan AutomaticGrid::planFor(const Regularised& problem) {
-  if (problem.forward || problem.blur) return {1.0 / 64, 1, 13, {0.1}, 1.0 / 65536, 1024, 1e-2};
-  Plan plan{0.25, 64, 17, {0.001, 0.01, 0.1, 1}, 1.0 / 64, 65536, 1e-5};
+  if (problem.forward || problem.blur)
+    return {1.0 / 64, 1, 13, {0.1}, 1.0 / 65536, 1024, 1e-2, {0.1, 0.125}};
+  Plan plan{0.25, 64, 17, {0.001, 0.01, 0.1, 1}, 1.0 / 64, 65536, 1e-5, {4, 1.0 / 32}};
+  if (typeOf(problem.prior).orthonormal) plan.start = {2, 0.125};
   if (!typeOf(problem.prior).orthonormal && !problem.unknown.isSignal())
-    plan = {0.125, 8, 13, {0.01, 0.1, 1}, 1.0 / 64, 128, 1e-3};
+    plan = {0.125, 8, 13, {0.01, 0.1, 1}, 1.0 / 64, 128, 1e-3, {0.7, 0.0625}};
   if (!hasTwoTerms(problem)) plan.mu = {0.1};
   return plan;
 }
@@ -79,6 +77,23 @@ bool AutomaticGrid::cover(const DataScale& scale, double mostRatio) {
   return true;
 }
 
+SearchSpace AutomaticGrid::space() const {
+  const auto inUnits = [&](Penalty multiples) {
+    return Penalty{toDigits(multiples.chi * units_.chi, 3), toDigits(multiples.mu * units_.mu, 3)};
+  };
+  return {.start = inUnits(plan_.start),
+          .least = inUnits({plan_.leastChi, plan_.leastMu}),
+          .most = inUnits({plan_.mostChi, mostMu})};
+}
+
+void AutomaticGrid::centreOn(Penalty best, int octaves) {
+  const double centre = std::round(2 * std::log2(best.chi / units_.chi)) / 2;
+  plan_.firstChi = std::exp2(centre - octaves);
+  plan_.lastChi = std::exp2(centre + octaves);
+  plan_.chis = 4 * static_cast<std::size_t>(octaves) + 1;
+  if (best.mu > 0) plan_.mu.push_back(std::pow(10.0, std::round(std::log10(best.mu / units_.mu))));
+}
+
 // Between the plans of items that lie far apart it has every fourth value, since only ends widen.
 std::vector<double> AutomaticGrid::chi() const {
   const int low = *chiShifts_.begin();
@@ -112,7 +127,7 @@ void AutomaticGrid::widen(std::vector<double>& axis, Edge edge) const {
   const double least = edge.ofChi ? std::ldexp(plan_.leastChi, *chiShifts_.begin())
                                   : plan_.leastMu * std::pow(10.0, *muShifts_.begin());
   const double most = edge.ofChi ? std::ldexp(plan_.mostChi, *chiShifts_.rbegin())
-                                 : 100 * std::pow(10.0, *muShifts_.rbegin());
+                                 : mostMu * std::pow(10.0, *muShifts_.rbegin());
   const double ratio = edge.ofChi ? std::sqrt(2.0) : 10;
   const double end = (edge.largest ? axis.back() : axis.front()) / unit;
   const double steps = std::round(std::log(end) / std::log(ratio));

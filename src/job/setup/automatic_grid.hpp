@@ -4,6 +4,7 @@
 #include <cmath>
 #include <set>
 #include "problems/models/regularised.hpp"
+#include "problems/scores/search.hpp"
 #include "store/best.hpp"
 
 namespace cosplit {
@@ -30,6 +31,11 @@ class AutomaticGrid {
   /// `mostRatio` times larger or smaller. Says whether it has.
   bool cover(const DataScale& scale, double mostRatio);
 
+  /// For both axes, with a plain μ of 0.
+  [[nodiscard]] SearchSpace space() const;
+  /// Makes χ span that many octaves to each side of a search's choice, and μ come near it.
+  void centreOn(Penalty best, int octaves);
+
   [[nodiscard]] std::vector<double> chi() const;
   /// Without 0.
   [[nodiscard]] std::vector<double> mu() const;
@@ -48,6 +54,8 @@ class AutomaticGrid {
     double leastChi = 0;
     double mostChi = 0;
     double leastMu = 0;
+    /// Of a search.
+    Penalty start;
   };
 
   static Plan planFor(const Regularised& problem);

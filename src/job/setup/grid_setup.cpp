@@ -20,27 +20,6 @@ void requireWithinLimit(const Axes& axes) {
                   axes.size(), maxGridPoints));
 }
 
-// Whether each solver reaches a verdict at μ = 0, and `auto` not by a detour.
-bool canDoWithoutSmoothing(const SweepJob& job) {
-  const Axes& axes = job.header.axes;
-  Split split(commOf(job.input));
-  job.configure(split);
-  try {
-    split.setProblem(job.itemModel.model->at({std::ranges::max(axes.chi), 0}));
-    return std::ranges::all_of(axes.solvers, [&](const std::string& solver) {
-      if (solver == "all") return false;
-      split.setType(solver);
-      const Choice& choice = split.choice();
-      const bool direct = split.problem().direct != nullptr;
-      return choice.step.rate.contracts() ||
-             (objectiveShare(split.tolerances(), true) > 0 && split.boundsObjective() &&
-              !(solver == "auto" && direct) && (direct || !job.header.contents.reference));
-    });
-  } catch (const InputError&) {
-    return false;
-  }
-}
-
 void expandSolvers(SweepJob& job) {
   Axes& axes = job.header.axes;
   if (std::ranges::count(axes.solvers, "all") == 0) return;
@@ -66,7 +45,7 @@ Axes widenedAround(const Ledger& ledger, const AutomaticGrid& automatic, Axes ax
 
 }  // namespace
 
-Axes askedGrid(const JobSpec& spec, Purpose purpose, std::size_t items) {
+Axes askedGrid(const JobSpec& spec, std::size_t items) {
   Axes axes;
   axes.include({spec.grid.solvers, spec.grid.chi, spec.grid.mu, items});
   requireWithinLimit(axes);
@@ -75,12 +54,37 @@ Axes askedGrid(const JobSpec& spec, Purpose purpose, std::size_t items) {
       if (axis->empty()) *axis = {0};
     }
   }
-  if (axes.cells() > 0 || purpose != Purpose::solve) return axes;
-  throw InputError(fmt::format(
-      "{}, or let cosplit sweep choose it",
-      axes.chi.empty()
-          ? "-chi is missing; give the weight of the penalty"
-          : "-mu is missing; give the size up to which the penalty is quadratic, or 0"));
+  return axes;
+}
+
+SearchSpace spaceOf(const AutomaticGrid& automatic, const Grid& given, Score score, bool withZero) {
+  SearchSpace space = automatic.space();
+  space.score = score;
+  if (!withZero) space.plainMu = space.start.mu / 8;
+  if (given.chi.size() == 1) space.start.chi = space.least.chi = space.most.chi = given.chi[0];
+  if (!given.mu.empty())
+    space.plainMu = space.least.mu = space.most.mu = std::ranges::min(given.mu);
+  return space;
+}
+
+bool allowsZeroMu(const SweepJob& job, double chi) {
+  const Axes& axes = job.header.axes;
+  Split split(commOf(job.input));
+  job.configure(split);
+  try {
+    split.setProblem(job.itemModel.model->at({chi, 0}));
+    return std::ranges::all_of(axes.solvers, [&](const std::string& solver) {
+      if (solver == "all") return false;
+      split.setType(solver);
+      const Choice& choice = split.choice();
+      const bool direct = split.problem().direct != nullptr;
+      return choice.step.rate.contracts() ||
+             (objectiveShare(split.tolerances(), true) > 0 && split.boundsObjective() &&
+              !(solver == "auto" && direct) && (direct || !job.header.contents.reference));
+    });
+  } catch (const InputError&) {
+    return false;
+  }
 }
 
 void completeSolvers(SweepJob& job) {
@@ -95,7 +99,8 @@ void completeGrid(SweepJob& job, const AutomaticGrid& automatic, const StoredCho
   if (ofChi) axes.chi = choices.chi.empty() ? automatic.chi() : choices.chi;
   if (ofMu) {
     axes.mu = choices.mu.empty() ? automatic.mu() : choices.mu;
-    if (choices.mu.empty() && canDoWithoutSmoothing(job)) axes.mu.insert(axes.mu.begin(), 0);
+    if (choices.mu.empty() && allowsZeroMu(job, std::ranges::max(axes.chi)))
+      axes.mu.insert(axes.mu.begin(), 0);
   }
   const bool kept = (ofChi && !choices.chi.empty()) || (ofMu && !choices.mu.empty());
   if (kept && !choices.widens) return;

@@ -67,6 +67,7 @@ StoredChoices choicesIn(MPI_Comm group, const Store& store, const Settings& sett
     if (!header) return;
     const std::vector<std::string_view> words = split(header->notes["options"], ' ');
     const auto unlessGiven = [&](std::string_view option, std::vector<double> axis) {
+      std::erase(axis, searchedFor);
       std::ranges::sort(axis);
       return std::ranges::count(words, option) > 0 ? std::vector<double>() : axis;
     };
@@ -76,12 +77,14 @@ StoredChoices choicesIn(MPI_Comm group, const Store& store, const Settings& sett
              .noise = noiseOf(*header),
              .sure = header->contents.sure,
              .whiteness = header->contents.whiteness,
+             .score = header->contents.score,
              .direct = header->notes.contains("auto"),
              .widens = header->notes.contains("grid")};
   });
   broadcast(group, found.chi);
   broadcast(group, found.mu);
   broadcast(group, found.noise);
+  broadcast(group, found.score);
   for (bool* flag : {&found.exists, &found.sure, &found.whiteness, &found.direct, &found.widens})
     broadcast(group, *flag);
   return found;

@@ -16,6 +16,7 @@ struct StoredChoices {
   std::optional<double> noise{};
   bool sure = false;
   bool whiteness = false;
+  Score score = Score::none;
   /// Whether `auto` took `direct`, and whether the grid was free to widen.
   bool direct = false;
   bool widens = false;

@@ -24,6 +24,8 @@ struct PriorType {
   bool ignoresConstants = false;
   bool keepsRange = false;
   bool usesSpacing = false;
+  /// Whether it takes each value on its own, so that none tells anything of its neighbours.
+  bool separable = false;
   /// Its name in PriorSpec::kind, the problem whose default it is, and the options that it takes.
   std::optional<Prior> kind{};
   std::optional<ProblemKind> defaultOf{};

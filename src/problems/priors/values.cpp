@@ -9,7 +9,7 @@ PriorType valuesPrior() {
     const auto copy = [](Vec x, Vec out) { check(VecCopy(x, out)); };
     return Analysis{.matrix = createSquareShell(layout, copy), .orthonormal = true};
   };
-  return {.name = "l1", .onArrays = identity, .orthonormal = true};
+  return {.name = "l1", .onArrays = identity, .orthonormal = true, .separable = true};
 }
 
 }  // namespace cosplit

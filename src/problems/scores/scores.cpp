@@ -55,13 +55,16 @@ Differences sampleDifferences(const Array& data, Vec weights) {
 
 }  // namespace
 
-double psnrOf(Vec solution, Vec truth) {
+double peakOf(Vec truth) {
   double least = 0;
   double most = 0;
   check(VecMin(truth, nullptr, &least));
   check(VecMax(truth, nullptr, &most));
-  const double peak = most > least ? most - least : std::abs(most);
-  return 20 * std::log10(peak * std::sqrt(static_cast<double>(sizeOf(truth))) /
+  return most > least ? most - least : std::abs(most);
+}
+
+double psnrOf(Vec solution, Vec truth) {
+  return 20 * std::log10(peakOf(truth) * std::sqrt(static_cast<double>(sizeOf(truth))) /
                          distance(solution, truth));
 }
 
@@ -75,12 +78,15 @@ double estimateNoise(const Array& data, Vec weights) {
   if (sizes.size() < fewest || 2 * std::ranges::count(sizes, 0.0) > std::ssize(sizes))
     sizes.insert(sizes.end(), idle.begin(), idle.end());
   if (sizes.empty()) return 0;
-  std::ranges::sort(sizes);
-  const double median = (sizes[(sizes.size() - 1) / 2] + sizes[sizes.size() / 2]) / 2;
-  const auto firstStep = std::ranges::upper_bound(sizes, 0.0);
+  const auto middle = sizes.begin() + std::ssize(sizes) / 2;
+  std::ranges::nth_element(sizes, middle);
+  const double median =
+      (*middle + (sizes.size() % 2 == 1 ? *middle : *std::max_element(sizes.begin(), middle))) / 2;
   const auto count = static_cast<double>(sizes.size());
-  const double equal = static_cast<double>(firstStep - sizes.begin()) / count;
+  const double equal = static_cast<double>(std::ranges::count(sizes, 0.0)) / count;
   if (equal < 0.1) return median / (0.6745 * std::numbers::sqrt2);
+  std::ranges::sort(sizes);
+  const auto firstStep = std::ranges::upper_bound(sizes, 0.0);
   // These are more likely steps than noise.
   if (equal > 0.95)
     return std::reduce(sizes.begin(), sizes.end()) / count / (2 * std::numbers::inv_sqrtpi);

@@ -6,7 +6,10 @@
 
 namespace cosplit {
 
-/// In dB, with the range of the truth as the peak.
+/// The range of the truth, or the size of a constant one.
+double peakOf(Vec truth);
+
+/// In dB.
 double psnrOf(Vec solution, Vec truth);
 
 /// The deviation σ of white noise in piecewise smooth data, from the median size of the differences

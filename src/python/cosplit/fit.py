@@ -1,6 +1,6 @@
 """What a solve returns."""
 import dataclasses
-from typing import Any, Iterator
+from typing import Any, Iterator, Optional
 
 import numpy as np
 
@@ -15,8 +15,8 @@ HISTORY = ("iteration", "residual", "objective", "error_bound", "error", "bound"
 class Fit:
     """A solution, and what is proven of it. Printing it shows the verdict.
 
-    The names are those of a result file. Of a batch, each from `chi` to `whiteness` is an array
-    with an entry for each item, and `history` is a list.
+    The names are those of a result file. Of a batch, each from `chi` to `whiteness`, and
+    `held_out`, is an array with an entry for each item, and `history` is a list.
     """
 
     #: Like the data, with its labels.
@@ -43,6 +43,12 @@ class Fit:
     _notes: dict[str, str]
     #: Those that the call gave.
     warnings: list[str]
+    held_out: Any = np.nan
+
+    @property
+    def score(self) -> Optional[str]:
+        """The name of the score that chose chi and mu; None if they were given."""
+        return self._notes.get("score")
 
     @property
     def history(self) -> Any:
@@ -80,6 +86,8 @@ class Fit:
             place = f" at chi={self.chi:.5g}, mu={self.mu:.5g}" if self.chi or self.mu else ""
             count = f"{self.iterations} iteration{'' if self.iterations == 1 else 's'}"
             lines = [f"Fit by {self.solver}{place}, after {count}"]
+        if self.score:
+            lines.append(f"Chosen by {self.score}, since {in_python(self._notes['score_reason'])}")
         lines += self._verdicts()
         if self._notes.get("constants") == "given":
             lines.append("The proofs rest on the constants that were given")
@@ -89,8 +97,8 @@ class Fit:
 
 
 def fit_of(x: Any, items: list[tuple[Any, ...]], notes: dict[str, str], warnings: list[str]) -> Fit:
-    fields: Any = items[0]
+    *fields, records, held_out = items[0]
     if len(items) > 1:
-        *numbers, records = zip(*items)
-        fields = (*map(np.array, numbers), list(records))
-    return Fit(*(x, *fields, notes, warnings))
+        *numbers, each, errors = zip(*items)
+        fields, records, held_out = list(map(np.array, numbers)), list(each), np.array(errors)
+    return Fit(*(x, *fields, records, notes, warnings, held_out))

@@ -1,0 +1,22 @@
+// What a sample shows of its noise. Each function looks at this rank's copy, and gives the same on
+// all. Under an operator the data's own smoothness hides the noise, and they show nothing.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "problems/scores/sample.hpp"
+
+namespace cosplit {
+
+/// The lag at which the noise is no longer correlated. In an image it is above 1 only on firm
+/// evidence, since a texture looks the same.
+std::int64_t noiseLengthOf(const Sample& sample);
+
+/// The deviation of the noise, if plain regions show it to be white and of one size.
+std::optional<double> whiteNoiseIn(const Sample& sample);
+
+/// How the noise is plainly not of the one deviation `sigma`, as in "is uneven"; or nothing.
+std::string doubtAboutWhiteNoise(const Sample& sample, double sigma);
+
+}  // namespace cosplit
