@@ -106,7 +106,8 @@ ItemModel itemModelOf(const JobSpec& spec, const Built& built, const Contents& c
                    scores->addTo(record, contents, sigma, penalty, solution);
                  }};
   if (!contents.search) return item;
-  item.space = spaceOf(gridFor(spec, built.setup, sigma), spec.grid, contents.score, withZero);
+  item.space = spaceOf(gridFor(spec, built.setup, built.scores->noiseFrom(sigma)), spec.grid,
+                       contents.score, withZero);
   item.createTrials = [=, scores = built.scores] {
     return scores->createTrials(contents.score, sigma);
   };
@@ -202,12 +203,14 @@ void noteTheory(SweepJob& job, const JobSpec& spec, Split& split, Vec observed, 
 
 // Fills in what the header has of the noise. Stored scores must stay comparable, even if their
 // estimate was made by another rule.
-double settleNoise(Header& header, const JobSpec& spec, const ProblemSetup& setup,
+double settleNoise(Header& header, const JobSpec& spec, const Built& built,
                    const std::optional<ItemSurvey>& survey, std::optional<double> shown,
                    std::optional<double> stored) {
   if (header.axes.cells() > 0 && !header.contents.sure) return spec.sigma.value_or(0);
   if (spec.sigma) shown = spec.sigma;
-  double sigma = shown ? *shown : estimateNoise(setup.observed, setup.weights);
+  double sigma = shown ? *shown : estimateNoise(built.setup.observed, built.setup.weights);
+  if (!shown && header.axes.cells() == 0 && header.contents.heldOut)
+    sigma = built.scores->noiseFrom(sigma);
   if (!spec.sigma && !survey && std::abs(stored.value_or(sigma) - sigma) > 1e-5 * sigma)
     sigma = *stored;
   header.notes["noise"] =
@@ -265,7 +268,7 @@ void setUpChoosing(SweepJob& job, const std::shared_ptr<JobData>& data, const Bu
              : std::nullopt;
   if (contents.search && contents.score == Score::none)
     throw InputError("no score can choose the point here; give -chi and -mu, or -truth");
-  const double sigma = settleNoise(header, spec, built.setup, survey, shown, choices.noise);
+  const double sigma = settleNoise(header, spec, built, survey, shown, choices.noise);
   if (scores && !shown) warnOfScore(header, spec, *built.scores, sigma);
   const bool withZero =
       contents.search && allowsZeroMu(job, gridFor(spec, built.setup, sigma).space().start.chi);

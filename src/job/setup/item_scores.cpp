@@ -6,6 +6,7 @@
 #include "problems/priors/prior_type.hpp"
 #include "problems/scores/noise.hpp"
 #include "problems/scores/scores.hpp"
+#include "text/amounts.hpp"
 
 namespace cosplit {
 
@@ -52,6 +53,12 @@ std::int64_t ItemScores::noiseLength() {
     noiseLength_ = inBins > 1 ? inBins * sample().bin : 1;
   }
   return *noiseLength_;
+}
+
+double ItemScores::noiseFrom(double estimate) {
+  const std::int64_t length = noiseLength();
+  const double shown = noiseAtLag(sample(), (length - 1) / sample().bin + 1);
+  return shown > (length > 1 ? 1 : 4) * estimate ? toDigits(shown, 6) : estimate;
 }
 
 std::unique_ptr<Trials> ItemScores::createTrials(Score score, double sigma) {

@@ -22,6 +22,9 @@ class ItemScores {
   const Sample& sample();
   /// In values of the data.
   std::int64_t noiseLength();
+  /// The deviation of the noise: `estimate`, which goes by the differences of neighbours, unless
+  /// they hide most of it.
+  double noiseFrom(double estimate);
 
   /// `sigma` is the deviation of the noise.
   std::unique_ptr<Trials> createTrials(Score score, double sigma);

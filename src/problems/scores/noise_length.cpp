@@ -17,17 +17,19 @@ double typicalDifference(std::span<const double> z, std::int64_t lag) {
   constexpr std::size_t enough = 1 << 13;
   const auto apart = static_cast<std::size_t>(lag);
   std::vector<double> squares;
+  double zeros = 0;
   // An odd stride meets every phase of values that are repeated.
   for (std::size_t i = apart; i < z.size(); i += (z.size() / enough) | 1) {
-    if (const double step = z[i] - z[i - apart]; !std::isnan(step)) squares.push_back(step * step);
+    const double step = z[i] - z[i - apart];
+    if (step == 0) ++zeros;
+    if (std::abs(step) > 0) squares.push_back(step * step);
   }
-  if (squares.size() < 32) return NAN;
+  if (squares.empty() || zeros + static_cast<double>(squares.size()) < 32) return NAN;
   const auto usual = squares.begin() + std::ssize(squares) * 85 / 100;
   std::ranges::nth_element(squares, usual);
-  if (const double limit = 6.25 * *usual; limit > 0)
-    std::erase_if(squares, [&](double square) { return square > limit; });
+  std::erase_if(squares, [limit = 6.25 * *usual](double square) { return square > limit; });
   return std::sqrt(std::reduce(squares.begin(), squares.end()) /
-                   static_cast<double>(squares.size()));
+                   (zeros + static_cast<double>(squares.size())));
 }
 
 // Values that repeat are noise that is held only if something larger lies under them. Otherwise
@@ -37,27 +39,6 @@ bool isOnlySteps(std::span<const double> z, std::int64_t length) {
                                           std::plus<>(), std::equal_to<>());
   return 20 * repeats >= 9 * z.size() &&
          !(typicalDifference(z, std::ssize(z) / 4) > 1.1 * typicalDifference(z, length));
-}
-
-std::int64_t lengthInSignal(std::span<const double> z) {
-  std::int64_t length = 1;
-  double here = typicalDifference(z, 1);
-  double growth = 1.55;  // a random walk has √2, and only a smooth signal more
-  for (std::int64_t lag = 1; lag <= longestOfSignal; lag *= 2) {
-    const double further = typicalDifference(z, 2 * lag);
-    // Where the growth picks up again, the signal has taken over.
-    if (!(further / here <= growth + 0.03)) break;
-    growth = further / std::exchange(here, further);
-    length = lag;
-    if (growth < 1.07) break;
-  }
-  if (length == 1 || growth > 1.25) return 1;
-  // The differences of something periodic fall again.
-  const double level = typicalDifference(z, length);
-  for (const std::int64_t lag : {3 * length / 2, 2 * length, 3 * length, 4 * length}) {
-    if (typicalDifference(z, lag) < 0.85 * level) return 1;
-  }
-  return isOnlySteps(z, length) ? 1 : length;
 }
 
 constexpr std::int64_t blockSide = 16;
@@ -124,7 +105,9 @@ std::int64_t lengthInImage(const Array& data) {
       std::ranges::find_if(equal, [&](double share) { return share <= equal[0] / 5; });
   if (equal[0] >= 0.45 && unrepeated != equal.end()) return unrepeated - equal.begin() + 1;
 
-  // The quietest blocks are mostly noise.
+  // The quietest blocks are mostly noise, unless they are clipped.
+  std::erase_if(blocks, [](const Variogram& block) { return block.equal.back() > 0.3; });
+  if (blocks.size() < 4) return 1;
   std::ranges::sort(blocks, {}, [](const Variogram& block) {
     return std::reduce(block.squares.begin(), block.squares.end());
   });
@@ -133,20 +116,48 @@ std::int64_t lengthInImage(const Array& data) {
           .squares;
   const double plateau = (squares[5] + squares[6] + squares[7]) / 3;
   const bool levelsOff =
-      squares[3] >= 0.97 * plateau ||
+      squares[3] >= 0.94 * plateau ||
       (squares[3] >= 0.85 * plateau && plateau / 2 <= 0.4 * varianceOf(Reading(data.values)));
   if (squares[0] > 0.6 * plateau || !levelsOff) return 1;
-  return std::ranges::find_if(squares, [&](double square) { return square >= 0.9 * plateau; }) -
+  return std::ranges::find_if(squares, [&](double square) { return square >= 0.93 * plateau; }) -
          squares.begin() + 1;
 }
 
 }  // namespace
 
+std::int64_t noiseLengthOf(std::span<const double> z) {
+  std::int64_t length = 1;
+  double here = typicalDifference(z, 1);
+  double growth = 1.55;  // a random walk has √2, and only a smooth signal more
+  for (std::int64_t lag = 1; lag <= longestOfSignal; lag *= 2) {
+    const double further = typicalDifference(z, 2 * lag);
+    // Where the growth picks up again, the signal has taken over.
+    if (!(further / here <= growth + 0.03)) break;
+    growth = further / std::exchange(here, further);
+    length = lag;
+    if (growth < 1.07) break;
+  }
+  if (length == 1 || growth > 1.25) return 1;
+  // The differences of something periodic fall again.
+  const double level = typicalDifference(z, length);
+  for (const std::int64_t lag : {3 * length / 2, 2 * length, 3 * length, 4 * length}) {
+    if (typicalDifference(z, lag) < 0.85 * level) return 1;
+  }
+  return isOnlySteps(z, length) ? 1 : length;
+}
+
 std::int64_t noiseLengthOf(const Sample& sample) {
   const Regularised& problem = sample.problem;
   if (problem.forward || problem.blur) return 1;
-  return problem.data.shape.isSignal() ? lengthInSignal(Reading(problem.data.values))
+  return problem.data.shape.isSignal() ? noiseLengthOf(Reading(problem.data.values))
                                        : lengthInImage(problem.data);
+}
+
+double noiseAtLag(const Sample& sample, std::int64_t lag) {
+  if (!sample.isOnEachRank || sample.problem.weights != nullptr) return NAN;
+  const Array& data = sample.problem.data;
+  return typicalDifference(Reading(data.values), lag * data.shape.channels) *
+         std::sqrt(static_cast<double>(sample.bin) / 2);
 }
 
 }  // namespace cosplit

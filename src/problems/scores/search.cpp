@@ -60,7 +60,11 @@ class Replay {
     return unbounded;
   }
 
-  double chanceAt(Spot spot) { return chanceAt_(asLoss(space_.score, lossAt(spot))); }
+  double chanceAt(Spot spot) {
+    return std::isinf(lossAt(spot)) ? 0 : chanceAt_(asLoss(space_.score, lossAt(spot)));
+  }
+
+  bool isBetter(Spot spot, Spot best) { return lossAt(spot) < lossAt(best) - chanceAt(best) / 4; }
 
   // Goes on while the score falls, and one step further where it rises by little.
   Spot walked(Spot best, int byChi, int byMu) {
@@ -68,7 +72,7 @@ class Replay {
     for (Spot spot = best.moved(byChi, byMu); misses < 2; spot = spot.moved(byChi, byMu)) {
       const double rise = lossAt(spot) - lossAt(best);
       if (!(rise < 4 * chanceAt(best))) break;
-      misses = rise < -chanceAt(best) / 100 ? 0 : misses + 1;
+      misses = isBetter(spot, best) ? 0 : misses + 1;
       if (misses == 0) best = spot;
     }
     return best;
@@ -83,7 +87,7 @@ class Replay {
   Spot refined(Spot best) {
     const int side = lossAt(best.moved(octave, 0)) < lossAt(best.moved(-octave, 0)) ? 2 : -2;
     for (const Spot spot : {best.moved(side, 0), best.moved(-side, 0)}) {
-      if (lossAt(spot) < lossAt(best)) return vertexNear(spot);
+      if (isBetter(spot, best)) return vertexNear(spot);
     }
     return vertexNear(best);
   }
@@ -102,7 +106,7 @@ class Replay {
   Spot smoothed(Spot start) {
     const Spot plain{start.chi};
     Spot best = bracketed(start, 0, octave);
-    if (!(lossAt(best) < lossAt(plain))) return best;
+    if (!isBetter(best, plain)) return best;
     best = walked(best, octave / 2, 0);
     return walked(best, octave / 2, octave);
   }

@@ -20,6 +20,8 @@ struct Bands {
   double high = 0;
   // Of the middle and the high band together.
   double rest = 0;
+  // The share of neighbours that are equal.
+  double ties = 0;
 };
 
 class Spectra {
@@ -89,8 +91,11 @@ class Spectra {
       sums[band] += std::pow((rows_ > 1 ? first : second)[k], 2);
       counts[band] += 1;
     }
+    const double ties = std::inner_product(block.begin() + 1, block.end(), block.begin(), 0.0,
+                                           std::plus<>(), std::equal_to<>());
     return {sums[0] / counts[0], sums[1] / counts[1], sums[2] / counts[2],
-            (sums[1] + sums[2]) / (counts[1] + counts[2])};
+            (sums[1] + sums[2]) / (counts[1] + counts[2]),
+            ties / static_cast<double>(block.size())};
   }
 
   std::size_t rows_;
@@ -109,9 +114,10 @@ std::optional<double> whiteNoiseIn(const Sample& sample) {
   const Spectra spectra(sample.problem.data);
   const double power = spectra.meanOf(&Bands::high);
   // With fewer blocks the deviation is too uncertain for SURE.
-  const bool isWhite =
-      spectra.plain.size() >= 64 && 10 * spectra.plain.size() >= 3 * spectra.blocks &&
-      spectra.dispersion() <= 1.2 && std::abs(spectra.meanOf(&Bands::middle) / power - 1) <= 0.1;
+  const bool isWhite = spectra.plain.size() >= 64 &&
+                       10 * spectra.plain.size() >= 3 * spectra.blocks &&
+                       spectra.dispersion() <= 1.2 && spectra.meanOf(&Bands::ties) <= 0.1 &&
+                       std::abs(spectra.meanOf(&Bands::middle) / power - 1) <= 0.1;
   return isWhite ? std::optional(std::sqrt(power)) : std::nullopt;
 }
 
@@ -122,6 +128,7 @@ std::string doubtAboutWhiteNoise(const Sample& sample, double sigma) {
   std::erase_if(spectra.plain, [](const Bands& bands) { return bands.rest == 0; });
   if (spectra.plain.size() < 16) return "";
   const double chance = 1 / std::sqrt(static_cast<double>(spectra.plain.size()));
+  if (spectra.meanOf(&Bands::ties) > 0.35) return "is coarsely rounded, or clipped";
   if (spectra.dispersion() > 1.8 + 3 * chance) return "is uneven in size, or has heavy tails";
   const double ratio = spectra.meanOf(&Bands::high) / (sigma * sigma);
   if (std::abs(std::log(ratio)) < 0.3 + chance) return "";
