@@ -10,7 +10,7 @@ if not __package__:
     __import__("standalone").adopt(globals())
 
 from .result import Array, Result
-from .style import ABSENT, Drawing, canvas, colour, legend_beside, line_of, plain
+from .style import ABSENT, STAR, Drawing, canvas, colour, legend_beside, line_of, plain
 
 GREY_NOTE = "Grey cells are pending or did not converge."
 
@@ -77,7 +77,6 @@ def draw_score(result: Result, score: str, row: int, column: int) -> Drawing:
     values = np.fmax.reduce(scores) if higher_is_better else np.fmin.reduce(scores)
     label = "PSNR in dB" if higher_is_better else result.score_label
     caption = f"{'Higher' if higher_is_better else 'Lower'} is better; the star is the best point."
-    star = {"marker": "*", "markersize": 15, "color": "white", "markeredgecolor": "black"}
     figure, (axes,) = canvas(3.4)
     if is_plane(result):
         # A few hopeless points must not use up the scale.
@@ -92,13 +91,13 @@ def draw_score(result: Result, score: str, row: int, column: int) -> Drawing:
         )
         figure.colorbar(image, label=label, extend="min" if higher_is_better else "max")
         axes.plot(
-            (result.chi < result.chi[row]).sum(), (result.mu < result.mu[column]).sum(), **star
+            (result.chi < result.chi[row]).sum(), (result.mu < result.mu[column]).sum(), **STAR
         )
         caption += f" {GREY_NOTE}"
     else:
         plot_along(axes, result, values, color="black", marker=".")
         place = result.chi[row] if len(result.chi) > 1 else result.mu[column]
-        axes.plot(place, values[row, column], **star)
+        axes.plot(place, values[row, column], **STAR)
         axes.set_ylabel(label)
     return Drawing("score", "Score", caption, figure)
 

@@ -63,6 +63,7 @@ def point_table(result: Result, indices: Iterable[Index]) -> str:
         "psnr": ".2f",
         "sure": ".5g",
         "whiteness": ".5g",
+        "held_out": ".5g",
     }
     names = [
         name
@@ -125,6 +126,11 @@ def batch(result: Result) -> str:
         cells.append(f"{file['noise'][item]:.4g}" if "noise" in file else "")
         if np.isnan(losses[item]).all():
             return [*cells, "", ""]
+        if result.searched:
+            return [
+                *cells,
+                *(f"{file[name][item].max():.4g}" for name in ("chosen_chi", "chosen_mu")),
+            ]
         _, chi, mu = result.index_of(int(np.nanargmin(losses[item])))
         return [*cells, f"{result.chi[chi]:.4g}", f"{result.mu[mu]:.4g}"]
 
@@ -146,7 +152,9 @@ def batch(result: Result) -> str:
 def chosen_point(result: Result, index: Optional[Index]) -> str:
     if index is None:
         return ""
-    if result.reason[0].size == 1:
+    if result.searched:
+        title, warning = f"Chosen by {result.score_label}{result.place_of(index)}", ""
+    elif result.reason[0].size == 1:
         title, warning = f"Outcome{result.place_of(index)}", ""
     elif result.best() is None:
         title = f"One point, shown{result.place_of(index)}"
@@ -194,6 +202,8 @@ def provenance(result: Result) -> str:
         "boundary",
         "loss_scale",
         "noise",
+        "score",
+        "score_reason",
         "options",
         "cosplit_version",
     )

@@ -6,7 +6,7 @@ from typing import Optional
 if not __package__:
     __import__("standalone").adopt(globals())
 
-from . import draw_convergence, draw_maps, draw_regions, draw_solution, page
+from . import draw_convergence, draw_maps, draw_regions, draw_search, draw_solution, page
 from .result import Refusal, Result
 from .style import Drawing, styled
 
@@ -31,6 +31,7 @@ def drawings_of(result: Result) -> list[Drawing]:
         drawings = (
             draw_solution.draw(result, index),
             draw_solution.draw_residual(result, index),
+            draw_search.draw(result),
             draw_convergence.draw(result, index),
             *draw_maps.draw(result),
             draw_regions.draw(result),

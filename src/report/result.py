@@ -48,6 +48,8 @@ class Result:
             and dataset.dtype.kind in "if"
             and name not in ("input", "weights", "kernel")
         }
+        if self.searched:
+            self.chi, self.mu = (self.values[f"chosen_{axis}"][0, 0] for axis in ("chi", "mu"))
         self.reason = self.values["reason"]
         flags = self.file["reason"].attrs
         self.reason_names = dict(zip(flags["flag_values"], flags["flag_meanings"].split()))
@@ -90,11 +92,16 @@ class Result:
 
     @property
     def score(self) -> Optional[str]:
-        return scores.score_in(self.values)
+        return scores.score_in(self.values, self.file.attrs)
 
     @property
     def score_label(self) -> str:
-        return "whiteness" if self.score == "whiteness" else str(self.score).upper()
+        in_words = {"whiteness": "whiteness", "held_out": "held-out error"}
+        return in_words.get(str(self.score), str(self.score).upper())
+
+    @property
+    def searched(self) -> bool:
+        return "search_chi" in self.file
 
     def converged(self, name: str) -> Array:
         """A dataset, with NaN where the solve did not converge."""

@@ -15,8 +15,10 @@ def fault_of(attributes: Mapping[Any, Any]) -> str:
     return ""
 
 
-def score_in(datasets: Container[str]) -> Optional[str]:
-    return next((name for name in ("psnr", "sure", "whiteness") if name in datasets), None)
+def score_in(datasets: Container[str], attributes: Mapping[Any, Any]) -> Optional[str]:
+    """The one that the file names, or else the first that it has."""
+    names = (attributes.get("score", ""), "psnr", "sure", "whiteness", "held_out")
+    return next((name for name in names if name in datasets), None)
 
 
 def noise_in(attributes: Mapping[Any, Any]) -> float:
@@ -40,11 +42,8 @@ class Grid(NamedTuple):
     def edges(self, best: tuple[int, ...]) -> list[str]:
         """The ends on which the best point lies, and towards which the score still improves."""
         least = self.loss[best]
-        negligible = {
-            "psnr": 0.05,
-            "sure": max(self.sigma**2 / 2, least / 100),
-            "whiteness": least / 1000,
-        }[self.score]
+        known = {"psnr": 0.05, "sure": max(self.sigma**2 / 2, least / 100)}
+        negligible = known.get(self.score, least / 1000)
         as_good = np.nonzero(self.loss <= least + negligible)
         edges = []
         for name, axis, along in (("χ", self.chi, 1), ("μ", self.mu, 2)):

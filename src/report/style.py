@@ -23,6 +23,7 @@ LOOKS = {
 OTHER = ("#000000", ".")
 DATA = "#BBBBBB"
 ABSENT = "#EEEEEE"
+STAR = {"marker": "*", "markersize": 15, "color": "white", "markeredgecolor": "black"}
 WIDTH = 9.0
 
 SETTINGS = {

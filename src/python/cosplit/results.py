@@ -64,7 +64,7 @@ def best_places(result: Any, score: Optional[str]) -> tuple[Any, list[str]]:
     converged = by_item("reason") > 0
     losses = np.where(converged, scores.loss_of(score, by_item(score)) if score else 0, np.nan)
     if score is None and losses[0, 0].size > 1:
-        raise ValueError("no point is best without a score; give the sweep truth=")
+        raise ValueError("no point is best without a score; give the sweep score= or truth=")
     noise = result["noise"].values if "noise" in result else scores.noise_in(result.attrs)
     sigmas = np.broadcast_to(noise, len(losses))
     chi, mu = (np.atleast_1d(result[name].values) for name in ("chi", "mu"))
@@ -91,15 +91,15 @@ def best_places(result: Any, score: Optional[str]) -> tuple[Any, list[str]]:
 def best(result: Source) -> "xarray.Dataset":
     """The converged point with the best score; of a batch, that of each item.
 
-    The score is `psnr`, or without a truth `sure` or `whiteness`. It warns if the point lies on the
-    edge of the grid, or the score misleads. An item without such a point is NaN.
+    The attribute `score` names it. It warns if the point lies on the edge of the grid, or the score
+    misleads. An item without such a point is NaN.
     """
     import xarray
 
     grid: Any = result if isinstance(result, xarray.Dataset) else open(result)
     if "reason" not in grid:
         raise ValueError("best needs the variable reason, which says which points have converged")
-    places, doubts = best_places(grid, scores.score_in(grid))
+    places, doubts = best_places(grid, scores.score_in(grid, grid.attrs))
     found = places[:, 0] >= 0
     if not found.any():
         raise ValueError("no converged point has a score, so none is best")
