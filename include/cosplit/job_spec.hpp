@@ -149,7 +149,9 @@ struct OutputSpec {
   std::string description{};
 };
 
-enum class ProblemKind : std::uint8_t { denoise, restore, equation };
+/// `deblur` is `restore` with a blur, by default with total variation, an unknown boundary and a
+/// normalised kernel.
+enum class ProblemKind : std::uint8_t { denoise, restore, equation, deblur };
 
 struct JobSpec {
   ArraySpec input{};  ///< -input, -column
@@ -183,6 +185,9 @@ struct JobSpec {
   std::vector<double> missingValues{};
   std::string score = "auto";                 ///< -score
   std::optional<std::int64_t> noiseLength{};  ///< -noise_length
+
+  /// The options that were set by name. The defaults of `deblur` leave those alone.
+  std::vector<std::string_view> named{};
 
   /// Sets a member as the command line would: set("chi", "0.1:10:log:5"). Throws InputError.
   void set(const std::string& option, const std::string& text);

@@ -1,9 +1,10 @@
+#include "cli/export.hpp"
+
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
 
-#include "cli/command.hpp"
 #include "cli/destination.hpp"
 #include "cli/print.hpp"
 #include "cli/selection.hpp"
@@ -104,16 +105,19 @@ class Export {
     if (subject_ == "changes" && !shape.isSignal())
       throw InputError("change points exist for signals only, and this is " +
                        std::string(shape.isVolume() ? "a volume" : "an image"));
-    std::optional<Solutions> all;
-    if (subject_ == "changes") all.emplace(sweep_, points_, destination_.folder());
+    const bool ofChanges = subject_ == "changes";
     Sheet joined;
     for (std::size_t k = 0; k < points_.size(); ++k) {
-      if (!points_[k] || (all && hasFailed(*points_[k]))) continue;
-      std::vector<double> y(all ? static_cast<std::size_t>(shape.size()) : 0);
-      if (all) all->read(static_cast<std::int64_t>(k) * shape.size(), y);
+      if (points_[k]) sweep_.requireDone(*points_[k]);
+      if (!points_[k] || (ofChanges && hasFailed(*points_[k]))) continue;
+      const auto solution = [&] {
+        std::vector<double> y(static_cast<std::size_t>(shape.size()));
+        Solutions(sweep_, {points_[k]}, destination_.folder()).read(0, y);
+        return y;
+      };
       Sheet sheet =
-          all ? sweep_.changes(*points_[k], std::move(y), arguments_.nonNegative("min_jump", 0))
-              : sweep_.history(*points_[k]);
+          ofChanges ? sweep_.changes(*points_[k], solution, arguments_.nonNegative("min_jump", 0))
+                    : sweep_.history(*points_[k]);
       if (points_.size() > 1)
         sheet.columns.insert(sheet.columns.begin(),
                              {"item", Words(sheet.rows(), nameOfItem(header_, k))});
@@ -149,7 +153,7 @@ class Export {
   // Says what was exported, and warns of the items of a batch that are not to be trusted.
   [[nodiscard]] Exit conclude() const {
     const std::string how =
-        header_.contents.solution || subject_ == "history" ? "" : ", solved again";
+        header_.contents.solution || subject_ != "solution" ? "" : ", solved again";
     std::string what = describeItems(header_, selection_.items());
     if (points_.size() == 1 && points_[0]) {
       Point point = sweep_.ledger().pointAt(*points_[0]);
@@ -178,7 +182,12 @@ class Export {
 };
 
 Exit runExportCommand(const Arguments& arguments) {
-  const Store store(arguments.operands[0]);
+  return exportFrom(Store(arguments.operands[0]), arguments);
+}
+
+}  // namespace
+
+Exit exportFrom(const Store& store, const Arguments& arguments) {
   if (const auto output = arguments.find("output")) {
     for (const Header& header : storedHeaders(store)) refuseInputAt(*output, store, header);
   }
@@ -191,8 +200,6 @@ Exit runExportCommand(const Arguments& arguments) {
     }
   }
 }
-
-}  // namespace
 
 Command exportCommand() {
   return {
@@ -211,7 +218,7 @@ Command exportCommand() {
                    {"solution", "",
                     "(the default with one, or of a single solve into any format but CSV)"},
                    {"history", "", "its convergence history"},
-                   {"changes", "", "position and size of each jump of a signal"},
+                   {"changes", "", "position and size of each jump of a signal, with intervals"},
                    {"min_jump", "SIZE", "leave out smaller jumps (0)"},
                    {"data", "", "the input, as it was read or made"}}},
                  {"Where",

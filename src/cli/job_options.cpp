@@ -10,7 +10,7 @@ namespace {
 std::string optionsText(const Arguments& arguments) {
   Words words;
   for (const Words& option : arguments.spelledOut()) {
-    if (option[0] != "-task" && option[0] != "-overwrite")
+    if (option[0] != "-task" && option[0] != "-overwrite" && option[0] != "-export")
       words.insert(words.end(), option.begin(), option.end());
   }
   return shellQuoted(words);
@@ -53,7 +53,7 @@ JobSpec specOf(const Arguments& arguments) {
   agree(MPI_COMM_WORLD, [&] {
     forEachJobOption([&](const JobOption& known) {
       const std::string name(known.option.name);
-      if (const auto text = arguments.find(name)) known.option.set(spec, *text, "-" + name);
+      if (const auto text = arguments.find(name)) known.set(spec, *text, "-" + name);
     });
   });
   spec.output.description = optionsText(arguments);

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "cli/final_export.hpp"
 #include "cli/job_options.hpp"
 #include "cli/print.hpp"
 #include "cli/progress.hpp"
@@ -28,6 +29,17 @@ void describeWorkload(const Workload& workload, const Teams& teams, double memor
     line += fmt::format("; theory predicts roughly {}", formatDuration(seconds));
   remark(line);
   describeNeeds(memory, workload.disk);
+}
+
+Exit summariseRun(const StoredJob& job, const SweepOutcome& outcome) {
+  const Exit status = summarise(outcome.ledger, outcome.share);
+  if (const std::size_t loose = job.countLoosePoints(outcome.ledger); loose > 0) {
+    printResult(fmt::format(
+        "Warning: cosplit 0.1 certified {} here only against the data's offset or outliers, so "
+        "the solution may be useless; add -overwrite to compute it again\n",
+        counted(loose, "point")));
+  }
+  return status;
 }
 
 }  // namespace
@@ -61,7 +73,12 @@ void introduce(const Header& header) {
 Exit runJob(const Arguments& arguments, Purpose purpose, const Spreading& spreading) {
   const std::optional<Task>& task = spreading.task;
   refuseUnjoinedTasks();
-  StoredJob job(MPI_COMM_WORLD, specOf(arguments), purpose, spreading);
+  JobSpec spec = specOf(arguments);
+  std::optional<FinalExport> finalExport;
+  if (arguments.has("export")) finalExport.emplace(arguments, spec);
+  StoredJob job(MPI_COMM_WORLD, spec, purpose, spreading);
+  const Store& store = job.store();
+  if (finalExport) finalExport->requireFit(store, job.sweepJob().header);
   std::optional<ProgressDisplay> display;
   std::size_t size = 0;
   const auto starting = [&](const Workload& workload) {
@@ -83,20 +100,18 @@ Exit runJob(const Arguments& arguments, Purpose purpose, const Spreading& spread
   };
   const SweepOutcome outcome = job.run(starting, [&](double share) { display->update(share); });
   display.reset();
-  if (!isRoot()) return Exit::success;
 
-  const Exit status = summarise(outcome.ledger, outcome.share);
-  if (const std::size_t loose = job.countLoosePoints(outcome.ledger); loose > 0) {
-    printResult(fmt::format(
-        "Warning: cosplit 0.1 certified {} here only against the data's offset or outliers, so "
-        "the solution may be useless; add -overwrite to compute it again\n",
-        counted(loose, "point")));
+  Exit status = Exit::success;
+  onRoot(MPI_COMM_WORLD, [&] { status = summariseRun(job, outcome); });
+  if (task) {
+    printResult(fmt::format("Task {} of {} is done. Gather all tasks with: cosplit merge {}\n",
+                            task->index, task->count, shellQuoted(store.result().string())));
+  } else if (!finalExport || finalExport->keepsResult()) {
+    printResult(fmt::format("Result: {}\n", store.result().string()));
   }
-  const Store& store = job.store();
-  const std::string result = shellQuoted(store.result().string());
-  printResult(task ? fmt::format("Task {} of {} is done. Gather all tasks with: cosplit merge {}\n",
-                                 task->index, task->count, result)
-                   : fmt::format("Result: {}\n", store.result().string()));
+  if (!finalExport) return status;
+  status = std::max(status, finalExport->write(store));
+  printResult(fmt::format("Solution: {}\n", finalExport->file().string()));
   return status;
 }
 

@@ -1,3 +1,4 @@
+#include "cli/final_export.hpp"
 #include "cli/job_options.hpp"
 #include "cli/run_job.hpp"
 
@@ -14,8 +15,8 @@ Command solveCommand() {
   return {.name = "solve",
           .summary = "solve at one (chi, mu), given or searched for, with all ranks together",
           .usage = "[JOBFILE] [options]",
-          .example = "-input z.csv -output run.h5",
-          .groups = jobOptionsAnd({}),
+          .example = "-input z.csv -export x.csv",
+          .groups = jobOptionsAnd({{"Export", {exportOption()}}}),
           .run = runSolveCommand,
           .interruptible = true,
           .usesRanks = true};

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "cli/final_export.hpp"
 #include "cli/job_options.hpp"
 #include "cli/run_job.hpp"
 #include "text/text.hpp"
@@ -35,7 +36,8 @@ Command sweepCommand() {
       .usage = "[JOBFILE] [options]",
       .example = "-input z.csv -chi 0.01:10:log:32 -mu 1e-4,2e-3 -solver prs,drs -output grid.h5",
       .groups =
-          jobOptionsAnd({{"Spreading",
+          jobOptionsAnd({{"Export", {exportOption()}},
+                         {"Spreading",
                           {ranksPerJobOption(),
                            {"task", "I/N", "solve share I of N only, from 0, and do not merge"}}}}),
       .run = runSweepCommand,

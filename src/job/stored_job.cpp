@@ -36,10 +36,10 @@ void requireHdf5Name(const Path& path) {
   if (std::ranges::count(Words{".csv", ".txt", ".npy", ".png", ".tif", ".tiff", ".html", ".nii"},
                          extension) == 0)
     return;
-  throw InputError(
-      fmt::format("-output is written as HDF5, so name it .h5, not {}; cosplit export and cosplit "
-                  "report make other files from a result",
-                  extension));
+  throw InputError(fmt::format(
+      "-output is written as HDF5, so name it .h5, not {}; -export, cosplit export and cosplit "
+      "report make other files from a result",
+      extension));
 }
 
 Store storeOf(MPI_Comm world, const JobSpec& spec) {

@@ -55,7 +55,9 @@ def lost(truth, z, *operator, **options):
 def signals():
     for name, kind in noises.SIGNALS.items():
         losses = [lost(*kind(noises.steps(r), r)) for r in map(np.random.default_rng, SEEDS)]
-        yield Figure(f"signal, {name}: median", np.median(losses), at_most=3 if "0.8" in name else 1)
+        yield Figure(
+            f"signal, {name}: median", np.median(losses), at_most=3 if "0.8" in name else 1
+        )
     for name, clean in {
         "a slow sine": 3 * np.sin(np.arange(2000) / 100),
         "200 samples": np.repeat([0.0, 4, 1, 5], 50),

@@ -9,6 +9,7 @@
 
 #include "cosplit/error.hpp"
 #include "io/system/hash.hpp"
+#include "job/data/kernel_doubts.hpp"
 #include "job/options/codecs.hpp"
 #include "operators/channels.hpp"
 #include "operators/iterative_forward.hpp"
@@ -18,10 +19,6 @@
 
 namespace cosplit {
 namespace {
-
-bool sumsToNothing(const Kernel& kernel) {
-  return std::abs(kernel.sum()) <= 1e-6 * kernel.sumOfSizes();
-}
 
 void normalise(Kernel& kernel) {
   if (sumsToNothing(kernel))
@@ -67,15 +64,9 @@ OperatorSetup::OperatorSetup(Sources& sources, const FitSpec& fit, std::uint64_t
     kernelDescription_ = fmt::format("{}, which sum to {:g}", input.description(),
                                      std::reduce(kernel_->values.begin(), kernel_->values.end()));
     if (fit.normalize) normalise(*kernel_);
+    warnings_ = doubtsAbout(*kernel_);
+    warnings_.push_back(doubtAboutVoxels(taps, axes));
   }
-}
-
-std::string OperatorSetup::warning() const {
-  if (!kernel_ || std::abs(kernel_->sum() - 1) < 0.05 || sumsToNothing(*kernel_)) return "";
-  return fmt::format(
-      "the kernel sums to {0:g}, so the solution will be the scene divided by {0:g}, and chi means "
-      "something else; add -normalize unless that is meant",
-      static_cast<double>(kernel_->sum()));
 }
 
 std::string OperatorSetup::setting() const {

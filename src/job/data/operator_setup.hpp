@@ -39,8 +39,8 @@ class OperatorSetup {
   /// Throws InputError, naming both shapes, unless it takes `unknown` to `data`.
   void requireFit(const Shape& unknown, const Shape& data) const;
 
-  /// What is amiss with a kernel, or nothing.
-  [[nodiscard]] std::string warning() const;
+  /// What is amiss with a kernel. Some may be empty.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
   /// The kernel of a blur, for an unknown of that shape.
   [[nodiscard]] std::optional<Kernel> kernelFor(const Shape& unknown) const;
@@ -57,6 +57,7 @@ class OperatorSetup {
   Boundary boundary_;
   std::uint64_t seed_;
   std::string kernelDescription_;
+  std::vector<std::string> warnings_;
   bool creating_ = false;
   std::shared_ptr<Forward> forward_;
   std::optional<Blurring> blur_;

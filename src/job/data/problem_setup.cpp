@@ -71,7 +71,7 @@ void ProblemSetup::completeFit(Regularised& problem) {
   job_.notes["boundary"] = fit.boundary == Boundary::periodic  ? "periodic"
                            : fit.boundary == Boundary::reflect ? "reflect"
                                                                : "unknown";
-  job_.warn(job_.forward->warning());
+  for (const std::string& warning : job_.forward->warnings()) job_.warn(warning);
   if (job_.items() == 1) warnOfSeam();
 }
 

@@ -51,7 +51,7 @@ Option<JobSpec> priorOption() {
   static const std::string choices = fmt::format("{}", fmt::join(names, "|"));
   return {"prior",
           choices,
-          "what is penalised (tv for denoise, wavelet for restore)",
+          "what is penalised (tv, but wavelet for restore)",
           unlessDefault,
           [](J& spec, std::string_view text, std::string_view option) {
             select(spec.prior, typeOf({.name = parseChoice(text, option, names)}));
@@ -145,7 +145,8 @@ JobOptionGroup tableOptions() {
 JobOptionGroup problemOptions() {
   const auto kinds = codec::choice<ProblemKind>({{"denoise", ProblemKind::denoise},
                                                  {"restore", ProblemKind::restore},
-                                                 {"equation", ProblemKind::equation}});
+                                                 {"equation", ProblemKind::equation},
+                                                 {"deblur", ProblemKind::deblur}});
   std::vector<std::pair<std::string, std::string>> losses;
   for (const kernels::Loss* loss : kernels::losses())
     losses.emplace_back(loss->facts.name, loss->facts.name);
@@ -153,7 +154,8 @@ JobOptionGroup problemOptions() {
   for (const std::string_view name : scoreNames) scores.emplace_back(name, name);
   return {
       "Problem",
-      {{declare<J, &J::problem>("problem", "NAME", kinds, always, "denoise, restore or equation"),
+      {{declare<J, &J::problem>("problem", "NAME", kinds, always,
+                                "denoise, deblur, restore or equation"),
         builtIn},
        {declare<J, &J::grid, &Grid::chi>(
             "chi", "VALUES", codec::axis(), never,
@@ -364,7 +366,7 @@ void JobSpec::set(const std::string& option, const std::string& text) {
   }
   for (const JobOptionGroup& group : jobOptions()) {
     for (const JobOption& known : group.options) {
-      if (known.option.name == option) return known.option.set(*this, text, "-" + option);
+      if (known.option.name == option) return known.set(*this, text, "-" + option);
     }
   }
   std::vector<std::string> names;
@@ -381,7 +383,7 @@ void JobSpec::setFromOptions(const std::string& prefix) {
   }
   forEachJobOption([&](const JobOption& known) {
     const std::string name = prefix + std::string(known.option.name);
-    if (const auto text = findOption(name)) known.option.set(*this, *text, "-" + name);
+    if (const auto text = findOption(name)) known.set(*this, *text, "-" + name);
   });
   for (const std::string& name : optionsUnder(prefix)) {
     if (isForInnerSolver(name.substr(prefix.size())))

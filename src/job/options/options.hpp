@@ -26,6 +26,12 @@ struct JobOption {
   Option<JobSpec> option;
   Domain domain{};
   PathFinder findPath = nullptr;
+
+  /// `name` is the option as messages should give it.
+  void set(JobSpec& spec, std::string_view text, std::string_view name) const {
+    option.set(spec, text, name);
+    spec.named.push_back(option.name);
+  }
 };
 
 struct JobOptionGroup {

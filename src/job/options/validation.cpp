@@ -93,6 +93,22 @@ void checkBounds(const BoundsSpec& bounds) {
   }
 }
 
+void turnIntoRestoration(JobSpec& spec) {
+  const auto isNamed = [&](std::string_view name) {
+    return std::ranges::count(spec.named, name) > 0;
+  };
+  OperatorSpec& forward = spec.fit.forward;
+  if (const auto* matrix = std::get_if<MatrixSpec>(&forward); matrix && !matrix->file.empty())
+    forward = Blur{{.file = matrix->file}};
+  if (!std::holds_alternative<Blur>(forward) && !std::holds_alternative<GaussianBlur>(forward))
+    throw InputError("-problem deblur needs a kernel; give -operator blur:FILE or blur:gaussian:S");
+  spec.problem = ProblemKind::restore;
+  if (spec.fit.boundary == Boundary::periodic && !isNamed("boundary"))
+    spec.fit.boundary = Boundary::unknown;
+  if (!isNamed("normalize")) spec.fit.normalize = true;
+  if (!spec.prior.kind && spec.prior.name.empty()) spec.prior.kind = Prior::totalVariation;
+}
+
 // A stored job knows a restoration by the name of its prior, and the usual denoising by none.
 void completePrior(JobSpec& spec) {
   const PriorType& type = priorOf(spec);
@@ -105,6 +121,7 @@ void completePrior(JobSpec& spec) {
 }  // namespace
 
 JobSpec validated(JobSpec spec, Purpose purpose) {
+  if (spec.problem == ProblemKind::deblur) turnIntoRestoration(spec);
   checkOptions(spec);
   checkGrid(spec, purpose);
   checkTable(spec);

@@ -1,7 +1,8 @@
 """Certified denoising, restoration and monotone equations, by operator splitting.
 
     fit = cosplit.denoise(z)              # chooses chi and mu
-    fit = cosplit.restore(z, operator=psf, boundary="unknown", prior="tv", chi=0.3, mu=0.1)
+    fit = cosplit.deblur(z, psf)
+    fit = cosplit.restore(z, operator=matrix, prior="tv", chi=0.3, mu=0.1)
     grid = cosplit.sweep(z, chi=[0.5, 1, 2], mu=[0, 0.1], output="grid.h5")
 
 Keywords are the options of the command line; `options()` lists them. `open`, `best` and `figures`
@@ -11,7 +12,7 @@ from .cautions import ConvergenceWarning, CosplitWarning
 from .fit import Fit
 from .keywords import options
 from .results import best, figures, open
-from .solving import denoise, merge, rates, restore, solve_equation, sweep
+from .solving import deblur, denoise, merge, rates, restore, solve_equation, sweep
 from .terms import Term
 
 __version__ = "0.2.0"
@@ -21,6 +22,7 @@ __all__ = [
     "Fit",
     "Term",
     "best",
+    "deblur",
     "denoise",
     "figures",
     "merge",

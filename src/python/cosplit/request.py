@@ -137,7 +137,7 @@ class Request:
     def read_operator(self) -> None:
         """A dense array is a matrix if it cannot be a kernel, or has a row for each value."""
         shape, is_matrix = self.operator_shape, arrays.is_matrix(self.operator)
-        if len(shape) == 2 and 1 not in shape:
+        if len(shape) == 2 and 1 not in shape and self.options.get("problem") != b"deblur":
             pixels, is_signal = core().pixels(self)
             is_matrix = is_signal or shape[0 if self.data is not None else 1] == pixels
         self.together(self.lend, "operator" if is_matrix else "kernel", self.operator)

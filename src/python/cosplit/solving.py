@@ -11,6 +11,7 @@ import numpy as np
 
 from . import results
 from .cautions import ConvergenceWarning, CosplitWarning
+from .changes import signals_of
 from .compiled import core
 from .fit import Fit, fit_of
 from .keywords import in_python, spelt
@@ -43,9 +44,12 @@ def run(work: Callable[[Any], Any], progress: Progress = False) -> Any:
 def solve(z: Any, options: dict[str, Any], comm: Any, progress: Progress) -> Fit:
     def work(display: Any) -> Fit:
         request = Request(z, options, comm)
-        values, local, extents, order, alike, items, notes, doubts = core().fit(request, display)
+        values, *layout, items, notes, doubts, names = core().fit(request, display)
+        local, extents, order, alike = layout
         x = request.shaped(values, local, extents, order, alike, len(items) > 1)
-        return fit_of(x, items, notes, [in_python(doubt) for doubt in doubts])
+        fit = fit_of(x, items, notes, [in_python(doubt) for doubt in doubts])
+        fit._signals = signals_of(request, values, names)
+        return fit
 
     fit: Fit = run(work, progress)
     if fit.converged is not True:
@@ -70,8 +74,8 @@ def denoise(
     z: any real array-like, a petsc4py vector or the name of a file. It is never changed. The
         columns of a DataFrame are solved one by one, and what is masked is filled in.
     chi: the weight of the penalty.
-    mu: the size up to which the penalty is quadratic, or 0. Where either is left out or is a list,
-        the point with the best score is returned.
+    mu: the size up to which the penalty is quadratic, or 0. Where either is left out, a search
+        chooses it. Of a list, the value with the best score is taken.
     comm: an mpi4py communicator, whose ranks share the work. Each passes the same arguments.
     progress: whether long work shows it, or a function to call with the share that is done.
     options: those of the command line, such as axes="zyx", loss="l1", weights=w or rtol=1e-6.
@@ -101,6 +105,27 @@ def restore(
     The rest is as in `denoise`.
     """
     job = {"problem": "restore", "operator": operator, "chi": chi, "mu": mu, **options}
+    return solve(z, job, comm, progress)
+
+
+def deblur(
+    z: Any = None,
+    psf: Any = None,
+    *,
+    chi: Any = None,
+    mu: Any = None,
+    comm: Any = None,
+    progress: Progress = True,
+    **options: Any,
+) -> Fit:
+    """Sharpens a picture: `restore` with prior="tv", boundary="unknown" and normalize=True.
+
+    psf: the blur's kernel, with its centre in the middle, or the name of its file, or text such as
+        "blur:gaussian:2".
+
+    The rest is as in `denoise`.
+    """
+    job = {"problem": "deblur", "operator": psf, "chi": chi, "mu": mu, **options}
     return solve(z, job, comm, progress)
 
 
