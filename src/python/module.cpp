@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "cosplit/job.hpp"
+#include "job/changes.hpp"
 #include "job/fit.hpp"
 #include "job/options/options.hpp"
 #include "job/stored_job.hpp"
@@ -76,9 +77,31 @@ py::tuple fitOf(py::handle given, py::handle progress) {
     if (found.header.notes.contains(name)) notes[name] = textOf(found.header.notes.at(name));
   }
   if (found.header.choosesPoint()) notes["score"] = toString(found.header.contents.score);
+  const bool isSignal = found.header.contents.solutionShape.isSignal();
   return py::make_tuple(values, local, axes.extents, axes.orderFor(),
                         found.header.inputShape == found.header.contents.solutionShape, items,
-                        notes, listOf(found.warnings));
+                        notes, listOf(found.warnings),
+                        isSignal ? py::object(listOf(found.header.itemNames)) : py::none());
+}
+
+py::list changeTables(py::handle given, py::handle solutions, const std::vector<double>& mus,
+                      double least) {
+  Call call;
+  const Request request(call, given);
+  const ArrayView<double> values(solutions);
+  std::vector<Sheet> sheets;
+  call.run(MPI_COMM_SELF, [&] {
+    sheets = changesOf(request.spec, {values.data(), static_cast<std::size_t>(values.size())}, mus,
+                       least);
+  });
+  py::list tables;
+  for (const Sheet& sheet : sheets) {
+    const py::dict table;
+    for (const Sheet::Column& column : sheet.columns)
+      table[column.name.c_str()] = py::cast(column.values);
+    tables.append(table);
+  }
+  return tables;
 }
 
 py::tuple sweepOf(py::handle given, py::handle progress, std::int64_t ranksPerJob,
@@ -198,6 +221,7 @@ void define(py::module_& module) {
   defineArrayMemory(module);
   findNetcdfLock();
   module.def("fit", fitOf)
+      .def("changes", changeTables)
       .def("sweep", sweepOf)
       .def("merge", mergeOf)
       .def("pixels", pixelsOf)

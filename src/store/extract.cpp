@@ -3,50 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
 
-#include "arrays/spacing.hpp"
 #include "io/hdf5/file.hpp"
-#include "petsc/vectors.hpp"
-#include "problems/changes/change_points.hpp"
-#include "problems/scores/scores.hpp"
-#include "text/positions.hpp"
+#include "store/change_table.hpp"
 
 namespace cosplit {
-namespace {
-
-template <class Items, class Get>
-void addColumn(Sheet& sheet, std::string name, const Items& items, Get get) {
-  std::vector<std::decay_t<std::invoke_result_t<Get, typename Items::value_type>>> values;
-  for (const auto& item : items) values.push_back(std::invoke(get, item));
-  sheet.columns.push_back({std::move(name), std::move(values)});
-}
-
-// In median steps from the first sample. The positions rise, or there are none.
-std::vector<double> placesOf(std::vector<double> positions, std::size_t size) {
-  if (positions.empty()) {
-    positions.resize(size);
-    std::iota(positions.begin(), positions.end(), 0);
-    return positions;
-  }
-  const Vector given = createVector(PETSC_COMM_SELF, std::ssize(positions));
-  setFromWhole(given, positions);
-  const double median = Spacing::of(given).median;
-  for (const double first = positions.front(); double& place : positions)
-    place = (place - first) / median;
-  return positions;
-}
-
-double noiseIn(const std::vector<double>& data, const std::vector<double>& weights) {
-  const Array array = createArray(PETSC_COMM_SELF, {std::ssize(data)});
-  const Vector each = duplicate(array.values);
-  setFromWhole(array.values, data);
-  setFromWhole(each, weights);
-  return estimateNoise(array, each);
-}
-
-}  // namespace
 
 Extractor::Extractor(const Store& store)
     : inventory_(takeInventory(store, Verify::hash)), ledger_(ledgerOf(inventory_, store)) {}
@@ -57,27 +18,26 @@ Sheet Extractor::table(const std::vector<std::size_t>& points) const {
   Sheet sheet;
   const auto itemOf = [&](std::size_t i) { return i / header.axes.perItem(); };
   if (header.axes.isBatch())
-    addColumn(sheet, "item", points, [&](std::size_t i) { return nameOfItem(header, itemOf(i)); });
-  addColumn(sheet, "solver", points, [&](std::size_t i) { return header.axes.at(i).solver; });
-  addColumn(sheet, "chi", points, [&](std::size_t i) { return ledger_.pointAt(i).chi; });
-  addColumn(sheet, "mu", points, [&](std::size_t i) { return ledger_.pointAt(i).mu; });
-  addColumn(sheet, "reason", points,
+    sheet.add("item", points, [&](std::size_t i) { return nameOfItem(header, itemOf(i)); });
+  sheet.add("solver", points, [&](std::size_t i) { return header.axes.at(i).solver; });
+  sheet.add("chi", points, [&](std::size_t i) { return ledger_.pointAt(i).chi; });
+  sheet.add("mu", points, [&](std::size_t i) { return ledger_.pointAt(i).mu; });
+  sheet.add("reason", points,
             [&](std::size_t i) { return static_cast<std::int64_t>(records[i]->reason); });
-  addColumn(sheet, "status", points,
+  sheet.add("status", points,
             [&](std::size_t i) { return std::string(toString(records[i]->reason)); });
-  addColumn(sheet, "solver_used", points, [&](std::size_t i) { return records[i]->solverUsed; });
-  addColumn(sheet, "iterations", points, [&](std::size_t i) { return records[i]->iterations; });
+  sheet.add("solver_used", points, [&](std::size_t i) { return records[i]->solverUsed; });
+  sheet.add("iterations", points, [&](std::size_t i) { return records[i]->iterations; });
   for (const Column<Record>& column : recordColumns) {
     if (column.isIn(header.contents) && column.present != &Contents::search)
-      addColumn(sheet, column.name, points,
-                [&](std::size_t i) { return records[i]->*column.member; });
+      sheet.add(column.name, points, [&](std::size_t i) { return records[i]->*column.member; });
   }
   if (!header.itemNoise.empty())
-    addColumn(sheet, "noise", points, [&](std::size_t i) { return header.itemNoise[itemOf(i)]; });
+    sheet.add("noise", points, [&](std::size_t i) { return header.itemNoise[itemOf(i)]; });
   // So that the tables of several sweeps can be stacked.
   for (const std::string note : {"input_name", "input_column"}) {
     if (header.notes.contains(note))
-      addColumn(sheet, note, points, [&](std::size_t) { return header.notes.at(note); });
+      sheet.add(note, points, [&](std::size_t) { return header.notes.at(note); });
   }
   return sheet;
 }
@@ -102,17 +62,10 @@ std::vector<double> Extractor::inputOf(const std::string& name, std::size_t item
   return values;
 }
 
-Sheet::Column Extractor::positionColumn(std::vector<double> positions) const {
-  const PositionKind kind = positionKindOf(ledger_.header.notes.at("position_kind"));
-  if (kind == PositionKind::number) return {"x", std::move(positions)};
-  std::vector<std::string> moments;
-  for (const double seconds : positions) moments.push_back(formatMoment(seconds, kind));
-  return {kind == PositionKind::timeOfDay ? "time" : "date", std::move(moments)};
-}
-
 std::optional<Sheet::Column> Extractor::positions() const {
   if (!ledger_.header.contents.position) return std::nullopt;
-  return positionColumn(inputOf("position", 0));
+  return positionColumn(inputOf("position", 0),
+                        positionKindOf(ledger_.header.notes.at("position_kind")));
 }
 
 void Extractor::requireDone(std::size_t point) const {
@@ -142,11 +95,10 @@ Sheet Extractor::history(std::size_t point) const {
     throw InputError("this sweep ran with -history_every 0, so it has no histories");
   const History records = progressOf(point);
   Sheet sheet;
-  addColumn(sheet, "iteration", records, &Progress::iteration);
+  sheet.add("iteration", records, &Progress::iteration);
   for (const Column<Progress>& column : historyColumns) {
     const std::string name = column.name;
-    if (column.isIn(contents))
-      addColumn(sheet, name.substr(name.find('_') + 1), records, column.member);
+    if (column.isIn(contents)) sheet.add(name.substr(name.find('_') + 1), records, column.member);
   }
   return sheet;
 }
@@ -158,40 +110,29 @@ void Extractor::readSolution(std::size_t point, std::int64_t first,
                                   values);
 }
 
-Sheet Extractor::changes(std::size_t point, std::vector<double> y, double least) const {
+Sheet Extractor::changes(std::size_t point, const std::function<std::vector<double>()>& solution,
+                         double least) const {
   const Header& header = ledger_.header;
   const std::size_t item = point / header.axes.perItem();
-  // With an operator the data has no levels of its own, and the solution's have to do.
-  const auto forward = header.settings.find("operator");
-  const bool denoised = (forward == header.settings.end() || forward->second == "identity") &&
+  const auto setting = [&](const char* name, const char* usual) -> std::string {
+    return header.settings.contains(name) ? header.settings.at(name) : usual;
+  };
+  const bool denoised = setting("operator", "identity") == "identity" &&
                         !header.notes.contains("operator_description") &&
                         header.inputShape == header.contents.solutionShape;
-  std::vector<double> data = denoised ? inputOf("input", item) : y;
-  std::vector<double> weights = inputOf("weights", item);
-  weights.resize(y.size(), 1);
-  for (std::size_t n = 0; n < y.size(); ++n) data[n] = weights[n] > 0 ? data[n] : NAN;
-  const std::optional<double> noise = noiseOf(header, item);
-  const double sigma = !denoised ? 0 : noise ? *noise : noiseIn(data, weights);
-  std::vector<double> positions = inputOf("position", item);
-  const bool falls = positions.size() > 1 && positions[1] < positions[0];
-  if (falls) {
-    for (auto* values : {&y, &data, &weights, &positions}) std::ranges::reverse(*values);
-  }
-  std::vector<Jump> jumps = findJumps(
-      {data, weights, y, placesOf(positions, y.size()), ledger_.pointAt(point).mu}, sigma);
-  std::erase_if(jumps,
-                [&](const Jump& jump) { return std::abs(jump.after - jump.before) < least; });
-  Sheet sheet;
-  addColumn(sheet, "position", jumps,
-            [&](const Jump& jump) { return falls ? std::ssize(y) - 1 - jump.index : jump.index; });
-  addColumn(sheet, "size", jumps, [](const Jump& jump) { return jump.after - jump.before; });
-  addColumn(sheet, "before", jumps, &Jump::before);
-  addColumn(sheet, "after", jumps, &Jump::after);
-  if (positions.empty()) return sheet;
-  std::vector<double> places;
-  for (const Jump& jump : jumps) places.push_back(positions[static_cast<std::size_t>(jump.index)]);
-  sheet.columns.insert(sheet.columns.begin(), positionColumn(std::move(places)));
-  return sheet;
+  WholeSignal signal{.data = {},
+                     .positions = inputOf("position", item),
+                     .noise = {kernels::lossNamed(setting("loss", "squares")).facts},
+                     .mu = ledger_.pointAt(point).mu};
+  if (header.contents.position) signal.kind = positionKindOf(header.notes.at("position_kind"));
+  if (header.settings.contains("sigma")) signal.noise.sigma = std::stod(setting("sigma", ""));
+  if (header.settings.contains("noise_length"))
+    signal.noise.length = std::stoll(setting("noise_length", ""));
+  if (!denoised || signal.noise.sigma == 0) signal.solution = solution();
+  // With an operator the data has no levels of its own, and the solution's have to do.
+  signal.data = denoised ? inputOf("input", item) : signal.solution;
+  if (denoised) signal.weights = inputOf("weights", item);
+  return changeTable(std::move(signal), least);
 }
 
 }  // namespace cosplit

@@ -29,9 +29,10 @@ class Extractor {
 
   [[nodiscard]] Sheet history(std::size_t point) const;
   void readSolution(std::size_t point, std::int64_t first, std::span<double> values) const;
-  /// The jumps of a signal's solution `y` that are at least `least` in size. They follow its
-  /// positions upwards.
-  [[nodiscard]] Sheet changes(std::size_t point, std::vector<double> y, double least) const;
+  /// The jumps of a signal that are at least `least` in size. Most need no `solution`.
+  [[nodiscard]] Sheet changes(std::size_t point,
+                              const std::function<std::vector<double>()>& solution,
+                              double least) const;
 
   void requireDone(std::size_t point) const;
 
@@ -39,7 +40,6 @@ class Extractor {
   /// Opened once, and then kept until another is wanted.
   const PointTable& tableOf(std::size_t point) const;
   const h5::Dataset& datasetOf(const std::string& name) const;
-  [[nodiscard]] Sheet::Column positionColumn(std::vector<double> positions) const;
 
   Inventory inventory_;
   Ledger ledger_;

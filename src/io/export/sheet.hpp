@@ -1,6 +1,7 @@
 // Data on its way out, and the formats that it can take.
 #pragma once
 
+#include <functional>
 #include <string>
 #include <variant>
 #include <vector>
@@ -19,6 +20,14 @@ struct Sheet {
 
   [[nodiscard]] std::size_t rows() const {
     return std::visit([](const auto& values) { return values.size(); }, columns.front().values);
+  }
+
+  /// Adds a column with a row for each item.
+  template <class Items, class Get>
+  void add(std::string name, const Items& items, Get get) {
+    std::vector<std::decay_t<std::invoke_result_t<Get, typename Items::value_type>>> values;
+    for (const auto& item : items) values.push_back(std::invoke(get, item));
+    columns.push_back({std::move(name), std::move(values)});
   }
 
   /// Adds the rows of one with the same columns; or takes it as it is, if this has none.

@@ -1,31 +1,29 @@
-// The jumps of a signal: where its solution has them, as far as the data bears them out.
+// The jumps of a signal. docs/methods.md has the rules.
 #pragma once
 
-#include <cstdint>
-#include <span>
-#include <vector>
+#include "problems/changes/steady_noise.hpp"
 
 namespace cosplit {
 
 struct Jump {
-  /// Of the first sample after it.
-  std::int64_t index = 0;
+  /// Of the first sample after it, and the 95% interval of that.
+  std::size_t index = 0;
+  std::size_t earliest = 0;
+  std::size_t latest = 0;
   /// The levels of the data on either side.
   double before = 0;
   double after = 0;
+  /// Half the width of the 95% interval of its size.
+  double margin = 0;
+
+  [[nodiscard]] double size() const { return after - before; }
 };
 
-struct DenoisedSignal {
-  /// NaN in gaps.
-  std::span<const double> data;
-  std::span<const double> weights;
-  std::span<const double> solution;
-  /// They rise, and count in median steps.
-  std::span<const double> places;
-  double mu = 0;
-};
+/// Those that the data bears out.
+std::vector<Jump> findJumps(const Observed& data, const NoiseHints& hints);
 
-/// `sigma` is the deviation of the noise at weight 1. docs/command-line.md has the rules.
-std::vector<Jump> findJumps(const DenoisedSignal& signal, double sigma);
+/// All those of `solution` that are steeper than `knee`.
+std::vector<Jump> jumpsOfSolution(const Observed& data, std::span<const double> solution,
+                                  double knee);
 
 }  // namespace cosplit

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cstddef>
+#include <vector>
+
 namespace cosplit {
 
 /// The weighted mean of some samples, and the straight line through them.
@@ -7,20 +10,27 @@ struct Trend {
   double weight = 0;
   double place = 0;
   double mean = 0;
-  /// Weighted sums, about the means, of place² and of place·value.
+  /// Weighted sums, about the means, of place², of place·value and of value².
   double extent = 0;
   double tilt = 0;
+  double scatter = 0;
+  std::size_t count = 0;
 
   void add(const Trend& other) {
-    if (!(other.weight > 0)) return;
     const double share = other.weight / (weight + other.weight);
     const double apart = other.place - place;
+    const double above = other.mean - mean;
     extent += other.extent + weight * share * apart * apart;
-    tilt += other.tilt + weight * share * apart * (other.mean - mean);
+    tilt += other.tilt + weight * share * apart * above;
+    scatter += other.scatter + weight * share * above * above;
     weight += other.weight;
     place += share * apart;
-    mean += share * (other.mean - mean);
+    mean += share * above;
+    count += other.count;
   }
+
+  /// By how much the line lowers the squared misfit. In a short stretch it would hide jumps.
+  [[nodiscard]] double gainOfLine() const { return count < 16 ? 0 : tilt * (tilt / extent); }
 
   /// A value, and its variance over that of the noise.
   struct Level {
@@ -28,16 +38,28 @@ struct Trend {
     double variance = 0;
   };
 
-  /// Whether the line lowers the squared misfit by more than `threshold`.
-  [[nodiscard]] bool slopes(double threshold) const {
-    return extent > 0 && tilt * (tilt / extent) > threshold;
-  }
-
-  /// On the line if it `slopes`; otherwise the mean.
-  [[nodiscard]] Level at(double where, double threshold) const {
-    if (!slopes(threshold)) return {mean, 1 / weight};
+  [[nodiscard]] Level at(double where, bool onLine) const {
+    if (!onLine || gainOfLine() == 0) return {mean, 1 / weight};
     const double apart = where - place;
     return {mean + apart * tilt / extent, 1 / weight + apart * apart / extent};
+  }
+};
+
+/// The samples of a signal that are not missing.
+struct Observed {
+  std::vector<double> values;
+  std::vector<double> weights;
+  /// They rise, and count in median steps.
+  std::vector<double> places;
+
+  [[nodiscard]] std::size_t size() const { return values.size(); }
+  [[nodiscard]] Trend at(std::size_t n) const {
+    return {.weight = weights[n], .place = places[n], .mean = values[n], .count = 1};
+  }
+  [[nodiscard]] Trend over(std::size_t begin, std::size_t end) const {
+    Trend trend;
+    for (std::size_t n = begin; n < end; ++n) trend.add(at(n));
+    return trend;
   }
 };
 

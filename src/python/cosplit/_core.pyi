@@ -8,12 +8,26 @@ _Progress = Optional[Callable[[float], object]]
 class InputError(ValueError): ...
 
 # The values; whether they are this rank's alone; their extents, and the order in which they have
-# those axes; whether they are like the data; a tuple for each item; notes; warnings.
+# those axes; whether they are like the data; a tuple for each item; notes; warnings; and of
+# signals, any names of the items.
 def fit(
     request: object, progress: _Progress
 ) -> tuple[
-    NDArray[Any], bool, list[int], list[int], bool, list[tuple[Any, ...]], dict[str, str], list[str]
+    NDArray[Any],
+    bool,
+    list[int],
+    list[int],
+    bool,
+    list[tuple[Any, ...]],
+    dict[str, str],
+    list[str],
+    Optional[list[str]],
 ]: ...
+
+# The columns of a table for each item.
+def changes(
+    request: object, solutions: NDArray[Any], mus: list[float], least: float
+) -> list[dict[str, list[Any]]]: ...
 
 # What did not converge, and other warnings.
 def sweep(

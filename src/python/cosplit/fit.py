@@ -1,12 +1,16 @@
 """What a solve returns."""
 import dataclasses
-from typing import Any, Iterator, Optional
+from typing import TYPE_CHECKING, Any, Iterator, Optional
 
 import numpy as np
 
 from .arrays import Array
+from .changes import Signals
 from .compiled import core
 from .keywords import in_python
+
+if TYPE_CHECKING:
+    import pandas
 
 HISTORY = ("iteration", "residual", "objective", "error_bound", "error", "bound")
 
@@ -44,6 +48,18 @@ class Fit:
     #: Those that the call gave.
     warnings: list[str]
     held_out: Any = np.nan
+    _signals: Optional[Signals] = None
+
+    def changes(self, min_jump: float = 0) -> "pandas.DataFrame":
+        """The jumps of a signal, with 95% intervals, as `cosplit export -changes` lists them.
+
+        They are found in z, so z must be as it was. Those under `min_jump` in size are left out.
+        """
+        if self._signals is None:
+            raise ValueError("change points exist for signals only, given as arrays or files")
+        if not min_jump >= 0:
+            raise ValueError(f"min_jump needs a number from 0, not {min_jump!r}")
+        return self._signals.changes(np.atleast_1d(self.mu).tolist(), min_jump)
 
     @property
     def score(self) -> Optional[str]:

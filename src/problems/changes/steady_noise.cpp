@@ -1,0 +1,128 @@
+#include "problems/changes/steady_noise.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "problems/scores/noise.hpp"
+
+namespace cosplit {
+namespace {
+
+double quantileOf(std::vector<double>& values, double share) {
+  const auto place =
+      values.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(values.size()));
+  std::ranges::nth_element(values, place);
+  return *place;
+}
+
+// That of the noise at weight 1 in [begin, end), by the differences at a lag that cross no jump.
+double varianceAtLag(const Observed& samples, std::size_t begin, std::size_t end, std::size_t lag) {
+  std::vector<double> squares;
+  double zeros = 0;
+  for (std::size_t n = begin + lag; n < end; ++n) {
+    const double step = samples.values[n] - samples.values[n - lag];
+    if (step == 0) {
+      ++zeros;
+    } else {
+      squares.push_back(step * step / (1 / samples.weights[n] + 1 / samples.weights[n - lag]));
+    }
+  }
+  if (squares.empty()) return 0;
+  const double limit = 27 * quantileOf(squares, 0.49);  // 3.5 deviations
+  std::erase_if(squares, [&](double square) { return square > limit; });
+  return std::reduce(squares.begin(), squares.end()) /
+         (zeros + static_cast<double>(squares.size()));
+}
+
+bool hasPeak(std::span<const double> values) {
+  for (std::size_t n = 2; n < values.size(); ++n) {
+    if ((values[n] - values[n - 1]) * (values[n - 1] - values[n - 2]) < 0) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+SteadyNoise::SteadyNoise(Observed data, const NoiseHints& hints) : samples(std::move(data)) {
+  // Anscombe's transform gives counts of every level the same variance.
+  if (hints.loss.counts) {
+    for (double& value : samples.values) value = 2 * std::sqrt(value + 0.375);
+  }
+  const std::int64_t length = hints.length ? *hints.length : noiseLengthOf(samples.values);
+  length_ = std::clamp<std::size_t>(static_cast<std::size_t>(length), 1, samples.size() / 4 + 1);
+  const bool isGiven = hints.sigma && length_ == 1 && !hints.loss.counts;
+  if (!isGiven && length_ == 1 && !hasPeak(samples.values)) return;
+  if (!isGiven) evenOut();
+  deviation_ =
+      isGiven ? *hints.sigma : std::sqrt(varianceAtLag(samples, 0, samples.size(), length_));
+  clipOutliers(hints.loss.robust ? std::max<std::size_t>(7, length_) : length_);
+}
+
+// A sample goes by the louder of the two windows that hold it.
+void SteadyNoise::evenOut() {
+  constexpr std::size_t stride = 32;
+  const std::size_t windows = samples.size() / stride;
+  if (windows < 3) return;
+  std::vector<double> variances;
+  for (std::size_t k = 0; k < windows; ++k) {
+    const std::size_t end = std::min((k + 2) * stride, samples.size());
+    variances.push_back(varianceAtLag(samples, end - 2 * stride, end, 1));
+  }
+  std::vector<double> noisy = variances;
+  std::erase(noisy, 0.0);
+  if (noisy.empty()) return;
+  const double least = quantileOf(noisy, 0.2);
+  for (std::size_t n = 0; n < samples.size(); ++n) {
+    const std::size_t k = std::min(n / stride, windows - 1);
+    samples.weights[n] *= least / std::max({least, variances[k], variances[k > 0 ? k - 1 : 0]});
+  }
+}
+
+// A running median keeps every jump, and every pulse of more than `reach` samples.
+void SteadyNoise::clipOutliers(std::size_t reach) {
+  const std::vector<double> given = samples.values;
+  const std::size_t width = std::min(2 * reach + 1, given.size());
+  std::vector<double> window(width);
+  for (std::size_t n = 0; n < given.size(); ++n) {
+    std::copy_n(&given[std::min(n - std::min(n, reach), given.size() - width)], width,
+                window.begin());
+    const double median = quantileOf(window, 0.5);
+    const double most = 2.5 * deviation_ / std::sqrt(samples.weights[n]);
+    samples.values[n] = std::clamp(given[n], median - most, median + most);
+  }
+}
+
+SteadyNoise::Variances SteadyNoise::guess() const {
+  return {deviation_ * deviation_, deviation_ * deviation_ * static_cast<double>(length_)};
+}
+
+SteadyNoise::Variances SteadyNoise::around(std::span<const Tread> treads) const {
+  std::vector<double> residuals;
+  double freedom = 0;
+  for (const Tread& tread : treads) {
+    if (tread.trend.scatter == 0) continue;
+    freedom += static_cast<double>(tread.length()) - 2;
+    for (std::size_t n = tread.begin; n < tread.end; ++n) {
+      const double level = tread.trend.at(samples.places[n], tread.slopes).value;
+      residuals.push_back((samples.values[n] - level) * std::sqrt(samples.weights[n]));
+    }
+  }
+  if (freedom < 16) return guess();
+  const auto covariance = [&](std::size_t lag) {
+    const auto later = std::span(residuals).subspan(std::min(lag, residuals.size()));
+    return std::inner_product(later.begin(), later.end(), residuals.begin(), 0.0) / freedom;
+  };
+  Variances found{covariance(0), covariance(0)};
+  const double chance = found.ofSample / std::sqrt(freedom);
+  for (std::size_t lag = 1; lag <= 4 * length_; ++lag) {
+    const double next = covariance(lag);
+    if (next < (lag == 1 ? 1.5 : 0.5) * chance) break;
+    found.longRun += 2 * next;
+  }
+  // Jumps that were missed would pass for noise, and hide still more.
+  found.longRun = std::clamp(found.longRun, guess().longRun / 3, guess().longRun * 3);
+  return found;
+}
+
+}  // namespace cosplit

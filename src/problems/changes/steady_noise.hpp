@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "kernels/losses/loss.hpp"
+#include "problems/changes/treads.hpp"
+
+namespace cosplit {
+
+/// What a job says of its noise.
+struct NoiseHints {
+  kernels::LossFacts loss{};
+  /// Its deviation at weight 1.
+  std::optional<double> sigma{};
+  /// The lag at which it is no longer correlated.
+  std::optional<std::int64_t> length{};
+};
+
+/// A signal remade so that its weighted noise has one size throughout, and no outliers.
+class SteadyNoise {
+ public:
+  SteadyNoise(Observed data, const NoiseHints& hints);
+
+  /// Whether no value lies beyond both its neighbours.
+  [[nodiscard]] bool isAbsent() const { return deviation_ == 0; }
+
+  struct Variances {
+    double ofSample = 0;
+    /// What a mean of many samples has, times their number.
+    double longRun = 0;
+  };
+  /// By the differences of samples.
+  [[nodiscard]] Variances guess() const;
+  /// By what these treads leave.
+  [[nodiscard]] Variances around(std::span<const Tread> treads) const;
+
+  Observed samples;
+
+ private:
+  void evenOut();
+  void clipOutliers(std::size_t reach);
+
+  std::size_t length_ = 1;
+  double deviation_ = 0;
+};
+
+}  // namespace cosplit
