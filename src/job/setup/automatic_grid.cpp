@@ -91,6 +91,8 @@ void AutomaticGrid::centreOn(Penalty best, int octaves) {
   plan_.firstChi = std::exp2(centre - octaves);
   plan_.lastChi = std::exp2(centre + octaves);
   plan_.chis = 4 * static_cast<std::size_t>(octaves) + 1;
+  // Unless the search found one better, a tiny μ would beat 0 by chance alone.
+  std::erase_if(plan_.mu, [](double mu) { return mu < 0.01; });
   if (best.mu > 0) plan_.mu.push_back(std::pow(10.0, std::round(std::log10(best.mu / units_.mu))));
 }
 

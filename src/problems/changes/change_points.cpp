@@ -52,16 +52,17 @@ double evidenceFor(const Tread& left, const Tread& right, std::span<const double
 }
 
 // A slope between two treads is a change, and no drift, if it is steep or short. It is not if the
-// data jumps back at one of its ends, as the teeth of a saw do.
-bool isRamp(std::span<const Tread, 3> treads, std::span<const double> places, double price,
-            double variance) {
+// data jumps half of the way back at one of its ends, as the teeth of a saw do.
+bool isRamp(std::span<const Tread, 3> treads, std::span<const double> places, double variance) {
   const Tread& tread = treads[1];
   if (!tread.slopes) return false;
-  const double slope = tread.trend.tilt / tread.trend.extent;
+  const double rise =
+      tread.trend.tilt / tread.trend.extent * (places[tread.end - 1] - places[tread.begin]);
   for (std::size_t k = 0; k < 2; ++k) {
-    if (evidenceFor(treads[k], treads[k + 1], places) * std::copysign(1, slope) < -std::sqrt(price))
-      return false;
+    const auto [from, to] = facing(treads[k], treads[k + 1], places);
+    if ((from.value - to.value) / rise > 0.5) return false;
   }
+  const double slope = rise / static_cast<double>(tread.length() - 1);
   const double weight = tread.trend.weight / static_cast<double>(tread.length());
   return 64 * slope * slope * weight > variance ||
          4 * tread.length() <= std::min(treads[0].length(), treads[2].length());
@@ -69,7 +70,7 @@ bool isRamp(std::span<const Tread, 3> treads, std::span<const double> places, do
 
 // Leaves the samples of each ramp to the change between the treads around it.
 std::vector<Tread> withoutRamps(const std::vector<Tread>& treads, const Observed& samples,
-                                double price, double variance) {
+                                double variance) {
   std::vector<Tread> kept;
   std::optional<Tread> ramp;
   const auto keep = [&](Tread tread) {
@@ -84,7 +85,7 @@ std::vector<Tread> withoutRamps(const std::vector<Tread>& treads, const Observed
   for (std::size_t i = 0; i < treads.size(); ++i) {
     const Tread& tread = treads[i];
     if (i == 0 || i + 1 == treads.size() ||
-        !isRamp(std::span(treads).subspan(i - 1).first<3>(), samples.places, price, variance)) {
+        !isRamp(std::span(treads).subspan(i - 1).first<3>(), samples.places, variance)) {
       keep(tread);
       continue;
     }
@@ -148,7 +149,7 @@ std::vector<Jump> findJumps(const Observed& data, const NoiseHints& hints) {
     return (residualOf(tread) + 4 * pooled) / static_cast<double>(tread.length() + 3) *
            std::fmax(1, noise.longRun / noise.ofSample);
   };
-  return jumpsBetween(withoutRamps(treads, steady.samples, price, noise.longRun),
+  return jumpsBetween(withoutRamps(treads, steady.samples, noise.longRun),
                       [&](const Tread& left, const Tread& right, Jump& jump) {
                         const auto [first, second] = std::pair(measured(left), measured(right));
                         const auto [from, to] = facing(first, second, data.places);

@@ -35,6 +35,15 @@ struct Lattice {
   }
 };
 
+bool hasOperator(const Regularised& problem) {
+  return problem.forward || problem.blur;
+}
+
+// Large cells have few centres to score, so an image holds more of them out.
+std::int64_t periodFor(const Shape& shape, std::int64_t cell) {
+  return shape.isSignal() || (cell > 1 && !shape.isVolume()) ? 5 : 11;
+}
+
 // The pixels that are kept and nearest to a held one, in each direction along each axis.
 std::vector<std::int64_t> keptAround(const Lattice& lattice, Triple place) {
   const auto& [slices, rows, columns] = lattice.extents;
@@ -87,12 +96,14 @@ void dropOutliers(std::vector<std::size_t>& scored, Vec data, Vec filled) {
 
 HoldOut::HoldOut(const Sample& sample, std::int64_t noiseLength)
     : problem_(sample.problem),
-      fills_(!problem_.forward && !problem_.blur),
+      // A robust loss would pin the solution to what is filled in, whatever χ is.
+      fills_(!hasOperator(problem_) && !kernels::lossNamed(problem_.loss.name).facts.robust),
       cell_(2 * noiseLength - 1),
-      period_(fills_ && problem_.data.shape.isSignal() ? 5 : 11) {
+      period_(hasOperator(problem_) ? 11 : periodFor(problem_.data.shape, cell_)) {
   // Larger cells have fewer centres, and operators take many more iterations.
-  const std::int64_t values = cell_ > 1 && fills_ ? 2 * valuesOfFolds : valuesOfFolds;
-  const std::int64_t most = !fills_ ? 4 : cell_ > 1 ? 15 : period_;
+  const std::int64_t values =
+      cell_ > 1 && !hasOperator(problem_) ? 2 * valuesOfFolds : valuesOfFolds;
+  const std::int64_t most = hasOperator(problem_) ? 4 : cell_ > 1 ? 15 : period_;
   folds_ = std::clamp<std::int64_t>(values / problem_.data.shape.size(), 1, most);
 }
 

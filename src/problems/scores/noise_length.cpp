@@ -56,7 +56,7 @@ struct Variogram {
     for (std::size_t lag = 1; lag <= longestOfImage; ++lag) {
       double sum = 0;
       int zeros = 0;
-      for (std::size_t line = 0; line < side; line += 3) {
+      for (std::size_t line = 0; line < side; ++line) {
         for (std::size_t k = lag; k < side; ++k) {
           const double across = block[line * side + k] - block[line * side + k - lag];
           const double down = block[k * side + line] - block[(k - lag) * side + line];
@@ -64,7 +64,7 @@ struct Variogram {
           zeros += static_cast<int>(across == 0) + static_cast<int>(down == 0);
         }
       }
-      const auto pairs = static_cast<double>(2 * ((side + 2) / 3) * (side - lag));
+      const auto pairs = static_cast<double>(2 * side * (side - lag));
       squares[lag - 1] = sum / pairs;
       equal[lag - 1] = zeros / pairs;
     }

@@ -18,39 +18,44 @@
 namespace cosplit {
 namespace {
 
-double knob(const char* name, double usual) {
-  const char* text = std::getenv(name);
-  return text != nullptr ? std::atof(text) : usual;
-}
-
 // The data is nudged by that share of the noise, to see how far the solution follows.
 constexpr double nudge = 0.05;
 
-// A trial has to rank penalties and to prove nothing, so it takes a fixed number of iterations.
-// Null if it was interrupted.
-Vector solveLoosely(const Model& model, Penalty penalty, bool interruptible) {
+void poseWithoutProof(Split& split, const Model& model, Penalty penalty) {
   Problem problem = model.at(penalty);
   for (Splitting& splitting : problem.splittings) splitting.certificate = nullptr;
-  Vector solution = duplicate(problem.start);
-  Split split(commOf(solution));
   split.setProblem(std::move(problem));
-  const Choice choice = split.choice();
-  if (!choice.type->needs.directSolver) {
-    const std::int64_t usual = static_cast<std::int64_t>(knob("K_ITS", 100));
-    const std::int64_t iterations =
-        choice.declared.rho > 0 && !choice.type->needs.summands
-            ? std::min(choice.expected.iterationsFor(knob("K_RED", 1e-2)) + 1, 4 * usual)
-            : usual;
-    split.setType(choice.type->name);
-    split.setTolerances({.relative = 0, .maxIterations = iterations, .objective = 0});
+}
+
+// Without strong convexity a gradient method gets nowhere in a few iterations at a small μ. The
+// method for μ = 0 does as well at any.
+void chooseFewIterations(Split& split, const Model& model, Penalty penalty) {
+  constexpr std::int64_t usual = 100;
+  Choice choice = split.choice();
+  if (choice.type->needs.directSolver) return;
+  std::int64_t iterations = usual;
+  if (!choice.type->needs.summands && choice.declared.rho > 0) {
+    iterations = std::min(choice.expected.iterationsFor(1e-2) + 1, 4 * usual);
+  } else if (!choice.type->needs.summands && penalty.mu > 0) {
+    Split kinked(commOf(split.problem().start));
+    poseWithoutProof(kinked, model, {penalty.chi, 0});
+    choice = kinked.choice();
   }
+  split.setType(choice.type->name);
+  split.setTolerances({.relative = 0, .maxIterations = iterations, .objective = 0});
+}
+
+// A trial has to rank penalties and to prove nothing, so it takes a fixed number of iterations.
+// Null if it was interrupted.
+Vector solveLoosely(const Model& model, MPI_Comm comm, Penalty penalty, bool interruptible) {
+  Split split(comm);
+  poseWithoutProof(split, model, penalty);
+  chooseFewIterations(split, model, penalty);
+  Vector solution = duplicate(split.problem().start);
   split.start(solution);
   while (split.iterate()) {
-    if (interruptible && anyOver(commOf(solution), interruptRequested())) return {};
+    if (interruptible && anyOver(comm, interruptRequested())) return {};
   }
-  if (knob("K_LOG", 0) > 0)
-    fprintf(stderr, "%g %g %s %ld its, fused %d\n", penalty.chi, penalty.mu,
-            choice.type->name.c_str(), split.outcome().iterations, int(split.ranFused()));
   return solution;
 }
 
@@ -149,9 +154,9 @@ Trials::~Trials() = default;
 bool Trials::addTo(std::span<double, 2> sums, const Fold& fold, Penalty penalty,
                    bool interruptible) const {
   const Regularised& problem = sample_->problem;
-  const Vector solution = solveLoosely(*fold.model, penalty, interruptible);
+  MPI_Comm comm = commOf(problem.data.values);
+  const Vector solution = solveLoosely(*fold.model, comm, penalty, interruptible);
   if (solution == nullptr) return false;
-  MPI_Comm comm = commOf(solution);
   if (options_.score == Score::heldOut) {
     sums[0] = sumOver(comm, holdOut_.errorOf(predictionOf(problem, solution), fold.scored));
     sums[1] = sumOver(comm, static_cast<double>(fold.scored.size()));
@@ -162,7 +167,7 @@ bool Trials::addTo(std::span<double, 2> sums, const Fold& fold, Penalty penalty,
   } else {
     double freedom = 0;
     if (fold.nudged) {
-      const Vector moved = solveLoosely(*fold.nudged, penalty, interruptible);
+      const Vector moved = solveLoosely(*fold.nudged, comm, penalty, interruptible);
       if (moved == nullptr) return false;
       combine(moved, 1, moved, -1, solution);
       freedom = dot(moved, fold.probe) / (nudge * options_.sigma);
