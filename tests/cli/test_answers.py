@@ -36,7 +36,7 @@ def test_the_chosen_grid_follows_the_scale_of_the_data():
     results = []
     for scale in (1, 1e-6):
         np.save("z.npy", z * scale)
-        assert "Best point by sure" in cosplit("sweep -input z.npy -output r.h5 -overwrite").stdout
+        assert "by held_out" in cosplit("sweep -input z.npy -output r.h5 -overwrite").stdout
         cosplit("export r.h5 -best -output x.npy -overwrite")
         results.append(np.load("x.npy") / scale)
     np.testing.assert_allclose(results[1], results[0], rtol=1e-7)

@@ -94,7 +94,8 @@ def test_each_column_has_its_noise_its_best_point_and_its_name(table):
         np.testing.assert_allclose(result.noise, SIGMAS, 0.25)
         assert result.solution.dims == ("item", "solver", "chi", "mu", "sample")
         np.testing.assert_array_equal(result.input.sel(item="=b"), table[:, 1])
-        best = [(one := result.sel(item=name)).isel(one.sure.argmin(...)) for name in result.item]
+        best = [result.sel(item=name) for name in result.item]
+        best = [one.isel(one.held_out.argmin(...)) for one in best]
         assert best[1].chi < best[0].chi < best[2].chi
         np.testing.assert_array_equal([float(row["a"]) for row in rows], best[0].solution)
         points = rows_of(cosplit("export r.h5 -best -table").stdout)

@@ -88,20 +88,21 @@ def test_weights_scale_the_noise():
 
 
 def test_a_grid_that_cosplit_chose_widens_and_is_kept():
-    clean = np.repeat([0.0, 1, 0, 1], 25000)
+    # It is centred on the typical item, and the last one needs a far larger chi.
+    clean = np.array([np.arange(4000) // length % 2 for length in (8, 8, 8, 2000)], float)
     np.save("x.npy", clean)
-    z = clean + np.random.default_rng(3).normal(0, 1, len(clean))
-    options = "-truth x.npy -save_solution false"
+    z = clean + np.random.default_rng(3).normal(size=clean.shape) * np.c_[[0.3, 0.3, 0.3, 0.5]]
+    options = "-axes nx -truth x.npy -mu 0"
     done = swept(z, options, ranks=2)
     assert "the grid now spans" in done.stderr and "Warning" not in done.stdout
     result = load("r.h5")
-    best = np.unravel_index(result["psnr"].argmax(), result["psnr"].shape)
-    assert 64 * noise() < result["chi"][best[1]] and (np.diff(result["chi"]) > 0).all()
+    typical, *_, last = result["chi"][result["psnr"][:, 0, :, 0].argmax(axis=1)]
+    assert last > 8 * typical and (np.diff(result["chi"]) > 0).all()
     shutil.copy("r.h5", "before.h5")
     assert "nothing to compute" in cosplit(f"sweep -input z.npy -output r.h5 {options}").stderr
     assert_same_results("r.h5", "before.h5")
     assert "at the largest chi" in swept(z, f"{options} -chi 1,2,4").stdout
-    cosplit("report r.h5")
+    cosplit("report r.h5 -item 3")
     assert "at the largest χ" in Path("r.html").read_text()
 
 
@@ -127,8 +128,8 @@ def test_the_noise_of_rounded_data_is_found(sigma):
     z = np.round(clean + np.random.default_rng(0).normal(0, sigma, 1000))
     summary = swept(z).stdout
     assert noise() == pytest.approx(np.std(z - clean), 0.1)
+    assert "Warning" not in summary and len(changes()) == 3
     if sigma < 0.5:
         # Most samples have no noise at all, which is not what SURE assumes.
-        assert "SURE misleads" in summary and "SURE misleads" in cosplit("export r.h5 -best").stderr
-    else:
-        assert "Warning" not in summary and len(changes()) == 3
+        assert "SURE misleads" in swept(z, "-score sure").stdout
+        assert "SURE misleads" in cosplit("export r.h5 -best").stderr

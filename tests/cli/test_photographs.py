@@ -233,7 +233,9 @@ def test_a_sweep_chooses_by_whiteness_and_reports_the_residual():
     truth = scene(48)
     z = photographed(truth)
     np.save("z.npy", z)
-    done = cosplit(f"sweep -input z.npy {BLUR} -boundary unknown -mu 0 -output r.h5")
+    done = cosplit(
+        f"sweep -input z.npy {BLUR} -boundary unknown -mu 0 -score whiteness -output r.h5"
+    )
     assert "Best point by whiteness" in done.stdout
     result = load("r.h5")
     solutions, scores = result["solution"][0, :, 0], result["whiteness"][0, :, 0]

@@ -99,15 +99,46 @@ def test_another_matrix_is_another_job():
 @pytest.mark.parametrize("z, options", [(SIGNAL, {}), (IMAGE, {}), (TABLE, {"axes": "xn"})])
 def test_what_is_left_out_is_chosen_as_by_the_program(z, options):
     np.save("z.npy", z)
-    program(f"sweep -input z.npy -output r.h5 {'-axes xn' if options else ''}")
-    program("export r.h5 -best -output x.npy")
-    fit, best = cosplit.denoise(z, **options), cosplit.best("r.h5")
+    job = f"-input z.npy {'-axes xn' if options else ''}"
+    program(f"solve {job} -output found.h5 -export x.npy")
+    fit, found = cosplit.denoise(z, **options), load("found.h5")
     np.testing.assert_array_equal(fit.x, np.load("x.npy"))
-    np.testing.assert_array_equal([fit.chi, fit.mu, fit.sure], [best.chi, best.mu, best.sure])
-    np.testing.assert_array_equal(best.solution.T if options else best.solution, fit.x)
-    cosplit.sweep(z, output="own.h5", **options)
+    for name, stored in [
+        ("chi", "chosen_chi"),
+        ("mu", "chosen_mu"),
+        ("sure",) * 2,
+        (fit.score,) * 2,
+    ]:
+        np.testing.assert_array_equal(getattr(fit, name), found[stored].squeeze())
+    program(f"sweep {job} -output r.h5 -export best.npy")
+    best = cosplit.best(cosplit.sweep(z, output="own.h5", **options)).solution
+    np.testing.assert_array_equal(best.T if options else best, np.load("best.npy"))
     assert_same_results("own.h5", "r.h5")
-    assert sorted(Path().glob("*.h5*")) == [Path("own.h5"), Path("r.h5")]
+    assert len(list(Path().glob("*.h5*"))) == 3
+
+
+def test_changes_are_those_of_the_program_whatever_the_penalty():
+    z = np.repeat([0.0, 4, 1], 100) + np.random.default_rng(0).normal(size=300)
+    np.save("z.npy", z)
+    program("solve -input z.npy -output r.h5")
+    program("export r.h5 -changes -output c.csv")
+    for penalty in ({}, {"chi": 0.1, "mu": 0}, {"chi": 500, "mu": 5}):
+        pd.testing.assert_frame_equal(cosplit.denoise(z, **penalty).changes(), pd.read_csv("c.csv"))
+    days = pd.date_range("2020-01-01", periods=300)
+    both = cosplit.denoise(pd.DataFrame({"up": z, "down": -z}, days)).changes(min_jump=3.5)
+    assert list(both["item"]) == ["up", "down"] and (both.label == days[100]).all()
+    fit = cosplit.denoise(z)
+    z += 1
+    with pytest.raises(ValueError, match="z has changed"):
+        fit.changes()
+    with pytest.raises(ValueError, match="signals only"):
+        cosplit.denoise(IMAGE, chi=1, mu=1).changes()
+
+
+def test_deblur_has_the_defaults_of_a_photograph():
+    given = {"chi": 0.1, "mu": 0, "ftol": 1e-2}
+    same = cosplit.restore(IMAGE, np.ones((3, 3)) / 9, prior="tv", boundary="unknown", **given)
+    np.testing.assert_array_equal(cosplit.deblur(IMAGE, np.ones((3, 3)), **given).x, same.x)
 
 
 def read_only(values):
@@ -265,7 +296,7 @@ def test_an_item_that_fails_is_named_and_the_rest_go_on():
         ([1j, 2], {}, "real numbers, not complex"),
         (["1", "2"], {}, "real numbers"),
         ("absent.csv", {}, "absent.csv"),
-        (np.ma.masked_greater(IMAGE, 8), {"chi": None}, "no score can choose"),
+        (STEP, {"chi": None, "prior": "l1", "loss": "l1", "score": "held_out"}, "does not apply"),
     ],
 )
 def test_bad_input_is_a_value_error_in_pythons_words(z, options, message):
@@ -276,7 +307,7 @@ def test_bad_input_is_a_value_error_in_pythons_words(z, options, message):
 def test_every_option_is_a_keyword():
     listed = {line.split()[0] for line in cosplit.options().splitlines()}
     names = re.findall(r"^  -(?:split_)?(\w+)", program("solve -help").stdout, re.MULTILINE)
-    assert listed == set(names) - {"type"}
+    assert listed == set(names) - {"type", "export"}
     assert f"cosplit {cosplit.__version__}" in program("-version").stdout
 
 
