@@ -9,6 +9,13 @@
 #include "store/own_files.hpp"
 
 namespace cosplit::cli {
+namespace {
+
+Path hiddenResultOf(const Path& file) {
+  return file.parent_path() / fmt::format(".{}.h5", file.filename().string());
+}
+
+}  // namespace
 
 Option exportOption() {
   return {"export", "FILE",
@@ -25,8 +32,7 @@ FinalExport::FinalExport(const Arguments& arguments, JobSpec& spec)
   ofExport_.set("output", file_.string());
   for (const char* name : {"best", "solution"}) ofExport_.set(name, "true");
   if (spec.output.overwrite) ofExport_.set("overwrite", "true");
-  if (!keepsResult_)
-    spec.output.file = file_.parent_path() / fmt::format(".{}.h5", file_.filename().string());
+  if (!keepsResult_) spec.output.file = hiddenResultOf(file_);
   checked([&] {
     const Destination validated(ofExport_);
     if (std::filesystem::weakly_canonical(std::filesystem::absolute(file_)) ==
@@ -35,15 +41,18 @@ FinalExport::FinalExport(const Arguments& arguments, JobSpec& spec)
   });
 }
 
-void FinalExport::checked(const std::function<void()>& work) {
+void FinalExport::checked(const std::function<void()>& work) const {
   onRoot(MPI_COMM_WORLD, [&] {
     try {
       work();
     } catch (const InputError& error) {
       std::string text = error.what();
-      constexpr std::string_view other = "of -output";
-      if (const std::size_t at = text.find(other); at != std::string::npos)
-        text.replace(at, other.size(), "of -export");
+      const auto replace = [&](const std::string& words, const char* by) {
+        if (const std::size_t at = text.find(words); at != std::string::npos)
+          text.replace(at, words.size(), by);
+      };
+      replace("of -output", "of -export");
+      replace("of " + hiddenResultOf(file_).string(), "of this job");
       throw InputError(text);
     }
   });
@@ -58,11 +67,11 @@ void FinalExport::requireFit(const Store& store, const Header& header) const {
   });
 }
 
-Exit FinalExport::write(const Store& store) const {
+Exit FinalExport::write(const Store& store, bool converged) const {
   Exit status = Exit::success;
   checked([&] {
     status = exportFrom(store, ofExport_);
-    if (!keepsResult_) discard(store.result());
+    if (!keepsResult_ && converged) discard(store.result());
   });
   return status;
 }

@@ -17,15 +17,16 @@ class FinalExport {
 
   /// Once the job is set up.
   void requireFit(const Store& store, const Header& header) const;
-  /// Writes the best solution, and then removes a result that nobody asked for.
-  [[nodiscard]] Exit write(const Store& store) const;
+  /// Writes the best solution, and then removes a result that nobody asked for, unless the job
+  /// has not `converged` and may go on.
+  [[nodiscard]] Exit write(const Store& store, bool converged) const;
 
   [[nodiscard]] const Path& file() const { return file_; }
   [[nodiscard]] bool keepsResult() const { return keepsResult_; }
 
  private:
   /// Runs it on rank 0, and has its refusals name -export.
-  static void checked(const std::function<void()>& work);
+  void checked(const std::function<void()>& work) const;
 
   Path file_;
   bool keepsResult_;

@@ -110,7 +110,7 @@ Exit runJob(const Arguments& arguments, Purpose purpose, const Spreading& spread
     printResult(fmt::format("Result: {}\n", store.result().string()));
   }
   if (!finalExport) return status;
-  status = std::max(status, finalExport->write(store));
+  status = std::max(status, finalExport->write(store, status == Exit::success));
   printResult(fmt::format("Solution: {}\n", finalExport->file().string()));
   return status;
 }

@@ -21,10 +21,12 @@ def draw(result: Result) -> Optional[Drawing]:
     along_chi = "chi" in result.note("searched")
     places, name, others, other = (chi, "χ", mu, "μ") if along_chi else (mu, "μ", chi, "χ")
     figure, (axes,) = canvas(3.4)
-    for value in np.unique(others):
+    for rank, value in enumerate(np.unique(others)):
         (alike,) = np.nonzero(others == value)
         alike = alike[np.argsort(places[alike])]
-        axes.plot(places[alike], score[alike], marker="o", label=f"{other} = {value:.3g}")
+        # Open marks of several shapes stay visible where trials coincide.
+        marks = {"marker": "os^Dv<>"[rank % 7], "markerfacecolor": "none", "markersize": 7}
+        axes.plot(places[alike], score[alike], label=f"{other} = {value:.3g}", **marks)
     chosen = (chi == result.chi[0]) & (mu == result.mu[0])
     axes.plot(places[chosen], score[chosen], **STAR)
     if places.min() > 0:
@@ -34,5 +36,5 @@ def draw(result: Result) -> Optional[Drawing]:
     axes.set(xlabel=name, ylabel=result.score_label)
     legend_beside(axes)
     better = "Higher" if result.score == "psnr" else "Lower"
-    caption = f"Each dot is a loose solve. {better} is better; the star is the choice."
+    caption = f"Each mark is a loose solve. {better} is better; the star is the choice."
     return Drawing("search", "Search", caption, figure)

@@ -25,6 +25,12 @@ std::vector<double> placesOf(std::vector<double> positions, std::size_t size) {
   return positions;
 }
 
+// Under an operator the solution stands for the data, and its iteration has left ripples in it.
+double kneeOf(const WholeSignal& signal) {
+  const auto [least, most] = std::ranges::minmax(signal.solution);
+  return std::max(2 * signal.mu, signal.data == signal.solution ? 1e-3 * (most - least) : 0);
+}
+
 // Their indices count the gaps too.
 std::vector<Jump> jumpsIn(const WholeSignal& signal) {
   const std::vector<double> places = placesOf(signal.positions, signal.data.size());
@@ -42,7 +48,7 @@ std::vector<Jump> jumpsIn(const WholeSignal& signal) {
   }
   std::vector<Jump> jumps = signal.solution.empty()
                                 ? findJumps(observed, signal.noise)
-                                : jumpsOfSolution(observed, solution, 2 * signal.mu);
+                                : jumpsOfSolution(observed, solution, kneeOf(signal));
   for (Jump& jump : jumps) {
     jump.index = indices[jump.index];
     jump.earliest = indices[jump.earliest - 1] + 1;

@@ -12,8 +12,12 @@ namespace {
 
 std::string describeEdges(const Header& header, const std::vector<Edge>& edges) {
   if (header.contents.search) {
-    return "the best chi is so small that it removes next to no noise; the data may have none, or "
-           "noise that is correlated, whose length -noise_length then gives";
+    if (header.notes.contains("operator_description")) {
+      return "the best chi is next to 0, so unless the data has no noise, the solution is mostly "
+             "amplified noise; check the operator, or try -score whiteness";
+    }
+    return "the best chi is so small that it removes next to no noise; if the data has noise that "
+           "is correlated, give its length with -noise_length";
   }
   std::vector<std::string> names;
   for (const Edge edge : edges) names.push_back(toString(edge));

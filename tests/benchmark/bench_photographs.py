@@ -36,7 +36,7 @@ def photograph(name, kernel):
 
 
 def swept(z, truth, kernel, more=""):
-    """The dB of the point that whiteness chooses and of the best one, and the least value."""
+    """The dB of the point that the sweep chooses and of the best one, and the least value."""
     np.save("z.npy", z)
     np.save("k.npy", kernel)
     cosplit(
@@ -45,9 +45,9 @@ def swept(z, truth, kernel, more=""):
         ranks=2,
     )
     with h5py.File("r.h5") as file:
-        solutions, whiteness = file["solution"][...], file["whiteness"][...]
+        solutions, scores = file["solution"][...], file[file.attrs["score"]][...]
     psnr = 10 * np.log10(np.ptp(truth) ** 2 / np.mean((solutions - truth) ** 2, axis=(3, 4)))
-    return psnr.flat[np.nanargmin(whiteness)], psnr.max(), solutions.min()
+    return psnr.flat[np.nanargmin(scores)], psnr.max(), solutions.min()
 
 
 def figures():

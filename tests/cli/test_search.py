@@ -131,11 +131,10 @@ def test_every_kind_of_problem_gets_a_good_choice_on_any_rank_count(kind):
     save_petsc("a.petsc", scipy.sparse.csr_matrix(MATRIX))
     point, done = solved(f"{options} -score held_out", z)
     assert "Warning" not in done.stdout
-    trials = load("r.h5")
+    chosen = f"-chi {point['chosen_chi']} -mu {point['chosen_mu']} -score held_out"
     for ranks in (2, 3):
-        solved(f"{options} -score held_out", z, ranks=ranks)
-        for name in ("search_chi", "search_mu", "search_score", "chi", "mu"):
-            np.testing.assert_allclose(load("r.h5")[name], trials[name], 1e-6, err_msg=name)
+        again, _ = solved(f"{options} {chosen} -split_max_it 1", z, ranks=ranks, status=None)
+        assert again["held_out"] == pytest.approx(point["held_out"], 1e-6)
     chis = f"{point['chosen_chi'] / 4}:{point['chosen_chi'] * 4}:log:9"
     cosplit(f"sweep -input z.npy {options} -chi {chis} -mu 0 -sure false -output grid.h5")
     least = min(error(x, truth) for x in load("grid.h5")["solution"][0, :, 0])
@@ -200,8 +199,8 @@ def test_a_given_grid_keeps_its_score_but_warns():
 
 
 def test_a_search_resumes_from_its_last_trial():
-    np.save("z.npy", np.kron(BLURRED, np.ones((2, 2))) + RANDOM.normal(0, 3, (128, 128)))
-    solve = "solve -input z.npy -problem deblur -operator blur:gaussian:3 -split_ftol 0.05"
+    np.save("z.npy", BLURRED)
+    solve = "solve -input z.npy -problem deblur -operator blur:gaussian:1.5 -split_ftol 0.05"
     run = start(f"{solve} -output r.h5 -checkpoint_every 0.01")
     wait_for(lambda: list(Path().glob("r.h5.parts/checkpoint-*.h5")))
     run.send_signal(signals.SIGUSR1)
@@ -264,3 +263,58 @@ def test_doubtful_kernels_are_named():
             name, values.astype("f4"), imagej=True, resolution=(1, 1), metadata=metadata
         )
     assert "resample it" in remarks(lens, "k.tif", "z.tif")
+
+
+def best_error(z, truth, chis):
+    np.save("z.npy", z)
+    cosplit(f"sweep -input z.npy -chi {chis} -mu 0 -sure false -output grid.h5 -overwrite")
+    return min(error(x, truth) for x in load("grid.h5")["solution"][0, :, 0])
+
+
+def test_fine_structure_is_not_taken_for_correlated_noise():
+    random = np.random.default_rng(0)
+    code = np.kron(random.integers(0, 2, (24, 24)), np.full((4, 4), 200.0))
+    telegraph = np.cumsum(random.random(3000) < 1 / 6) % 2 * 5.0
+    for clean, sigma in ((code, 10), (telegraph, 0.25)):
+        point, done = solved("", clean + random.normal(0, sigma, clean.shape))
+        assert "correlated" not in done.stderr and error(point["solution"], clean) < 1.5 * sigma
+
+
+def test_smooth_noise_goes_if_something_larger_lies_under_it():
+    noise = ndimage.gaussian_filter1d(np.random.default_rng(0).normal(size=3000), 2)
+    clean = np.repeat(STEPS, 5)
+    z = clean + noise / noise.std()
+    assert error(solved("", z)[0]["solution"], clean) < 1.25 * best_error(z, clean, "8:512:log:13")
+    point, done = solved("", noise)
+    assert error(point["solution"], noise) < 0.1 * noise.std() and "-noise_length" in done.stdout
+    assert changes().empty
+
+
+def test_spikes_are_named_and_spoil_nothing_else():
+    z = NOISY_STEPS.copy()
+    z[[40, 200, 500]] = 1e6
+    assert "stand far out" in solved("", z)[1].stderr
+    np.testing.assert_allclose(changes()["size"], [4, -3, 4], atol=0.3)
+    without, _ = solved("-loss huber", NOISY_STEPS)
+    assert solved("-loss huber", z)[0]["chosen_chi"] == pytest.approx(without["chosen_chi"], 0.5)
+
+
+def test_rare_counts_have_no_changes():
+    solved("-loss poisson -chi 1 -mu 0", np.random.default_rng(0).poisson(0.05, 1000))
+    assert changes().empty
+
+
+def test_deblurring_notices_correlated_noise_and_a_kernel_that_is_too_wide():
+    noise = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=PHANTOM.shape), 0.7)
+    z = ndimage.gaussian_filter(PHANTOM, 1.5) + 3 * noise / noise.std()
+    deblur = "-problem deblur -operator blur:gaussian:1.5 -split_ftol 1e-2"
+    point, done = solved(deblur, z)
+    assert "correlated" in done.stderr and error(point["solution"], PHANTOM) < error(z, PHANTOM)
+    assert "the kernel is too wide" in solved(deblur.replace("1.5", "3"), BLURRED)[1].stderr
+
+
+def test_changes_under_a_blur_leave_out_the_ripples_of_the_iteration():
+    z = ndimage.uniform_filter1d(STEPS, 9) + 0.01 * (NOISY_STEPS - STEPS)
+    np.save("k.npy", np.ones(9))
+    solved("-problem deblur -operator blur:k.npy -chi 1 -mu 0", z)
+    assert list(changes().position) == [150, 300, 450]

@@ -162,3 +162,39 @@ def test_the_part_of_a_task_under_a_raised_cap_counts():
     assert "computing 1 point (2 done before)" in cosplit(f"{sweep} -output grid.h5").stderr
     cosplit(f"{sweep} -output anew.h5")
     assert_same_minimisers("grid.h5", "anew.h5")
+
+
+@pytest.mark.parametrize(
+    "name, options, chi, mu, best",
+    [
+        ("signal", "-input z.csv", (17, 0.105, 26.9), 6, "sure: chi 2.38, mu 0.42 "),
+        (
+            "blur",
+            "-input b.npy -problem restore -prior tv -operator blur:gaussian:1",
+            (17, 0.0102, 2.6),
+            2,
+            "whiteness: chi 0.919, mu 0.065 ",
+        ),
+    ],
+)
+def test_half_a_sweep_ends_with_the_grid_the_score_and_the_point_of_its_release(
+    name, options, chi, mu, best
+):
+    unpack("format_2_automatic")
+    done = cosplit(f"sweep {options} -save_solution false -history_every 0 -output {name}.h5")
+    result = load(f"{name}.h5")
+    assert (len(result["chi"]), *result["chi"][[0, -1]]) == chi and len(result["mu"]) == mu
+    assert f"Best point by {best}" in done.stdout and "held_out" not in result
+
+
+def test_searches_are_kept_and_go_on():
+    unpack("format_2_with_search")
+    before = load("batch.h5")
+    assert "nothing to compute" in cosplit("solve -input t.npy -axes nx -output batch.h5").stderr
+    cosplit("export batch.h5 -best -output x.npy")
+    np.testing.assert_array_equal(np.load("x.npy"), before["solution"].squeeze())
+    cosplit("report batch.h5")
+    with h5py.File(next(Path("blur.h5.parts").glob("checkpoint-*"))) as file:
+        trials = file["trials"][...].reshape(-1, 3)
+    cosplit("solve -input b.npy -problem deblur -operator blur:gaussian:1 -output blur.h5")
+    np.testing.assert_array_equal(load("blur.h5")["search_score"][: len(trials)], trials[:, 2])

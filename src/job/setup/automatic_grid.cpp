@@ -31,8 +31,7 @@ double gainOf(const Regularised& problem) {
 // A pixel has twice the neighbours of a sample, and its stretches are shorter. An operator has
 // smoothed the noise already.
 AutomaticGrid::Plan AutomaticGrid::planFor(const Regularised& problem) {
-  if (problem.forward || problem.blur)
-    return {1.0 / 64, 1, 13, {0.1}, 1.0 / 65536, 1024, 1e-2, {0.1, 0.125}};
+  if (problem.hasOperator()) return {1.0 / 64, 1, 13, {0.1}, 1.0 / 65536, 1024, 1e-2, {0.1, 0.125}};
   Plan plan{0.25, 64, 17, {0.001, 0.01, 0.1, 1}, 1.0 / 64, 65536, 1e-5, {4, 1.0 / 32}};
   if (typeOf(problem.prior).orthonormal) plan.start = {2, 0.125};
   if (!typeOf(problem.prior).orthonormal && !problem.unknown.isSignal())

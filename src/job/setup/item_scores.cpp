@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "job/setup/automatic_grid.hpp"
 #include "problems/models/two_terms.hpp"
 #include "problems/priors/prior_type.hpp"
 #include "problems/scores/noise.hpp"
@@ -17,6 +18,7 @@ ItemScores::ItemScores(const JobSpec& spec, const ProblemSetup& setup,
       truth_(Vector::share(setup.truth)),
       data_(Vector::share(setup.observed.values)),
       weights_(Vector::share(setup.weights)),
+      sigma_(spec.sigma),
       noiseLength_(spec.noiseLength) {
   // Plain denoising leaves the whitest residual when it does nothing.
   if (problem_ && !model_->hasDegreesOfFreedom() &&
@@ -37,7 +39,7 @@ std::string_view ItemScores::obstacleTo(Score score) const {
     if (!whiteness_) return "it is not for denoising by least squares";
     return whiteness_->exists() ? "" : "the kernel is too large for the data";
   }
-  return typeOf(problem_->prior).separable && !problem_->forward && !problem_->blur
+  return typeOf(problem_->prior).separable && !problem_->hasOperator()
              ? "under this prior no value tells of its neighbours"
              : "";
 }
@@ -48,17 +50,33 @@ const Sample& ItemScores::sample() {
 }
 
 std::int64_t ItemScores::noiseLength() {
-  if (!noiseLength_) {
-    const std::int64_t inBins = noiseLengthOf(sample());
-    noiseLength_ = inBins > 1 ? inBins * sample().bin : 1;
+  if (noiseLength_) return *noiseLength_;
+  // A blur hides the noise's correlation from all but trials.
+  if (problem_->blur) {
+    misfits_ = predictsNoise();
+    return noiseLength_.emplace(misfits_ ? 3 : 1);
   }
-  return *noiseLength_;
+  const std::int64_t inBins = noiseLengthOf(sample());
+  // What is far larger than the noise that was given is detail.
+  const double most = 2 * sigma_.value_or(unbounded) * std::sqrt(static_cast<double>(sample().bin));
+  const bool isNoise = inBins > 1 && !(noiseAtLag(sample(), inBins) > most);
+  return noiseLength_.emplace(isNoise ? inBins * sample().bin : 1);
 }
 
 double ItemScores::noiseFrom(double estimate) {
-  const std::int64_t length = noiseLength();
+  const std::int64_t length = problem_->blur ? 1 : noiseLength();
   const double shown = noiseAtLag(sample(), (length - 1) / sample().bin + 1);
   return shown > (length > 1 ? 1 : 4) * estimate ? toDigits(shown, 6) : estimate;
+}
+
+bool ItemScores::predictsNoise() {
+  const auto scale = DataScale::of(problem_->data, weights_,
+                                   estimateNoise(problem_->data, weights_), problem_->loss.name);
+  const double usual = AutomaticGrid(*problem_, scale, true).space().start.chi;
+  sample();
+  const Trials trials(sample_, {});
+  const double hardly = trials.at({usual / 256, 0});
+  return hardly < trials.at({usual, 0}) && hardly < trials.at({usual / 32, 0});
 }
 
 std::unique_ptr<Trials> ItemScores::createTrials(Score score, double sigma) {

@@ -25,6 +25,9 @@ class ItemScores {
   /// The deviation of the noise: `estimate`, which goes by the differences of neighbours, unless
   /// they hide most of it.
   double noiseFrom(double estimate);
+  /// Whether the data has finer detail than its blur and white noise would leave. It is known once
+  /// the noise length is.
+  [[nodiscard]] bool misfits() const { return misfits_; }
 
   /// `sigma` is the deviation of the noise.
   std::unique_ptr<Trials> createTrials(Score score, double sigma);
@@ -32,6 +35,8 @@ class ItemScores {
   void addTo(Record& record, const Contents& contents, double sigma, Penalty penalty, Vec solution);
 
  private:
+  /// Whether held-out values are predicted best with next to no penalty.
+  bool predictsNoise();
   [[nodiscard]] double sureAt(Penalty penalty, Vec solution, const Record& record,
                               double sigma) const;
 
@@ -41,7 +46,9 @@ class ItemScores {
   Vector data_;
   Vector weights_;
   std::optional<Whiteness> whiteness_;
+  std::optional<double> sigma_;
   std::optional<std::int64_t> noiseLength_;
+  bool misfits_ = false;
   std::shared_ptr<const Sample> sample_;
   std::unique_ptr<Trials> heldOut_;
 };

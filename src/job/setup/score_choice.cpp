@@ -19,12 +19,14 @@ struct Reasoned {
 Reasoned borneOut(const Header& header, const JobSpec& spec, ItemScores& item) {
   if (!item.obstacleTo(Score::heldOut).empty())
     return {header.contents.impliedScore(), std::string(item.obstacleTo(Score::heldOut))};
-  if (const std::int64_t length = item.noiseLength(); length > 1) {
-    return {Score::heldOut, fmt::format("the noise{} is correlated over about {} values",
-                                        header.axes.isBatch() ? " of a typical item" : "", length)};
+  if (const std::int64_t length = item.noiseLength(); length > 1 && !item.misfits()) {
+    return {Score::heldOut,
+            fmt::format("the noise{} is correlated over about {} values{}",
+                        header.axes.isBatch() ? " of a typical item" : "", length,
+                        spec.noiseLength ? "" : " (if that is detail, add -noise_length 1)")};
   }
   if (!header.contents.sure || header.axes.isBatch() || header.inputShape.isSignal())
-    return {Score::heldOut, "it assumes nothing of the noise"};
+    return {Score::heldOut, "the noise may be of any kind"};
   if (spec.sigma && *spec.sigma > 0 && doubtAboutWhiteNoise(item.sample(), *spec.sigma).empty())
     return {Score::sure, "-sigma is given, and the data does not contradict it"};
   if (const std::optional<double> sigma = spec.sigma ? std::nullopt : whiteNoiseIn(item.sample()))
@@ -36,7 +38,7 @@ Reasoned pickScore(const Header& header, const JobSpec& spec, ItemScores& item,
                    const StoredChoices& stored) {
   const Score asked = scoreNamed(spec.score);
   const Score implied = header.contents.impliedScore();
-  if (stored.score != Score::none) return {stored.score, "the stored job has it"};
+  if (stored.score != Score::none) return {stored.score, "the job began with it"};
   if (asked != Score::none) {
     if (const std::string_view obstacle = item.obstacleTo(asked); !obstacle.empty())
       throw InputError(fmt::format("-score {} does not apply here: {}", spec.score, obstacle));
@@ -47,7 +49,7 @@ Reasoned pickScore(const Header& header, const JobSpec& spec, ItemScores& item,
   }
   if (implied == Score::psnr) return {implied, "the truth is given"};
   // Points that were stored without a score must not be outranked by those added.
-  if (stored.exists) return {implied, "the stored job has it"};
+  if (stored.exists) return {implied, "the job began with it"};
   if (header.axes.cells() == 0) return borneOut(header, spec, item);
   if (implied != Score::none) return {implied, "the grid is given, and it costs little"};
   const bool wanted = header.axes.cells() > 1 && spec.output.sure.value_or(true);
@@ -81,20 +83,35 @@ std::optional<double> chooseScore(Header& header, const JobSpec& spec, bool isSw
 
 void warnOfScore(Header& header, const JobSpec& spec, ItemScores& item, double sigma) {
   const Score score = header.contents.score;
-  const bool assumesWhite = score == Score::sure || score == Score::whiteness;
-  if (!assumesWhite || !header.choosesPoint() || !item.obstacleTo(Score::heldOut).empty()) return;
+  if (!header.choosesPoint() || !item.obstacleTo(Score::heldOut).empty()) return;
+  const char* whose = header.axes.isBatch() ? " of a typical item" : "";
+  if (item.misfits()) {
+    addWarning(
+        header.notes,
+        fmt::format("the data{} has finer detail than this blur and white noise would leave. "
+                    "It is taken for correlated noise, such as a JPEG has; but if the solution "
+                    "rings, the kernel is too wide",
+                    whose));
+  }
+  if (score == Score::heldOut && spec.fit.loss == FitSpec{}.loss && spikesIn(item.sample()) > 2) {
+    addWarning(header.notes,
+               fmt::format("some values{} stand far out from their neighbours, and count as noise; "
+                           "to keep them, take -score sure, and to remove them, -loss huber",
+                           whose));
+  }
+  if ((score != Score::sure && score != Score::whiteness)) return;
   std::optional<Sample> unbinned;
   if (header.inputShape.isSignal()) unbinned = Sample::of(*item.problem(), nullptr, false);
   const Sample& sample = unbinned ? *unbinned : item.sample();
-  const std::int64_t length = spec.noiseLength ? *spec.noiseLength : noiseLengthOf(sample);
+  // A search has weighed the correlation already.
+  const bool weighed = header.axes.cells() == 0 && spec.score == "auto";
+  const std::int64_t length = weighed ? 1 : spec.noiseLength.value_or(noiseLengthOf(sample));
   std::string doubt = length > 1 ? fmt::format("is correlated over about {} values", length) : "";
   if (doubt.empty() && score == Score::sure) doubt = doubtAboutWhiteNoise(sample, sigma);
   if (doubt.empty()) return;
-  addWarning(
-      header.notes,
-      fmt::format("the noise{} {}, so {} may choose a poor point; -score held_out does not "
-                  "depend on that",
-                  header.axes.isBatch() ? " of a typical item" : "", doubt, toString(score)));
+  addWarning(header.notes, fmt::format("the noise{} {}, so {} may choose a poor point; -score "
+                                       "held_out allows for that",
+                                       whose, doubt, toString(score)));
 }
 
 }  // namespace cosplit

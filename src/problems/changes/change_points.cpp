@@ -135,8 +135,7 @@ std::vector<Jump> findJumps(const Observed& data, const NoiseHints& hints) {
   }
   const double price = threshold * noise.longRun;
 
-  const Observed levels{hints.loss.robust ? steady.samples.values : data.values, data.weights,
-                        data.places};
+  const Observed levels{steady.levels, data.weights, data.places};
   const auto measured = [&](Tread tread) {
     tread.trend = levels.over(tread.begin, tread.end);
     return tread;

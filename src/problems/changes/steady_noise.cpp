@@ -35,6 +35,18 @@ double varianceAtLag(const Observed& samples, std::size_t begin, std::size_t end
          (zeros + static_cast<double>(squares.size()));
 }
 
+// The least step of data that mostly repeats its values, as rare counts do; otherwise 0.
+double quantumOf(std::span<const double> values) {
+  double least = HUGE_VAL;
+  std::size_t steps = 0;
+  for (std::size_t n = 1; n < values.size(); ++n) {
+    if (values[n] == values[n - 1]) continue;
+    least = std::min(least, std::abs(values[n] - values[n - 1]));
+    ++steps;
+  }
+  return steps > 0 && 2 * steps < values.size() ? least : 0;
+}
+
 bool hasPeak(std::span<const double> values) {
   for (std::size_t n = 2; n < values.size(); ++n) {
     if ((values[n] - values[n - 1]) * (values[n - 1] - values[n - 2]) < 0) return true;
@@ -46,17 +58,26 @@ bool hasPeak(std::span<const double> values) {
 
 SteadyNoise::SteadyNoise(Observed data, const NoiseHints& hints) : samples(std::move(data)) {
   // Anscombe's transform gives counts of every level the same variance.
+  levels = samples.values;
   if (hints.loss.counts) {
     for (double& value : samples.values) value = 2 * std::sqrt(value + 0.375);
   }
-  const std::int64_t length = hints.length ? *hints.length : noiseLengthOf(samples.values);
+  const std::int64_t length = hints.length ? *hints.length : correlationLengthOf(samples.values);
   length_ = std::clamp<std::size_t>(static_cast<std::size_t>(length), 1, samples.size() / 4 + 1);
   const bool isGiven = hints.sigma && length_ == 1 && !hints.loss.counts;
   if (!isGiven && length_ == 1 && !hasPeak(samples.values)) return;
   if (!isGiven) evenOut();
   deviation_ =
       isGiven ? *hints.sigma : std::sqrt(varianceAtLag(samples, 0, samples.size(), length_));
+  if (!isGiven) leastVariance_ = std::pow(quantumOf(samples.values), 2) / 6;
+  const std::vector<double> given = samples.values;
   clipOutliers(hints.loss.robust ? std::max<std::size_t>(7, length_) : length_);
+  for (std::size_t n = 0; n < given.size(); ++n) {
+    const double clipped = samples.values[n];
+    const double excess = std::abs(given[n] - clipped) * std::sqrt(samples.weights[n]);
+    if (hints.loss.robust || excess > 4 * std::sqrt(guess().ofSample))
+      levels[n] = hints.loss.counts ? clipped * clipped / 4 - 0.375 : clipped;
+  }
 }
 
 // A sample goes by the louder of the two windows that hold it.
@@ -94,7 +115,8 @@ void SteadyNoise::clipOutliers(std::size_t reach) {
 }
 
 SteadyNoise::Variances SteadyNoise::guess() const {
-  return {deviation_ * deviation_, deviation_ * deviation_ * static_cast<double>(length_)};
+  const double variance = std::max(deviation_ * deviation_, leastVariance_);
+  return {variance, variance * static_cast<double>(length_)};
 }
 
 SteadyNoise::Variances SteadyNoise::around(std::span<const Tread> treads) const {
@@ -121,7 +143,8 @@ SteadyNoise::Variances SteadyNoise::around(std::span<const Tread> treads) const 
     found.longRun += 2 * next;
   }
   // Jumps that were missed would pass for noise, and hide still more.
-  found.longRun = std::clamp(found.longRun, guess().longRun / 3, guess().longRun * 3);
+  found.longRun =
+      std::clamp(found.longRun, std::max(guess().longRun / 3, leastVariance_), guess().longRun * 3);
   return found;
 }
 

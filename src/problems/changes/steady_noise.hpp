@@ -36,6 +36,8 @@ class SteadyNoise {
   [[nodiscard]] Variances around(std::span<const Tread> treads) const;
 
   Observed samples;
+  /// The data in its own units, without what would spoil the mean of a stretch.
+  std::vector<double> levels;
 
  private:
   void evenOut();
@@ -43,6 +45,8 @@ class SteadyNoise {
 
   std::size_t length_ = 1;
   double deviation_ = 0;
+  /// A few rare counts in a row are far more likely than their variance says.
+  double leastVariance_ = 0;
 };
 
 }  // namespace cosplit

@@ -46,6 +46,8 @@ struct Regularised {
   double lower = -unbounded;
   double upper = unbounded;
   DirectUse direct = DirectUse::always;
+
+  [[nodiscard]] bool hasOperator() const { return forward || blur; }
 };
 
 }  // namespace cosplit

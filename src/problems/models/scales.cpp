@@ -57,7 +57,7 @@ Scales::Scales(const Regularised& problem, double highest, const Centred& centre
       spread_(centred.spread),
       size_(normOfObserved(centred.data.values)),
       typicalCurvature_(weight_ * typicalCurvatureOf(problem, spread_ * gain_ / rootOfValues_)),
-      leastDelta_(problem.forward || problem.blur || kernels::lossNamed(loss_.name).facts.robust
+      leastDelta_(problem.hasOperator() || kernels::lossNamed(loss_.name).facts.robust
                       ? quietStep(centred.data) / gain_
                       : 0) {}
 

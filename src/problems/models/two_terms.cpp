@@ -23,7 +23,7 @@ double smoothingFor(double chi, double roughness) {
 }  // namespace
 
 bool isTunedDenoising(const Regularised& problem) {
-  return !problem.forward && !problem.blur && problem.ridge == 0 &&
+  return !problem.hasOperator() && problem.ridge == 0 &&
          typeOf(problem.prior).isTuned(problem.prior, problem.unknown);
 }
 

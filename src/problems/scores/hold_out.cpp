@@ -35,10 +35,6 @@ struct Lattice {
   }
 };
 
-bool hasOperator(const Regularised& problem) {
-  return problem.forward || problem.blur;
-}
-
 // Large cells have few centres to score, so an image holds more of them out.
 std::int64_t periodFor(const Shape& shape, std::int64_t cell) {
   return shape.isSignal() || (cell > 1 && !shape.isVolume()) ? 5 : 11;
@@ -79,7 +75,7 @@ std::pair<double, double> standIn(std::span<const double> values, const double* 
   return {(near[(count - 1) / 2] + near[count / 2]) / 2, weight};
 }
 
-// A value far beyond what its neighbours make of it would decide the squared error alone.
+// A value far beyond what its neighbours make of it would decide the error alone.
 void dropOutliers(std::vector<std::size_t>& scored, Vec data, Vec filled) {
   const Reading z(data);
   const Reading guess(filled);
@@ -97,13 +93,16 @@ void dropOutliers(std::vector<std::size_t>& scored, Vec data, Vec filled) {
 HoldOut::HoldOut(const Sample& sample, std::int64_t noiseLength)
     : problem_(sample.problem),
       // A robust loss would pin the solution to what is filled in, whatever χ is.
-      fills_(!hasOperator(problem_) && !kernels::lossNamed(problem_.loss.name).facts.robust),
+      fills_(!problem_.hasOperator() && !kernels::lossNamed(problem_.loss.name).facts.robust),
+      hasNeighbours_(sample.isOnEachRank),
       cell_(2 * noiseLength - 1),
-      period_(hasOperator(problem_) ? 11 : periodFor(problem_.data.shape, cell_)) {
+      period_(problem_.hasOperator() ? 11 : periodFor(problem_.data.shape, cell_)) {
   // Larger cells have fewer centres, and operators take many more iterations.
   const std::int64_t values =
-      cell_ > 1 && !hasOperator(problem_) ? 2 * valuesOfFolds : valuesOfFolds;
-  const std::int64_t most = hasOperator(problem_) ? 4 : cell_ > 1 ? 15 : period_;
+      cell_ > 1 && !problem_.hasOperator() ? 2 * valuesOfFolds : valuesOfFolds;
+  const std::int64_t most = problem_.hasOperator() && problem_.data.shape.size() > 1000 ? 4
+                            : cell_ > 1                                                 ? 15
+                                                                                        : period_;
   folds_ = std::clamp<std::int64_t>(values / problem_.data.shape.size(), 1, most);
 }
 
@@ -133,7 +132,7 @@ HoldOut::Fold HoldOut::fold(std::int64_t index) const {
       const Triple place = lattice.placeOf(first / channels);
       if (!lattice.holds(place)) continue;
       const bool isCentre = lattice.isCentre(place);
-      const auto around = fills_ ? keptAround(lattice, place) : std::vector<std::int64_t>();
+      const auto around = hasNeighbours_ ? keptAround(lattice, place) : std::vector<std::int64_t>();
       for (std::int64_t channel = 0; channel < channels; ++channel) {
         const auto at = static_cast<std::size_t>(first - owned.begin + channel);
         if (std::isnan(z[at])) continue;
@@ -146,8 +145,13 @@ HoldOut::Fold HoldOut::fold(std::int64_t index) const {
       }
     }
   }
-  if (!fills_) fold.problem.mayHaveGaps = true;
-  if (fills_) dropOutliers(fold.scored, problem_.data.values, fold.problem.data.values);
+  if (hasNeighbours_) dropOutliers(fold.scored, problem_.data.values, fold.problem.data.values);
+  if (fills_) return fold;
+  fold.problem.mayHaveGaps = true;
+  const std::int64_t begin = ownedRange(problem_.data.values).begin;
+  for (std::int64_t at = begin; double& value : Writing(fold.problem.data.values)) {
+    if (lattice.holds(lattice.placeOf(at++ / channels))) value = NAN;
+  }
   return fold;
 }
 

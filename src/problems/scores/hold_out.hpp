@@ -34,6 +34,8 @@ class HoldOut {
  private:
   const Regularised& problem_;
   bool fills_;
+  /// Whether the values lie in space, and all on this rank.
+  bool hasNeighbours_;
   std::int64_t cell_;
   /// One cell in so many is held out.
   std::int64_t period_;

@@ -12,11 +12,14 @@ namespace cosplit {
 /// The lag at which the noise is no longer correlated. In an image it is above 1 only on firm
 /// evidence, since a texture looks the same.
 std::int64_t noiseLengthOf(const Sample& sample);
-/// Of a signal, with NaN in its gaps.
-std::int64_t noiseLengthOf(std::span<const double> z);
+/// Of a signal, with NaN in its gaps: the same for all that varies about its levels, noise or not.
+std::int64_t correlationLengthOf(std::span<const double> z);
 
 /// The deviation that noise would have, by the differences at that lag; NaN if they do not tell.
 double noiseAtLag(const Sample& sample, std::int64_t lag);
+
+/// The number of values that lie ten deviations of the noise beyond all their neighbours.
+std::int64_t spikesIn(const Sample& sample);
 
 /// The deviation of the noise, if plain regions show it to be white and of one size.
 std::optional<double> whiteNoiseIn(const Sample& sample);

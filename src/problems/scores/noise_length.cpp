@@ -10,10 +10,31 @@
 namespace cosplit {
 namespace {
 
-constexpr std::int64_t longestOfSignal = 16;
+// Of the differences of values at one lag.
+struct AtLag {
+  /// Their root mean square, without those across rare jumps.
+  double size = NAN;
+  /// Whether they are of one kind, as those of noise are. Between frequent jumps most are tiny.
+  bool alike = false;
+};
 
-// The root mean square of the differences at a lag, without those across jumps.
-double typicalDifference(std::span<const double> z, std::int64_t lag) {
+// `squares` are those that are not 0.
+AtLag differencesOf(std::vector<double> squares, double zeros) {
+  if (squares.empty() || zeros + static_cast<double>(squares.size()) < 32) return {};
+  const auto quantile = [&](std::ptrdiff_t percent) {
+    const auto place = squares.begin() + std::ssize(squares) * percent / 100;
+    std::ranges::nth_element(squares, place);
+    return *place;
+  };
+  // For normal noise it is a tenth of the mean square.
+  const double quartile = quantile(25);
+  std::erase_if(squares, [limit = 6.25 * quantile(85)](double square) { return square > limit; });
+  const double sum = std::reduce(squares.begin(), squares.end());
+  const auto count = static_cast<double>(squares.size());
+  return {std::sqrt(sum / (zeros + count)), 25 * quartile > sum / count};
+}
+
+AtLag differencesAt(std::span<const double> z, std::int64_t lag) {
   constexpr std::size_t enough = 1 << 13;
   const auto apart = static_cast<std::size_t>(lag);
   std::vector<double> squares;
@@ -24,12 +45,11 @@ double typicalDifference(std::span<const double> z, std::int64_t lag) {
     if (step == 0) ++zeros;
     if (std::abs(step) > 0) squares.push_back(step * step);
   }
-  if (squares.empty() || zeros + static_cast<double>(squares.size()) < 32) return NAN;
-  const auto usual = squares.begin() + std::ssize(squares) * 85 / 100;
-  std::ranges::nth_element(squares, usual);
-  std::erase_if(squares, [limit = 6.25 * *usual](double square) { return square > limit; });
-  return std::sqrt(std::reduce(squares.begin(), squares.end()) /
-                   (zeros + static_cast<double>(squares.size())));
+  return differencesOf(std::move(squares), zeros);
+}
+
+bool hasLargerFeatures(std::span<const double> z, std::int64_t length) {
+  return differencesAt(z, std::ssize(z) / 4).size > 1.15 * differencesAt(z, length).size;
 }
 
 // Values that repeat are noise that is held only if something larger lies under them. Otherwise
@@ -37,22 +57,45 @@ double typicalDifference(std::span<const double> z, std::int64_t lag) {
 bool isOnlySteps(std::span<const double> z, std::int64_t length) {
   const auto repeats = std::inner_product(z.begin() + 1, z.end(), z.begin(), std::size_t{0},
                                           std::plus<>(), std::equal_to<>());
-  return 20 * repeats >= 9 * z.size() &&
-         !(typicalDifference(z, std::ssize(z) / 4) > 1.1 * typicalDifference(z, length));
+  return 20 * repeats >= 9 * z.size() && !hasLargerFeatures(z, length);
+}
+
+// The same goes for what is smooth from one value to the next: a random walk's differences grow by
+// √2 with each doubling of the lag, and only those of something smooth by more.
+bool isOnlyWaves(std::span<const double> z, std::int64_t length) {
+  return differencesAt(z, 2).size > 1.58 * differencesAt(z, 1).size &&
+         !hasLargerFeatures(z, length);
 }
 
 constexpr std::int64_t blockSide = 16;
 constexpr std::size_t longestOfImage = 8;
 
 // Of a block, by lag from 1: the mean square of the differences along both axes, and the share of
-// them that is 0.
+// them that is 0. And the mean and the variance of its values, and the share of its rows that
+// repeat the one before.
 struct Variogram {
   std::array<double, longestOfImage> squares{};
   std::array<double, longestOfImage> equal{};
+  double level = 0;
+  double variance = 0;
+  double repeated = 0;
+  bool alike = false;
 
   Variogram() = default;
   explicit Variogram(std::span<const double> block) {
     constexpr auto side = static_cast<std::size_t>(blockSide);
+    level = std::reduce(block.begin(), block.end()) / (side * side);
+    for (const double value : block) variance += (value - level) * (value - level) / (side * side);
+    std::vector<double> steps;
+    for (std::size_t line = 1; line < side; ++line) {
+      const auto row = block.subspan(line * side, side);
+      if (std::ranges::equal(row, block.subspan((line - 1) * side, side)))
+        repeated += 1.0 / (side - 1);
+      for (std::size_t k = side / 4; k < side; ++k) {
+        if (const double step = row[k] - row[k - side / 4]; step != 0) steps.push_back(step * step);
+      }
+    }
+    alike = differencesOf(std::move(steps), 32).alike;
     for (std::size_t lag = 1; lag <= longestOfImage; ++lag) {
       double sum = 0;
       int zeros = 0;
@@ -82,14 +125,15 @@ struct Variogram {
   }
 };
 
-double varianceOf(std::span<const double> z) {
-  std::vector<double> known;
-  std::ranges::copy_if(z, std::back_inserter(known), [](double value) { return value == value; });
-  const auto count = static_cast<double>(known.size());
-  const double mean = std::reduce(known.begin(), known.end()) / count;
-  return std::transform_reduce(known.begin(), known.end(), 0.0, std::plus<>(),
-                               [&](double value) { return (value - mean) * (value - mean); }) /
-         count;
+// Of all their values together.
+double varianceOf(std::span<const Variogram> blocks) {
+  const auto count = static_cast<double>(blocks.size());
+  double mean = 0;
+  for (const Variogram& block : blocks) mean += block.level / count;
+  double variance = 0;
+  for (const Variogram& block : blocks)
+    variance += (block.variance + std::pow(block.level - mean, 2)) / count;
+  return variance;
 }
 
 std::int64_t lengthInImage(const Array& data) {
@@ -103,7 +147,12 @@ std::int64_t lengthInImage(const Array& data) {
   const auto equal = Variogram::meanOf(blocks).equal;
   const auto* const unrepeated =
       std::ranges::find_if(equal, [&](double share) { return share <= equal[0] / 5; });
-  if (equal[0] >= 0.45 && unrepeated != equal.end()) return unrepeated - equal.begin() + 1;
+  if (equal[0] >= 0.45 && unrepeated != equal.end()) {
+    std::ranges::sort(blocks, {}, &Variogram::repeated);
+    const double share = blocks[blocks.size() / 2].repeated;
+    return std::lround(
+        std::min(1 / (1 - share), static_cast<double>(unrepeated - equal.begin() + 1)));
+  }
 
   // The quietest blocks are mostly noise, unless they are clipped.
   std::erase_if(blocks, [](const Variogram& block) { return block.equal.back() > 0.3; });
@@ -111,13 +160,12 @@ std::int64_t lengthInImage(const Array& data) {
   std::ranges::sort(blocks, {}, [](const Variogram& block) {
     return std::reduce(block.squares.begin(), block.squares.end());
   });
-  const auto squares =
-      Variogram::meanOf(std::span(blocks).first(std::max<std::size_t>(4, blocks.size() / 5)))
-          .squares;
+  const auto quiet = std::span(blocks).first(std::max<std::size_t>(4, blocks.size() / 5));
+  if (2 * std::ranges::count_if(quiet, &Variogram::alike) < std::ssize(quiet)) return 1;
+  const auto squares = Variogram::meanOf(quiet).squares;
   const double plateau = (squares[5] + squares[6] + squares[7]) / 3;
-  const bool levelsOff =
-      squares[3] >= 0.94 * plateau ||
-      (squares[3] >= 0.85 * plateau && plateau / 2 <= 0.4 * varianceOf(Reading(data.values)));
+  const bool levelsOff = squares[3] >= 0.94 * plateau ||
+                         (squares[3] >= 0.85 * plateau && plateau / 2 <= 0.4 * varianceOf(blocks));
   if (squares[0] > 0.6 * plateau || !levelsOff) return 1;
   return std::ranges::find_if(squares, [&](double square) { return square >= 0.93 * plateau; }) -
          squares.begin() + 1;
@@ -125,39 +173,57 @@ std::int64_t lengthInImage(const Array& data) {
 
 }  // namespace
 
-std::int64_t noiseLengthOf(std::span<const double> z) {
+std::int64_t correlationLengthOf(std::span<const double> z) {
+  const std::int64_t longest = std::clamp<std::int64_t>(std::ssize(z) / 48, 16, 64);
   std::int64_t length = 1;
-  double here = typicalDifference(z, 1);
-  double growth = 1.55;  // a random walk has √2, and only a smooth signal more
-  for (std::int64_t lag = 1; lag <= longestOfSignal; lag *= 2) {
-    const double further = typicalDifference(z, 2 * lag);
+  AtLag here = differencesAt(z, 1);
+  double growth = 2;
+  for (std::int64_t lag = 1; lag <= longest && here.alike; lag *= 2) {
+    const AtLag further = differencesAt(z, 2 * lag);
     // Where the growth picks up again, the signal has taken over.
-    if (!(further / here <= growth + 0.03)) break;
-    growth = further / std::exchange(here, further);
+    if (!(further.size / here.size <= growth + 0.03)) break;
+    growth = further.size / std::exchange(here, further).size;
     length = lag;
     if (growth < 1.07) break;
   }
   if (length == 1 || growth > 1.25) return 1;
   // The differences of something periodic fall again.
-  const double level = typicalDifference(z, length);
+  const double level = differencesAt(z, length).size;
   for (const std::int64_t lag : {3 * length / 2, 2 * length, 3 * length, 4 * length}) {
-    if (typicalDifference(z, lag) < 0.85 * level) return 1;
+    if (differencesAt(z, lag).size < 0.8 * level) return 1;
   }
   return isOnlySteps(z, length) ? 1 : length;
 }
 
 std::int64_t noiseLengthOf(const Sample& sample) {
   const Regularised& problem = sample.problem;
-  if (problem.forward || problem.blur) return 1;
-  return problem.data.shape.isSignal() ? noiseLengthOf(Reading(problem.data.values))
-                                       : lengthInImage(problem.data);
+  if (problem.hasOperator()) return 1;
+  if (!problem.data.shape.isSignal()) return lengthInImage(problem.data);
+  const Reading z(problem.data.values);
+  const std::int64_t length = correlationLengthOf(z);
+  return length > 1 && isOnlyWaves(z, length) ? 1 : length;
 }
 
 double noiseAtLag(const Sample& sample, std::int64_t lag) {
   if (!sample.isOnEachRank || sample.problem.weights != nullptr) return NAN;
   const Array& data = sample.problem.data;
-  return typicalDifference(Reading(data.values), lag * data.shape.channels) *
+  return differencesAt(Reading(data.values), lag * data.shape.channels).size *
          std::sqrt(static_cast<double>(sample.bin) / 2);
+}
+
+std::int64_t spikesIn(const Sample& sample) {
+  const Array& data = sample.problem.data;
+  const double least = 10 * noiseAtLag(sample, 1) / std::sqrt(static_cast<double>(sample.bin));
+  if (sample.problem.hasOperator() || !(least > 0)) return 0;
+  const Reading z(data.values);
+  const auto across = static_cast<std::size_t>(data.shape.channels);
+  const auto down = static_cast<std::size_t>(data.shape.rowSize());
+  std::int64_t spikes = 0;
+  for (std::size_t i = down; i + down < z.size(); ++i) {
+    const auto [low, high] = std::minmax({z[i - across], z[i + across], z[i - down], z[i + down]});
+    if (z[i] > high + least || z[i] < low - least) ++spikes;
+  }
+  return spikes;
 }
 
 }  // namespace cosplit

@@ -177,6 +177,20 @@ void binSignal(Sample& sample, const Regularised& problem) {
   sample.truth = {};
 }
 
+// How far off an outlier lies does not move a robust solution, but it would swamp its score.
+void pullInOutliers(Vec data) {
+  const Writing z(data);
+  std::vector<double> sorted;
+  std::ranges::remove_copy_if(z, std::back_inserter(sorted),
+                              [](double v) { return std::isnan(v); });
+  if (sorted.empty()) return;
+  std::ranges::sort(sorted);
+  const double low = sorted[sorted.size() / 50];
+  const double high = sorted[sorted.size() - 1 - sorted.size() / 50];
+  if (low == high) return;
+  for (double& value : z) value = std::clamp(value, 3 * low - 2 * high, 3 * high - 2 * low);
+}
+
 // Whether the problem on means of neighbours is the same problem, with χ and μ in proportion.
 bool canBin(const Regularised& problem) {
   return problem.unknown.isSignal() && !problem.blur && problem.spacing.steps == nullptr &&
@@ -227,6 +241,7 @@ Sample Sample::of(const Regularised& problem, Vec truth, bool mayBin) {
                       framed ? std::optional(problem.blur->kernel) : std::nullopt);
   Regularised& own = sample.problem;
   own.data = {own.unknown = mosaic.shape(), mosaic.of(problem.data.values)};
+  if (kernels::lossNamed(problem.loss.name).facts.robust) pullInOutliers(own.data.values);
   own.mayHaveGaps = own.mayHaveGaps || framed;
   own.weights = mosaic.of(problem.weights, 0);
   own.spacing = spacingOf(problem.spacing, mosaic);

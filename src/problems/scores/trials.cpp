@@ -45,12 +45,20 @@ void chooseFewIterations(Split& split, const Model& model, Penalty penalty) {
   split.setTolerances({.relative = 0, .maxIterations = iterations, .objective = 0});
 }
 
-// A trial has to rank penalties and to prove nothing, so it takes a fixed number of iterations.
-// Null if it was interrupted.
-Vector solveLoosely(const Model& model, MPI_Comm comm, Penalty penalty, bool interruptible) {
+// A trial has to rank penalties and to prove nothing, so it takes a fixed number of iterations. But
+// no number serves every matrix. Null if it was interrupted.
+Vector solveLoosely(const Model& model, const Regularised& problem, Penalty penalty,
+                    bool interruptible) {
+  MPI_Comm comm = commOf(problem.data.values);
   Split split(comm);
-  poseWithoutProof(split, model, penalty);
-  chooseFewIterations(split, model, penalty);
+  if (problem.forward && !problem.blur) {
+    split.setProblem(model.at(penalty));
+    split.setTolerances(
+        {.relative = 1e-4, .maxIterations = 5000, .objective = split.boundsObjective() ? 1e-2 : 0});
+  } else {
+    poseWithoutProof(split, model, penalty);
+    chooseFewIterations(split, model, penalty);
+  }
   Vector solution = duplicate(split.problem().start);
   split.start(solution);
   while (split.iterate()) {
@@ -155,7 +163,7 @@ bool Trials::addTo(std::span<double, 2> sums, const Fold& fold, Penalty penalty,
                    bool interruptible) const {
   const Regularised& problem = sample_->problem;
   MPI_Comm comm = commOf(problem.data.values);
-  const Vector solution = solveLoosely(*fold.model, comm, penalty, interruptible);
+  const Vector solution = solveLoosely(*fold.model, problem, penalty, interruptible);
   if (solution == nullptr) return false;
   if (options_.score == Score::heldOut) {
     sums[0] = sumOver(comm, holdOut_.errorOf(predictionOf(problem, solution), fold.scored));
@@ -167,7 +175,7 @@ bool Trials::addTo(std::span<double, 2> sums, const Fold& fold, Penalty penalty,
   } else {
     double freedom = 0;
     if (fold.nudged) {
-      const Vector moved = solveLoosely(*fold.nudged, comm, penalty, interruptible);
+      const Vector moved = solveLoosely(*fold.nudged, problem, penalty, interruptible);
       if (moved == nullptr) return false;
       combine(moved, 1, moved, -1, solution);
       freedom = dot(moved, fold.probe) / (nudge * options_.sigma);

@@ -104,7 +104,7 @@ class Spectra {
 
 bool showsNoise(const Sample& sample) {
   const Regularised& problem = sample.problem;
-  return !problem.forward && !problem.blur && problem.weights == nullptr;
+  return !problem.hasOperator() && problem.weights == nullptr;
 }
 
 }  // namespace
