@@ -1,10 +1,11 @@
-"""10,000 signals of 1,000 samples on the automatic grid, with -save_solution false"""
+"""10,000 signals of 1,000 samples, with -save_solution false: swept by SURE, and searched"""
 import h5py
 import numpy as np
 
 from harness import Figure, cosplit, cosplit_peak_bytes, measure, seconds_of
 
-SWEEP = "sweep -input z.npy -axes nx -save_solution false -output r.h5 -overwrite"
+JOB = "-input z.npy -axes nx -save_solution false -output r.h5 -overwrite"
+SWEEP = f"sweep {JOB} -score sure"
 
 
 def figures():
@@ -25,3 +26,4 @@ def figures():
     yield Figure("export -best, seconds", cosplit("export r.h5 -best -output x.npy"))
     error = np.sqrt(np.mean((np.load("x.npy") - clean) ** 2))
     yield Figure("error of those solutions / the noise", error / 0.3, at_most=0.5)
+    yield Figure("a search for each instead, seconds", cosplit(f"solve {JOB}"))
