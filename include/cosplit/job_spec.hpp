@@ -94,6 +94,9 @@ struct FitSpec {
 
 enum class Prior : std::uint8_t { wavelet, totalVariation };
 
+/// Whether channels share their edges. `colour` also weighs hue more than brightness.
+enum class Coupling : std::uint8_t { none, channels, colour };
+
 /// The term that (χ, μ) weigh.
 struct PriorSpec {
   std::optional<Prior> kind{};           ///< -prior
@@ -103,6 +106,7 @@ struct PriorSpec {
   double epsilon = 0;                    ///< -epsilon
   bool primalDual = false;               ///< -form
   std::string name{};  ///< -prior, for one that `Prior` does not list; `kind` goes first
+  Coupling couple = Coupling::none;  ///< -couple
 };
 
 /// On every value of the solution.

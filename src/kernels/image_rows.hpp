@@ -31,10 +31,16 @@ struct ImageStencil {
 
   /// On δ down, across and deep. Only the kernels of volumes take any but 1.
   std::array<double, 3> factors{1, 1, 1};
+
+  /// δ spans that many channels. Only the kernels of images take any but 1.
+  std::ptrdiff_t group = 1;
+  /// Whether they are held as opponent colours, with the weight of brightness on the first one's δ.
+  bool colour = false;
 };
 
-/// One row of one channel of each array; the other rows lie `stride` apart. Column c is in lane
-/// c / vectors of vector c % vectors. Zeros pad the lanes, and one spare vector follows.
+/// One row of one group of channels of each array; the other rows lie `stride` apart. Column c is
+/// in lane c / vectors of vector c % vectors. Zeros pad the lanes, and one spare vector follows,
+/// and then the next channel.
 struct ImageRow {
   double* y = nullptr;
   /// momentum: the last gradient step. primalDual: the dual variable downwards.
@@ -49,7 +55,7 @@ struct ImageRow {
   bool last = false;
   /// What the same stage left at the row above; zeros at the first row.
   double* carry = nullptr;
-  /// Room for three rows.
+  /// Room for three rows of the group.
   double* scratch = nullptr;
 };
 

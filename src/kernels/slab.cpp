@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "kernels/colour.hpp"
 #include "kernels/instruction_set.hpp"
 
 namespace cosplit::kernels {
@@ -33,7 +34,7 @@ Slab::Slab(const ImageStencil& stencil, Stretch held, Stretch counted)
       plane_((vectors_ + 1) * laneCount()),
       rowSize_(plane_ * stencil.channels),
       stride_(rowSize_ * (1 + stateWidth(stencil))),
-      depth_(depthFor(plane_, stateWidth(stencil))),
+      depth_(depthFor(plane_ * stencil.group, stateWidth(stencil))),
       rows_(allocateRows(held.size(), 1 + stateWidth(stencil))),
       carries_(allocateRows(2 * depth_)),
       scratch_(allocateRows(3)) {
@@ -55,34 +56,50 @@ double* Slab::rowOf(Field field, Index index) const {
 }
 
 template <class Visit>
-void Slab::forEachEntry(Field field, Index first, Index count, Visit visit) const {
+void Slab::forEachRow(Field field, Index first, Index count, Visit visit) const {
   const Index interleaved = field == Field::state ? stateWidth(stencil_) : 1;
   const Index width = std::ssize(slots_) * interleaved;
   for (Index done = 0; done < count; done += width) {
     for (Index array = 0; array < interleaved; ++array) {
       double* row = rowOf(field, (first + done) / width - held_.begin) + array * rowSize_;
-      Index i = done + array;
-      for (const Index slot : slots_) visit(row[slot], std::exchange(i, i + interleaved));
+      // The dual variable is that of the opponent colours to begin with.
+      const bool isDual = array > 0 && stencil_.scheme == ImageStencil::Scheme::primalDual;
+      visit(std::span(row, static_cast<std::size_t>(rowSize_)), done + array, interleaved,
+            stencil_.colour && !isDual);
     }
   }
 }
 
 void Slab::write(Field field, Index first, std::span<const double> values) {
   if (field == Field::reference && !reference_) reference_ = allocateRows(held_.size());
-  forEachEntry(field, first, std::ssize(values),
-               [from = values.data()](double& entry, Index i) { entry = from[i]; });
+  forEachRow(field, first, std::ssize(values),
+             [&](std::span<double> row, Index i, Index step, bool isMixed) {
+               const double* from = values.data();
+               double* to = row.data();
+               for (const Index slot : slots_) to[slot] = from[std::exchange(i, i + step)];
+               if (isMixed) toOpponents(row, static_cast<std::size_t>(plane_), 1);
+             });
 }
 
 void Slab::readState(Index first, std::span<double> values) const {
-  forEachEntry(Field::state, first, std::ssize(values),
-               [to = values.data()](double entry, Index i) { to[i] = entry; });
+  forEachRow(Field::state, first, std::ssize(values),
+             [&](std::span<double> row, Index i, Index step, bool isMixed) {
+               const double* from = isMixed ? scratch_.get() : row.data();
+               if (isMixed) {
+                 std::ranges::copy(row, scratch_.get());
+                 fromOpponents({scratch_.get(), row.size()}, static_cast<std::size_t>(plane_), 1);
+               }
+               double* to = values.data();
+               for (const Index slot : slots_) to[std::exchange(i, i + step)] = from[slot];
+             });
 }
 
 void Slab::runWavefront(std::span<const Pass> passes, Index channel) {
   const Index depth = std::ssize(passes);
   const Index rows = held_.size();
   const Index arrays = stateWidth(stencil_);
-  std::fill_n(carries_.get(), 2 * depth * plane_, 0.0);
+  const Index ofGroup = stencil_.group * plane_;
+  std::fill_n(carries_.get(), 2 * depth * ofGroup, 0.0);
   for (Index front = 0; front < rows + depth - 1; ++front) {
     for (Index t = std::max<Index>(0, front - rows + 1); t <= std::min(front, depth - 1); ++t) {
       const Index index = front - t;
@@ -97,14 +114,14 @@ void Slab::runWavefront(std::span<const Pass> passes, Index channel) {
           .stride = stride_,
           .first = index == 0,
           .last = index == rows - 1,
-          .carry = carries_.get() + (depth + t) * plane_,
+          .carry = carries_.get() + (depth + t) * ofGroup,
           .scratch = scratch_.get()};
       const Pass& pass = passes[static_cast<std::size_t>(t)];
       const Index place = held_.begin + index;
       if (pass.sums != nullptr && place >= counted_.begin - 1 && place < counted_.end) {
         measureRow(stencil_, row, place >= counted_.begin ? pass.sums : nullptr);
       }
-      row.carry = carries_.get() + t * plane_;
+      row.carry = carries_.get() + t * ofGroup;
       if (pass.advances) advanceRow(stencil_, row);
     }
   }
@@ -113,7 +130,7 @@ void Slab::runWavefront(std::span<const Pass> passes, Index channel) {
 void Slab::run(std::span<const Pass> passes) {
   while (!passes.empty()) {
     const std::size_t count = std::min(passes.size(), static_cast<std::size_t>(depth_));
-    for (Index channel = 0; channel < stencil_.channels; ++channel)
+    for (Index channel = 0; channel < stencil_.channels; channel += stencil_.group)
       runWavefront(passes.first(count), channel);
     passes = passes.subspan(count);
   }

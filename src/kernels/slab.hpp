@@ -28,9 +28,10 @@ class Slab final : public Patch {
   [[nodiscard]] Buffer allocateRows(std::ptrdiff_t rows, std::ptrdiff_t arrays = 1) const;
   /// The first of the arrays that a field has in row `index`; null if it has none.
   [[nodiscard]] double* rowOf(Field field, std::ptrdiff_t index) const;
-  /// Calls visit(entry, i) for the entries first + i, i < count, of a field.
+  /// For the entries first + i, i < count, of a field, calls visit(row of one array, i of its first
+  /// entry, step of i, whether it is held as opponent colours).
   template <class Visit>
-  void forEachEntry(Field field, std::ptrdiff_t first, std::ptrdiff_t count, Visit visit) const;
+  void forEachRow(Field field, std::ptrdiff_t first, std::ptrdiff_t count, Visit visit) const;
   void runWavefront(std::span<const Pass> passes, std::ptrdiff_t channel);
 
   ImageStencil stencil_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "cosplit/handle.hpp"
 
@@ -17,6 +18,8 @@ struct Analysis {
   double roundoff = 0;
   double cost = 1;
 
+  /// The coefficients for each value of x.
+  std::size_t components = 1;
   /// The coefficients in a group, which lie side by side unless there is a `mask`.
   std::size_t groupSize = 1;
   /// On a grid they lie in as many lines of the length `run`. The mask has, for each column of such
@@ -34,8 +37,20 @@ struct Analysis {
 
   /// Optional: makes a matrix whose orthonormal rows span what the prior ignores.
   std::function<Matrix()> nullSpace{};
-  /// x ← (LᵀL)⁺·x, unless it is orthonormal.
-  std::function<void(Vec x)> invertGram{};
+  /// A small u with Lᵀu = side, which it spoils. An orthonormal L needs none.
+  std::function<Vector(Vec side)> preimage{};
+
+  /// LᵀL on a periodic grid, as a polynomial in its Laplacian. With `colour`, it is that for the
+  /// opponent colours, and times the square of its weight for brightness.
+  struct Symbol {
+    double linear = 1;
+    double quadratic = 0;
+    bool colour = false;
+  };
+  std::optional<Symbol> symbol{};
+
+  /// Whether a Fourier transform diagonalises LᵀL.
+  [[nodiscard]] bool isDiagonalOnGrid() const { return orthonormal || symbol; }
 
   /// Room for the coefficients, shared by all terms on this map and made on first use.
   Vector room{};

@@ -186,10 +186,9 @@ class GapsOfPoint {
       check(MatMult(analysis_.matrix, others, u));
       check(VecScale(u, -1));
     } else {
-      const Vector potential = adjointImage(analysis_.matrix, u);
-      combine(potential, 1, potential, 1, others);
-      analysis_.invertGram(potential);
-      combine(u, 1, u, -1, imageUnder(analysis_.matrix, potential));
+      const Vector side = adjointImage(analysis_.matrix, u);
+      combine(side, 1, side, 1, others);
+      combine(u, 1, u, -1, analysis_.preimage(side));
     }
     prior_.confine(u);
   }

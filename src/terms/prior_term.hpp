@@ -20,7 +20,7 @@ class PriorTerm final : public Term, public Composite {
 
   Mat inner() override { return outer_.analysis().matrix; }
   [[nodiscard]] double innerNormSquared() const override { return outer_.analysis().normSquared; }
-  [[nodiscard]] std::size_t components() const override { return outer_.analysis().groupSize; }
+  [[nodiscard]] std::size_t components() const override { return outer_.analysis().components; }
   void outerGradient(Vec field) override { solveOuter({.ofGradient = 1}, field); }
   void dualResolvent(double sigma, Vec field) override {
     solveOuter({.a = 1, .c = sigma, .ofGradient = 1}, field);

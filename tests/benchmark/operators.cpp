@@ -23,7 +23,8 @@ double bestOf(int repeats, const std::function<double()>& timer) {
 // Arguments: the file, χ and μ.
 void measureImageIteration(const Arguments& arguments) {
   const Array image = readArray(PETSC_COMM_WORLD, {arguments.at(0)});
-  const test::BuiltIn model(image);
+  const test::BuiltIn model(image,
+                            {.couple = arguments.size() > 3 ? Coupling::colour : Coupling::none});
   const Vector solution = duplicate(image.values);
   Split split(PETSC_COMM_WORLD);
   startEndless(split, model.at({std::stod(arguments.at(1)), std::stod(arguments.at(2))}), "auto",

@@ -4,6 +4,7 @@
 #include "operators/blur.hpp"
 #include "petsc/shell.hpp"
 #include "problems/models/grid_objective.hpp"
+#include "problems/priors/prior_type.hpp"
 #include "support.hpp"
 #include "terms/group_huber.hpp"
 
@@ -93,24 +94,37 @@ TEST_CASE("the operators of every boundary match their adjoints", "[parallel]") 
   }
 }
 
-TEST_CASE("the inverse of the Laplacian balances any dual variables that sum to 0", "[parallel]") {
+TEST_CASE("a preimage balances whatever a prior on differences does not ignore", "[parallel]") {
   std::mt19937 random(73);
-  for (const Shape& shape : shapes) {
-    const GridObjective objective({.data = randomArray(shape, random),
-                                   .unknown = shape,
-                                   .blur = Blurring{randomKernel(shape, random), Boundary::unknown},
-                                   .spacing = {.factors = {0.5, 1, 0.3}}});
-    const Analysis& analysis = *objective.analysis;
-    const auto confinedImage = [&](Vec x) {
-      Vector field = imageUnder(analysis.matrix, x);
-      GroupHuber(objective.analysis, {1, 1}).confine(field);
-      return field;
-    };
-    const Vector field = confinedImage(randomPixels(objective.grid(), random));
-    const Vector potential = adjointImage(analysis.matrix, field);
-    analysis.invertGram(potential);
-    CAPTURE(toString(shape));
-    CHECK(distance(confinedImage(potential), field) <= 1e-12 * norm(field));
+  const std::array kinds{Shape{17}, Shape{9, 7}, Shape{5, 8, 3}, Shape{4, 5, 3, 3}};
+  for (const Shape& shape : kinds) {
+    for (const char* name : {"tv", "tv2", "tv12"}) {
+      const Regularised problem{
+          .data = randomArray(shape, random),
+          .unknown = shape,
+          .blur = Blurring{randomKernel(shape, random), Boundary::unknown},
+          .prior = {.name = name,
+                    .couple = shape.channels == 3 ? Coupling::colour : Coupling::none},
+          .spacing = {.factors =
+                          shape.isSignal() ? AxisFactors{1, 1, 1} : AxisFactors{0.5, 1, 0.3}}};
+      const GridObjective objective(problem);
+      const auto onArrays = std::make_shared<Analysis>(
+          typeOf(problem.prior).onArrays(problem, problem.data.values, shape));
+      const Vector pixels = randomPixels(objective.grid(), random);
+      for (const auto& [map, point] : {std::pair(objective.analysis, Vec{pixels}),
+                                       std::pair(onArrays, Vec{problem.data.values})}) {
+        CAPTURE(toString(shape), name, map == onArrays);
+        const auto sideOf = [analysis = map](const Vector& field) {
+          GroupHuber(analysis, {1, 1}).confine(field);
+          return adjointImage(analysis->matrix, field);
+        };
+        const Vector side = sideOf(imageUnder(map->matrix, point));
+        CHECK(distance(sideOf(map->preimage(copyOf(side))), side) <= 1e-12 * norm(side));
+        CHECK(norm(imageUnder(map->nullSpace(), side)) <= 1e-12 * norm(side));
+        checkAdjoint(map->matrix);
+        checkAdjoint(map->nullSpace());
+      }
+    }
   }
 }
 

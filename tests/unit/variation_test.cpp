@@ -19,13 +19,14 @@ BuiltIn denoising(const Values& z, const Shape& shape, double epsilon = 0, bool 
                  {.epsilon = epsilon, .primalDual = primalDual});
 }
 
-void checkFusedAgainstGeneric(const std::vector<Shape>& shapes) {
+void checkFusedAgainstGeneric(const std::vector<Shape>& shapes, Coupling couple = Coupling::none) {
   std::mt19937 random(40);
   for (const Shape& shape : shapes) {
     const Values z = noisySteps(static_cast<std::size_t>(shape.size()), random);
     const Vector reference = distribute(z, PETSC_COMM_WORLD, shape.rowSize());
     for (const std::string solver : {"ea", "fbs", "fista", "pdhg"}) {
-      const BuiltIn model = denoising(z, shape, random() % 2 == 0 ? 0 : 0.7);
+      const BuiltIn model({shape, copyOf(reference)},
+                          {.epsilon = random() % 2 == 0 ? 0 : 0.7, .couple = couple});
       const Penalty penalty{logUniform(0.1, 3, random), logUniform(1e-4, 1, random)};
       Request request{
           solver, {0, 0, 2 * imageBlockLength + 3}, true, Schedule::thinning(), reference};
@@ -88,6 +89,8 @@ TEST_CASE("an image of one row gives the 1-D answer", "[parallel]") {
 TEST_CASE("the fused image kernels follow the generic path", "[parallel]") {
   checkFusedAgainstGeneric(
       {{1, 2}, {2, 9}, {5, 7}, {3, 8}, {17, 19}, {70, 16}, {61, 11, 3}, {4, 1, 3}, {23, 2100}});
+  checkFusedAgainstGeneric({{40, 9, 5}, {12, 1, 2}}, Coupling::channels);
+  checkFusedAgainstGeneric({{61, 11, 3}, {1, 20, 3}}, Coupling::colour);
 }
 
 TEST_CASE("they do so at every vector width of this machine") {
@@ -95,6 +98,8 @@ TEST_CASE("they do so at every vector width of this machine") {
     kernels::useInstructionSet(set);
     CAPTURE(set);
     checkFusedAgainstGeneric({{5, 7}, {6, 16}, {9, 11, 3}});
+    checkFusedAgainstGeneric({{6, 16, 2}}, Coupling::channels);
+    checkFusedAgainstGeneric({{9, 11, 3}}, Coupling::colour);
   }
   kernels::useInstructionSet(kernels::instructionSets().front());
 }

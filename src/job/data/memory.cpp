@@ -60,10 +60,15 @@ Arrays arraysOf(const JobData& job, Purpose purpose) {
     return shape.isVolume() ? ofVolume : shape.isSignal() ? ofSignal : ofImage;
   };
   const bool orthonormal = hasOrthonormalPrior(spec);
+  const int axes = static_cast<int>(by(1, 2, 3));
+  const int components = hasPrior(spec) ? priorOf(spec).components(axes) : 1;
+  // Nothing is fused for these, and they take admm.
+  if (hasPrior(spec) && priorOf(spec).stiff) return {by(38, 17, 17) + 4 * components};
   if (isSum(job)) {
     const bool boxed = spec.bounds.lower || spec.bounds.upper || spec.fit.ridge > 0 ||
                        spec.fit.loss == "poisson" || spec.fit.boundary == Boundary::reflect;
-    return {(orthonormal ? by(34, 21, 24) : by(38, 18, 22)) + (boxed ? 3 : 0)};
+    return {(orthonormal ? by(34, 21, 24) : by(38, 18, 22)) + (boxed ? 3 : 0) +
+            (spec.prior.couple != Coupling::none ? 3 : 0)};
   }
   if (spec.prior.primalDual) return {by(21, 28, 36)};
   if (!isTunedDenoising(job)) return {orthonormal ? by(16, 10, 12) : by(17, 22, 28)};
@@ -129,7 +134,9 @@ void requireIndexable(const JobData& job) {
   if (!job.unknown.isVolume()) return;
   const bool orthonormal = hasOrthonormalPrior(job.spec());
   const bool withDual = isSum(job) || (!orthonormal && takesPrimalDual(job.spec().grid));
-  const double state = (orthonormal ? 1 : 2) * (withDual ? 2 : 1);
+  const int components = hasPrior(job.spec()) ? priorOf(job.spec()).components(3) : 3;
+  const double state =
+      std::max((orthonormal ? 1 : 2) * (withDual ? 2 : 1), components > 3 ? components + 1 : 0);
   const double values = state * static_cast<double>(gridOf(job).size());
   if (values <= static_cast<double>(std::numeric_limits<PetscInt>::max())) return;
   throw InputError(fmt::format(

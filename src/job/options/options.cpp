@@ -179,6 +179,14 @@ JobOptionGroup problemOptions() {
        {declare<J, &J::bounds, &BoundsSpec::upper>("upper", "U", codec::real(), unlessDefault,
                                                    "nor above this"),
         regularised},
+       {declare<J, &J::prior, &PriorSpec::couple>(
+            "couple", "NAME",
+            codec::choice<Coupling>({{"none", Coupling::none},
+                                     {"channels", Coupling::channels},
+                                     {"colour", Coupling::colour},
+                                     {"color", Coupling::colour}}),
+            unlessDefault, "whether channels share their edges: none, channels or colour"),
+        ofPrior},
        {declare<J, &J::prior, &PriorSpec::primalDual>(
             "form", "NAME", codec::choice<bool>({{"primal", false}, {"primal_dual", true}}),
             unlessDefault, "of total variation: primal or primal_dual"),

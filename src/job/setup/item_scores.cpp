@@ -39,9 +39,14 @@ std::string_view ItemScores::obstacleTo(Score score) const {
     if (!whiteness_) return "it is not for denoising by least squares";
     return whiteness_->exists() ? "" : "the kernel is too large for the data";
   }
+  if (!obstacleToTrials().empty()) return obstacleToTrials();
   return typeOf(problem_->prior).separable && !problem_->hasOperator()
              ? "under this prior no value tells of its neighbours"
              : "";
+}
+
+std::string_view ItemScores::obstacleToTrials() const {
+  return problem_ ? typeOf(problem_->prior).obstacleToTrials(problem_->unknown) : "";
 }
 
 const Sample& ItemScores::sample() {

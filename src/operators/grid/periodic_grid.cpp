@@ -77,6 +77,17 @@ void PeriodicGrid::crop(Vec pixels, const Window& window, Vec array) const {
     Handover(comm(), stretchOf(window), ownedRange(array))(values.data(), Writing(array).data());
 }
 
+void PeriodicGrid::clearOutside(const Window& window, Vec pixels) const {
+  const WindowMasks masks(*this, window);
+  const Writing all(pixels);
+  for (std::size_t line = 0; line < lines(); ++line) {
+    const double* inside = masks.ofPixels(line);
+    for (std::size_t column = 0; column < width(); ++column) {
+      if (inside[column] == 0) all[line * width() + column] = 0;
+    }
+  }
+}
+
 Matrix PeriodicGrid::afterCropping(Mat map, const Window& window) const {
   if (holdsAsArray(window)) return Matrix::share(map);
   PetscInt values = 0;
@@ -93,7 +104,8 @@ Matrix PeriodicGrid::afterCropping(Mat map, const Window& window) const {
 WindowMasks::WindowMasks(const PeriodicGrid& grid, const Window& window)
     : grid_(grid), window_(window), none_(grid.width()), inside_(none_), across_(none_) {
   std::fill_n(inside_.begin() + window.columns.begin, window.columns.size(), 1.0);
-  std::fill_n(across_.begin() + window.columns.begin, window.columns.size() - 1, 1.0);
+  std::fill_n(across_.begin() + window.columns.begin,
+              std::max<std::int64_t>(window.columns.size() - 1, 0), 1.0);
 }
 
 const double* WindowMasks::ofPixels(std::size_t line) const {

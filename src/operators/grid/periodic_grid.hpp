@@ -69,6 +69,7 @@ class PeriodicGrid {
   /// `pixels` stays.
   void place(Vec array, const Window& window, Vec pixels) const;
   void crop(Vec pixels, const Window& window, Vec array) const;
+  void clearOutside(const Window& window, Vec pixels) const;
   /// `map`, which takes arrays of the window's size, as a map of the whole grid. It must not
   /// outlive the grid.
   [[nodiscard]] Matrix afterCropping(Mat map, const Window& window) const;

@@ -13,7 +13,7 @@ namespace {
 std::vector<std::int64_t> sizesOfState(const GridObjective& objective) {
   const auto pixels =
       static_cast<std::int64_t>(objective.grid().lines() * objective.grid().width());
-  const auto components = static_cast<std::int64_t>(objective.analysis->groupSize);
+  const auto components = static_cast<std::int64_t>(objective.analysis->components);
   std::vector sizes{objective.lossInSolve ? 0 : pixels, components * pixels};
   if (objective.box) sizes.push_back(pixels);
   return sizes;

@@ -28,7 +28,9 @@ std::unique_ptr<Engine> createImageEngine(const TwoTerms& terms, const Choice& c
       .flux = chi / (4 * mu),
       .quadratic = epsilon / 4,
       .step = method == explicitOnB || method == primalDual ? tau / (1 + tau) : tau,
-      .factors = spacing.factors};
+      .factors = spacing.factors,
+      .group = static_cast<std::ptrdiff_t>(terms.problem->coupledChannels()),
+      .colour = terms.problem->prior.couple == Coupling::colour};
   if (method == momentum) {
     stencil.scheme = ImageStencil::Scheme::momentum;
     stencil.momentum = theory::momentum(choice.constants, tau);
@@ -47,7 +49,7 @@ std::unique_ptr<Engine> createImageEngine(const TwoTerms& terms, const Choice& c
   if (choice.type->contractive || kinked) residualScale = kinked ? 1 : stencil.step;
   const SumScales scales{residualScale, kinked ? chi / 2 : chi * mu};
   if (shape.isVolume() || !spacing.isIsotropic())
-    return createVolumeEngine(data.data, shape, stencil, scales);
+    return stencil.group == 1 ? createVolumeEngine(data.data, shape, stencil, scales) : nullptr;
   const auto create = [stencil, width = shape.rowSize()](kernels::Stretch held,
                                                          kernels::Stretch owned) {
     const auto rowsOf = [&](kernels::Stretch values) {

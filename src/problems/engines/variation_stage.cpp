@@ -17,7 +17,7 @@ using Beyond = std::array<std::vector<double>, 2>;
 class VariationStage final : public LineStage {
  public:
   VariationStage(const GridObjective& objective, Huber huber)
-      : LineStage(objective, objective.analysis->groupSize),
+      : LineStage(objective, objective.analysis->components),
         objective_(objective),
         huber_(huber),
         masks_(grid_, objective.domain),

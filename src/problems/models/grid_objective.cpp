@@ -152,8 +152,8 @@ void GridObjective::setData(const Regularised& problem, const Array& data, const
   }
   const kernels::Loss& kind = kernels::lossNamed(problem.loss.name);
   loss = std::make_shared<LossTerm>(kind, problem.loss.scale, z, weights);
-  lossInSolve =
-      !general && weights == nullptr && kind.facts.leastCurvature == kind.facts.mostCurvature;
+  lossInSolve = !general && analysis->isDiagonalOnGrid() && weights == nullptr &&
+                kind.facts.leastCurvature == kind.facts.mostCurvature;
   setBox(problem);
 }
 

@@ -49,7 +49,7 @@ class RegularisedModel final : public Model {
     if (sum_) sum_->addTo(posed, penalty, *scales_);
     // With a matrix, the conjugate gradients in admm pay only at a kink, and where the loss is so
     // much stiffer than the prior that its rounding would keep the gap of other methods open.
-    if (sum_ && twoTerms_ && !problem_->blur) {
+    if (sum_ && twoTerms_ && problem_->forward && !problem_->blur) {
       const double pull = problem_->forward->spectrum.highest * scales_->deviation(penalty.chi);
       if (penalty.chi == 0 || penalty.mu > 0 || pull < 1e7 * penalty.chi)
         posed.onRequest.emplace_back("admm");
@@ -132,10 +132,10 @@ class RegularisedModel final : public Model {
     twoTerms_ = std::make_shared<TwoTerms>(problem_, std::move(centred), false, limitInGaps_);
 
     // admm needs the operator split off to solve with a blur, and to converge with a singular
-    // matrix.
+    // matrix or a stiff prior.
     const bool singular = forward != nullptr && twoTerms_->fit->forward->spectrum.lowest == 0;
-    if (problem.prior.primalDual ||
-        !(problem.blur || (singular && !twoTerms_->analysis->orthonormal)))
+    if (problem.prior.primalDual || !(problem.blur || typeOf(problem.prior).stiff ||
+                                      (singular && !twoTerms_->analysis->orthonormal)))
       return;
     const auto objective = std::make_shared<GridObjective>(problem);
     // Under a ridge, the data of the two terms is not just less the image of their origin.

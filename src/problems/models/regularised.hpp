@@ -46,7 +46,14 @@ struct Regularised {
   double lower = -unbounded;
   double upper = unbounded;
   DirectUse direct = DirectUse::always;
+  /// The channels may be those of that many pictures, one after the other.
+  std::int64_t pictures = 1;
 
+  /// How many channels a group of the prior spans.
+  [[nodiscard]] std::size_t coupledChannels() const {
+    return prior.couple == Coupling::none ? 1
+                                          : static_cast<std::size_t>(unknown.channels / pictures);
+  }
   [[nodiscard]] bool hasOperator() const { return forward || blur; }
 };
 

@@ -23,9 +23,13 @@ class SolveForX {
                   double* side, double* ofLoss) const;
 
  private:
+  [[nodiscard]] bool mixesColours() const;
+  /// In the channels that the prior keeps apart.
+  [[nodiscard]] Vector unmixed(Vec pixels) const;
+
   std::shared_ptr<const GridObjective> objective_;
-  /// The transform of the data, where the loss is in the solve.
   std::vector<double> laplacian_;  // down a strip
+  /// The transform of the data, where the loss is in the solve.
   kernels::Buffer data_;
 };
 

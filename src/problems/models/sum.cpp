@@ -36,7 +36,9 @@ class OnGrid final : public Embedding {
 Sum::Sum(std::shared_ptr<const Regularised> problem, std::shared_ptr<const GridObjective> objective)
     : problem_(std::move(problem)),
       objective_(std::move(objective)),
-      solver_(objective_->general ? nullptr : std::make_shared<SolveForX>(objective_)) {}
+      solver_(objective_->general || !objective_->analysis->isDiagonalOnGrid()
+                  ? nullptr
+                  : std::make_shared<SolveForX>(objective_)) {}
 
 void Sum::addTo(Problem& posed, Penalty penalty, const Scales& scales) const {
   const GridObjective& objective = *objective_;
@@ -79,10 +81,12 @@ void Sum::addTo(Problem& posed, Penalty penalty, const Scales& scales) const {
 
   const std::size_t index = posed.splittings.size();
   posed.splittings.push_back(embeddedViewsOf(sum, std::make_shared<OnGrid>(objective_, sum), rho));
-  if (!solver_) return;
-  posed.fusedEngine = [*this, index, sum, huber = prior->huber()](const Choice& choice) {
+  const auto create = typeOf(problem_->prior).createStage;
+  const bool hasStage =
+      analysis.orthonormal || (create != nullptr && problem_->coupledChannels() == 1);
+  if (!solver_ || !hasStage) return;
+  posed.fusedEngine = [*this, index, sum, create, huber = prior->huber()](const Choice& choice) {
     const bool fits = choice.splitting == index && choice.type->iteration == Iteration::multipliers;
-    const auto create = typeOf(problem_->prior).createStage;
     const auto createStage = [=, own = objective_] {
       return create != nullptr ? create(*own, huber)
                                : createWholeStage(*own, *sum->summands()[1].term);
@@ -100,6 +104,8 @@ void Sum::setSolve(Summation& sum) const {
     sum.cost = 3 + (objective_->lossInSolve ? 0 : 2) + (orthonormal ? 3 : 0);
     return;
   }
+  sum.cost = 100;
+  if (!objective_->general) return;
   const Forward& general = *objective_->general;
   sum.cost = 20 * general.gramCost;
   if (!orthonormal || general.solveCost > general.gramCost) return;

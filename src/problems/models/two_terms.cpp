@@ -92,7 +92,8 @@ const Objective& TwoTerms::objective() const {
     values = std::move(parts.zeroed);
     weights = std::move(parts.mask);
     // Where clamping raises no term, a minimiser lies in the range of the data.
-    if (gaps && forward == nullptr && ridge == 0 && typeOf(problem->prior).keepsRange) {
+    if (gaps && forward == nullptr && ridge == 0 && typeOf(problem->prior).keepsRange &&
+        problem->prior.couple != Coupling::colour) {
       if (analysis->bias != nullptr) made.boxBias = Vector::share(origin);
       check(VecMin(made.boxBias != nullptr ? origin : parts.bridged, nullptr, &box.lower));
       check(VecMax(made.boxBias != nullptr ? origin : parts.bridged, nullptr, &box.upper));

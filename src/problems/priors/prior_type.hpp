@@ -18,7 +18,10 @@ struct PriorType {
   /// L on vectors like `layout`, which hold arrays of that shape.
   Analysis (*onArrays)(const Regularised&, Vec layout, const Shape&) = nullptr;
   /// As in Analysis, for those who ask before there is data.
+  int (*components)(int axes) = [](int) { return 1; };
   bool orthonormal = false;
+  /// Whether LᵀL is so ill-conditioned that a method should solve with it.
+  bool stiff = false;
   /// Whether adding a constant to x leaves it as it is; whether clamping x never raises it; and
   /// whether it goes by the spacing of the samples.
   bool ignoresConstants = false;
@@ -37,11 +40,15 @@ struct PriorType {
   void (*complete)(PriorSpec&, Boundary) = nullptr;
   /// Fills in those that go by a blur's kernel, and returns any warning.
   std::string (*adaptTo)(PriorSpec&, const Blurring&) = nullptr;
+  /// Why loose solves cannot tell a good χ from a poor one on such data, or nothing.
+  std::string_view (*obstacleToTrials)(const Shape&) = [](const Shape&) {
+    return std::string_view();
+  };
   /// What to tell a user whose data has gaps.
   std::string_view aboutGaps{};
-  /// L on a window of a grid, where LᵀL must be the grid's Laplacian. An orthonormal L needs none.
+  /// L on a window of a grid, where it may have a symbol. An orthonormal L needs none.
   Analysis (*onGrid)(const Regularised&, Convolution&, const Window&) = nullptr;
-  /// Its part of the fused admm, which goes with `onGrid`.
+  /// Its part of the fused admm, which goes with `onGrid`, for channels that are not coupled.
   std::unique_ptr<Stage> (*createStage)(const GridObjective&, Huber) = nullptr;
   /// Whether it has a fast path for least-squares denoising with those options, and that path.
   bool (*isTuned)(const PriorSpec&, const Shape&) = [](const PriorSpec&, const Shape&) {

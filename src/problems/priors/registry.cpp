@@ -9,6 +9,8 @@
 #define COSPLIT_PRIORS(each) \
   each(wavelet) \
   each(totalVariation) \
+  each(secondOrder) \
+  each(bothOrders) \
   each(values) \
   /* end */
 // clang-format on

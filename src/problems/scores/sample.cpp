@@ -213,7 +213,8 @@ Regularised withData(const Regularised& problem, Vector values, Vector weights) 
                     .loss = problem.loss,
                     .lower = problem.lower,
                     .upper = problem.upper,
-                    .direct = DirectUse::only};
+                    .direct = DirectUse::only,
+                    .pictures = problem.pictures};
   other.prior.primalDual = false;
   return other;
 }
@@ -242,6 +243,7 @@ Sample Sample::of(const Regularised& problem, Vec truth, bool mayBin) {
   Regularised& own = sample.problem;
   own.data = {own.unknown = mosaic.shape(), mosaic.of(problem.data.values)};
   if (kernels::lossNamed(problem.loss.name).facts.robust) pullInOutliers(own.data.values);
+  own.pictures = own.unknown.channels / shape.channels;
   own.mayHaveGaps = own.mayHaveGaps || framed;
   own.weights = mosaic.of(problem.weights, 0);
   own.spacing = spacingOf(problem.spacing, mosaic);

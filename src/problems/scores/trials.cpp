@@ -34,8 +34,10 @@ void chooseFewIterations(Split& split, const Model& model, Penalty penalty) {
   Choice choice = split.choice();
   if (choice.type->needs.directSolver) return;
   std::int64_t iterations = usual;
-  if (!choice.type->needs.summands && choice.declared.rho > 0) {
-    iterations = std::min(choice.expected.iterationsFor(1e-2) + 1, 4 * usual);
+  if (choice.declared.rho > 0) {
+    iterations = choice.type->needs.summands
+                     ? usual / 2
+                     : std::min(choice.expected.iterationsFor(1e-2) + 1, 4 * usual);
   } else if (!choice.type->needs.summands && penalty.mu > 0) {
     Split kinked(commOf(split.problem().start));
     poseWithoutProof(kinked, model, {penalty.chi, 0});
