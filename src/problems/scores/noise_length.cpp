@@ -178,19 +178,21 @@ std::int64_t correlationLengthOf(std::span<const double> z) {
   std::int64_t length = 1;
   AtLag here = differencesAt(z, 1);
   double growth = 2;
+  // A short signal shows more growth by chance.
+  const double level = std::max(1.07, 1 + 2.2 / std::sqrt(static_cast<double>(z.size())));
   for (std::int64_t lag = 1; lag <= longest && here.alike; lag *= 2) {
     const AtLag further = differencesAt(z, 2 * lag);
     // Where the growth picks up again, the signal has taken over.
     if (!(further.size / here.size <= growth + 0.03)) break;
     growth = further.size / std::exchange(here, further).size;
     length = lag;
-    if (growth < 1.07) break;
+    if (growth < level) break;
   }
   if (length == 1 || growth > 1.25) return 1;
   // The differences of something periodic fall again.
-  const double level = differencesAt(z, length).size;
+  const double plateau = differencesAt(z, length).size;
   for (const std::int64_t lag : {3 * length / 2, 2 * length, 3 * length, 4 * length}) {
-    if (differencesAt(z, lag).size < 0.8 * level) return 1;
+    if (differencesAt(z, lag).size < 0.8 * plateau) return 1;
   }
   return isOnlySteps(z, length) ? 1 : length;
 }
