@@ -8,6 +8,7 @@ import numpy as np
 import pandas
 import pytest
 import scipy.sparse
+import skimage.data
 import tifffile
 from scipy import ndimage, optimize
 
@@ -318,3 +319,9 @@ def test_changes_under_a_blur_leave_out_the_ripples_of_the_iteration():
     np.save("k.npy", np.ones(9))
     solved("-problem deblur -operator blur:k.npy -chi 1 -mu 0", z)
     assert list(changes().position) == [150, 300, 450]
+
+
+def test_the_texture_of_a_small_photograph_is_not_taken_for_noise():
+    clean = skimage.data.astronaut()[40:232:4, 130:322:4]
+    point, _ = solved("", clean + np.random.default_rng(3).normal(0, 25, clean.shape))
+    assert error(point["solution"], clean) < 0.7 * 25

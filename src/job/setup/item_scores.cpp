@@ -29,14 +29,13 @@ ItemScores::ItemScores(const JobSpec& spec, const ProblemSetup& setup,
 std::string_view ItemScores::obstacleTo(Score score) const {
   if (score == Score::psnr) return truth_ != nullptr ? "" : "it needs -truth";
   if (score == Score::sure) {
-    return model_->hasDegreesOfFreedom()
-               ? ""
-               : "it is for denoising by least squares, without bounds, and in an image without "
-                 "gaps or weights";
+    return model_->hasDegreesOfFreedom() ? ""
+                                         : "it is for denoising by least squares without bounds; "
+                                           "gaps and weights need -prior tv on a single signal";
   }
   if (!problem_) return "it is for the built-in problems with a prior";
   if (score == Score::whiteness) {
-    if (!whiteness_) return "it is not for denoising by least squares";
+    if (!whiteness_) return "it says nothing in denoising by least squares";
     return whiteness_->exists() ? "" : "the kernel is too large for the data";
   }
   if (!obstacleToTrials().empty()) return obstacleToTrials();
@@ -46,7 +45,7 @@ std::string_view ItemScores::obstacleTo(Score score) const {
 }
 
 std::string_view ItemScores::obstacleToTrials() const {
-  return problem_ ? typeOf(problem_->prior).obstacleToTrials(problem_->unknown) : "";
+  return problem_ ? typeOf(problem_->prior).obstacleToTrials : "";
 }
 
 const Sample& ItemScores::sample() {

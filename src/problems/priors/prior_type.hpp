@@ -40,10 +40,8 @@ struct PriorType {
   void (*complete)(PriorSpec&, Boundary) = nullptr;
   /// Fills in those that go by a blur's kernel, and returns any warning.
   std::string (*adaptTo)(PriorSpec&, const Blurring&) = nullptr;
-  /// Why loose solves cannot tell a good χ from a poor one on such data, or nothing.
-  std::string_view (*obstacleToTrials)(const Shape&) = [](const Shape&) {
-    return std::string_view();
-  };
+  /// Why loose solves cannot tell a good χ from a poor one, or nothing.
+  std::string_view obstacleToTrials{};
   /// What to tell a user whose data has gaps.
   std::string_view aboutGaps{};
   /// L on a window of a grid, where it may have a symbol. An orthonormal L needs none.

@@ -5,10 +5,8 @@ namespace cosplit {
 
 PriorType secondOrderPrior() {
   PriorType type = variationNamed<Orders{.first = false, .second = true}>("tv2");
-  type.obstacleToTrials = [](const Shape& shape) -> std::string_view {
-    const bool hasOneAxis = !shape.isVolume() && (shape.rows == 1 || shape.columns == 1);
-    return hasOneAxis ? "-prior tv2 takes too many iterations on a signal for trials" : "";
-  };
+  // Long straight pieces and steep planes take thousands of iterations.
+  type.obstacleToTrials = "-prior tv2 converges too slowly for trials";
   return type;
 }
 

@@ -156,17 +156,20 @@ std::int64_t lengthInImage(const Array& data) {
 
   // The quietest blocks are mostly noise, unless they are clipped.
   std::erase_if(blocks, [](const Variogram& block) { return block.equal.back() > 0.3; });
-  if (blocks.size() < 4) return 1;
+  // Among fewer, some texture levels off by chance.
+  if (blocks.size() < 64) return 1;
   std::ranges::sort(blocks, {}, [](const Variogram& block) {
     return std::reduce(block.squares.begin(), block.squares.end());
   });
-  const auto quiet = std::span(blocks).first(std::max<std::size_t>(4, blocks.size() / 5));
+  const auto quiet = std::span(blocks).first(blocks.size() / 5);
   if (2 * std::ranges::count_if(quiet, &Variogram::alike) < std::ssize(quiet)) return 1;
   const auto squares = Variogram::meanOf(quiet).squares;
   const double plateau = (squares[5] + squares[6] + squares[7]) / 3;
   const bool levelsOff = squares[3] >= 0.94 * plateau ||
                          (squares[3] >= 0.85 * plateau && plateau / 2 <= 0.4 * varianceOf(blocks));
-  if (squares[0] > 0.6 * plateau || !levelsOff) return 1;
+  // What is left at a lag of 0 is white noise, and then the rest is a texture.
+  const bool isWhite = 2 * squares[0] - squares[1] > 0.05 * plateau;
+  if (squares[0] > 0.6 * plateau || !levelsOff || isWhite) return 1;
   return std::ranges::find_if(squares, [&](double square) { return square >= 0.93 * plateau; }) -
          squares.begin() + 1;
 }
