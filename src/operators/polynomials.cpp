@@ -34,7 +34,7 @@ Profile slopeAlong(std::int64_t stride, std::vector<double> places, std::int64_t
 }  // namespace
 
 Matrix createPolynomials(MPI_Comm comm, Range owned, const Shape& shape, bool withSlopes,
-                         std::vector<double> positions) {
+                         const std::vector<double>& positions) {
   std::vector<Profile> profiles{{1, {1 / std::sqrt(static_cast<double>(shape.pixels()))}}};
   std::int64_t stride = 1;
   for (const std::int64_t length : {shape.columns, shape.rows, shape.slices}) {

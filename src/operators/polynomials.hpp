@@ -11,6 +11,6 @@ namespace cosplit {
 /// planes. This rank has the values `owned` of an array of that shape. A signal's samples lie at
 /// `positions`, unless that is empty.
 Matrix createPolynomials(MPI_Comm comm, Range owned, const Shape& shape, bool withSlopes,
-                         std::vector<double> positions);
+                         const std::vector<double>& positions);
 
 }  // namespace cosplit

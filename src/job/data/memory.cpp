@@ -53,6 +53,12 @@ bool isSum(const JobData& job) {
          job.forward->kernelFor(job.unknown);
 }
 
+double extraArraysOfSum(const JobSpec& spec) {
+  const bool boxed = spec.bounds.lower || spec.bounds.upper || spec.fit.ridge > 0 ||
+                     spec.fit.loss == "poisson" || spec.fit.boundary == Boundary::reflect;
+  return (boxed ? 3 : 0) + (spec.prior.couple != Coupling::none ? 3 : 0);
+}
+
 Arrays arraysOf(const JobData& job, Purpose purpose) {
   const JobSpec& spec = job.spec();
   const Shape& shape = job.unknown;
@@ -60,16 +66,10 @@ Arrays arraysOf(const JobData& job, Purpose purpose) {
     return shape.isVolume() ? ofVolume : shape.isSignal() ? ofSignal : ofImage;
   };
   const bool orthonormal = hasOrthonormalPrior(spec);
-  const int axes = static_cast<int>(by(1, 2, 3));
-  const int components = hasPrior(spec) ? priorOf(spec).components(axes) : 1;
   // Nothing is fused for these, and they take admm.
-  if (hasPrior(spec) && priorOf(spec).stiff) return {by(38, 17, 17) + 4 * components};
-  if (isSum(job)) {
-    const bool boxed = spec.bounds.lower || spec.bounds.upper || spec.fit.ridge > 0 ||
-                       spec.fit.loss == "poisson" || spec.fit.boundary == Boundary::reflect;
-    return {(orthonormal ? by(34, 21, 24) : by(38, 18, 22)) + (boxed ? 3 : 0) +
-            (spec.prior.couple != Coupling::none ? 3 : 0)};
-  }
+  if (hasPrior(spec) && priorOf(spec).stiff)
+    return {by(38, 17, 17) + 4 * priorOf(spec).components(static_cast<int>(by(1, 2, 3)))};
+  if (isSum(job)) return {(orthonormal ? by(34, 21, 24) : by(38, 18, 22)) + extraArraysOfSum(spec)};
   if (spec.prior.primalDual) return {by(21, 28, 36)};
   if (!isTunedDenoising(job)) return {orthonormal ? by(16, 10, 12) : by(17, 22, 28)};
   const bool primalDual = takesPrimalDual(spec.grid);
