@@ -10,9 +10,7 @@ namespace cosplit {
 namespace {
 
 std::vector<double> valuesIn(Vec vector) {
-  if (vector == nullptr) return {};
-  const Reading values(vector);
-  return {values.begin(), values.end()};
+  return vector != nullptr ? whole(vector) : std::vector<double>();
 }
 
 }  // namespace

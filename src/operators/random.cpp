@@ -31,4 +31,9 @@ void Random::addNormal(Vec vector, double sigma) const {
   for (double& value : Writing(vector)) value += sigma * normal(index++);
 }
 
+void Random::setSigns(Vec values, std::int64_t offset) const {
+  std::int64_t index = offset + ownedRange(values).begin;
+  for (double& value : Writing(values)) value = uniform(index++) < 0.5 ? -1 : 1;
+}
+
 }  // namespace cosplit

@@ -21,6 +21,8 @@ class Random {
 
   /// vector[i] += sigma·normal(i)
   void addNormal(Vec vector, double sigma) const;
+  /// Sets each entry to ±1, by the number at its global index plus `offset`.
+  void setSigns(Vec values, std::int64_t offset = 0) const;
 
  private:
   std::uint64_t seed_;

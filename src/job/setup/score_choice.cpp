@@ -102,13 +102,14 @@ void warnOfScore(Header& header, const JobSpec& spec, ItemScores& item, double s
                            "to keep them, take -score sure, and to remove them, -loss huber",
                            whose));
   }
-  if ((score != Score::sure && score != Score::whiteness)) return;
+  if (score != Score::sure && score != Score::whiteness) return;
   std::optional<Sample> unbinned;
   if (header.inputShape.isSignal()) unbinned = Sample::of(*item.problem(), nullptr, false);
   const Sample& sample = unbinned ? *unbinned : item.sample();
   // A search has weighed the correlation already.
   const bool weighed = header.axes.cells() == 0 && spec.score == "auto";
-  const std::int64_t length = weighed ? 1 : spec.noiseLength.value_or(noiseLengthOf(sample));
+  std::int64_t length = 1;
+  if (!weighed) length = spec.noiseLength ? *spec.noiseLength : noiseLengthOf(sample);
   std::string doubt = length > 1 ? fmt::format("is correlated over about {} values", length) : "";
   if (doubt.empty() && score == Score::sure) doubt = doubtAboutWhiteNoise(sample, sigma);
   if (doubt.empty()) return;

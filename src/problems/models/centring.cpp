@@ -181,16 +181,12 @@ Centred centreByRowSums(const Array& data, Forward* forward, double ridge) {
 
 Vector constantLike(Vec model, const Levels& levels) {
   Vector constant = duplicate(model);
-  setLevels(constant, levels);
-  return constant;
-}
-
-void setLevels(Vec constant, const Levels& levels) {
   const Writing values(constant);
   for (std::size_t channel = 0; channel < levels.size(); ++channel) {
     for (std::size_t i = channel; i < values.size(); i += levels.size())
       values[i] = levels[channel];
   }
+  return constant;
 }
 
 Levels levelsOf(Vec constant, std::int64_t channels) {

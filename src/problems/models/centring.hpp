@@ -25,7 +25,6 @@ Centred centre(const Array& data, long double gain, double norm);
 
 /// Vectors that have one level in each channel. Null has the levels 0.
 Vector constantLike(Vec model, const std::vector<double>& levels);
-void setLevels(Vec constant, const std::vector<double>& levels);
 std::vector<double> levelsOf(Vec constant, std::int64_t channels);
 
 }  // namespace cosplit

@@ -106,8 +106,7 @@ double probedDegreesOfFreedom(Vec solution, const Analysis& analysis, Penalty pe
   const Vector response = duplicate(solution);
   double trace = 0;
   for (std::int64_t k = 0; k < probes; ++k) {
-    std::int64_t index = k * size + ownedRange(probe).begin;
-    for (double& entry : Writing(probe)) entry = random.uniform(index++) < 0.5 ? -1 : 1;
+    random.setSigns(probe, k * size);
     check(KSPSolve(solver, probe, response));
     trace += dot(probe, response);
   }

@@ -14,8 +14,8 @@ class HoldOut {
   HoldOut(const Sample& sample, std::int64_t noiseLength);
 
   struct Fold {
-    /// Without those values. In denoising, their neighbours' median stands in for them, which keeps
-    /// the tuned paths, and chooses better than gaps do.
+    /// Without those values. Without an operator or a robust loss, their neighbours' median stands
+    /// in for them, which keeps the tuned paths, and chooses better than gaps do.
     Regularised problem;
     /// The places of the centres among this rank's values.
     std::vector<std::size_t> scored;

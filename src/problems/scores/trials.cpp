@@ -85,15 +85,6 @@ Vector predictionOf(const Regularised& problem, Vec solution) {
   return blurred;
 }
 
-// ±1
-Vector probeLike(Vec layout, std::int64_t seed) {
-  Vector probe = duplicate(layout);
-  const Random random(static_cast<std::uint64_t>(seed), Random::Stream::probe);
-  std::int64_t index = ownedRange(layout).begin;
-  for (double& value : Writing(probe)) value = random.uniform(index++) < 0.5 ? -1 : 1;
-  return probe;
-}
-
 // The sum of squared differences that are not NaN, and their number.
 std::pair<double, double> squaredError(Vec solution, Vec truth) {
   const Reading x(solution);
@@ -139,7 +130,8 @@ Trials::Trials(std::shared_ptr<const Sample> sample, const Options& options)
     if (options.score != Score::sure || options.sigma == 0 || typeOf(problem.prior).orthonormal ||
         fold.model->at({1, 1}).direct)
       return fold;
-    fold.probe = probeLike(problem.data.values, index);
+    fold.probe = duplicate(problem.data.values);
+    Random(0, Random::Stream::probe).setSigns(fold.probe);
     Vector moved = duplicate(fold.probe);
     combine(moved, 1, problem.data.values, nudge * options.sigma, fold.probe);
     fold.nudged = modelOf(withValues(problem, std::move(moved)));
