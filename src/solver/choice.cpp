@@ -125,7 +125,8 @@ StepRange allowedSteps(const Choice& choice, const Splitting& splitting) {
 // The method at its best step, or what stands in its way.
 std::variant<Choice, std::string_view> tryMethod(const Problem& problem, const MethodType& type) {
   if (type.needs.directSolver) {
-    if (!problem.direct) return "it solves only the denoising of a signal by total variation";
+    if (!problem.direct)
+      return "this problem has no exact solver, as the denoising of a signal may have";
     const Constants constants = problem.splittings.front().constants();
     const Step step = type.theory->optimum(constants);
     return Choice{&type, 0, constants, step, step.rate, constants};

@@ -117,8 +117,6 @@ std::string faultOf(const SumCase& all, const Disguise& how, const Split& split,
   const double bound = outcome.objectiveBound / how.ofObjective;
   finding.excessShare = excess > slack ? excess / bound : 0;
   if (excess > bound + slack) return "the excess is above its bound";
-  printf("ex %g min %g best %g sol %g chi %g\n", excess, minimum, normOf(best), normOf(solution),
-         all.whole.chi);
   finding.unjudged = excess < -1e-6 * (1 + minimum);
   if (outcome.reason == Reason::objectiveCertified &&
       bound > split.tolerances().objective.value_or(1e-4) * objective)

@@ -29,23 +29,19 @@ ItemScores::ItemScores(const JobSpec& spec, const ProblemSetup& setup,
 std::string_view ItemScores::obstacleTo(Score score) const {
   if (score == Score::psnr) return truth_ != nullptr ? "" : "it needs -truth";
   if (score == Score::sure) {
-    return model_->hasDegreesOfFreedom() ? ""
-                                         : "it is for denoising by least squares without bounds; "
-                                           "gaps and weights need -prior tv on a single signal";
+    return model_->hasDegreesOfFreedom()
+               ? ""
+               : "it is for denoising by least squares without bounds; "
+                 "gaps and weights need -prior tv or tv2 on a single signal";
   }
   if (!problem_) return "it is for the built-in problems with a prior";
   if (score == Score::whiteness) {
     if (!whiteness_) return "it says nothing in denoising by least squares";
     return whiteness_->exists() ? "" : "the kernel is too large for the data";
   }
-  if (!obstacleToTrials().empty()) return obstacleToTrials();
   return typeOf(problem_->prior).separable && !problem_->hasOperator()
              ? "under this prior no value tells of its neighbours"
              : "";
-}
-
-std::string_view ItemScores::obstacleToTrials() const {
-  return problem_ ? typeOf(problem_->prior).obstacleToTrials : "";
 }
 
 const Sample& ItemScores::sample() {

@@ -15,7 +15,6 @@ class ItemScores {
 
   /// Why that score cannot be had, or nothing.
   [[nodiscard]] std::string_view obstacleTo(Score score) const;
-  [[nodiscard]] std::string_view obstacleToTrials() const;
   /// Null unless it is a built-in problem with a prior.
   [[nodiscard]] const Regularised* problem() const { return problem_.get(); }
 

@@ -61,9 +61,6 @@ Reasoned pickScore(const Header& header, const JobSpec& spec, ItemScores& item,
 
 std::optional<double> chooseScore(Header& header, const JobSpec& spec, bool isSweep,
                                   ItemScores& item, const StoredChoices& stored) {
-  if (header.axes.cells() == 0 && !item.obstacleToTrials().empty())
-    throw InputError(fmt::format("{}; give -chi and -mu, of which a sweep takes lists",
-                                 item.obstacleToTrials()));
   Contents& contents = header.contents;
   const bool usual = (isSweep || header.axes.cells() == 0 || spec.sigma) &&
                      (!stored.exists || stored.sure || !spec.fit.masksGaps);

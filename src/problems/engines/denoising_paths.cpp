@@ -21,7 +21,11 @@ class SignalPath final : public FastPath {
 
   void offer(Problem& problem, const GroupHuber& prior) const override {
     const Penalty penalty{prior.huber().chi, prior.huber().mu};
-    if (exact_) problem.direct = exact_->solverAt(penalty);
+    if (exact_) {
+      problem.direct = directSolverOf([exact = exact_, penalty](Vec solution, bool tuned) {
+        return exact->solve(penalty, solution, tuned);
+      });
+    }
     std::vector<Splitting>& all = problem.splittings;
     if (uniform_) all.front().name = "total variation";
     if (penalty.mu == 0) return;
@@ -77,9 +81,9 @@ class ImagePath final : public FastPath {
 
 }  // namespace
 
-std::unique_ptr<FastPath> createDenoisingPath(const TwoTerms& terms) {
-  if (terms.data.shape.isSignal()) return std::make_unique<SignalPath>(terms);
-  return std::make_unique<ImagePath>(terms);
+std::shared_ptr<FastPath> createDenoisingPath(const TwoTerms& terms) {
+  if (terms.data.shape.isSignal()) return std::make_shared<SignalPath>(terms);
+  return std::make_shared<ImagePath>(terms);
 }
 
 }  // namespace cosplit

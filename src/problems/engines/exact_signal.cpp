@@ -18,20 +18,6 @@ namespace {
 namespace taut = kernels::taut;
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
-class Solver final : public DirectSolver {
- public:
-  Solver(std::shared_ptr<const ExactSignal> signal, Penalty penalty)
-      : signal_(std::move(signal)), penalty_(penalty) {}
-
-  Result solve(Vec solution, bool tuned) override {
-    return signal_->solve(penalty_, solution, tuned);
-  }
-
- private:
-  std::shared_ptr<const ExactSignal> signal_;
-  Penalty penalty_;
-};
-
 // Each rank settles what does not depend on the others, and tells them the little that does.
 taut::Gap solveString(MPI_Comm comm, const taut::String& share, taut::Search search, double* x) {
   const std::size_t size = share.data.size();
@@ -105,10 +91,6 @@ taut::String ExactSignal::shareAt(Penalty penalty, std::span<const double> all) 
           .compliance = penalty.mu > 0 ? std::min(4 * penalty.mu / penalty.chi, softest) : 0,
           .weights = uniform_ ? nullptr : weights_.data(),
           .lengths = uniform_ ? nullptr : lengths_.data()};
-}
-
-std::shared_ptr<DirectSolver> ExactSignal::solverAt(Penalty penalty) const {
-  return std::make_shared<Solver>(shared_from_this(), penalty);
 }
 
 DirectSolver::Result ExactSignal::solve(Penalty penalty, Vec solution, bool tuned) const {

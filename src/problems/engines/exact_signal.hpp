@@ -17,12 +17,10 @@ struct Sampling {
 
 /// Solves the denoising of a signal exactly, on the samples that are not NaN. Gaps are then filled
 /// with straight lines, and the bound on the error leaves them out. Calls are collective.
-class ExactSignal : public std::enable_shared_from_this<ExactSignal> {
+class ExactSignal {
  public:
   ExactSignal(Vec signal, const Sampling& sampling, bool gaps);
 
-  /// The object must be owned by a shared pointer.
-  [[nodiscard]] std::shared_ptr<DirectSolver> solverAt(Penalty penalty) const;
   DirectSolver::Result solve(Penalty penalty, Vec solution, bool tuned) const;
   [[nodiscard]] double degreesOfFreedom(Penalty penalty, Vec solution) const;
 

@@ -134,8 +134,10 @@ class RegularisedModel final : public Model {
     // admm needs the operator split off to solve with a blur, and to converge with a singular
     // matrix or a stiff prior.
     const bool singular = forward != nullptr && twoTerms_->fit->forward->spectrum.lowest == 0;
-    if (problem.prior.primalDual || !(problem.blur || typeOf(problem.prior).stiff ||
-                                      (singular && !twoTerms_->analysis->orthonormal)))
+    const bool stiff =
+        typeOf(problem.prior).stiff && !(problem.direct == DirectUse::only && isExact());
+    if (problem.prior.primalDual ||
+        !(problem.blur || stiff || (singular && !twoTerms_->analysis->orthonormal)))
       return;
     const auto objective = std::make_shared<GridObjective>(problem);
     // Under a ridge, the data of the two terms is not just less the image of their origin.

@@ -20,7 +20,21 @@ double smoothingFor(double chi, double roughness) {
   return 7e-3 * difference * std::min(1.0, std::sqrt(difference / chi));
 }
 
+class DirectFunction final : public DirectSolver {
+ public:
+  explicit DirectFunction(std::function<Result(Vec, bool)> solve) : solve_(std::move(solve)) {}
+
+  Result solve(Vec solution, bool tuned) override { return solve_(solution, tuned); }
+
+ private:
+  std::function<Result(Vec, bool)> solve_;
+};
+
 }  // namespace
+
+std::shared_ptr<DirectSolver> directSolverOf(std::function<DirectSolver::Result(Vec, bool)> solve) {
+  return std::make_shared<DirectFunction>(std::move(solve));
+}
 
 bool isTunedDenoising(const Regularised& problem) {
   return !problem.hasOperator() && problem.ridge == 0 &&

@@ -22,6 +22,8 @@ class FastPath {
   }
 };
 
+std::shared_ptr<DirectSolver> directSolverOf(std::function<DirectSolver::Result(Vec, bool)> solve);
+
 /// Least squares plus a prior on arrays, as the two terms A and B. Calls are collective.
 class TwoTerms : public std::enable_shared_from_this<TwoTerms> {
  public:
@@ -42,7 +44,7 @@ class TwoTerms : public std::enable_shared_from_this<TwoTerms> {
   std::shared_ptr<Analysis> analysis;
   /// Whether the fit is ½‖x − z‖² and no more, and the prior has no bias.
   bool plain = false;
-  std::unique_ptr<FastPath> fastPath;
+  std::shared_ptr<FastPath> fastPath;
 
  private:
   /// For the gap. It is made on first use.

@@ -40,8 +40,6 @@ struct PriorType {
   void (*complete)(PriorSpec&, Boundary) = nullptr;
   /// Fills in those that go by a blur's kernel, and returns any warning.
   std::string (*adaptTo)(PriorSpec&, const Blurring&) = nullptr;
-  /// Why loose solves cannot tell a good χ from a poor one, or nothing.
-  std::string_view obstacleToTrials{};
   /// What to tell a user whose data has gaps.
   std::string_view aboutGaps{};
   /// L on a window of a grid, where it may have a symbol. An orthonormal L needs none.
@@ -52,7 +50,7 @@ struct PriorType {
   bool (*isTuned)(const PriorSpec&, const Shape&) = [](const PriorSpec&, const Shape&) {
     return false;
   };
-  std::unique_ptr<FastPath> (*createFastPath)(const TwoTerms&) = nullptr;
+  std::shared_ptr<FastPath> (*createFastPath)(const TwoTerms&) = nullptr;
 };
 
 std::span<const PriorType> priorTypes();

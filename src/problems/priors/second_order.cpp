@@ -1,12 +1,13 @@
 // Second differences, which leave ramps and planes as they are.
+#include "problems/engines/exact_trend.hpp"
 #include "problems/priors/variation.hpp"
 
 namespace cosplit {
 
 PriorType secondOrderPrior() {
   PriorType type = variationNamed<Orders{.first = false, .second = true}>("tv2");
-  // Long straight pieces and steep planes take thousands of iterations.
-  type.obstacleToTrials = "-prior tv2 converges too slowly for trials";
+  type.isTuned = [](const PriorSpec&, const Shape& shape) { return shape.isSignal(); };
+  type.createFastPath = createExactTrend;
   return type;
 }
 

@@ -7,6 +7,7 @@
 #include "operators/random.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/conjugate_gradients.hpp"
+#include "petsc/relay.hpp"
 #include "petsc/shell.hpp"
 #include "petsc/vectors.hpp"
 
@@ -17,8 +18,6 @@ namespace cosplit {
 // own, that of the chain on its left, and that of the chain on its right.
 double signalDegreesOfFreedom(MPI_Comm comm, const kernels::taut::String& share,
                               std::span<const double> x) {
-  const int before = rankIn(comm) > 0 ? rankIn(comm) - 1 : MPI_PROC_NULL;
-  const int after = rankIn(comm) + 1 < sizeOf(comm) ? rankIn(comm) + 1 : MPI_PROC_NULL;
   const std::optional<double> previous =
       fromRankBefore(comm, x.empty() ? std::nullopt : std::optional(x.back()));
   // Across the edge before sample n, of what one side feels of itself and all beyond.
@@ -34,19 +33,18 @@ double signalDegreesOfFreedom(MPI_Comm comm, const kernels::taut::String& share,
   };
 
   std::vector<double> left(x.size());
-  double felt = 0;
-  check(MPI_Recv(&felt, 1, MPI_DOUBLE, before, 0, comm, MPI_STATUS_IGNORE));
-  for (std::size_t n = 0; n < x.size(); ++n) left[n] = felt = weightAt(n) + passedOn(n, felt);
-  check(MPI_Send(&felt, 1, MPI_DOUBLE, after, 0, comm));
-
-  double right = 0;
+  relay(comm, Towards::lastRank, 0.0, [&](double felt) {
+    for (std::size_t n = 0; n < x.size(); ++n) left[n] = felt = weightAt(n) + passedOn(n, felt);
+    return felt;
+  });
   double trace = 0;
-  check(MPI_Recv(&right, 1, MPI_DOUBLE, after, 0, comm, MPI_STATUS_IGNORE));
-  for (std::size_t n = x.size(); n-- > 0;) {
-    trace += weightAt(n) / (left[n] + right);
-    right = passedOn(n, weightAt(n) + right);
-  }
-  check(MPI_Send(&right, 1, MPI_DOUBLE, before, 0, comm));
+  relay(comm, Towards::firstRank, 0.0, [&](double right) {
+    for (std::size_t n = x.size(); n-- > 0;) {
+      trace += weightAt(n) / (left[n] + right);
+      right = passedOn(n, weightAt(n) + right);
+    }
+    return right;
+  });
   return sumOver(comm, trace);
 }
 
