@@ -1,20 +1,10 @@
 #include "kernels/colour.hpp"
 
-#include <array>
 #include <cmath>
 #include <utility>
 
 namespace cosplit::kernels {
 namespace {
-
-using Mixing = std::array<std::array<double, 3>, 3>;
-
-Mixing opponents(double weight) {
-  const double a = weight / std::sqrt(3.0);
-  const double b = 1 / std::sqrt(2.0);
-  const double c = 1 / std::sqrt(6.0);
-  return {{{a, a, a}, {b, 0, -b}, {c, -2 * c, c}}};
-}
 
 void mix(std::span<double> all, std::size_t stride, const Mixing& m) {
   for (std::size_t first = 0; first < all.size(); first += 3 * stride) {
@@ -28,17 +18,27 @@ void mix(std::span<double> all, std::size_t stride, const Mixing& m) {
 
 }  // namespace
 
+Mixing opponents(double weight) {
+  const double a = weight / std::sqrt(3.0);
+  const double b = 1 / std::sqrt(2.0);
+  const double c = 1 / std::sqrt(6.0);
+  return {{{a, a, a}, {b, 0, -b}, {c, -2 * c, c}}};
+}
+
+Mixing transposed(Mixing mixing) {
+  for (std::size_t row = 0; row < 3; ++row) {
+    for (std::size_t column = 0; column < row; ++column)
+      std::swap(mixing[row][column], mixing[column][row]);
+  }
+  return mixing;
+}
+
 void toOpponents(std::span<double> values, std::size_t stride, double weight) {
   mix(values, stride, opponents(weight));
 }
 
 void fromOpponents(std::span<double> values, std::size_t stride, double weight) {
-  Mixing transposed = opponents(weight);
-  for (std::size_t row = 0; row < 3; ++row) {
-    for (std::size_t column = 0; column < row; ++column)
-      std::swap(transposed[row][column], transposed[column][row]);
-  }
-  mix(values, stride, transposed);
+  mix(values, stride, transposed(opponents(weight)));
 }
 
 }  // namespace cosplit::kernels

@@ -1,6 +1,7 @@
 // Red, green and blue as brightness and two opponent colours, by an orthogonal matrix.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <span>
 
@@ -8,6 +9,12 @@ namespace cosplit::kernels {
 
 /// What a colour prior multiplies brightness by. Photographs have most of their detail in it.
 inline constexpr double brightnessWeight = 0.3;
+
+using Mixing = std::array<std::array<double, 3>, 3>;
+
+/// With its first row, that of brightness, times `weight`.
+Mixing opponents(double weight);
+Mixing transposed(Mixing mixing);
 
 /// Both work in place, on channels that lie `stride` apart, and scale brightness by `weight`. So
 /// each is the transpose of the other.

@@ -9,6 +9,7 @@
 #include <hwy/highway.h>
 
 #include <cstddef>
+#include <type_traits>
 
 HWY_BEFORE_NAMESPACE();
 namespace cosplit::kernels::HWY_NAMESPACE {
@@ -24,12 +25,12 @@ HWY_INLINE void forEachVector(std::size_t count, const Body& body) {
   for (; i < count; ++i) body(hn::CappedTag<double, 1>(), i);
 }
 
-// Calls body(k) for k from 0 to count − 1, with no loop.
+// Calls body(k) for k from 0 to count − 1, as constants.
 template <std::size_t count, class Body>
 HWY_INLINE void unrolled(const Body& body) {
   if constexpr (count > 0) {
     unrolled<count - 1>(body);
-    body(count - 1);
+    body(std::integral_constant<std::size_t, count - 1>());
   }
 }
 

@@ -1,4 +1,4 @@
-// What the fused kernels have in common: they iterate on a part of a vector, with margins.
+// The fused kernels iterate on a part of a vector, with margins.
 #pragma once
 
 #include <cstddef>

@@ -33,25 +33,20 @@ HWY_INLINE void store(V value, double* row, Index j) {
   hn::Store(value, tag, row + j * lanes);
 }
 
-// floor + share·min(1, knee/length), from the squared length. An estimate of the inverse root and
-// one correction of high order are as accurate as a root and a division, in a third of the time.
+// floor + share·min(1, knee/length), from the squared length. With AVX-512, an estimate of the
+// inverse root and one correction of high order are as accurate as a root and a division, in a
+// third of the time. Without, that is so long a chain of instructions that it needs a loop of its
+// own.
 class Shrink {
  public:
   HWY_INLINE Shrink(double knee, double share, double floor)
-      : kneeSquared_(splat(knee * knee)),
-        inverseKneeSquared_(splat(1 / (knee * knee))),
-        knee_(splat(inKnees ? 1 : knee)),
-        share_(hn::Mul(knee_, splat(share))),
-        floor_(splat(floor)) {}
+      : kneeSquared_(splat(knee * knee)), share_(splat(knee * share)), floor_(splat(floor)) {}
 
-  /// The squared length, and at least that of the knee.
-  [[nodiscard]] HWY_INLINE V excess(V squared) const {
-    return inKnees ? hn::Max(hn::Mul(squared, inverseKneeSquared_), splat(1))
-                   : hn::Max(squared, kneeSquared_);
+  [[nodiscard]] HWY_INLINE V gainAt(V squared) const {
+    const V excess = hn::Max(squared, kneeSquared_);
+    if (lanes < 8) return hn::Add(hn::Div(share_, hn::Sqrt(excess)), floor_);
+    return hn::MulAdd(share_, corrected(roughInverseRoot(excess), excess), floor_);
   }
-
-  /// min(1, knee/length)
-  [[nodiscard]] HWY_INLINE V fraction(V inverseRoot) const { return hn::Mul(knee_, inverseRoot); }
 
   static HWY_INLINE V roughInverseRoot(V value) {
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
@@ -71,52 +66,13 @@ class Shrink {
     return hn::MulAdd(hn::Mul(rough, miss), series, rough);
   }
 
-  [[nodiscard]] HWY_INLINE V gain(V inverseRoot) const {
-    return hn::MulAdd(share_, inverseRoot, floor_);
-  }
-
  private:
   // An estimate of 11 bits, which takes one more term.
   static constexpr bool coarse = HWY_ARCH_X86 && HWY_TARGET == HWY_AVX2;
-  // Single precision has too small a range for the units of the data.
-  static constexpr bool inKnees = !(HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3);
 
   V kneeSquared_;
-  V inverseKneeSquared_;
-  V knee_;
   V share_;
   V floor_;
-};
-
-// The inverse roots of the excesses of a row. Without AVX-512 they are so long a chain of
-// instructions that few are under way at once, and so they get loops of their own.
-class InverseRoots {
- public:
-  static constexpr bool staged = lanes < 8;
-
-  HWY_INLINE InverseRoots(double* room, Index vectors)
-      : values_(room), roots_(room + vectors * lanes), vectors_(vectors) {}
-
-  HWY_INLINE void note(Index j, V excess) const {
-    store(excess, values_, j);
-    store(Shrink::roughInverseRoot(excess), roots_, j);
-  }
-
-  HWY_INLINE void correct() const {
-    for (Index j = 0; j < vectors_; ++j)
-      store(Shrink::corrected(load(roots_, j), load(values_, j)), roots_, j);
-  }
-
-  [[nodiscard]] HWY_INLINE V noted(Index j) const { return load(roots_, j); }
-
-  [[nodiscard]] HWY_INLINE V at(Index j, V excess) const {
-    return staged ? noted(j) : Shrink::corrected(Shrink::roughInverseRoot(excess), excess);
-  }
-
- private:
-  double* values_;
-  double* roots_;
-  Index vectors_;
 };
 
 }  // namespace cosplit::kernels::HWY_NAMESPACE::pixels

@@ -20,14 +20,17 @@ double bestOf(int repeats, const std::function<double()>& timer) {
   return best;
 }
 
-// Arguments: the file, χ and μ.
+// Arguments: the file, χ, μ, and perhaps the coupling and the prior.
 void measureImageIteration(const Arguments& arguments) {
   const Array image = readArray(PETSC_COMM_WORLD, {arguments.at(0)});
-  const test::BuiltIn model(image,
-                            {.couple = arguments.size() > 3 ? Coupling::colour : Coupling::none});
+  JobSpec spec;
+  if (arguments.size() > 3) spec.set("couple", arguments[3]);
+  if (arguments.size() > 4) spec.set("prior", arguments[4]);
+  const test::BuiltIn model(image, spec.prior);
+  const double mu = std::stod(arguments.at(2));
   const Vector solution = duplicate(image.values);
   Split split(PETSC_COMM_WORLD);
-  startEndless(split, model.at({std::stod(arguments.at(1)), std::stod(arguments.at(2))}), "auto",
+  startEndless(split, model.at({std::stod(arguments.at(1)), mu}), mu > 0 ? "fista" : "pdhg",
                solution);
   print("iteration", bestOf(7, [&] { return secondsPerIteration(split, 2); }));
 }

@@ -14,6 +14,7 @@ void countPencils(const Arguments& arguments) {
   const int ranks = std::stoi(arguments.at(1));
   const Pencils pencils({side, side, 1, side}, ranks);
   const std::ptrdiff_t margin = pencils.margin();
+  const std::ptrdiff_t iterations = margin / 2 * 2;
   std::array<double, 3> most{};
   std::array<double, 3> all{};
   for (int rank = 0; rank < ranks; ++rank) {
@@ -25,13 +26,13 @@ void countPencils(const Arguments& arguments) {
       own[0] += 1;
       own[1] += lines * static_cast<double>(side);
     }
-    for (std::ptrdiff_t left = margin; left > 0; --left) {
+    for (std::ptrdiff_t left = margin; left > margin - iterations; --left) {
       own[2] += static_cast<double>(
           pencils.owned(rank).section.widened(left, pencils.held(rank).section).size() * side);
     }
     for (std::size_t k = 0; k < own.size(); ++k) {
-      most[k] = std::max(most[k], own[k] / static_cast<double>(margin));
-      all[k] += own[k] / static_cast<double>(margin);
+      most[k] = std::max(most[k], own[k] / static_cast<double>(iterations));
+      all[k] += own[k] / static_cast<double>(iterations);
     }
   }
   for (std::size_t k = 0; const std::string name : {"messages", "received", "computed"}) {

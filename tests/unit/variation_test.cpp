@@ -6,7 +6,7 @@
 #include "kernels/instruction_set.hpp"
 #include "newton.hpp"
 #include "operators/blur.hpp"
-#include "problems/engines/image_engine.hpp"
+#include "problems/engines/pencil_engine.hpp"
 
 namespace cosplit::test {
 namespace {

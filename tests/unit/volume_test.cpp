@@ -4,7 +4,7 @@
 #include "kernels/instruction_set.hpp"
 #include "operators/wavelet/wavelet.hpp"
 #include "petsc/shell.hpp"
-#include "problems/engines/image_engine.hpp"
+#include "problems/engines/pencil_engine.hpp"
 #include "problems/engines/pencils.hpp"
 #include "problems/priors/prior_type.hpp"
 #include "support.hpp"
@@ -20,23 +20,23 @@ Spacing randomSpacing(std::mt19937& random) {
   return {.factors = factorsOf({logUniform(1, 4, random), 1.5, logUniform(1, 2, random)})};
 }
 
-BuiltIn denoising(const Values& z, const Shape& shape, const Spacing& spacing, double epsilon = 0,
+BuiltIn denoising(const Values& z, const Shape& shape, const Spacing& spacing, PriorSpec prior = {},
                   MPI_Comm comm = PETSC_COMM_WORLD) {
   return BuiltIn(Regularised{.data = {shape, distribute(z, comm, shape.rowSize())},
                              .unknown = shape,
-                             .prior = {.epsilon = epsilon},
+                             .prior = std::move(prior),
                              .spacing = spacing.share()});
 }
 
-void checkFusedAgainstPlain(const std::vector<Shape>& shapes) {
+void checkFusedAgainstPlain(const std::vector<Shape>& shapes, PriorSpec prior = {}) {
   std::mt19937 random(80);
   for (const Shape& shape : shapes) {
     const Values z = noisySteps(static_cast<std::size_t>(shape.size()), random);
     const Vector reference = distribute(z, PETSC_COMM_WORLD, shape.rowSize());
     for (const std::string name : {"ea", "fbs", "fista", "pdhg", "kink"}) {
       const bool kink = name == "kink";
-      const BuiltIn model =
-          denoising(z, shape, randomSpacing(random), kink || random() % 2 == 0 ? 0 : 0.7);
+      prior.epsilon = kink || !prior.name.empty() || random() % 2 == 0 ? 0 : 0.7;
+      const BuiltIn model = denoising(z, shape, randomSpacing(random), prior);
       const Penalty penalty{logUniform(0.1, 3, random), kink ? 0 : logUniform(1e-4, 1, random)};
       Request request{kink ? "pdhg" : name,
                       {0, 0, 2 * imageBlockLength + 3, 0},
@@ -45,7 +45,7 @@ void checkFusedAgainstPlain(const std::vector<Shape>& shapes) {
                       reference};
       const Solved fused = solve(model.at(penalty), request);
       request.fused = false;
-      CAPTURE(toString(shape), name, penalty.chi, penalty.mu);
+      CAPTURE(toString(shape), prior.name, name, penalty.chi, penalty.mu);
       CHECK(fused.fused);
       checkSameIterates(fused, solve(model.at(penalty), request));
     }
@@ -86,7 +86,17 @@ TEST_CASE("the differences and wavelets of a volume match their adjoints", "[par
 TEST_CASE("the fused kernels of volumes follow the plain path", "[parallel][volume]") {
   checkFusedAgainstPlain(volumes);
   // An image that is not isotropic, and lines so long that the rows fall into several bands.
-  checkFusedAgainstPlain({{19, 9}, {4, 1, 3}, {21, 900, 1, 10}});
+  checkFusedAgainstPlain({{19, 9}, {4, 1, 3}, {80, 300, 1, 9}});
+}
+
+TEST_CASE("they do so for every stencil and size of a group", "[parallel][volume]") {
+  for (const char* name : {"", "tv2", "tv12"}) {
+    checkFusedAgainstPlain({{3, 3}, {150, 37}, {5, 7, 2, 3}}, {.name = name});
+    checkFusedAgainstPlain({{9, 40, 5}, {3, 4, 2, 9}},
+                           {.name = name, .couple = Coupling::channels});
+    checkFusedAgainstPlain({{4, 5, 3, 6}}, {.name = name, .couple = Coupling::colour});
+  }
+  checkFusedAgainstPlain({{90, 100, 1, 9}}, {.name = "tv12"});
 }
 
 TEST_CASE("those of volumes do so at every vector width of this machine") {
@@ -94,6 +104,7 @@ TEST_CASE("those of volumes do so at every vector width of this machine") {
     kernels::useInstructionSet(set);
     CAPTURE(set);
     checkFusedAgainstPlain({{3, 16, 1, 4}, {4, 7, 3, 2}});
+    checkFusedAgainstPlain({{4, 9, 3}, {3, 9, 3, 3}}, {.name = "tv12", .couple = Coupling::colour});
   }
   kernels::useInstructionSet(kernels::instructionSets().front());
 }
@@ -104,7 +115,7 @@ TEST_CASE("a volume goes on from a checkpoint, and is the same on any ranks",
   const Shape shape{7, 6, 1, 5};
   const Values z = noisySteps(static_cast<std::size_t>(shape.size()), random);
   const BuiltIn shared = denoising(z, shape, {});
-  const BuiltIn alone = denoising(z, shape, {}, 0, PETSC_COMM_SELF);
+  const BuiltIn alone = denoising(z, shape, {}, {}, PETSC_COMM_SELF);
   for (const Penalty penalty : {Penalty{1, 0}, Penalty{1, 0.01}}) {
     const Request request{"auto", {0, 0, 70, 0}};
     const Values expected = solve(alone.at(penalty), request).solution;

@@ -61,9 +61,9 @@ class PatchEngine final : public Engine {
         distributed_(sizeOf(commOf(data)) > 1),
         plan_(std::move(plan)),
         // One more for the step that measures the last residual of a block.
-        dataHalo_(data, plan_.haloWidth * (plan_.blockLength + 1)) {
-    if (dataHalo_.owned.size() > 0) patch_ = plan_.create(dataHalo_.held, dataHalo_.owned);
-    fill(Patch::Field::data, data, dataHalo_);
+        halo_(data, plan_.haloWidth * (plan_.blockLength + 1)) {
+    if (halo_.owned.size() > 0) patch_ = plan_.create(halo_.held, halo_.owned);
+    fill(Patch::Field::data, data);
   }
 
   [[nodiscard]] int blockLength() const override { return plan_.blockLength; }
@@ -72,10 +72,8 @@ class PatchEngine final : public Engine {
     state_ = state;
     iteration_ = iteration;
     hasReference_ = reference != nullptr;
-    const std::ptrdiff_t stateWidth = sizeOf(state) / sizeOf(data_);
-    if (stateWidth > 1) wideHalo_.emplace(state, dataHalo_.margin * stateWidth);
-    fill(Patch::Field::state, state, stateHalo());
-    if (hasReference_) fill(Patch::Field::reference, reference, dataHalo_);
+    fill(Patch::Field::state, state);
+    if (hasReference_) fill(Patch::Field::reference, reference);
   }
 
   void advance(std::span<Measurement> wanted, double /*accuracy*/) override {
@@ -88,44 +86,40 @@ class PatchEngine final : public Engine {
     passes_.back().advances = false;
     if (patch_) patch_->run(passes_);
     iteration_ = wanted.back().iteration;
-    check(PetscLogFlops(plan_.flopsPerValue * static_cast<double>(dataHalo_.owned.size()) *
+    check(PetscLogFlops(plan_.flopsPerValue * static_cast<double>(halo_.owned.size()) *
                         static_cast<double>(passes_.size())));
     plan_.scales.report(commOf(data_), sums_, hasReference_, wanted);
   }
 
   void storeState() override {
     const Writing state(state_);
-    if (patch_) patch_->readState(stateHalo().owned.begin, state);
+    if (patch_) patch_->readState(halo_.owned.begin, state);
   }
 
  private:
-  Halo& stateHalo() { return wideHalo_ ? *wideHalo_ : dataHalo_; }
-
-  void fill(Patch::Field field, Vec vector, Halo& halo) {
+  void fill(Patch::Field field, Vec vector) {
     const Reading values(vector);
-    if (patch_) patch_->write(field, halo.owned.begin, values);
-    halo.fill(patch_.get(), field, values.data());
+    if (patch_) patch_->write(field, halo_.owned.begin, values);
+    halo_.fill(patch_.get(), field, values.data());
   }
 
   // Other ranks read only near the ends of this one's entries, so only those are brought up to
   // date.
   void exchangeState() {
     const Logged logged("SplitHalo");
-    Halo& halo = stateHalo();
     const Writing state(state_);
     if (patch_) {
-      const std::ptrdiff_t rim = std::min(halo.margin, halo.owned.size());
-      patch_->readState(halo.owned.begin, state.first(static_cast<std::size_t>(rim)));
-      patch_->readState(halo.owned.end - rim, state.last(static_cast<std::size_t>(rim)));
+      const std::ptrdiff_t rim = std::min(halo_.margin, halo_.owned.size());
+      patch_->readState(halo_.owned.begin, state.first(static_cast<std::size_t>(rim)));
+      patch_->readState(halo_.owned.end - rim, state.last(static_cast<std::size_t>(rim)));
     }
-    halo.fill(patch_.get(), Patch::Field::state, state.data());
+    halo_.fill(patch_.get(), Patch::Field::state, state.data());
   }
 
   Vec data_;
   bool distributed_;
   PatchPlan plan_;
-  Halo dataHalo_;
-  std::optional<Halo> wideHalo_;  // for a state with several entries for each value
+  Halo halo_;
   std::unique_ptr<Patch> patch_;
   Vec state_ = nullptr;
   std::int64_t iteration_ = 0;

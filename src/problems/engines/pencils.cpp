@@ -20,7 +20,7 @@ Stretch common(Stretch first, Stretch second) {
 
 }  // namespace
 
-Pencils::Pencils(const Shape& shape, int ranks)
+Pencils::Pencils(const Shape& shape, int ranks, Index haloWidth)
     : all_{{0, shape.slices}, {0, shape.rows}}, ranks_(ranks) {
   constexpr Index typicalMargin = 4;
   const auto width = [](Index length, Index parts) {
@@ -40,8 +40,11 @@ Pencils::Pencils(const Shape& shape, int ranks)
   Index narrowest = PTRDIFF_MAX;
   if (deep_ > 1) narrowest = shape.slices / deep_;
   if (down_ > 1) narrowest = std::min(narrowest, shape.rows / down_);
-  margin_ = static_cast<Index>(std::bit_floor(static_cast<std::size_t>(
-      std::clamp<Index>(narrowest / 16, 2, (ranks > 1 ? 1 : 2) * kernels::Pencil::mostDepth))));
+  const auto iterations = static_cast<Index>(std::bit_floor(static_cast<std::size_t>(
+      std::clamp<Index>(narrowest / (shape.isVolume() ? 16 : 4) / haloWidth, 2,
+                        shape.isVolume() && ranks > 1 ? 8 : 16))));
+  // One more spares the measurement at the end of a block an exchange of its own.
+  margin_ = haloWidth * (iterations + (iterations >= 8 ? 1 : 0));
 }
 
 Pencils::Lines Pencils::stored(int rank) const {

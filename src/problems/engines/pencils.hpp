@@ -1,10 +1,10 @@
-// How the fused denoising cuts a volume among the ranks. No MPI: it is a pure function.
+// How the fused denoising cuts an image or a volume among the ranks. No MPI: it is a pure function.
 #pragma once
 
 #include <functional>
 
 #include "cosplit/shape.hpp"
-#include "kernels/pencil.hpp"
+#include "kernels/variation/pencil.hpp"
 #include "petsc/vectors.hpp"
 
 namespace cosplit {
@@ -14,14 +14,15 @@ namespace cosplit {
 /// copies.
 class Pencils {
  public:
-  Pencils(const Shape& shape, int ranks);
+  /// An iteration needs `haloWidth` lines of margin.
+  Pencils(const Shape& shape, int ranks, std::ptrdiff_t haloWidth = 1);
 
-  /// The iterations between two exchanges, and so the margin that a rank holds.
+  /// The lines that a rank holds around its own.
   [[nodiscard]] std::ptrdiff_t margin() const { return margin_; }
 
   /// Those of a section that lie in a stretch of the lines of all slices.
   struct Lines {
-    kernels::Section section;
+    kernels::variation::Section section;
     Range stretch;
   };
   /// What a rank has in a vector; what it answers for, which may be nothing; that with the margin.
@@ -36,7 +37,7 @@ class Pencils {
   [[nodiscard]] std::int64_t extraLines(int rank) const;
 
  private:
-  kernels::Section all_;
+  kernels::variation::Section all_;
   int ranks_;
   int deep_ = 1;
   int down_ = 1;

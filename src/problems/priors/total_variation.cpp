@@ -1,5 +1,6 @@
 // Total variation: the differences of each value to its next neighbours.
-#include "problems/engines/denoising_paths.hpp"
+#include "problems/engines/image_path.hpp"
+#include "problems/engines/signal_path.hpp"
 #include "problems/engines/variation_stage.hpp"
 #include "problems/priors/variation.hpp"
 
@@ -13,10 +14,11 @@ PriorType totalVariationPrior() {
   type.options.insert(type.options.end(), {"form", "epsilon"});
   type.createStage = createVariationStage;
   type.isTuned = [](const PriorSpec& prior, const Shape& shape) {
-    return !prior.primalDual && (prior.epsilon == 0 || !shape.isSignal()) &&
-           (prior.couple == Coupling::none || !shape.isVolume());
+    return !prior.primalDual && (prior.epsilon == 0 || !shape.isSignal());
   };
-  type.createFastPath = createDenoisingPath;
+  type.createFastPath = [](const TwoTerms& terms) {
+    return terms.data.shape.isSignal() ? createSignalPath(terms) : createImagePath(terms, {});
+  };
   return type;
 }
 

@@ -11,6 +11,11 @@ struct Orders {
   bool second = false;
 };
 
+/// Whether it is an image or a volume with second differences along each axis.
+inline bool hasAllAxes(const Shape& shape) {
+  return shape.rows > 1 && shape.columns > 1;
+}
+
 Analysis variationOnArrays(Orders orders, const Regularised& problem, Vec layout,
                            const Shape& shape);
 /// Differences go round the ends of the grid, and only those within the window count.

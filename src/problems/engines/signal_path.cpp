@@ -1,7 +1,6 @@
-#include "problems/engines/denoising_paths.hpp"
+#include "problems/engines/signal_path.hpp"
 
 #include "problems/engines/exact_signal.hpp"
-#include "problems/engines/image_engine.hpp"
 #include "problems/engines/signal_engine.hpp"
 #include "terms/pairs_term.hpp"
 
@@ -59,31 +58,10 @@ class SignalPath final : public FastPath {
   std::shared_ptr<const ExactSignal> exact_;
 };
 
-class ImagePath final : public FastPath {
- public:
-  explicit ImagePath(const TwoTerms& terms) : terms_(terms) {}
-
-  void offer(Problem& problem, const GroupHuber& prior) const override {
-    if (!terms_.plain) return;
-    const Huber& huber = prior.huber();
-    // A volume has no memory to spare for the gap, and the residual proves as much, but for its
-    // rounding at a tiny μ.
-    if (terms_.data.shape.isVolume() && (huber.mu == 0 || huber.chi < 1e4 * huber.mu))
-      problem.splittings.front().certificate = nullptr;
-    problem.fusedEngine = [terms = terms_.shared_from_this(), huber](const Choice& choice) {
-      return createImageEngine(*terms, choice, huber);
-    };
-  }
-
- private:
-  const TwoTerms& terms_;
-};
-
 }  // namespace
 
-std::shared_ptr<FastPath> createDenoisingPath(const TwoTerms& terms) {
-  if (terms.data.shape.isSignal()) return std::make_shared<SignalPath>(terms);
-  return std::make_shared<ImagePath>(terms);
+std::shared_ptr<FastPath> createSignalPath(const TwoTerms& terms) {
+  return std::make_shared<SignalPath>(terms);
 }
 
 }  // namespace cosplit

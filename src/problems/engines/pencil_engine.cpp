@@ -1,4 +1,4 @@
-#include "problems/engines/volume_engine.hpp"
+#include "problems/engines/pencil_engine.hpp"
 
 #include <algorithm>
 #include <optional>
@@ -6,13 +6,14 @@
 #include "petsc/comm.hpp"
 #include "petsc/exchange.hpp"
 #include "petsc/log.hpp"
-#include "problems/engines/image_engine.hpp"
 #include "problems/engines/pencils.hpp"
 
 namespace cosplit {
 namespace {
 
-using Index = std::ptrdiff_t;
+using kernels::variation::Index;
+using kernels::variation::Scheme;
+using kernels::variation::Stencil;
 using Selection = Pencils::Lines (Pencils::*)(int) const;
 
 // A vector's lines, for a rank that works on a pencil of them. Those that it stores stay in the
@@ -75,15 +76,17 @@ class HeldLines {
   std::vector<double*> places_;
 };
 
-class VolumeEngine final : public Engine {
+class PencilEngine final : public Engine {
  public:
-  VolumeEngine(Vec data, const Shape& shape, const kernels::ImageStencil& stencil, SumScales scales)
+  PencilEngine(Vec data, const Shape& shape, const Stencil& stencil, const Scheme& scheme,
+               SumScales scales)
       : comm_(commOf(data)),
         shape_(shape),
+        stencil_(stencil),
+        scheme_(scheme),
         scales_(scales),
-        pencils_(shape, sizeOf(comm_)),
+        pencils_(shape, sizeOf(comm_), stencil.haloWidth()),
         held_(pencils_.held(rankIn(comm_))),
-        pencil_(stencil, shape.isVolume(), held_.section, pencils_.owned(rankIn(comm_)).section),
         data_(data, shape, pencils_) {
     data_.fill();
   }
@@ -91,94 +94,79 @@ class VolumeEngine final : public Engine {
   [[nodiscard]] int blockLength() const override { return imageBlockLength; }
 
   void load(Vec state, std::int64_t iteration, Vec reference) override {
-    state_ = state;
     iteration_ = iteration;
-    lines_.emplace(state, shape_, pencils_);
+    lines_.emplace(state, shape_, pencils_).fill();
+    margin_ = pencils_.margin();
     reference_.reset();
     if (reference != nullptr) reference_.emplace(reference, shape_, pencils_).fill();
+    pencil_.emplace(kernels::variation::Work(stencil_, scheme_, reference != nullptr),
+                    held_.section, pencils_.owned(rankIn(comm_)).section);
     pencils_.forEachCommon(held_, held_, [&](Index slice, Index row) {
-      pencil_.at(slice, row) = {lines_->at(slice, row), data_.at(slice, row),
-                                reference_ ? reference_->at(slice, row) : nullptr};
+      pencil_->at(slice, row) = {lines_->at(slice, row), data_.at(slice, row),
+                                 reference_ ? reference_->at(slice, row) : nullptr};
     });
     halo_.emplace(lines_->exchange(&Pencils::owned, &Pencils::held));
-    parted_ = false;
-    part(true);
-    lines_->fill();
-    margin_ = pencils_.margin();
+    home_.emplace(lines_->exchange(&Pencils::owned, &Pencils::stored));
   }
 
   void advance(std::span<Measurement> wanted, double /*accuracy*/) override {
-    part(true);
-    const std::int64_t first = iteration_;
-    std::vector<kernels::Sums> sums;
-    for (const Measurement& measurement : wanted) {
-      for (; iteration_ < measurement.iteration; renewMargin()) {
-        const Index iterations = std::min(margin_, measurement.iteration - iteration_);
-        pencil_.advance(iterations, margin_);
-        iteration_ += iterations;
-        if (sizeOf(comm_) > 1) margin_ -= iterations;
-      }
-      sums.push_back(pencil_.measure());
+    std::vector<kernels::Sums> sums(wanted.size());
+    std::vector<kernels::Sums*> passes;
+    for (std::size_t i = 0; i < wanted.size(); ++i) {
+      for (; iteration_ < wanted[i].iteration; ++iteration_) passes.push_back(nullptr);
+      passes.push_back(&sums[i]);
     }
-    constexpr double flopsPerValue = 40;
-    check(PetscLogFlops(flopsPerValue * static_cast<double>(iteration_ - first + 1) *
-                        static_cast<double>(held_.section.size() * shape_.rowSize())));
+    for (std::span left(passes); !left.empty();) left = left.subspan(runWithinMargin(left));
+    check(PetscLogFlops(static_cast<double>((10 + 10 * stencil_.components()) * std::ssize(passes) *
+                                            held_.section.size() * shape_.rowSize())));
     scales_.report(comm_, sums, reference_.has_value(), wanted);
   }
 
-  void storeState() override {
-    if (!parted_) return;
-    lines_->exchange(&Pencils::owned, &Pencils::stored)();
-    part(false);
-  }
+  void storeState() override { (*home_)(); }
 
  private:
-  void renewMargin() {
-    if (margin_ > 0) return;
-    const Logged logged("SplitHalo");
-    (*halo_)();
-    margin_ = pencils_.margin();
-  }
-
-  // A method has the entries of a value side by side, and the kernels a line of each.
-  void part(bool parted) {
-    const std::size_t arrays = pencil_.work().arrays;
-    const std::size_t width = pencil_.work().width;
-    if (std::exchange(parted_, parted) == parted) return;
-    const Writing state(state_);
-    std::vector<double> copy(arrays * width);
-    const auto [major, minor] = parted ? std::pair(width, arrays) : std::pair(arrays, width);
-    for (std::size_t first = 0; first < state.size() && arrays > 1; first += copy.size()) {
-      double* line = &state[first];
-      std::copy_n(line, copy.size(), copy.begin());
-      for (std::size_t k = 0; k < minor; ++k) {
-        for (std::size_t i = 0; i < major; ++i) line[k * major + i] = copy[i * minor + k];
-      }
+  // Takes as many as one exchange allows, and says how many.
+  std::size_t runWithinMargin(std::span<kernels::Sums* const> passes) {
+    const Index halo = stencil_.haloWidth();
+    if (margin_ < 2 * halo) {
+      const Logged logged("SplitHalo");
+      (*halo_)();
+      margin_ = pencils_.margin();
     }
+    const Index valid = margin_;
+    // A margin of an odd number of halos keeps the last for measuring.
+    const Index least = pencils_.margin() / halo % 2 == 1 ? 2 * halo : halo;
+    std::size_t count = 0;
+    for (; count < passes.size() && margin_ >= (passes[count] != nullptr ? halo : least); ++count) {
+      if (passes[count] == nullptr) margin_ -= halo;
+    }
+    pencil_->run(passes.first(count), valid);
+    return count;
   }
 
   MPI_Comm comm_;
   Shape shape_;
+  Stencil stencil_;
+  Scheme scheme_;
   SumScales scales_;
   Pencils pencils_;
   Pencils::Lines held_;
-  kernels::Pencil pencil_;
   HeldLines data_;
+  std::optional<kernels::variation::Pencil> pencil_;
   std::optional<HeldLines> lines_;
   std::optional<HeldLines> reference_;
   std::optional<Exchange> halo_;
-  Vec state_ = nullptr;
+  std::optional<Exchange> home_;
   std::int64_t iteration_ = 0;
   /// How many lines beyond the owned ones are still valid.
   Index margin_ = 0;
-  bool parted_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<Engine> createVolumeEngine(Vec data, const Shape& shape,
-                                           const kernels::ImageStencil& stencil, SumScales scales) {
-  return std::make_unique<VolumeEngine>(data, shape, stencil, scales);
+std::unique_ptr<Engine> createPencilEngine(Vec data, const Shape& shape, const Stencil& stencil,
+                                           const Scheme& scheme, SumScales scales) {
+  return std::make_unique<PencilEngine>(data, shape, stencil, scheme, scales);
 }
 
 }  // namespace cosplit
