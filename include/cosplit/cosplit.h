@@ -127,7 +127,7 @@ PetscErrorCode SplitJobSetOption(SplitJob job, const char name[], const char val
    extents, the last one running fastest; without any they are a signal. They are never changed. */
 PetscErrorCode SplitJobSetArray(SplitJob job, const char name[], Vec values, PetscInt axes,
                                 const PetscInt extents[]);
-/* `name` is operator, matrix_a or matrix_b. */
+/* `name` is operator, prior, matrix_a or matrix_b. */
 PetscErrorCode SplitJobSetMatrix(SplitJob job, const char name[], Mat matrix);
 PetscErrorCode SplitJobSetOptionsPrefix(SplitJob job, const char prefix[]);
 PetscErrorCode SplitJobSetFromOptions(SplitJob job);

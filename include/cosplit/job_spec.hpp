@@ -107,6 +107,7 @@ struct PriorSpec {
   bool primalDual = false;               ///< -form
   std::string name{};  ///< -prior, for one that `Prior` does not list; `kind` goes first
   Coupling couple = Coupling::none;  ///< -couple
+  MatrixSpec matrix{};               ///< of the name "matrix"
 };
 
 /// On every value of the solution.

@@ -24,6 +24,8 @@ struct Shape {
   [[nodiscard]] std::int64_t pixels() const { return allRows() * columns; }
   [[nodiscard]] std::int64_t size() const { return allRows() * rowSize(); }
   [[nodiscard]] bool isSignal() const { return rowSize() == 1 && !isVolume(); }
+  /// A signal with any number of channels.
+  [[nodiscard]] bool isSeries() const { return (rows == 1 || columns == 1) && !isVolume(); }
   [[nodiscard]] bool isVolume() const { return slices > 1; }
 
   /// One extent for a signal, two for a grey image, three for a colour one. A volume has its slices

@@ -52,4 +52,23 @@ Spacing Spacing::of(Vec positions) {
   return spacing;
 }
 
+Spacing Spacing::forChannelsOf(const Shape& shape) const {
+  Spacing all = share();
+  for (Vector* one : {&all.positions, &all.steps}) {
+    if (shape.channels == 1) continue;
+    const std::vector<double> ofSamples = whole(*one);
+    *one = std::move(createArray(commOf(*one), shape).values);
+    for (std::int64_t i = ownedRange(*one).begin; double& value : Writing(*one))
+      value = ofSamples[static_cast<std::size_t>(i++ / shape.channels)];
+  }
+  return all;
+}
+
+std::vector<double> ofFirstChannel(std::vector<double> values, std::int64_t channels) {
+  const auto count = static_cast<std::size_t>(channels);
+  for (std::size_t k = 0; k * count < values.size(); ++k) values[k] = values[k * count];
+  values.resize((values.size() + count - 1) / count);
+  return values;
+}
+
 }  // namespace cosplit

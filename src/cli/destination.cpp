@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "arrays/spacing.hpp"
 #include "cli/print.hpp"
 #include "cosplit/error.hpp"
 #include "io/system/staged.hpp"
@@ -99,35 +100,42 @@ void Destination::requireRoomFor(const Arrangement& arrangement) const {
     throw InputError(
         fmt::format("a PNG holds one grey or RGB image; write .tiff, .npy, .h5 or .nii{}", others));
   }
-  if (format_ == ".csv" && (shape.channels > 1 || squeezed(arrangement).extents.size() > 2)) {
+  if (format_ == ".csv" &&
+      ((shape.channels > 1 && !shape.isSeries()) || squeezed(arrangement).extents.size() > 2)) {
     throw InputError(fmt::format("{} does not fit a CSV file; write .npy, {}.tiff, .h5 or .nii{}",
                                  what, arrangement.named ? "" : ".png, ", others));
   }
 }
 
-void Destination::writeAsCsv(const Outgoing& array, std::optional<Sheet::Column> positions) const {
+void Destination::writeAsCsv(const Outgoing& array, const Timeline& timeline) const {
   const Arrangement axes = squeezed(array.arrangement);
-  const bool inColumns = axes.extents.size() < 2 ||
+  const bool positions = !timeline.positions.empty();
+  const Shape shape = array.arrangement.shape();
+  const bool inColumns = axes.extents.size() < 2 || shape.channels > 1 ||
                          (axes.letters.ends_with('n') && (positions || !array.itemNames.empty()));
   if (!inColumns)
     return put(toCsv(Picture{{axes.extents[0], axes.extents[1]}, allOf(*array.asArranged())}));
   Sheet sheet;
-  if (positions) sheet.columns.push_back(std::move(*positions));
-  const std::int64_t size = array.arrangement.shape().size();
+  if (positions) sheet.columns.push_back(timeline.columnOf(timeline.positions));
+  const std::int64_t size = shape.size();
   for (std::int64_t item = 0; item < axes.items(); ++item) {
     std::vector<double> values(static_cast<std::size_t>(size));
     array.read(item * size, values);
     std::string name = axes.items() > 1 ? std::to_string(item) : array.name;
     if (!array.itemNames.empty()) name = array.itemNames[static_cast<std::size_t>(item)];
-    sheet.columns.push_back({name, std::move(values)});
+    for (std::int64_t c = 0; c < shape.channels; ++c) {
+      sheet.columns.push_back(
+          {shape.channels > 1 ? timeline.channels[static_cast<std::size_t>(c)] : name,
+           ofFirstChannel({values.begin() + c, values.end()}, shape.channels)});
+    }
   }
   put(toCsv(sheet));
 }
 
-void Destination::write(const Outgoing& array, std::optional<Sheet::Column> positions,
+void Destination::write(const Outgoing& array, const Timeline& timeline,
                         const std::function<double()>& brightest) const {
   const Arrangement& arrangement = array.arrangement;
-  if (format_ == ".csv") return writeAsCsv(array, std::move(positions));
+  if (format_ == ".csv") return writeAsCsv(array, timeline);
   if (format_ == ".png")
     return writeAsPng({arrangement.shape(), allOf(*array.inOrder(arrangement.orderFor()))},
                       brightest(), array.look);

@@ -3,7 +3,7 @@
 
 #include "cli/arguments.hpp"
 #include "io/export/arrays.hpp"
-#include "io/export/sheet.hpp"
+#include "store/timeline.hpp"
 
 namespace cosplit::cli {
 
@@ -13,9 +13,9 @@ class Destination {
   explicit Destination(const Arguments& arguments);
 
   void write(const Sheet& sheet) const;
-  /// `positions` lead a table of signals. `brightest` gives the largest value of the data, by which
-  /// a PNG gets 8 or 16 bits.
-  void write(const Outgoing& array, std::optional<Sheet::Column> positions,
+  /// The positions lead a table of signals. `brightest` gives the largest value of the data, by
+  /// which a PNG gets 8 or 16 bits.
+  void write(const Outgoing& array, const Timeline& timeline,
              const std::function<double()>& brightest) const;
 
   /// Throws InputError if the format cannot hold such an array.
@@ -26,7 +26,7 @@ class Destination {
  private:
   void put(const std::string& bytes) const;
   void writeAsPng(Picture picture, double brightest, const Look& look) const;
-  void writeAsCsv(const Outgoing& array, std::optional<Sheet::Column> positions) const;
+  void writeAsCsv(const Outgoing& array, const Timeline& timeline) const;
 
   std::optional<Path> path_;  // standard output without one
   std::string format_;

@@ -18,10 +18,10 @@
 namespace cosplit::cli {
 namespace {
 
-// What to export: "table", "history", "solution", "changes" or "data".
+// What to export: "table", "history", "solution", "derivative", "changes" or "data".
 std::string subjectOf(const Arguments& arguments, bool onlyPoint) {
   Words asked;
-  for (const char* name : {"table", "history", "solution", "changes", "data"}) {
+  for (const char* name : {"table", "history", "solution", "derivative", "changes", "data"}) {
     if (arguments.flag(name)) asked.emplace_back(name);
   }
   if (asked.size() > 1)
@@ -59,10 +59,10 @@ class Export {
     } else if (subject_ == "data") {
       const Outgoing data = input();
       destination_.requireRoomFor(data.arrangement);
-      destination_.write(data, sweep_.positions(), [&] { return brightestOf(data); });
+      destination_.write(data, sweep_.timeline(), [&] { return brightestOf(data); });
     } else {
       points_ = selection_.oneForEachItem(subject_ != "history");
-      subject_ == "solution" ? writeSolutions() : writeSheets();
+      subject_ == "history" || subject_ == "changes" ? writeSheets() : writeSolutions();
       return conclude();
     }
     return Exit::success;
@@ -90,21 +90,29 @@ class Export {
   }
 
   void writeSolutions() const {
-    Outgoing array = outgoing(arrangementOfSolutions(header_), "solution", nullptr);
+    Outgoing array = outgoing(arrangementOfSolutions(header_), subject_, nullptr);
+    const Shape& shape = header_.contents.solutionShape;
+    if (subject_ == "derivative" && !shape.isSeries())
+      throw InputError("a derivative exists for signals only, and this is " + toString(shape));
     destination_.requireRoomFor(array.arrangement);
     const Solutions all(sweep_, points_, destination_.folder());
     array.read = [&](std::int64_t first, auto values) { all.read(first, values); };
+    if (subject_ == "derivative") {
+      std::vector<double> solutions(points_.size() * static_cast<std::size_t>(shape.size()));
+      all.read(0, solutions);
+      array.read = [slopes = sweep_.timeline().slopesOf(solutions)](std::int64_t first,
+                                                                    auto values) {
+        std::copy_n(slopes.begin() + first, values.size(), values.begin());
+      };
+    }
     const bool alike = header_.inputShape == header_.contents.solutionShape;
-    destination_.write(array, sweep_.positions(),
+    destination_.write(array, sweep_.timeline(),
                        [&] { return brightestOf(alike ? input() : array); });
   }
 
   // Histories or changes, those of several items one under the other.
   void writeSheets() const {
     const Shape& shape = header_.contents.solutionShape;
-    if (subject_ == "changes" && !shape.isSignal())
-      throw InputError("change points exist for signals only, and this is " +
-                       std::string(shape.isVolume() ? "a volume" : "an image"));
     const bool ofChanges = subject_ == "changes";
     Sheet joined;
     for (std::size_t k = 0; k < points_.size(); ++k) {
@@ -217,9 +225,11 @@ Command exportCommand() {
                   {{"table", "", "one row for each point (the default with no point chosen)"},
                    {"solution", "",
                     "(the default with one, or of a single solve into any format but CSV)"},
+                   {"derivative", "",
+                    "the slope of a signal's solution, per unit of position or per day"},
                    {"history", "", "its convergence history"},
-                   {"changes", "", "position and size of each jump of a signal, with intervals"},
-                   {"min_jump", "SIZE", "leave out smaller jumps (0)"},
+                   {"changes", "", "each jump of a signal, or with tv2 each bend, with intervals"},
+                   {"min_jump", "SIZE", "leave out smaller ones (0)"},
                    {"data", "", "the input, as it was read or made"}}},
                  {"Where",
                   {{"output", "FILE",

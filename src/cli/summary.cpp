@@ -178,6 +178,8 @@ Exit summarise(const Ledger& ledger, std::span<const std::size_t> points) {
   }
   for (const std::string_view warning : warningsOf(ledger.header))
     printResult(fmt::format("Warning: {}\n", warning));
+  if (const auto& notes = ledger.header.notes; notes.contains("hint"))
+    printResult(fmt::format("Hint: {}\n", notes.at("hint")));
   if (done.size() < points.size()) return Exit::interrupted;
   return unconverged.empty() ? Exit::success : Exit::unconverged;
 }

@@ -2,6 +2,7 @@
 
 #include "cosplit/error.hpp"
 #include "job/data/problem_setup.hpp"
+#include "job/options/options.hpp"
 #include "job/options/validation.hpp"
 #include "petsc/vectors.hpp"
 #include "store/change_table.hpp"
@@ -20,8 +21,8 @@ std::vector<Sheet> changesOf(const JobSpec& given, std::span<const double> solut
   const JobSpec spec = validated(given, Purpose::sweep);
   Sources sources(PETSC_COMM_SELF, spec);
   JobData job(sources, spec);
-  if (!job.shape.isSignal() || job.items() != mus.size())
-    throw InputError("the data has changed since the fit");
+  requireChanges(job.shape, spec.prior.couple != Coupling::none);
+  if (job.items() != mus.size()) throw InputError("the data has changed since the fit");
   job.load(false);
   const auto size = static_cast<std::size_t>(job.shape.size());
   std::vector<Sheet> tables;
@@ -31,10 +32,10 @@ std::vector<Sheet> changesOf(const JobSpec& given, std::span<const double> solut
     WholeSignal signal{
         .data = valuesIn(setup.observed.values),
         .weights = valuesIn(setup.weights),
-        .positions = valuesIn(job.spacing.positions),
-        .noise = {kernels::lossNamed(spec.fit.loss).facts, spec.sigma, spec.noiseLength},
+        .timeline = Timeline::of(job.notes, valuesIn(job.spacing.positions), job.shape),
+        .noise = {kernels::lossNamed(spec.fit.loss).facts, spec.sigma, spec.noiseLength,
+                  std::max(1, priorOf(spec).vanishingMoments)},
         .mu = mus[item]};
-    if (!signal.positions.empty()) signal.kind = positionKindOf(job.notes.at("position_kind"));
     if (spec.sigma == 0 && solutions.size() == size * job.items())
       signal.solution.assign(&solutions[item * size], &solutions[item * size] + size);
     tables.push_back(changeTable(std::move(signal), least));

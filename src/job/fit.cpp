@@ -32,6 +32,7 @@ void beginFit(Fit& fit, SweepJob& job) {
   if (job.header.choosesPoint() && job.header.contents.score == Score::none)
     throw InputError("no score can choose the point here; give one -chi and one -mu, or -truth");
   fit.items.resize(job.header.axes.items);
+  fit.positions = Vector::share(job.positions);
   fit.owned = ownedRange(job.layout);
   fit.values =
       kernels::allocateFromHeap(std::max<std::size_t>(1, fit.items.size() * count(fit.owned)));

@@ -23,6 +23,8 @@ struct Fit {
   kernels::Buffer values;
   /// What may make it useless, beyond the reasons.
   std::vector<std::string> warnings;
+  /// As in SweepJob.
+  Vector positions;
 
   [[nodiscard]] std::span<double> valuesOf(std::size_t item) const {
     return {values.get() + item * count(owned), count(owned)};

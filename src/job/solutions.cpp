@@ -7,6 +7,7 @@
 #include <cmath>
 #include <deque>
 
+#include "arrays/spacing.hpp"
 #include "cosplit/error.hpp"
 #include "cosplit/job.hpp"
 #include "job/options/options.hpp"
@@ -22,6 +23,7 @@ std::optional<JobSpec> specOf(const Header& header) {
   const std::string forward = settings.contains("operator") ? settings.at("operator") : "identity";
   const bool named = forward == "identity" || forward.starts_with("blur:");
   if (settings.contains("model") || settings.contains("matrix_a") ||
+      (settings.contains("prior") && settings.at("prior").starts_with("data ")) ||
       settings.at("problem") == "own" || (!named && !header.kernel))
     return std::nullopt;
   JobSpec spec;
@@ -52,7 +54,8 @@ Vector solvedAgain(const Extractor& sweep, JobSpec spec, std::size_t index) {
   const std::size_t item = point.item.value_or(0);
   spec.input = lend(sweep.inputOf("input", item), header.inputShape);
   spec.weights = lend(sweep.inputOf("weights", item), header.inputShape);
-  spec.positions = lend(sweep.inputOf("position", item), header.inputShape);
+  spec.positions = lend(ofFirstChannel(sweep.inputOf("position", item), header.inputShape.channels),
+                        {header.inputShape.pixels()});
   if (const std::optional<Kernel>& kernel = header.kernel)
     spec.fit.forward =
         Blur{lend(kernel->values, {kernel->rows, kernel->columns, 1, kernel->slices})};
@@ -95,10 +98,10 @@ Solutions::Solutions(const Extractor& sweep, std::vector<std::optional<std::size
     if (!points_[k]) continue;
     if (!spec) {
       const Point wanted = sweep.ledger().pointAt(*points_[k]);
-      throw InputError(
-          fmt::format("this sweep ran with -save_solution false, and its result does not hold the "
-                      "operator; get the solution with cosplit solve at -chi {} -mu {}",
-                      wanted.chi, wanted.mu));
+      throw InputError(fmt::format(
+          "this sweep ran with -save_solution false, and its result does not hold the "
+          "operator or the matrix; get the solution with cosplit solve at -chi {} -mu {}",
+          wanted.chi, wanted.mu));
     }
     const Vector solution = solvedAgain(sweep, *spec, *points_[k]);
     const Reading values(solution);

@@ -35,7 +35,7 @@ struct Analysis {
   /// Optional: added to Lx. With L·s, the prior is that of x + s.
   Vector bias{};
 
-  /// Optional: makes a matrix whose orthonormal rows span what the prior ignores.
+  /// Optional: makes a matrix N for which NᵀN projects on what the prior ignores.
   std::function<Matrix()> nullSpace{};
   /// A small u with Lᵀu = side, which it spoils. An orthonormal L needs none.
   std::function<Vector(Vec side)> preimage{};

@@ -12,6 +12,7 @@
 #include "petsc/gather.hpp"
 #include "petsc/interrupt.hpp"
 #include "python/request.hpp"
+#include "store/timeline.hpp"
 #include "store/verdict.hpp"
 #include "sweep/grid.hpp"
 #include "text/amounts.hpp"
@@ -58,10 +59,17 @@ py::tuple fitOf(py::handle given, py::handle progress) {
   Fit found;
   Arrangement axes;
   bool local = false;
+  std::optional<Timeline> timeline;
   call.run(request.comm, [&] {
     found = fit(request.comm, request.spec, call.throttled(progress));
     axes = arrangementOfSolutions(found.header);
-    const std::int64_t size = found.header.contents.solutionShape.size();
+    const Shape& shape = found.header.contents.solutionShape;
+    const std::int64_t size = shape.size();
+    if (shape.isSeries()) {
+      timeline = Timeline::of(
+          found.header.notes,
+          found.positions != nullptr ? whole(found.positions) : std::vector<double>(), shape);
+    }
     local = request.distributed && axes.items() == 1 && std::ranges::is_sorted(axes.orderFor());
     if (!local) return fetch(request.comm, found, {0, size});
     if (size == sizeOf(request.spec.input.values))
@@ -73,15 +81,19 @@ py::tuple fitOf(py::handle given, py::handle progress) {
   py::list items;
   for (const Fit::Item& item : found.items) items.append(tupleOf(item));
   py::dict notes;
-  for (const char* name : {"constants", "caution", "noise", "score_reason"}) {
+  for (const char* name : {"constants", "caution", "hint", "noise", "score_reason"}) {
     if (found.header.notes.contains(name)) notes[name] = textOf(found.header.notes.at(name));
   }
   if (found.header.choosesPoint()) notes["score"] = toString(found.header.contents.score);
-  const bool isSignal = found.header.contents.solutionShape.isSignal();
+  py::object series = py::none();
+  if (timeline) {
+    series =
+        py::make_tuple(listOf(found.header.itemNames), timeline->samples, timeline->channels.size(),
+                       copyToArray(timeline->positions), timeline->inUnits(1));
+  }
   return py::make_tuple(values, local, axes.extents, axes.orderFor(),
                         found.header.inputShape == found.header.contents.solutionShape, items,
-                        notes, listOf(found.warnings),
-                        isSignal ? py::object(listOf(found.header.itemNames)) : py::none());
+                        notes, listOf(found.warnings), series);
 }
 
 py::list changeTables(py::handle given, py::handle solutions, const std::vector<double>& mus,

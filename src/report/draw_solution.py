@@ -26,6 +26,23 @@ class Observed:
         return np.where(self.file["weights"][index] > 0, self.file["input"][index], np.nan)
 
 
+class FirstChannel:
+    """Of series that share their samples, which a file holds as an image of one row."""
+
+    def __init__(self, dataset: Any) -> None:
+        self.dataset, self.ndim = dataset, dataset.ndim - 2
+        self.shape = (*dataset.shape[:-3], dataset.shape[-2])
+
+    def __getitem__(self, index: tuple[Any, ...]) -> Any:
+        *point, samples = (*index, slice(None))[: self.ndim]
+        return self.dataset[(*point, 0, samples, 0)]
+
+
+def as_drawn(dataset: Any, index: tuple[int, ...]) -> Any:
+    is_series = dataset.ndim - len(index) == 3 and dataset.shape[-3] == 1
+    return FirstChannel(dataset) if is_series else dataset
+
+
 def read_signal(dataset: Any, index: tuple[int, ...]) -> tuple[Array, Array]:
     """Places and values. Of a long signal, the extremes of each stretch, so that peaks show."""
     length = dataset.shape[-1]
@@ -134,13 +151,18 @@ def draw(result: Result, index: Optional[Index]) -> Drawing:
     volumes = [panel for panel in panels if result.is_volume(panel[0])]
     if volumes:
         return Drawing("solution", "Input and solution", caption, show_volumes(result, volumes))
+    panels = [(name, as_drawn(dataset, where), where) for name, dataset, where in panels]
+    if isinstance(panels[-1][1], FirstChannel):
+        caption += " It shows the first channel."
     looks = {
         "input": {"color": DATA, "linewidth": 0.8},
         "solution": {"color": colour(result.used(index)) if index else DATA, "linewidth": 1.5},
     }
 
     signals = [is_signal(dataset, where) for _, dataset, where in panels]
-    overlaid = all(signals) and result.has_penalty and data.shape[0] == panels[-1][1].shape[-1]
+    overlaid = (
+        all(signals) and result.has_penalty and panels[0][1].shape[0] == panels[-1][1].shape[-1]
+    )
     figure, axes = canvas(3.4 if all(signals) else 4.2, 1, 1 if overlaid else len(panels))
     images = {
         name: read_image(dataset, where)
@@ -172,9 +194,9 @@ def draw_residual(result: Result, index: Optional[Index]) -> Optional[Drawing]:
     caption = "What the solution leaves of the input. It should look like noise, with no structure."
     if result.is_volume("input"):
         figure = show_volumes(result, [("residual", residual, ())])
-    elif residual.ndim == 1:
+    elif as_drawn(residual, ()).ndim == 1:
         figure, (axes,) = canvas(2.6)
-        plot_signal(axes, result, residual, (), color=DATA, linewidth=0.8)
+        plot_signal(axes, result, as_drawn(residual, ()), (), color=DATA, linewidth=0.8)
     else:
         figure, (axes,) = canvas(4.2)
         reach = float(np.nanpercentile(abs(residual), 99.8))

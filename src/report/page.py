@@ -104,6 +104,7 @@ def overview(result: Result) -> str:
         table([f"{size} point{'s' if size > 1 else ''}", "what is proven of each"], verdicts),
         *(paragraph(line, "warning") for line in result.note("warning").splitlines()),
         paragraph(result.note("caution"), "warning"),
+        paragraph(result.note("hint")),
     ]
     if not result.reason.all():
         parts.append(

@@ -142,7 +142,8 @@ class Result:
         if "position" not in self.file:
             return "sample", samples
         distinct, repeats = np.unique(samples, return_inverse=True)
-        places = self.file["position"][distinct][repeats]
+        stored = self.file["position"]
+        places = (stored[distinct] if stored.ndim == 1 else stored[0, distinct, 0])[repeats]
         if self.note("position_kind") != "number":
             places = (places * 1e6).round().astype("int64").astype("datetime64[us]")
         return self.note("position_name") or "position", places

@@ -45,13 +45,15 @@ bool misleads(const Ledger& ledger, std::span<const std::size_t> points, const B
          });
 }
 
-// A search starts near the usual χ, so one far under it, or under all others tried, does next to
-// nothing.
+// A search starts near the usual χ, so one five steps under it, or under all others tried, does
+// next to nothing.
 bool searchRanOut(const Record& record) {
   const auto chiOf = [](const Trial& trial) { return trial.penalty.chi; };
   const auto [least, most] = std::ranges::minmax(record.trials, {}, chiOf);
-  return chiOf(least) < chiOf(most) &&
-         record.chosenChi <= std::max(chiOf(least), chiOf(record.trials.front()) / 32);
+  if (chiOf(least) == chiOf(most)) return false;
+  const double first = chiOf(record.trials[0]);
+  const double step = std::max(2.0, std::round(chiOf(record.trials[1]) / first));
+  return record.chosenChi <= std::max(chiOf(least), first / std::pow(step, 5));
 }
 
 }  // namespace

@@ -5,101 +5,169 @@
 #include <numeric>
 
 #include "arrays/spacing.hpp"
+#include "cosplit/error.hpp"
 #include "petsc/vectors.hpp"
+#include "problems/changes/shared_changes.hpp"
 
 namespace cosplit {
 namespace {
 
-// In median steps from the first sample. The positions rise, or there are none.
-std::vector<double> placesOf(std::vector<double> positions, std::size_t size) {
-  if (positions.empty()) {
-    positions.resize(size);
-    std::iota(positions.begin(), positions.end(), 0);
-    return positions;
-  }
+// For each channel, its part in each change.
+using Changes = std::vector<std::vector<Jump>>;
+
+double medianStepOf(const std::vector<double>& positions) {
+  if (positions.empty()) return 1;
   const Vector given = createVector(PETSC_COMM_SELF, std::ssize(positions));
   setFromWhole(given, positions);
-  const double median = Spacing::of(given).median;
-  for (const double first = positions.front(); double& place : positions)
-    place = (place - first) / median;
-  return positions;
+  return Spacing::of(given).median;
 }
 
 // Under an operator the solution stands for the data, and its iteration has left ripples in it.
-double kneeOf(const WholeSignal& signal) {
+double rippleOf(const WholeSignal& signal) {
   const auto [least, most] = std::ranges::minmax(signal.solution);
-  return std::max(2 * signal.mu, signal.data == signal.solution ? 1e-3 * (most - least) : 0);
+  return signal.data == signal.solution ? 1e-3 * (most - least) : 0;
 }
 
-// Their indices count the gaps too.
-std::vector<Jump> jumpsIn(const WholeSignal& signal) {
-  const std::vector<double> places = placesOf(signal.positions, signal.data.size());
-  Observed observed;
-  std::vector<double> solution;
+// The samples of which some channel is there, with their rows. The positions must rise.
+struct Rows {
+  explicit Rows(const WholeSignal& signal)
+      : medianStep(medianStepOf(signal.timeline.positions)),
+        channels(signal.timeline.channels.size()),
+        solutions(channels.size()) {
+    const std::vector<double>& positions = signal.timeline.positions;
+    const auto weightAt = [&](std::size_t i) {
+      const double weight = signal.weights.empty() ? 1 : signal.weights[i];
+      return weight > 0 && !std::isnan(signal.data[i]) ? weight : 0;
+    };
+    for (std::size_t n = 0; n < signal.timeline.samples; ++n) {
+      double all = 0;
+      for (std::size_t c = 0; c < channels.size(); ++c) all += weightAt(n * channels.size() + c);
+      if (all == 0) continue;
+      indices.push_back(n);
+      for (std::size_t c = 0, i = n * channels.size(); c < channels.size(); ++c, ++i) {
+        channels[c].values.push_back(signal.data[i]);
+        channels[c].weights.push_back(weightAt(i));
+        channels[c].places.push_back(positions.empty()
+                                         ? static_cast<double>(n)
+                                         : (positions[n] - positions[0]) / medianStep);
+        if (!signal.solution.empty()) solutions[c].push_back(signal.solution[i]);
+      }
+    }
+  }
+
+  double medianStep;
   std::vector<std::size_t> indices;
-  for (std::size_t n = 0; n < places.size(); ++n) {
-    const double weight = signal.weights.empty() ? 1 : signal.weights[n];
-    if (!(weight > 0) || std::isnan(signal.data[n])) continue;
-    indices.push_back(n);
-    observed.values.push_back(signal.data[n]);
-    observed.weights.push_back(weight);
-    observed.places.push_back(places[n]);
-    if (!signal.solution.empty()) solution.push_back(signal.solution[n]);
+  std::vector<Observed> channels;
+  std::vector<std::vector<double>> solutions;
+};
+
+Changes findIn(const Rows& rows, const WholeSignal& signal) {
+  const bool isExact = !signal.solution.empty();
+  if (rows.channels.size() == 1 && signal.noise.order == 1) {
+    return {isExact ? jumpsOfSolution(rows.channels[0], rows.solutions[0],
+                                      std::max(2 * signal.mu, rippleOf(signal)))
+                    : findJumps(rows.channels[0], signal.noise)};
   }
-  std::vector<Jump> jumps = signal.solution.empty()
-                                ? findJumps(observed, signal.noise)
-                                : jumpsOfSolution(observed, solution, kneeOf(signal));
-  for (Jump& jump : jumps) {
-    jump.index = indices[jump.index];
-    jump.earliest = indices[jump.earliest - 1] + 1;
-    jump.latest = indices[jump.latest];
+  if (!isExact) return findSharedChanges(rows.channels, signal.noise);
+  return findSharedChanges(rows.channels,
+                           {.sigma = rippleOf(signal), .length = 1, .order = signal.noise.order});
+}
+
+// Their indices count the gaps too, and slopes go by the unit of the positions.
+Changes changesIn(const WholeSignal& signal) {
+  const Rows rows(signal);
+  Changes changes = findIn(rows, signal);
+  const bool areBends = signal.noise.order == 2;
+  const double unit = areBends ? signal.timeline.inUnits(rows.medianStep) : 1;
+  for (std::vector<Jump>& ofChannel : changes) {
+    for (Jump& jump : ofChannel) {
+      jump = {rows.indices[jump.index],
+              areBends ? rows.indices[jump.earliest] : rows.indices[jump.earliest - 1] + 1,
+              rows.indices[jump.latest],
+              jump.before / unit,
+              jump.after / unit,
+              jump.margin / unit};
+    }
   }
-  return jumps;
+  return changes;
+}
+
+// Of several channels, the length of their sizes.
+double sizeOfChange(const Changes& changes, std::size_t k) {
+  if (changes.size() == 1) return changes[0][k].size();
+  double size = 0;
+  for (const std::vector<Jump>& ofChannel : changes)
+    size = std::hypot(size, std::fmax(std::abs(ofChannel[k].size()), 0));
+  return size;
+}
+
+void reverseSamples(WholeSignal& signal) {
+  const auto channels = std::ssize(signal.timeline.channels);
+  std::ranges::reverse(signal.timeline.positions);
+  for (auto* values : {&signal.solution, &signal.data, &signal.weights}) {
+    std::ranges::reverse(*values);
+    for (auto first = values->begin(); first != values->end(); first += channels)
+      std::reverse(first, first + channels);
+  }
 }
 
 }  // namespace
 
-Sheet::Column positionColumn(std::vector<double> positions, PositionKind kind) {
-  if (kind == PositionKind::number) return {"x", std::move(positions)};
-  std::vector<std::string> moments;
-  for (const double seconds : positions) moments.push_back(formatMoment(seconds, kind));
-  return {kind == PositionKind::timeOfDay ? "time" : "date", std::move(moments)};
+void requireChanges(const Shape& shape, bool isCoupled) {
+  if (!shape.isSeries()) {
+    throw InputError("change points exist for signals only, and this is " +
+                     std::string(shape.isVolume() ? "a volume" : "an image"));
+  }
+  if (shape.channels > 1 && !isCoupled) {
+    throw InputError(
+        "these series were solved apart; for the changes that they share, solve with -couple "
+        "channels, and for those of each, with -axes xn");
+  }
 }
 
 Sheet changeTable(WholeSignal signal, double least) {
-  const std::vector<double>& positions = signal.positions;
+  const Timeline& timeline = signal.timeline;
+  const std::vector<double>& positions = timeline.positions;
   const bool falls = positions.size() > 1 && positions[1] < positions[0];
-  if (falls) {
-    for (auto* values : {&signal.solution, &signal.data, &signal.weights, &signal.positions})
-      std::ranges::reverse(*values);
-  }
-  std::vector<Jump> jumps = jumpsIn(signal);
-  std::erase_if(jumps, [&](const Jump& jump) { return std::abs(jump.size()) < least; });
+  if (falls) reverseSamples(signal);
+  const Changes changes = changesIn(signal);
+  std::vector<std::size_t> kept(changes[0].size());
+  std::iota(kept.begin(), kept.end(), 0);
+  std::erase_if(kept, [&](std::size_t k) { return std::abs(sizeOfChange(changes, k)) < least; });
 
   Sheet sheet;
+  const auto add = [&](const std::string& name, auto get, std::size_t channel = 0) {
+    sheet.add(name, kept, [&](std::size_t k) { return std::invoke(get, changes[channel][k]); });
+  };
   const auto addPlaces = [&](const char* suffix, std::size_t Jump::*index) {
     if (positions.empty()) return;
     std::vector<double> places;
-    for (const Jump& jump : jumps) places.push_back(positions[jump.*index]);
-    sheet.columns.emplace_back(positionColumn(std::move(places), signal.kind)).name += suffix;
+    for (const std::size_t k : kept) places.push_back(positions[changes[0][k].*index]);
+    sheet.columns.emplace_back(timeline.columnOf(std::move(places))).name += suffix;
   };
   const auto addRows = [&](const char* name, std::size_t Jump::*index) {
-    sheet.add(name, jumps, [&](const Jump& jump) {
-      return static_cast<std::int64_t>(falls ? signal.data.size() - 1 - jump.*index : jump.*index);
+    add(name, [&](const Jump& jump) {
+      return static_cast<std::int64_t>(falls ? timeline.samples - 1 - jump.*index : jump.*index);
     });
   };
+  const bool isSingle = changes.size() == 1;
   addPlaces("", &Jump::index);
   addRows("position", &Jump::index);
-  sheet.add("size", jumps, &Jump::size);
-  sheet.add("before", jumps, &Jump::before);
-  sheet.add("after", jumps, &Jump::after);
-  if (!signal.solution.empty()) return sheet;
-  addRows("position_low", falls ? &Jump::latest : &Jump::earliest);
-  addRows("position_high", falls ? &Jump::earliest : &Jump::latest);
-  sheet.add("size_low", jumps, [](const Jump& jump) { return jump.size() - jump.margin; });
-  sheet.add("size_high", jumps, [](const Jump& jump) { return jump.size() + jump.margin; });
-  addPlaces("_low", &Jump::earliest);
-  addPlaces("_high", &Jump::latest);
+  sheet.add("size", kept, [&](std::size_t k) { return sizeOfChange(changes, k); });
+  if (isSingle) {
+    add(signal.noise.order == 2 ? "slope_before" : "before", &Jump::before);
+    add(signal.noise.order == 2 ? "slope_after" : "after", &Jump::after);
+  }
+  if (signal.solution.empty()) {
+    addRows("position_low", falls ? &Jump::latest : &Jump::earliest);
+    addRows("position_high", falls ? &Jump::earliest : &Jump::latest);
+    if (isSingle) add("size_low", [](const Jump& jump) { return jump.size() - jump.margin; });
+    if (isSingle) add("size_high", [](const Jump& jump) { return jump.size() + jump.margin; });
+    addPlaces("_low", &Jump::earliest);
+    addPlaces("_high", &Jump::latest);
+  }
+  for (std::size_t c = 0; c < changes.size() && !isSingle; ++c)
+    add("size_of_" + timeline.channels[c], &Jump::size, c);
   return sheet;
 }
 

@@ -2,28 +2,28 @@
 
 #include "io/export/sheet.hpp"
 #include "problems/changes/change_points.hpp"
-#include "text/positions.hpp"
+#include "store/timeline.hpp"
 
 namespace cosplit {
 
-/// One item of a job, whole.
+/// One item of a job, whole. The channels of a sample lie side by side.
 struct WholeSignal {
   /// NaN in gaps.
   std::vector<double> data;
-  /// Each is empty if the job has none.
+  /// Empty if the job has none.
   std::vector<double> weights{};
-  std::vector<double> positions{};
-  PositionKind kind = PositionKind::number;
+  Timeline timeline{};
+  /// Its order says whether the changes are jumps or bends.
   NoiseHints noise{};
-  /// If there is no noise to judge them by, the jumps are all those of this solution.
+  /// If there is no noise to judge them by, the changes are all those of this solution.
   std::vector<double> solution{};
   double mu = 0;
 };
 
-/// A row for each jump that is at least `least` in size. They follow the positions upwards.
+/// A row for each change that is at least `least` in size. They follow the positions upwards.
 Sheet changeTable(WholeSignal signal, double least);
 
-/// Named x, date or time.
-Sheet::Column positionColumn(std::vector<double> positions, PositionKind kind);
+/// Throws InputError unless such a solution has change points.
+void requireChanges(const Shape& shape, bool isCoupled);
 
 }  // namespace cosplit

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "io/hdf5/file.hpp"
+#include "problems/priors/prior_type.hpp"
 #include "store/change_table.hpp"
 
 namespace cosplit {
@@ -62,10 +63,9 @@ std::vector<double> Extractor::inputOf(const std::string& name, std::size_t item
   return values;
 }
 
-std::optional<Sheet::Column> Extractor::positions() const {
-  if (!ledger_.header.contents.position) return std::nullopt;
-  return positionColumn(inputOf("position", 0),
-                        positionKindOf(ledger_.header.notes.at("position_kind")));
+Timeline Extractor::timeline() const {
+  const Header& header = ledger_.header;
+  return Timeline::of(header.notes, inputOf("position", 0), header.contents.solutionShape);
 }
 
 void Extractor::requireDone(std::size_t point) const {
@@ -120,11 +120,14 @@ Sheet Extractor::changes(std::size_t point, const std::function<std::vector<doub
   const bool denoised = setting("operator", "identity") == "identity" &&
                         !header.notes.contains("operator_description") &&
                         header.inputShape == header.contents.solutionShape;
+  requireChanges(header.contents.solutionShape, header.settings.contains("couple"));
   WholeSignal signal{.data = {},
-                     .positions = inputOf("position", item),
+                     .timeline = timeline(),
                      .noise = {kernels::lossNamed(setting("loss", "squares")).facts},
                      .mu = ledger_.pointAt(point).mu};
-  if (header.contents.position) signal.kind = positionKindOf(header.notes.at("position_kind"));
+  for (const PriorType& type : priorTypes()) {
+    if (type.name == setting("prior", "")) signal.noise.order = std::max(1, type.vanishingMoments);
+  }
   if (header.settings.contains("sigma")) signal.noise.sigma = std::stod(setting("sigma", ""));
   if (header.settings.contains("noise_length"))
     signal.noise.length = std::stoll(setting("noise_length", ""));

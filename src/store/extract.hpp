@@ -1,8 +1,8 @@
 // Takes tables and solutions out of a sweep, finished or not.
 #pragma once
 
-#include "io/export/sheet.hpp"
 #include "store/inventory.hpp"
+#include "store/timeline.hpp"
 
 namespace cosplit {
 
@@ -20,7 +20,7 @@ class Extractor {
   /// All of it for one item; empty if there is no such dataset.
   [[nodiscard]] std::vector<double> inputOf(const std::string& name, std::size_t item) const;
   /// Of a signal that has them: named x, date or time.
-  [[nodiscard]] std::optional<Sheet::Column> positions() const;
+  [[nodiscard]] Timeline timeline() const;
 
   /// Of a point that is done, in a sweep with histories.
   [[nodiscard]] History progressOf(std::size_t point) const;

@@ -76,8 +76,8 @@ TEST_CASE("the noise estimate ignores steps and gaps", "[parallel]") {
   Values z = noisySteps(20000, random);
   z[5] = NAN;
   // One difference in twenty is a step, which raises the median by 6%.
-  CHECK_THAT(estimateNoise({{20000}, distribute(z)}), WithinRel(0.3 * 1.06, 0.03));
-  CHECK(estimateNoise({{1}, distribute({3})}) == 0);
+  CHECK_THAT(estimateNoise({{{20000}, distribute(z)}, {20000}}), WithinRel(0.3 * 1.06, 0.03));
+  CHECK(estimateNoise({{{1}, distribute({3})}, {1}}) == 0);
   CHECK_THAT(psnrOf(distribute({1, 9}), distribute({0, 10})), WithinRel(20.0, 1e-14));
 }
 

@@ -276,6 +276,8 @@ std::vector<std::size_t> Layout::choose(const Options& options) const {
     const std::size_t first = columns.front();
     columns.resize(columns.back() - first + 1);
     std::iota(columns.begin(), columns.end(), first);
+    for (const std::string& taken : options.takenColumns)
+      std::erase(columns, find(taken, "its option"));
   }
   if (columns.size() == 1 || options.whole || isLoneRow()) return columns;
   throw InputError(

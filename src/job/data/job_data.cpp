@@ -25,6 +25,21 @@ std::string columnOf(const Input& input) {
   return names.size() == 1 ? names.front() : "";
 }
 
+// Those of the columns of a table, if it has that many.
+std::vector<std::string> distinctNames(const Input& input, std::int64_t count) {
+  std::vector<std::string> names = input.facts().columnNames;
+  if (std::ssize(names) != count || std::ranges::all_of(names, &std::string::empty)) return {};
+  std::set<std::string> taken;
+  for (std::size_t item = 0; item < names.size(); ++item) {
+    const std::string own = names[item].empty() ? std::to_string(item) : asUtf8(names[item]);
+    names[item] = own;
+    // As pandas tells them apart.
+    for (int copy = 1; !taken.insert(names[item]).second; ++copy)
+      names[item] = fmt::format("{}.{}", own, copy);
+  }
+  return names;
+}
+
 std::string nameOf(const ArraySpec& array) {
   return array.values != nullptr ? shownInMemory : array.file;
 }
@@ -64,6 +79,10 @@ JobData::JobData(Sources& sources, const JobSpec& spec) : comm_(sources.comm()),
   settleUnknown();
   settleSpacing(first);
   openSampling(sources);
+  if (hasPrior(spec) && priorOf(spec).takesMatrix) {
+    ofPrior_.emplace(sources.matrix(spec.prior.matrix, "-prior"));
+    settings["prior"] = fmt::format("data {} {}", ofPrior_->shape(), ofPrior_->hashOfEntries());
+  }
 
   if (spec.problem == ProblemKind::restore) settings["operator"] = forward->setting();
   if (spec.problem == ProblemKind::restore || spec.model.create)
@@ -93,17 +112,13 @@ void JobData::warn(const std::string& text) {
 
 std::vector<std::string> JobData::itemNames() const {
   if (items() == 1 || !input->arrangement().letters.ends_with('n')) return {};
-  std::vector<std::string> names = input->facts().columnNames;
-  if (names.size() != items() || std::ranges::all_of(names, &std::string::empty)) return {};
-  std::set<std::string> taken;
-  for (std::size_t item = 0; item < names.size(); ++item) {
-    const std::string own = names[item].empty() ? std::to_string(item) : asUtf8(names[item]);
-    names[item] = own;
-    // As pandas tells them apart.
-    for (int copy = 1; !taken.insert(names[item]).second; ++copy)
-      names[item] = fmt::format("{}.{}", own, copy);
-  }
-  return names;
+  return distinctNames(*input, static_cast<std::int64_t>(items()));
+}
+
+std::int64_t JobData::componentsOfPrior() const {
+  if (ofPrior_) return PriorMatrix::componentsFor(ofPrior_->rows(), ofPrior_->columns());
+  const int axes = unknown.isVolume() ? 3 : unknown.isSignal() ? 1 : 2;
+  return hasPrior(spec_) ? priorOf(spec_).components(axes) : axes;
 }
 
 std::string JobData::hashOfMatrices() const {
@@ -172,11 +187,11 @@ void JobData::openSampling(Sources& sources) {
   const auto accept = [&](const Input& other, const std::string& name) {
     if (!hasPrior(spec_))
       throw InputError(fmt::format("-{} applies only to -problem denoise or restore", name));
-    if (name == "x_column" && (!shape.isSignal() || spec_.problem != ProblemKind::denoise)) {
+    if (name == "x_column" && (!shape.isSeries() || spec_.problem != ProblemKind::denoise)) {
       throw InputError(fmt::format("-{} applies only to the denoising of a signal; the data is {}",
                                    name, toString(shape)));
     }
-    if (other.shape() != shape) {
+    if (other.shape() != (name == "x_column" ? Shape{shape.pixels()} : shape)) {
       throw InputError(fmt::format("-{} has {} values, but the data {}", name,
                                    toString(other.shape()), toString(shape)));
     }
@@ -221,12 +236,21 @@ void JobData::load(bool hashing) {
   take(truth, "truth");
   take(positions_, "x_column");
   take(weights, "weights");
+  if (ofPrior_) {
+    priorMatrix = std::make_shared<PriorMatrix>(
+        comm_, ofPrior_->rows(), ofPrior_->columns(),
+        [&](std::int64_t rows, std::int64_t columns) { return ofPrior_->assemble(rows, columns); });
+  }
 
   notes.merge((input ? input : truth)->facts().look.notes());
   notes["input_name"] = nameOf(input ? spec_.input : spec_.truth);
   if (input) {
     notes["input_description"] = input->description();
     if (!columnOf(*input).empty()) notes["input_column"] = columnOf(*input);
+    if (items() == 1 && shape.isSeries() && shape.channels > 1) {
+      const std::vector<std::string> names = distinctNames(*input, shape.channels);
+      if (!names.empty()) notes["channel_names"] = fmt::format("{}", fmt::join(names, "\n"));
+    }
   } else {
     settings["input"] = fmt::format("degraded with -seed {}", spec_.seed);
     notes["input_description"] =
@@ -234,7 +258,7 @@ void JobData::load(bool hashing) {
                     notes["input_name"], toString(shape), *spec_.sigma);
   }
   if (positions_) {
-    spacing = Spacing::of(positions_->item().values);
+    spacing = Spacing::of(positions_->item().values).forChannelsOf(shape);
     notes["position_name"] = columnOf(*positions_);
     notes["position_kind"] = toString(positions_->facts().positionKind);
     notes["position_description"] = describePositions(*positions_, spacing);

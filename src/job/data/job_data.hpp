@@ -22,6 +22,9 @@ class JobData {
   /// Empty unless a table names them.
   [[nodiscard]] std::vector<std::string> itemNames() const;
 
+  /// The coefficients of the prior for each value of the unknown.
+  [[nodiscard]] std::int64_t componentsOfPrior() const;
+
   /// A hash of the entries of all its matrices, wherever they are from. Empty if it has none.
   [[nodiscard]] std::string hashOfMatrices() const;
   /// Adds a sentence to those that say what may make the solutions useless.
@@ -35,6 +38,8 @@ class JobData {
   /// Of an equation, whose items share them once they are assembled.
   std::vector<MatrixInput> matrices;
   std::vector<Matrix> assembled;
+  /// Of a prior that takes one, once it is loaded.
+  std::shared_ptr<PriorMatrix> priorMatrix;
   /// Of one item.
   Shape shape;
   Shape unknown;
@@ -55,6 +60,7 @@ class JobData {
   MPI_Comm comm_;
   const JobSpec& spec_;
   std::optional<Input> positions_;
+  std::optional<MatrixInput> ofPrior_;
 };
 
 }  // namespace cosplit

@@ -8,6 +8,7 @@
 
 #include "cosplit/error.hpp"
 #include "io/formats/lent.hpp"
+#include "job/options/codecs.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/gather.hpp"
 #include "petsc/vectors.hpp"
@@ -90,9 +91,13 @@ ArraySpec& arrayNamed(JobSpec& spec, std::string_view name) {
 
 MatrixSpec& matrixNamed(JobSpec& spec, std::string_view name) {
   if (name == "operator") return spec.fit.forward.emplace<MatrixSpec>();
+  if (name == "prior") {
+    spec.set("prior", fmt::format("matrix:{}", shownInMemory));
+    return spec.prior.matrix;
+  }
   if (name == "matrix_a") return spec.equation.a;
   if (name == "matrix_b") return spec.equation.b;
-  throw InputError("a matrix is operator, matrix_a or matrix_b, not " + inQuotes(name));
+  throw InputError("a matrix is operator, prior, matrix_a or matrix_b, not " + inQuotes(name));
 }
 
 LentArray::LentArray(MPI_Comm group, const ArraySpec& array, std::string option, const JobSpec& job)

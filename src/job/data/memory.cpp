@@ -33,8 +33,6 @@ bool hasOrthonormalPrior(const JobSpec& spec) {
   return hasPrior(spec) && priorOf(spec).orthonormal;
 }
 
-// Whether to count the arrays of a sum of loss, prior and bounds. Unlike in `hasTwoTerms`, a
-// periodic blur counts as one too.
 bool isTunedDenoising(const JobData& job) {
   const JobSpec& spec = job.spec();
   return hasPrior(spec) && job.forward->isIdentity() && spec.fit.ridge == 0 &&
@@ -50,7 +48,10 @@ bool isSum(const JobData& job) {
   const JobSpec& spec = job.spec();
   return spec.fit.loss != FitSpec{}.loss || spec.bounds.lower || spec.bounds.upper ||
          (isSampled(job) && !(job.unknown.isSignal() && isTunedDenoising(job))) ||
-         job.forward->kernelFor(job.unknown);
+         job.forward->kernelFor(job.unknown) ||
+         (hasPrior(spec) && priorOf(spec).stiff &&
+          !(isTunedDenoising(job) &&
+            (job.unknown.isSignal() ? solvesDirectly(spec) : !spec.fit.masksGaps)));
 }
 
 double extraArraysOfSum(const JobSpec& spec) {
@@ -66,21 +67,22 @@ Arrays arraysOf(const JobData& job, Purpose purpose) {
     return shape.isVolume() ? ofVolume : shape.isSignal() ? ofSignal : ofImage;
   };
   const bool orthonormal = hasOrthonormalPrior(spec);
-  // Nothing is fused for these, and they take admm.
-  if (hasPrior(spec) && priorOf(spec).stiff)
-    return {by(38, 17, 17) + 4 * priorOf(spec).components(static_cast<int>(by(1, 2, 3)))};
-  if (isSum(job)) return {(orthonormal ? by(34, 21, 24) : by(38, 18, 22)) + extraArraysOfSum(spec)};
+  // The counts are those of total variation, and each further coefficient adds to them.
+  const double more = std::max(0.0, static_cast<double>(job.componentsOfPrior()) - by(1, 2, 3));
+  if (isSum(job))
+    return {(orthonormal ? by(34, 21, 24) : by(38, 18, 22)) + extraArraysOfSum(spec) + 5 * more};
   if (spec.prior.primalDual) return {by(21, 28, 36)};
-  if (!isTunedDenoising(job)) return {orthonormal ? by(16, 10, 12) : by(17, 22, 28)};
+  if (!isTunedDenoising(job)) return {orthonormal ? by(16, 10, 12) : by(17, 22, 28) + 6 * more};
   const bool primalDual = takesPrimalDual(spec.grid);
   const bool sampled = spec.fit.masksGaps || isSampled(job);
   if (shape.isSignal() && solvesDirectly(spec)) return {sampled ? 16.0 : 5.0};
-  if (sampled || !spec.split.fused) return {by(26, 31, 38)};
+  if (sampled || !spec.split.fused) return {by(26, 31, 38) + 6 * more};
 
   const bool scored = purpose != Purpose::inMemory &&
                       spec.output.sure.value_or(purpose == Purpose::sweep || spec.sigma);
-  return {std::max(primalDual ? by(15, 17, 8) : by(7.5, 10, 6), scored ? by(0, 15, 15) : 0),
-          by(0, 0, primalDual ? 5 : 3)};
+  return {std::max(primalDual ? by(15, 17, 8) : by(7.5, 10, 6), scored ? by(0, 15, 15) : 0) +
+              (shape.isVolume() && !scored ? 1.5 : 4) * more,
+          by(0, 0, primalDual ? 5 + more : 3)};
 }
 
 // The shape that a solve works on. A blur that is not periodic adds a margin, and padding for its
@@ -134,9 +136,9 @@ void requireIndexable(const JobData& job) {
   if (!job.unknown.isVolume()) return;
   const bool orthonormal = hasOrthonormalPrior(job.spec());
   const bool withDual = isSum(job) || (!orthonormal && takesPrimalDual(job.spec().grid));
-  const int components = hasPrior(job.spec()) ? priorOf(job.spec()).components(3) : 3;
+  const auto components = static_cast<double>(job.componentsOfPrior());
   const double state =
-      std::max((orthonormal ? 1 : 2) * (withDual ? 2 : 1), components > 3 ? components + 1 : 0);
+      std::max((orthonormal ? 1.0 : 2) * (withDual ? 2 : 1), components > 3 ? components + 1 : 0);
   const double values = state * static_cast<double>(gridOf(job).size());
   if (values <= static_cast<double>(std::numeric_limits<PetscInt>::max())) return;
   throw InputError(fmt::format(

@@ -59,9 +59,9 @@ void ProblemSetup::completeFit(Regularised& problem) {
   problem.loss = {fit.loss, fit.lossScale.value_or(0)};
   if (facts.scaled && !fit.lossScale) {
     // Huber's choice, which costs a twentieth of the efficiency on normal noise.
-    const double noise = spec_.sigma ? *spec_.sigma : estimateNoise(observed, weights);
-    problem.loss.scale = 1.345 * noise / std::sqrt(typicalWeight(weights));
-    if (!(noise > 0))
+    const double sigma = noise();
+    problem.loss.scale = 1.345 * sigma / std::sqrt(typicalWeight(weights));
+    if (!(sigma > 0))
       throw InputError("-loss_scale is missing, and the data has no noise to choose it by");
     if (job_.items() == 1) job_.notes["loss_scale"] = fmt::format("{:.6g}", problem.loss.scale);
   }
@@ -84,17 +84,25 @@ void ProblemSetup::warnOfSeam() {
       "ruin the whole solution; add -boundary unknown");
 }
 
+Regularised ProblemSetup::outline() const {
+  return {.data = {observed.shape, Vector::share(observed.values)},
+          .unknown = job_.unknown,
+          .mayHaveGaps = spec_.fit.masksGaps || weights != nullptr,
+          .ridge = spec_.fit.ridge,
+          .prior = spec_.prior,
+          .weights = Vector::share(weights),
+          .spacing = job_.spacing.share(),
+          .direct = job_.direct,
+          .priorMatrix = job_.priorMatrix};
+}
+
+double ProblemSetup::noise() const {
+  return spec_.sigma ? *spec_.sigma : estimateNoise(outline());
+}
+
 std::shared_ptr<const Model> ProblemSetup::build(const DenseOptions& options) {
   if (spec_.problem == ProblemKind::equation) return buildEquation();
-  regularised_ = std::make_shared<Regularised>(
-      Regularised{.data = {},
-                  .unknown = job_.unknown,
-                  .mayHaveGaps = spec_.fit.masksGaps || weights != nullptr,
-                  .ridge = spec_.fit.ridge,
-                  .prior = spec_.prior,
-                  .weights = Vector::share(weights),
-                  .spacing = job_.spacing.share(),
-                  .direct = job_.direct});
+  regularised_ = std::make_shared<Regularised>(outline());
   Regularised& problem = *regularised_;
   job_.forward->create(problem, data.shape, options);
   if (spec_.degrade) degrade(problem);

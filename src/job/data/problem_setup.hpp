@@ -16,6 +16,9 @@ class ProblemSetup {
   /// It also makes `data`, where that comes from the truth.
   std::shared_ptr<const Model> build(const DenseOptions& options);
 
+  /// The deviation that is given, or else an estimate.
+  [[nodiscard]] double noise() const;
+
   /// Warns if the blur is periodic but the data's opposite edges differ. Outside a batch, `build`
   /// calls it.
   void warnOfSeam();
@@ -31,6 +34,8 @@ class ProblemSetup {
   Vector truth;
 
  private:
+  /// The problem without its operator, loss and bounds.
+  [[nodiscard]] Regularised outline() const;
   void observe();
   void degrade(const Regularised& problem);
   void completeFit(Regularised& problem);

@@ -64,6 +64,7 @@ Sources::Sources(MPI_Comm group, const JobSpec& spec) : group_(group), spec_(spe
     bringArray(blur->kernel, "-operator");
   if (const auto* matrix = std::get_if<MatrixSpec>(&spec.fit.forward))
     bringMatrix(*matrix, "-operator");
+  bringMatrix(spec.prior.matrix, "-prior");
   bringMatrix(spec.equation.a, "-matrix_a");
   bringMatrix(spec.equation.b, "-matrix_b");
 }

@@ -42,23 +42,34 @@ constexpr Domain positioned{[](const J& spec) { return spec.positions.column.has
                             "-x_column"};
 constexpr Domain ofPrior{hasPrior, penalised.description, true};
 
+std::optional<std::size_t> pathInPrior(std::string_view text) {
+  const std::size_t colon = text.find(':');
+  return colon != text.npos ? std::optional(colon + 1) : std::nullopt;
+}
+
 Option<JobSpec> priorOption() {
   static const auto names = [] {
     std::vector<std::string> all;
-    for (const PriorType& type : priorTypes()) all.emplace_back(type.name);
+    for (const PriorType& type : priorTypes())
+      all.push_back(std::string(type.name) + (type.takesMatrix ? ":FILE" : ""));
     return all;
   }();
-  static const std::string choices = fmt::format("{}", fmt::join(names, "|"));
-  return {"prior",
-          choices,
-          "what is penalised (tv, but wavelet for restore)",
-          unlessDefault,
-          [](J& spec, std::string_view text, std::string_view option) {
-            select(spec.prior, typeOf({.name = parseChoice(text, option, names)}));
-          },
-          [](const J& spec) {
-            return std::string(spec.prior.kind ? typeOf(spec.prior).name : spec.prior.name);
-          }};
+  static const std::string meaning =
+      fmt::format("what is penalised: {} (tv, but wavelet for restore)", fmt::join(names, ", "));
+  const auto set = [](J& spec, std::string_view text, std::string_view option) {
+    const std::size_t path = pathInPrior(text).value_or(text.size());
+    const bool hasFile =
+        path < text.size() && std::ranges::count(names, lowered(text.substr(0, path)) + "FILE") > 0;
+    select(spec.prior, typeOf({.name = hasFile ? lowered(text.substr(0, path - 1))
+                                               : parseChoice(text, option, names)}));
+    spec.prior.matrix = {std::string(text.substr(path))};
+  };
+  const auto show = [](const J& spec) {
+    const std::string name(spec.prior.kind ? typeOf(spec.prior).name : spec.prior.name);
+    const std::string file = codec::matrix().show(spec.prior.matrix);
+    return file.empty() ? name : name + ':' + file;
+  };
+  return {"prior", "NAME", meaning, unlessDefault, set, show};
 }
 
 // The job records files by their content, and seeds with what they make.
@@ -240,7 +251,7 @@ JobOptionGroup restorationOptions() {
                 "ridge", "R", codec::nonNegative(), unlessDefault,
                 "adds R/2 |x|^2, which gives a singular operator a certificate"),
             restoration},
-           {priorOption(), regularised},
+           {priorOption(), regularised, pathInPrior},
            {declare<J, &J::prior, &PriorSpec::wavelet>("wavelet", "NAME", codec::choice(families),
                                                        unlessDefault,
                                                        "haar, db1 to db10, sym2 to sym10 (sym3)"),

@@ -19,7 +19,6 @@
 #include "petsc/options.hpp"
 #include "petsc/vectors.hpp"
 #include "problems/models/gaps.hpp"
-#include "problems/scores/scores.hpp"
 #include "solver/target.hpp"
 #include "store/admission.hpp"
 #include "store/own_files.hpp"
@@ -208,7 +207,7 @@ double settleNoise(Header& header, const JobSpec& spec, const Built& built,
                    std::optional<double> stored) {
   if (header.axes.cells() > 0 && !header.contents.sure) return spec.sigma.value_or(0);
   if (spec.sigma) shown = spec.sigma;
-  double sigma = shown ? *shown : estimateNoise(built.setup.observed, built.setup.weights);
+  double sigma = shown ? *shown : built.setup.noise();
   if (!shown && header.axes.cells() == 0 && header.contents.heldOut)
     sigma = built.scores->noiseFrom(sigma);
   if (!spec.sigma && !survey && std::abs(stored.value_or(sigma) - sigma) > 1e-5 * sigma)
@@ -372,6 +371,13 @@ SweepJob assemble(Sources& sources, const JobSpec& spec, const AssemblyOptions& 
   contents.history = !history.empty();
   contents.reference = output.reference;
   setUpChoosing(job, data, *built, survey, choices, options.purpose, dense);
+
+  // One solve in memory at a given point should not wait for it.
+  if (const auto problem = setup.regularised();
+      problem && !problem->hasOperator() && (options.store != nullptr || header.choosesPoint())) {
+    if (std::string hint = typeOf(problem->prior).hintFor(*problem); !hint.empty())
+      header.notes["hint"] = std::move(hint);
+  }
 
   Split split(group);
   job.configure(split);

@@ -5,7 +5,6 @@
 
 #include "kernels/losses/loss.hpp"
 #include "problems/models/gaps.hpp"
-#include "problems/models/two_terms.hpp"
 #include "problems/models/weights.hpp"
 #include "problems/priors/prior_type.hpp"
 #include "sweep/grid.hpp"
@@ -28,18 +27,6 @@ double gainOf(const Regularised& problem) {
 
 }  // namespace
 
-// A pixel has twice the neighbours of a sample, and its stretches are shorter. An operator has
-// smoothed the noise already.
-AutomaticGrid::Plan AutomaticGrid::planFor(const Regularised& problem) {
-  if (problem.hasOperator()) return {1.0 / 64, 1, 13, {0.1}, 1.0 / 65536, 1024, 1e-2, {0.1, 0.125}};
-  Plan plan{0.25, 64, 17, {0.001, 0.01, 0.1, 1}, 1.0 / 64, 65536, 1e-5, {4, 1.0 / 32}};
-  if (typeOf(problem.prior).orthonormal) plan.start = {2, 0.125};
-  if (!typeOf(problem.prior).orthonormal && !problem.unknown.isSignal())
-    plan = {0.125, 8, 13, {0.01, 0.1, 1}, 1.0 / 64, 128, 1e-3, {0.7, 0.0625}};
-  if (!hasTwoTerms(problem)) plan.mu = {0.1};
-  return plan;
-}
-
 DataScale DataScale::of(const Array& data, Vec weights, double sigma, const std::string& loss) {
   DataScale scale{sigma, typicalWeight(weights)};
   if (!kernels::lossNamed(loss).facts.counts) return scale;
@@ -55,14 +42,16 @@ Penalty AutomaticGrid::unitsFor(const DataScale& scale) const {
   double dual = 0;
   kernels::lossNamed(loss_.name)
       .slope({&scale.level, nullptr, 1, fixed_ ? loss_.scale : 2 * deviation}, &value, &dual);
-  return {toDigits(scale.weight * dual * gain_, 2), toDigits(deviation / gain_, 2)};
+  return {toDigits(scale.weight * dual * gain_ / gainOfPrior_, 2),
+          toDigits(deviation / gain_ * gainOfPrior_, 2)};
 }
 
 AutomaticGrid::AutomaticGrid(const Regularised& problem, const DataScale& scale, bool fixed)
-    : plan_(planFor(problem)),
+    : plan_(typeOf(problem.prior).range(problem)),
       loss_(problem.loss),
       fixed_(fixed),
       gain_(gainOf(problem)),
+      gainOfPrior_(problem.gainOfPrior()),
       units_(unitsFor(scale)) {}
 
 // A plan is wide enough for a unit of χ that is off by a factor of 2, and one of μ by 10.
@@ -82,7 +71,9 @@ SearchSpace AutomaticGrid::space() const {
   };
   return {.start = inUnits(plan_.start),
           .least = inUnits({plan_.leastChi, plan_.leastMu}),
-          .most = inUnits({plan_.mostChi, mostMu})};
+          .most = inUnits({plan_.mostChi, mostMu}),
+          .octaves = plan_.octaves,
+          .muPower = plan_.muPower};
 }
 
 void AutomaticGrid::centreOn(Penalty best, int octaves) {
@@ -91,7 +82,8 @@ void AutomaticGrid::centreOn(Penalty best, int octaves) {
   plan_.lastChi = std::exp2(centre + octaves);
   plan_.chis = 4 * static_cast<std::size_t>(octaves) + 1;
   // Unless the search found one better, a tiny μ would beat 0 by chance alone.
-  std::erase_if(plan_.mu, [](double mu) { return mu < 0.01; });
+  std::erase_if(plan_.mu,
+                [least = std::min(0.01, plan_.mu.back())](double mu) { return mu < least; });
   if (best.mu > 0) plan_.mu.push_back(std::pow(10.0, std::round(std::log10(best.mu / units_.mu))));
 }
 

@@ -3,7 +3,7 @@
 
 #include <cmath>
 #include <set>
-#include "problems/models/regularised.hpp"
+#include "problems/priors/penalty_range.hpp"
 #include "problems/scores/search.hpp"
 #include "store/best.hpp"
 
@@ -44,28 +44,13 @@ class AutomaticGrid {
   void widen(std::vector<double>& axis, Edge edge) const;
 
  private:
-  /// The values of a grid, as multiples of the units of χ and μ.
-  struct Plan {
-    double firstChi = 0;
-    double lastChi = 0;
-    std::size_t chis = 0;
-    std::vector<double> mu;
-    /// How far they may widen.
-    double leastChi = 0;
-    double mostChi = 0;
-    double leastMu = 0;
-    /// Of a search.
-    Penalty start;
-  };
-
-  static Plan planFor(const Regularised& problem);
-
   [[nodiscard]] Penalty unitsFor(const DataScale& scale) const;
 
-  Plan plan_;
+  PenaltyRange plan_;
   LossOptions loss_;
   bool fixed_;
   double gain_;
+  double gainOfPrior_;
   Penalty units_;
   /// The powers of 2 and of 10 by which the plan's χ and μ are repeated.
   std::set<int> chiShifts_{0};

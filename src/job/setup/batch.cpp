@@ -9,7 +9,6 @@
 #include "cosplit/error.hpp"
 #include "problems/models/gaps.hpp"
 #include "problems/models/limits.hpp"
-#include "problems/scores/scores.hpp"
 
 namespace cosplit {
 namespace {
@@ -69,8 +68,7 @@ ItemSurvey::ItemSurvey(JobData& job) : scales(job.items(), {notMeasured}), ranki
       ProblemSetup setup(job, item);
       gaps[item] = hasGaps(setup.observed.values);
       validateMagnitude(gaps[item] ? Vec{Gaps(setup.observed).zeroed} : Vec{setup.observed.values});
-      const double sigma = spec.sigma ? *spec.sigma : estimateNoise(setup.observed, setup.weights);
-      scales[item] = DataScale::of(setup.observed, setup.weights, sigma, spec.fit.loss);
+      scales[item] = DataScale::of(setup.observed, setup.weights, setup.noise(), spec.fit.loss);
       setup.warnOfSeam();
     } catch (const InputError&) {
       continue;  // its points will fail with that message

@@ -70,8 +70,8 @@ double ItemScores::noiseFrom(double estimate) {
 }
 
 bool ItemScores::predictsNoise() {
-  const auto scale = DataScale::of(problem_->data, weights_,
-                                   estimateNoise(problem_->data, weights_), problem_->loss.name);
+  const auto scale =
+      DataScale::of(problem_->data, weights_, estimateNoise(*problem_), problem_->loss.name);
   const double usual = AutomaticGrid(*problem_, scale, true).space().start.chi;
   sample();
   const Trials trials(sample_, {});

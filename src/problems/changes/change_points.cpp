@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "problems/changes/breaks.hpp"
+
 namespace cosplit {
 namespace {
 
@@ -122,8 +124,7 @@ std::vector<Jump> findJumps(const Observed& data, const NoiseHints& hints) {
   const SteadyNoise steady(data, hints);
   if (steady.isAbsent()) return jumpsOfSolution(data, data.values, 0);
 
-  // The largest evidence that noise alone gives grows as 2·log N, and its size is an estimate.
-  const double threshold = 3 * std::log(static_cast<double>(data.size())) + 4;
+  const double threshold = priceOfChange(data.size());
   SteadyNoise::Variances noise = steady.guess();
   std::vector<Tread> treads;
   for (int round = 0; round < 4; ++round) {

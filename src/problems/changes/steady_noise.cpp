@@ -9,7 +9,7 @@
 namespace cosplit {
 namespace {
 
-double quantileOf(std::vector<double>& values, double share) {
+double quantileOf(std::span<double> values, double share) {
   const auto place =
       values.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(values.size()));
   std::ranges::nth_element(values, place);
@@ -17,15 +17,15 @@ double quantileOf(std::vector<double>& values, double share) {
 }
 
 // That of the noise at weight 1 in [begin, end), by the differences at a lag that cross no jump.
-double varianceAtLag(const Observed& samples, std::size_t begin, std::size_t end, std::size_t lag) {
+double varianceAtLag(const Series& samples, std::size_t begin, std::size_t end, std::size_t lag) {
   std::vector<double> squares;
   double zeros = 0;
-  for (std::size_t n = begin + lag; n < end; ++n) {
-    const double step = samples.values[n] - samples.values[n - lag];
+  for (std::size_t n = begin + samples.reach(lag); n < end; ++n) {
+    const double step = samples.differenceAt(n, lag);
     if (step == 0) {
       ++zeros;
     } else {
-      squares.push_back(step * step / (1 / samples.weights[n] + 1 / samples.weights[n - lag]));
+      squares.push_back(step * step);
     }
   }
   if (squares.empty()) return 0;
@@ -54,29 +54,61 @@ bool hasPeak(std::span<const double> values) {
   return false;
 }
 
+double largestOf(std::span<const double> values) {
+  const auto [least, most] = std::ranges::minmax(values);
+  return std::max({-least, most, 1e-100});
+}
+
+// What the `width` samples around one make of the place of sample n, by medians: as a level, or for
+// the order 2 as a line.
+double medianAround(const Series& z, std::ptrdiff_t centre, std::size_t n,
+                    std::span<double> window) {
+  const std::ptrdiff_t width = std::ssize(window);
+  const auto first = static_cast<std::size_t>(
+      std::clamp<std::ptrdiff_t>(centre - width / 2, 0, std::ssize(z.values) - width));
+  double slope = 0;
+  if (z.order == 2 && width > 1) {
+    for (std::size_t k = first; double& one : window.subspan(1)) {
+      one = (z.values[k + 1] - z.values[k]) / (z.places[k + 1] - z.places[k]);
+      ++k;
+    }
+    slope = (quantileOf(window.subspan(1), 0.49) + quantileOf(window.subspan(1), 0.5)) / 2;
+  }
+  for (std::size_t k = first; double& one : window) {
+    one = z.values[k] - slope * (z.places[k] - z.places[n]);
+    ++k;
+  }
+  return quantileOf(window, 0.5);
+}
+
 }  // namespace
 
-SteadyNoise::SteadyNoise(Observed data, const NoiseHints& hints) : samples(std::move(data)) {
-  // Anscombe's transform gives counts of every level the same variance.
+SteadyNoise::SteadyNoise(Observed data, const NoiseHints& hints)
+    : samples(std::move(data)), order_(hints.order) {
+  // Anscombe's transform gives counts of every level the same variance, but would bend lines.
+  const bool takesRoots = hints.loss.counts && order_ == 1;
   levels = samples.values;
-  if (hints.loss.counts) {
+  if (takesRoots) {
     for (double& value : samples.values) value = 2 * std::sqrt(value + 0.375);
   }
-  const std::int64_t length = hints.length ? *hints.length : correlationLengthOf(samples.values);
+  const std::int64_t length =
+      hints.length ? *hints.length : correlationLengthOf({samples.values, order_, samples.places});
   length_ = std::clamp<std::size_t>(static_cast<std::size_t>(length), 1, samples.size() / 4 + 1);
   const bool isGiven = hints.sigma && length_ == 1 && !hints.loss.counts;
-  if (!isGiven && length_ == 1 && !hasPeak(samples.values)) return;
+  if (!isGiven && length_ == 1 && order_ == 1 && !hasPeak(samples.values)) return;
   if (!isGiven) evenOut();
   deviation_ =
-      isGiven ? *hints.sigma : std::sqrt(varianceAtLag(samples, 0, samples.size(), length_));
+      isGiven ? *hints.sigma : std::sqrt(varianceAtLag(series(), 0, samples.size(), length_));
   if (!isGiven) leastVariance_ = std::pow(quantumOf(samples.values), 2) / 6;
+  // Levels repeat to the last digit, but lines are rounded.
+  if (order_ == 2) deviation_ = std::max(deviation_, 1e-11 * largestOf(samples.values));
   const std::vector<double> given = samples.values;
   clipOutliers(hints.loss.robust ? std::max<std::size_t>(7, length_) : length_);
   for (std::size_t n = 0; n < given.size(); ++n) {
     const double clipped = samples.values[n];
     const double excess = std::abs(given[n] - clipped) * std::sqrt(samples.weights[n]);
     if (hints.loss.robust || excess > 4 * std::sqrt(guess().ofSample))
-      levels[n] = hints.loss.counts ? clipped * clipped / 4 - 0.375 : clipped;
+      levels[n] = takesRoots ? clipped * clipped / 4 - 0.375 : clipped;
   }
 }
 
@@ -88,7 +120,7 @@ void SteadyNoise::evenOut() {
   std::vector<double> variances;
   for (std::size_t k = 0; k < windows; ++k) {
     const std::size_t end = std::min((k + 2) * stride, samples.size());
-    variances.push_back(varianceAtLag(samples, end - 2 * stride, end, 1));
+    variances.push_back(varianceAtLag(series(), end - 2 * stride, end, 1));
   }
   std::vector<double> noisy = variances;
   std::erase(noisy, 0.0);
@@ -100,17 +132,24 @@ void SteadyNoise::evenOut() {
   }
 }
 
-// A running median keeps every jump, and every pulse of more than `reach` samples.
+// A running median keeps every jump, and every pulse of more than `reach` samples. It would cut the
+// corner of a trend, which lies on the lines to either side.
 void SteadyNoise::clipOutliers(std::size_t reach) {
   const std::vector<double> given = samples.values;
-  const std::size_t width = std::min(2 * reach + 1, given.size());
-  std::vector<double> window(width);
+  const Series z{given, order_, samples.places};
+  std::vector<double> window(std::min(2 * reach + (order_ == 2 ? 3 : 1), given.size()));
   for (std::size_t n = 0; n < given.size(); ++n) {
-    std::copy_n(&given[std::min(n - std::min(n, reach), given.size() - width)], width,
-                window.begin());
-    const double median = quantileOf(window, 0.5);
     const double most = 2.5 * deviation_ / std::sqrt(samples.weights[n]);
-    samples.values[n] = std::clamp(given[n], median - most, median + most);
+    const auto centre = static_cast<std::ptrdiff_t>(n);
+    double low = medianAround(z, centre, n, window);
+    double high = low;
+    for (const std::ptrdiff_t side : {-1, 1}) {
+      if (order_ == 1 || (given[n] >= low - most && given[n] <= high + most)) break;
+      const double beside = medianAround(z, centre + side * (std::ssize(window) / 2), n, window);
+      low = std::min(low, beside);
+      high = std::max(high, beside);
+    }
+    samples.values[n] = std::clamp(given[n], low - most, high + most);
   }
 }
 

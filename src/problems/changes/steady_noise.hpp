@@ -5,6 +5,7 @@
 
 #include "kernels/losses/loss.hpp"
 #include "problems/changes/treads.hpp"
+#include "problems/scores/series.hpp"
 
 namespace cosplit {
 
@@ -15,6 +16,8 @@ struct NoiseHints {
   std::optional<double> sigma{};
   /// The lag at which it is no longer correlated.
   std::optional<std::int64_t> length{};
+  /// 1 if it lies about levels, and 2 if about lines.
+  int order = 1;
 };
 
 /// A signal remade so that its weighted noise has one size throughout, and no outliers.
@@ -40,9 +43,13 @@ class SteadyNoise {
   std::vector<double> levels;
 
  private:
+  [[nodiscard]] Series series() const {
+    return {samples.values, order_, samples.places, samples.weights};
+  }
   void evenOut();
   void clipOutliers(std::size_t reach);
 
+  int order_;
   std::size_t length_ = 1;
   double deviation_ = 0;
   /// A few rare counts in a row are far more likely than their variance says.

@@ -3,30 +3,22 @@
 #include <cstddef>
 #include <vector>
 
+#include "kernels/line_fit.hpp"
+
 namespace cosplit {
 
 /// The weighted mean of some samples, and the straight line through them.
-struct Trend {
-  double weight = 0;
-  double place = 0;
-  double mean = 0;
-  /// Weighted sums, about the means, of place², of place·value and of value².
-  double extent = 0;
-  double tilt = 0;
+struct Trend : kernels::LineFit {
+  /// The weighted sum of value², about the mean.
   double scatter = 0;
   std::size_t count = 0;
 
   void add(const Trend& other) {
-    const double share = other.weight / (weight + other.weight);
-    const double apart = other.place - place;
+    if (other.weight == 0) return;
     const double above = other.mean - mean;
-    extent += other.extent + weight * share * apart * apart;
-    tilt += other.tilt + weight * share * apart * above;
-    scatter += other.scatter + weight * share * above * above;
-    weight += other.weight;
-    place += share * apart;
-    mean += share * above;
+    scatter += other.scatter + weight * (other.weight / (weight + other.weight)) * above * above;
     count += other.count;
+    LineFit::add(other);
   }
 
   /// By how much the line lowers the squared misfit. In a short stretch it would hide jumps.
@@ -53,9 +45,7 @@ struct Observed {
   std::vector<double> places;
 
   [[nodiscard]] std::size_t size() const { return values.size(); }
-  [[nodiscard]] Trend at(std::size_t n) const {
-    return {.weight = weights[n], .place = places[n], .mean = values[n], .count = 1};
-  }
+  [[nodiscard]] Trend at(std::size_t n) const { return {{weights[n], places[n], values[n]}, 0, 1}; }
   [[nodiscard]] Trend over(std::size_t begin, std::size_t end) const {
     Trend trend;
     for (std::size_t n = begin; n < end; ++n) trend.add(at(n));

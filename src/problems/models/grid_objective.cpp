@@ -92,6 +92,13 @@ void GridObjective::setPrior(const Regularised& problem) {
   analysis = std::make_shared<Analysis>(
       type.onArrays(problem, createArray(grid().comm(), shape).values, shape));
   analysis->matrix = grid().afterCropping(analysis->matrix, domain);
+  if (analysis->preimage) {
+    analysis->preimage = [this, shape, onArrays = analysis->preimage](Vec side) {
+      const Array cropped = createArray(grid().comm(), shape);
+      grid().crop(side, domain, cropped.values);
+      return onArrays(cropped.values);
+    };
+  }
   if (analysis->nullSpace)
     analysis->nullSpace = [this, onArrays = analysis->nullSpace] {
       return grid().afterCropping(onArrays(), domain);
@@ -128,6 +135,7 @@ void GridObjective::setData(const Regularised& problem, const Array& data, const
   levels = std::move(wanted);
   for (const double level : levels)
     shiftNorm = std::hypot(shiftNorm, level * std::sqrt(static_cast<double>(domain.size())));
+  shiftNorm += problem.tiltNorm;
   const bool asItIs = grid().holdsAsArray(solution) && levels == taken && !hasGaps(data.values) &&
                       problem.weights == nullptr && !general;
   const Vector z = asItIs ? Vector::share(data.values) : asLoss(data.values);

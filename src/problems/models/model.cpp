@@ -1,10 +1,12 @@
 #include "problems/models/model.hpp"
 
 #include "cosplit/error.hpp"
+#include "petsc/shell.hpp"
 #include "problems/models/admissible.hpp"
 #include "problems/models/gaps.hpp"
 #include "problems/models/limits.hpp"
 #include "problems/models/sum.hpp"
+#include "problems/models/tilt.hpp"
 #include "problems/models/two_terms.hpp"
 #include "problems/priors/prior_type.hpp"
 #include "problems/scores/degrees_of_freedom.hpp"
@@ -23,11 +25,13 @@ class RegularisedModel final : public Model {
   RegularisedModel(std::shared_ptr<const Regularised> asked, std::optional<double> tolerance)
       : problem_(std::move(asked)), tolerance_(tolerance) {
     if (problem_->forward) validateMagnitude(problem_->forward->spectrum);
+    takeOffPlane();
     hasTwoTerms(*problem_) ? poseTwoTerms() : poseSum();
   }
 
   [[nodiscard]] Problem at(Penalty penalty) const override {
     validate(penalty);
+    penalty = ofAnalysis(penalty);
     Problem posed{.splittings = {},
                   .start = Vector::share(start_),
                   .origin = Vector::share(origin_),
@@ -62,6 +66,7 @@ class RegularisedModel final : public Model {
     }
     if (direct == DirectUse::never || (direct == DirectUse::atKinks && penalty.mu > 0))
       posed.onRequest.emplace_back("direct");
+    if (plane_ != nullptr) posed.origin = imageUnder(nullptr, plane_, posed.origin);
     return posed;
   }
 
@@ -70,6 +75,7 @@ class RegularisedModel final : public Model {
   }
 
   [[nodiscard]] double degreesOfFreedom(Penalty penalty, Vec solution) const override {
+    penalty = ofAnalysis(penalty);
     if (isExact()) return twoTerms_->fastPath->degreesOfFreedom(penalty, solution);
     const Analysis& analysis = *twoTerms_->analysis;
     if (analysis.orthonormal) return orthonormalDegreesOfFreedom(solution, analysis, penalty);
@@ -92,14 +98,31 @@ class RegularisedModel final : public Model {
     return twoTerms_->fastPath && twoTerms_->fastPath->isExact();
   }
 
+  [[nodiscard]] Penalty ofAnalysis(Penalty penalty) const {
+    return {penalty.chi * problem_->gainOfPrior(), penalty.mu / problem_->gainOfPrior()};
+  }
+
+  // A slope would pass for roughness, and cost digits. The direct solver minds neither.
+  void takeOffPlane() {
+    const Regularised& given = *problem_;
+    if (!tolerance_ || !ignoresPlanes(given) || given.spacing.steps != nullptr ||
+        (given.unknown.isSignal() && hasTwoTerms(given)))
+      return;
+    plane_ = planeUnder(given.data);
+    Vector rest = duplicate(plane_);
+    combine(rest, 1, given.data.values, -1, plane_);
+    Regularised level = withData(given, std::move(rest), Vector::share(given.weights));
+    level.tiltNorm = norm(plane_);
+    problem_ = std::make_shared<Regularised>(std::move(level));
+  }
+
   // The data less its level, where the terms allow that. `find` works it out.
   template <class Find>
   [[nodiscard]] Centred centredBy(Find find) const {
     Centred asItIs{.data = {problem_->data.shape, Vector::share(problem_->data.values)}};
     if (!tolerance_) return asItIs;
     Centred centred = find();
-    if (typeOf(problem_->prior).ignoresConstants &&
-        !kernels::lossNamed(problem_->loss.name).facts.counts)
+    if (vanishingMomentsOf(*problem_) > 0 && !kernels::lossNamed(problem_->loss.name).facts.counts)
       return centred;
     asItIs.spread = centred.spread;
     return asItIs;
@@ -132,10 +155,11 @@ class RegularisedModel final : public Model {
     twoTerms_ = std::make_shared<TwoTerms>(problem_, std::move(centred), false, limitInGaps_);
 
     // admm needs the operator split off to solve with a blur, and to converge with a singular
-    // matrix or a stiff prior.
+    // matrix, or with a stiff prior that has no faster path.
     const bool singular = forward != nullptr && twoTerms_->fit->forward->spectrum.lowest == 0;
-    const bool stiff =
-        typeOf(problem.prior).stiff && !(problem.direct == DirectUse::only && isExact());
+    const bool isFast =
+        isExact() ? problem.direct == DirectUse::only : twoTerms_->fastPath && twoTerms_->plain;
+    const bool stiff = typeOf(problem.prior).stiff && !isFast;
     if (problem.prior.primalDual ||
         !(problem.blur || stiff || (singular && !twoTerms_->analysis->orthonormal)))
       return;
@@ -232,6 +256,7 @@ class RegularisedModel final : public Model {
 
   std::shared_ptr<const Regularised> problem_;
   std::optional<double> tolerance_;
+  Vector plane_;
   std::optional<Scales> scales_;
   // It has either of these, or both.
   std::shared_ptr<const TwoTerms> twoTerms_;

@@ -9,6 +9,7 @@
 #include "cosplit/job_spec.hpp"
 #include "operators/forward.hpp"
 #include "operators/grid/convolution.hpp"
+#include "operators/prior_matrix.hpp"
 
 namespace cosplit {
 
@@ -48,6 +49,10 @@ struct Regularised {
   DirectUse direct = DirectUse::always;
   /// The channels may be those of that many pictures, one after the other.
   std::int64_t pictures = 1;
+  /// L, if the prior is a matrix.
+  std::shared_ptr<PriorMatrix> priorMatrix{};
+  /// The norm of a plane that was taken off the data, and will be added to the solution.
+  double tiltNorm = 0;
 
   /// How many channels a group of the prior spans.
   [[nodiscard]] std::size_t coupledChannels() const {
@@ -55,6 +60,13 @@ struct Regularised {
                                           : static_cast<std::size_t>(unknown.channels / pictures);
   }
   [[nodiscard]] bool hasOperator() const { return forward || blur; }
+  /// Whether the operator or the prior is a matrix, which fits no part of the data.
+  [[nodiscard]] bool hasMatrix() const { return (forward && !blur) || priorMatrix; }
+  /// The L that the user gave, over that of the Analysis.
+  [[nodiscard]] double gainOfPrior() const { return priorMatrix ? priorMatrix->gain() : 1; }
 };
+
+/// The same problem on other data of its shape.
+Regularised withData(const Regularised& problem, Vector values, Vector weights);
 
 }  // namespace cosplit

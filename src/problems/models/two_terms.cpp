@@ -14,10 +14,12 @@ namespace cosplit {
 namespace {
 
 // The μ by which steps are chosen at μ = 0. In trials on a noisy photograph it was within a factor
-// of two of the fastest, for χ from 0.1 to 40 times the roughness.
-double smoothingFor(double chi, double roughness) {
+// of two of the fastest, for χ from 0.1 to 40 times the roughness. Second differences alone want it
+// to fall faster with χ.
+double smoothingFor(double chi, double roughness, int order) {
   const double difference = roughness > 0 ? roughness : chi;
-  return 7e-3 * difference * std::min(1.0, std::sqrt(difference / chi));
+  return 7e-3 * difference * std::min(1.0, std::sqrt(difference / chi)) *
+         (order == 2 ? std::clamp(2.5 * difference / chi, 0.1, 8.0) : 1);
 }
 
 class DirectFunction final : public DirectSolver {
@@ -138,7 +140,9 @@ void TwoTerms::addTo(Problem& posed, Penalty penalty, double roughness,
   posed.origin = Vector::share(origin);
   const GroupHuber outer(analysis, {penalty.chi, penalty.mu, problem->prior.epsilon});
   const auto prior = std::make_shared<PriorTerm>(
-      outer, analysis->orthonormal ? 0 : smoothingFor(penalty.chi, roughness));
+      outer, analysis->orthonormal
+                 ? 0
+                 : smoothingFor(penalty.chi, roughness, vanishingMomentsOf(*problem)));
   if (gram_ && prior->traits().kink)
     throw InputError("-form primal_dual needs mu > 0; at mu 0 use -solver pdhg on the primal form");
   // Checkpoints know a splitting by its name.

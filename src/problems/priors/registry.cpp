@@ -12,6 +12,7 @@
   each(secondOrder) \
   each(bothOrders) \
   each(values) \
+  each(matrix) \
   /* end */
 // clang-format on
 
@@ -34,6 +35,11 @@ const PriorType& typeOf(const PriorSpec& prior, ProblemKind problem) {
   });
   if (found == all.end()) throw InputError("there is no prior " + inQuotes(prior.name));
   return *found;
+}
+
+int vanishingMomentsOf(const Regularised& problem) {
+  if (problem.priorMatrix) return problem.priorMatrix->ignoresConstants() ? 1 : 0;
+  return typeOf(problem.prior).vanishingMoments;
 }
 
 void select(PriorSpec& prior, const PriorType& type) {

@@ -2,7 +2,7 @@
 #include "problems/engines/image_path.hpp"
 #include "problems/engines/signal_path.hpp"
 #include "problems/engines/variation_stage.hpp"
-#include "problems/priors/variation.hpp"
+#include "problems/scores/allan.hpp"
 
 namespace cosplit {
 
@@ -13,6 +13,11 @@ PriorType totalVariationPrior() {
   type.defaultOf = ProblemKind::denoise;
   type.options.insert(type.options.end(), {"form", "epsilon"});
   type.createStage = createVariationStage;
+  type.hintFor = [](const Regularised& problem) {
+    return problem.unknown.isSignal() && isSmoothSignal(problem)
+               ? "the signal has slopes or curves, so -prior tv2 will probably do better"
+               : hintOfColour(problem);
+  };
   type.isTuned = [](const PriorSpec& prior, const Shape& shape) {
     return !prior.primalDual && (prior.epsilon == 0 || !shape.isSignal());
   };

@@ -5,12 +5,12 @@
 #include <cmath>
 
 #include "cosplit/error.hpp"
-#include "kernels/colour.hpp"
 #include "operators/grid/laplacian.hpp"
 #include "operators/polynomials.hpp"
 #include "operators/second_differences.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/shell.hpp"
+#include "problems/priors/coupling.hpp"
 
 namespace cosplit {
 namespace {
@@ -98,49 +98,29 @@ std::vector<Window> setSecondOrder(Analysis& analysis, Placing& placing, bool wi
   return windows;
 }
 
-void mixColours(Analysis& analysis, Vec layout, std::size_t stride) {
-  const auto mixing = [stride](auto mix) {
-    return [=](Vec x, Vec out) {
-      check(VecCopy(x, out));
-      mix(Writing(out), stride, kernels::brightnessWeight);
-    };
-  };
-  const std::int64_t size = ownedRange(layout).size();
-  analysis.matrix = productOf(analysis.matrix,
-                              createShell(commOf(layout), size, size, mixing(kernels::toOpponents),
-                                          mixing(kernels::fromOpponents)));
-  analysis.preimage = [stride, unmixed = analysis.preimage](Vec side) {
-    kernels::toOpponents(Writing(side), stride, 1 / kernels::brightnessWeight);
-    return unmixed(side);
-  };
-}
-
 // `laplacian` bounds ‖D‖². Returns where each component counts.
 std::vector<Window> setMap(Analysis& analysis, Orders orders, const Regularised& problem,
                            Placing placing, double laplacian) {
-  const std::size_t coupled = problem.coupledChannels();
-  const bool colour = problem.prior.couple == Coupling::colour;
-  if (colour && coupled != 3) {
-    throw InputError(fmt::format(
-        "-couple colour needs three channels, not {}; -couple channels takes any number", coupled));
-  }
   std::vector<Window> windows = orders.second ? setSecondOrder(analysis, placing, orders.first)
                                               : setFirstOrder(analysis, placing);
-  if (colour) mixColours(analysis, placing.layout, static_cast<std::size_t>(placing.run));
   analysis.normSquared = (orders.first ? laplacian : 0) +
                          (orders.second ? std::pow(laplacian / problem.spacing.shortest, 2) : 0);
-  analysis.components = windows.size();
-  analysis.groupSize = coupled * windows.size();
-  if (orders.second) return windows;
-  analysis.lengths = std::move(placing.steps);
+  analysis.components = analysis.groupSize = windows.size();
+  coupleChannels(analysis, problem, placing.layout, placing.run);
+  if (orders.second || placing.steps == nullptr) return windows;
+  const auto run = static_cast<std::size_t>(placing.run);
+  const std::size_t coupled = problem.coupledChannels();
+  analysis.lengths = createVector(commOf(placing.steps),
+                                  static_cast<std::int64_t>(localSizeOf(placing.steps) / coupled));
+  takeComponents(placing.steps, {coupled * run, 0, run}, analysis.lengths);
   analysis.shortest = problem.spacing.shortest;
   return windows;
 }
 
 // Where the samples lie, if the prior ignores lines through them.
-std::vector<double> positionsFor(Orders orders, const Spacing& spacing) {
-  return orders.first || spacing.positions == nullptr ? std::vector<double>()
-                                                      : whole(spacing.positions);
+std::vector<double> positionsFor(Orders orders, const Regularised& problem) {
+  if (orders.first || problem.spacing.positions == nullptr) return {};
+  return ofFirstChannel(whole(problem.spacing.positions), problem.unknown.channels);
 }
 
 }  // namespace
@@ -169,7 +149,7 @@ Analysis variationOnArrays(Orders orders, const Regularised& problem, Vec layout
                     .roundoff = isPlain ? 4.0 : 16.0,
                     .cost = isPlain ? 4.0 : 12.0,
                     .nullSpace = [=, comm = commOf(layout), owned = ownedRange(layout),
-                                  positions = positionsFor(orders, problem.spacing)] {
+                                  positions = positionsFor(orders, problem)] {
                       return createPolynomials(comm, owned, shape, !orders.first, positions);
                     }};
   setMap(analysis, orders, problem,
@@ -205,7 +185,7 @@ Analysis variationOnGrid(Orders orders, const Regularised& problem, Convolution&
   Analysis analysis{.matrix = {},
                     .run = grid.width(),
                     .nullSpace = [=, &grid, inner = window.shape(shape.channels),
-                                  positions = positionsFor(orders, problem.spacing)] {
+                                  positions = positionsFor(orders, problem)] {
                       const Range rows = grid.rowsOf(window, rankIn(grid.comm()));
                       const Range owned{rows.begin * inner.rowSize(), rows.end * inner.rowSize()};
                       return grid.afterCropping(

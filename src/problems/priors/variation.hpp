@@ -34,7 +34,7 @@ PriorType variationNamed(std::string_view name) {
                 return (orders.first ? axes : 0) + (orders.second ? axes * (axes + 1) / 2 : 0);
               },
           .stiff = orders.second,
-          .ignoresConstants = true,
+          .vanishingMoments = orders.first ? 1 : 2,
           .usesSpacing = true,
           .options = {"couple"},
           .onGrid =

@@ -86,7 +86,7 @@ PriorType waveletPrior() {
   return {.name = "wavelet",
           .onArrays = onArrays,
           .orthonormal = true,
-          .ignoresConstants = true,
+          .vanishingMoments = 1,
           .kind = Prior::wavelet,
           .defaultOf = ProblemKind::restore,
           .options = {"wavelet", "levels", "level_weights"},

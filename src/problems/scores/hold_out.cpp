@@ -5,6 +5,7 @@
 
 #include "kernels/losses/loss.hpp"
 #include "petsc/vectors.hpp"
+#include "problems/priors/prior_type.hpp"
 #include "problems/scores/tiles.hpp"
 
 namespace cosplit {
@@ -92,8 +93,10 @@ void dropOutliers(std::vector<std::size_t>& scored, Vec data, Vec filled) {
 
 HoldOut::HoldOut(const Sample& sample, std::int64_t noiseLength)
     : problem_(sample.problem),
-      // A robust loss would pin the solution to what is filled in, whatever χ is.
-      fills_(!problem_.hasOperator() && !kernels::lossNamed(problem_.loss.name).facts.robust),
+      // A robust loss would pin the solution to what is filled in, whatever χ is. A trend is solved
+      // exactly with gaps too.
+      fills_(sample.showsNoise() && !kernels::lossNamed(problem_.loss.name).facts.robust &&
+             !(problem_.data.shape.isSignal() && vanishingMomentsOf(problem_) == 2)),
       hasNeighbours_(sample.isOnEachRank),
       cell_(2 * noiseLength - 1),
       period_(problem_.hasOperator() ? 11 : periodFor(problem_.data.shape, cell_)) {
@@ -119,8 +122,8 @@ HoldOut::Fold HoldOut::fold(std::int64_t index) const {
                         period_,
                         {index % cell_, 2 * index % cell_, index * period_ * cell_ / folds_}};
   const bool weighted = problem_.weights != nullptr;
-  Fold fold{withData(problem_, copyOf(problem_.data.values),
-                     weighted ? copyOf(problem_.weights) : Vector()),
+  Fold fold{forTrials(problem_, copyOf(problem_.data.values),
+                      weighted ? copyOf(problem_.weights) : Vector()),
             {}};
   {
     const Range owned = ownedRange(problem_.data.values);

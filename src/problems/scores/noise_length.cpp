@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "problems/priors/prior_type.hpp"
 #include "problems/scores/noise.hpp"
 #include "problems/scores/tiles.hpp"
 
@@ -18,8 +19,9 @@ struct AtLag {
   bool alike = false;
 };
 
-// `squares` are those that are not 0.
-AtLag differencesOf(std::vector<double> squares, double zeros) {
+// `squares` are those that are not 0. A bend spoils twice as many second differences as a jump does
+// first ones, so they are cut off by a lower quantile.
+AtLag differencesOf(std::vector<double> squares, double zeros, int order = 1) {
   if (squares.empty() || zeros + static_cast<double>(squares.size()) < 32) return {};
   const auto quantile = [&](std::ptrdiff_t percent) {
     const auto place = squares.begin() + std::ssize(squares) * percent / 100;
@@ -28,43 +30,54 @@ AtLag differencesOf(std::vector<double> squares, double zeros) {
   };
   // For normal noise it is a tenth of the mean square.
   const double quartile = quantile(25);
-  std::erase_if(squares, [limit = 6.25 * quantile(85)](double square) { return square > limit; });
+  std::erase_if(squares, [limit = order == 2 ? 30 * quantile(40) : 6.25 * quantile(85)](
+                             double square) { return square > limit; });
   const double sum = std::reduce(squares.begin(), squares.end());
   const auto count = static_cast<double>(squares.size());
   return {std::sqrt(sum / (zeros + count)), 25 * quartile > sum / count};
 }
 
-AtLag differencesAt(std::span<const double> z, std::int64_t lag) {
+AtLag differencesAt(const Series& z, std::int64_t lag) {
   constexpr std::size_t enough = 1 << 13;
   const auto apart = static_cast<std::size_t>(lag);
   std::vector<double> squares;
   double zeros = 0;
   // An odd stride meets every phase of values that are repeated.
-  for (std::size_t i = apart; i < z.size(); i += (z.size() / enough) | 1) {
-    const double step = z[i] - z[i - apart];
+  for (std::size_t i = z.reach(apart); i < z.size(); i += (z.size() / enough) | 1) {
+    const double step = z.differenceAt(i, apart);
     if (step == 0) ++zeros;
     if (std::abs(step) > 0) squares.push_back(step * step);
   }
-  return differencesOf(std::move(squares), zeros);
+  return differencesOf(std::move(squares), zeros, z.order);
 }
 
-bool hasLargerFeatures(std::span<const double> z, std::int64_t length) {
-  return differencesAt(z, std::ssize(z) / 4).size > 1.15 * differencesAt(z, length).size;
+bool hasLargerFeatures(const Series& z, std::int64_t length) {
+  return differencesAt(z, std::ssize(z) / 4 / z.order).size > 1.15 * differencesAt(z, length).size;
 }
 
 // Values that repeat are noise that is held only if something larger lies under them. Otherwise
 // they are short steps without noise.
-bool isOnlySteps(std::span<const double> z, std::int64_t length) {
-  const auto repeats = std::inner_product(z.begin() + 1, z.end(), z.begin(), std::size_t{0},
-                                          std::plus<>(), std::equal_to<>());
+bool isOnlySteps(const Series& z, std::int64_t length) {
+  const auto repeats = std::inner_product(z.values.begin() + 1, z.values.end(), z.values.begin(),
+                                          std::size_t{0}, std::plus<>(), std::equal_to<>());
   return 20 * repeats >= 9 * z.size() && !hasLargerFeatures(z, length);
 }
 
 // The same goes for what is smooth from one value to the next: a random walk's differences grow by
 // √2 with each doubling of the lag, and only those of something smooth by more.
-bool isOnlyWaves(std::span<const double> z, std::int64_t length) {
+bool isOnlyWaves(const Series& z, std::int64_t length) {
   return differencesAt(z, 2).size > 1.58 * differencesAt(z, 1).size &&
          !hasLargerFeatures(z, length);
+}
+
+template <class Use>
+auto withSeriesOf(const Regularised& problem, Use use) {
+  const Reading z(problem.data.values);
+  const Reading places(problem.spacing.positions != nullptr ? problem.spacing.positions
+                                                            : problem.data.values);
+  const bool hasPlaces = problem.spacing.positions != nullptr;
+  return use(Series{z, std::max(1, vanishingMomentsOf(problem)),
+                    places.first(hasPlaces ? places.size() : 0)});
 }
 
 constexpr std::int64_t blockSide = 16;
@@ -176,7 +189,7 @@ std::int64_t lengthInImage(const Array& data) {
 
 }  // namespace
 
-std::int64_t correlationLengthOf(std::span<const double> z) {
+std::int64_t correlationLengthOf(const Series& z) {
   const std::int64_t longest = std::clamp<std::int64_t>(std::ssize(z) / 48, 16, 64);
   std::int64_t length = 1;
   AtLag here = differencesAt(z, 1);
@@ -191,7 +204,8 @@ std::int64_t correlationLengthOf(std::span<const double> z) {
     length = lag;
     if (growth < level) break;
   }
-  if (length == 1 || growth > 1.25) return 1;
+  // Those of a random walk grow by √2. Second differences level off later than first ones.
+  if (length == 1 || growth > (z.order == 2 ? 1.37 : 1.25)) return 1;
   // The differences of something periodic fall again.
   const double plateau = differencesAt(z, length).size;
   for (const std::int64_t lag : {3 * length / 2, 2 * length, 3 * length, 4 * length}) {
@@ -202,30 +216,36 @@ std::int64_t correlationLengthOf(std::span<const double> z) {
 
 std::int64_t noiseLengthOf(const Sample& sample) {
   const Regularised& problem = sample.problem;
-  if (problem.hasOperator()) return 1;
+  if (!sample.showsNoise()) return 1;
   if (!problem.data.shape.isSignal()) return lengthInImage(problem.data);
-  const Reading z(problem.data.values);
-  const std::int64_t length = correlationLengthOf(z);
-  return length > 1 && isOnlyWaves(z, length) ? 1 : length;
+  return withSeriesOf(problem, [](const Series& z) {
+    const std::int64_t length = correlationLengthOf(z);
+    return length > 1 && isOnlyWaves(z, length) ? 1 : length;
+  });
 }
 
 double noiseAtLag(const Sample& sample, std::int64_t lag) {
   if (!sample.isOnEachRank || sample.problem.weights != nullptr) return NAN;
-  const Array& data = sample.problem.data;
-  return differencesAt(Reading(data.values), lag * data.shape.channels).size *
-         std::sqrt(static_cast<double>(sample.bin) / 2);
+  return withSeriesOf(sample.problem, [&](const Series& z) {
+    return differencesAt(z, lag * sample.problem.data.shape.channels).size *
+           std::sqrt(static_cast<double>(sample.bin));
+  });
 }
 
 std::int64_t spikesIn(const Sample& sample) {
   const Array& data = sample.problem.data;
   const double least = 10 * noiseAtLag(sample, 1) / std::sqrt(static_cast<double>(sample.bin));
-  if (sample.problem.hasOperator() || !(least > 0)) return 0;
+  if (!sample.showsNoise() || !(least > 0)) return 0;
   const Reading z(data.values);
   const auto across = static_cast<std::size_t>(data.shape.channels);
   const auto down = static_cast<std::size_t>(data.shape.rowSize());
   std::int64_t spikes = 0;
-  for (std::size_t i = down; i + down < z.size(); ++i) {
-    const auto [low, high] = std::minmax({z[i - across], z[i + across], z[i - down], z[i + down]});
+  // The corner of a trend lies on the lines to either side.
+  const std::size_t reach = vanishingMomentsOf(sample.problem) == 2 ? 2 : 1;
+  for (std::size_t i = reach * down; i + reach * down < z.size(); ++i) {
+    const auto [low, high] = std::minmax({z[i - across], z[i + across], z[i - down], z[i + down],
+                                          2 * z[i - across] - z[i - reach * across],
+                                          2 * z[i + across] - z[i + reach * across]});
     if (z[i] > high + least || z[i] < low - least) ++spikes;
   }
   return spikes;

@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <numeric>
 
 #include "kernels/losses/loss.hpp"
 #include "operators/blur.hpp"
 #include "petsc/comm.hpp"
+#include "problems/models/tilt.hpp"
 #include "problems/priors/prior_type.hpp"
+#include "problems/scores/allan.hpp"
+#include "problems/scores/noise.hpp"
 #include "problems/scores/tiles.hpp"
 
 namespace cosplit {
@@ -103,78 +105,76 @@ Spacing spacingOf(const Spacing& spacing, const Mosaic& mosaic) {
   own.steps = mosaic.of(spacing.steps);
   own.positions = duplicate(own.steps);
   const Reading steps(own.steps);
-  std::exclusive_scan(steps.begin(), steps.end(), Writing(own.positions).begin(), 0.0);
+  const Writing positions(own.positions);
+  const auto channels = static_cast<std::size_t>(mosaic.shape().channels);
+  for (std::size_t i = channels; i < steps.size(); ++i)
+    positions[i] = positions[i - channels] + steps[i - channels];
   return own;
 }
 
-// The means of neighbouring pairs, with their mean weights if there are any.
-struct Coarse {
-  std::vector<double> values;
-  std::vector<double> weights;
-
-  [[nodiscard]] Coarse halved() const {
-    Coarse half{std::vector<double>(values.size() / 2), {}};
-    for (std::size_t k = 0; k < half.values.size(); ++k) {
-      const auto [first, second] = std::pair(values[2 * k], values[2 * k + 1]);
-      if (weights.empty()) {
-        half.values[k] = (first + second) / 2;
-        continue;
-      }
-      const double a = std::isnan(first) ? 0 : weights[2 * k];
-      const double b = std::isnan(second) ? 0 : weights[2 * k + 1];
-      half.values[k] = ((a > 0 ? a * first : 0) + (b > 0 ? b * second : 0)) / (a + b);
-      half.weights.push_back((a + b) / 2);
+// A jump costs a trend far more than a bend, so each piece moves to where the one before it ends.
+void joinPieces(Vec data) {
+  const Writing z(data);
+  double last = NAN;
+  for (std::size_t first = 0; first < z.size(); first += samplesOfPiece) {
+    double shift = NAN;
+    for (double& value :
+         z.subspan(first, std::min<std::size_t>(samplesOfPiece, z.size() - first))) {
+      if (std::isnan(value)) continue;
+      if (std::isnan(shift)) shift = std::isnan(last) ? 0 : last - value;
+      last = value += shift;
     }
-    return half;
   }
+}
 
-  // Allan's variance, but for a factor.
-  [[nodiscard]] double roughness() const {
-    double sum = 0;
-    double count = 0;
-    for (std::size_t k = 1; k < values.size(); ++k) {
-      const double step = values[k] - values[k - 1];
-      sum += std::isnan(step) ? 0 : step * step;
-      count += std::isnan(step) ? 0 : 1;
-    }
-    return sum / count;
+// All of them if they are few, and else evenly spread pieces.
+Vector piecesOf(std::span<const double> values) {
+  constexpr std::size_t wanted = samplesOfSignal / samplesOfPiece;
+  if (values.size() <= samplesOfSignal) return vectorOf(values);
+  std::vector<double> kept;
+  for (std::size_t k = 0; k < wanted; ++k) {
+    const std::size_t piece = (2 * k + 1) * (values.size() / samplesOfPiece) / (2 * wanted);
+    std::ranges::copy(values.subspan(piece * samplesOfPiece, samplesOfPiece),
+                      std::back_inserter(kept));
   }
-};
+  return vectorOf(kept);
+}
 
-// Means of ever more samples differ ever less, until they span the signal's features. A bin has to
-// be far shorter than those.
-void binSignal(Sample& sample, const Regularised& problem) {
-  const std::int64_t length = problem.data.shape.rows;
-  const auto most = static_cast<std::int64_t>(
-      std::bit_floor(static_cast<std::uint64_t>(std::min(largestBin, length / samplesOfSignal))));
-  if (most < 2) return;
+// A bin has to be far shorter than the signal's features. The error of a trend keeps falling with
+// the length of its lines, so it gets longer bins. Says whether the sample is one piece.
+bool binSignal(Sample& sample, const Regularised& problem) {
   constexpr std::int64_t binsInFeature = 16;
-  const Tiles tiles(problem.data, {1, 1, most * samplesOfPiece}, samplesOfSignal / samplesOfPiece);
-  std::vector<Coarse> levels(1);
-  levels[0].values = tiles.of(problem.data.values);
-  if (problem.weights != nullptr) {
-    levels[0].weights = tiles.of(problem.weights);
-  } else if (problem.mayHaveGaps) {
-    levels[0].weights.assign(levels[0].values.size(), 1);
-  }
+  constexpr std::int64_t pieces = samplesOfSignal / samplesOfPiece;
+  const int order = vanishingMomentsOf(problem);
+  const std::int64_t length = problem.data.shape.rows;
+  const bool takesAll = order == 2 && length <= 4 * largestBin * samplesOfSignal;
+  const auto most = static_cast<std::int64_t>(std::bit_floor(static_cast<std::uint64_t>(
+      takesAll ? length / samplesOfPiece
+               : std::min(order * order * largestBin, length / samplesOfSignal))));
+  if (most < 2 || length <= samplesOfSignal) return false;
+  std::vector levels{takesAll ? Binned::of(problem, length / (2 * most) * 2 * most, 1)
+                              : Binned::of(problem, most * samplesOfPiece, pieces)};
+  // Up to about that bin, correlated noise raises a trend's second differences.
+  const std::int64_t ofNoise =
+      order == 2 ? 4 * (correlationLengthOf({levels[0].values, 2}) - 1) : 0;
   std::int64_t feature = 1;
   for (double least = unbounded; feature < binsInFeature * most;) {
     levels.push_back(levels.back().halved());
-    const double roughness = levels.back().roughness();
-    if (!(roughness < least)) break;
+    const double roughness = levels.back().allanVariance(order);
+    if (!(roughness < least) && feature >= ofNoise) break;
     least = roughness;
     feature *= 2;
   }
-  if (feature < 2 * binsInFeature) return;
+  if (feature < std::max(2 * binsInFeature, 4 * ofNoise)) return false;
   sample.bin = feature / binsInFeature;
-  const Coarse& coarse =
+  const Binned& coarse =
       levels[static_cast<std::size_t>(std::countr_zero(static_cast<std::uint64_t>(sample.bin)))];
-  const Array all{{std::ssize(coarse.values)}, vectorOf(coarse.values)};
-  const Tiles pieces(all, {1, 1, samplesOfPiece}, samplesOfSignal / samplesOfPiece);
-  const Mosaic mosaic(pieces, true, std::nullopt);
-  sample.problem.data = {sample.problem.unknown = mosaic.shape(), mosaic.of(all.values)};
-  if (!coarse.weights.empty()) sample.problem.weights = mosaic.of(vectorOf(coarse.weights));
+  Regularised& own = sample.problem;
+  own.data.values = piecesOf(coarse.values);
+  own.data.shape = own.unknown = {sizeOf(own.data.values)};
+  if (!coarse.weights.empty()) own.weights = piecesOf(coarse.weights);
   sample.truth = {};
+  return takesAll && coarse.values.size() <= samplesOfSignal;
 }
 
 // How far off an outlier lies does not move a robust solution, but it would swamp its score.
@@ -192,43 +192,33 @@ void pullInOutliers(Vec data) {
 }
 
 // Whether the problem on means of neighbours is the same problem, with χ and μ in proportion.
+// Uneven weights would move a mean along a slope.
 bool canBin(const Regularised& problem) {
+  const bool isTrend = vanishingMomentsOf(problem) == 2;
   return problem.unknown.isSignal() && !problem.blur && problem.spacing.steps == nullptr &&
-         typeOf(problem.prior).keepsRange && problem.prior.epsilon == 0 &&
-         !kernels::lossNamed(problem.loss.name).facts.robust;
+         (isTrend ? !problem.mayHaveGaps : typeOf(problem.prior).keepsRange) &&
+         problem.prior.epsilon == 0 && !kernels::lossNamed(problem.loss.name).facts.robust;
 }
 
 }  // namespace
 
-Regularised withData(const Regularised& problem, Vector values, Vector weights) {
-  Regularised other{.data = {problem.data.shape, std::move(values)},
-                    .unknown = problem.unknown,
-                    .mayHaveGaps = problem.mayHaveGaps,
-                    .forward = problem.forward,
-                    .blur = problem.blur,
-                    .ridge = problem.ridge,
-                    .prior = problem.prior,
-                    .weights = std::move(weights),
-                    .spacing = problem.spacing.share(),
-                    .loss = problem.loss,
-                    .lower = problem.lower,
-                    .upper = problem.upper,
-                    .direct = DirectUse::only,
-                    .pictures = problem.pictures};
+Regularised forTrials(const Regularised& problem, Vector values, Vector weights) {
+  Regularised other = withData(problem, std::move(values), std::move(weights));
+  other.direct = DirectUse::only;
   other.prior.primalDual = false;
   return other;
 }
 
 Sample Sample::uncut(const Regularised& problem, Vec truth) {
-  return {.problem =
-              withData(problem, Vector::share(problem.data.values), Vector::share(problem.weights)),
+  return {.problem = forTrials(problem, Vector::share(problem.data.values),
+                               Vector::share(problem.weights)),
           .truth = Vector::share(truth),
           .group = commOf(problem.data.values)};
 }
 
 Sample Sample::of(const Regularised& problem, Vec truth, bool mayBin) {
   Sample sample = uncut(problem, truth);
-  if (problem.forward && !problem.blur) return sample;
+  if (problem.hasMatrix()) return sample;
   const Shape& shape = problem.data.shape;
   const std::int64_t pixels = shape.isSignal()
                                   ? samplesOfSignal
@@ -263,12 +253,14 @@ Sample Sample::of(const Regularised& problem, Vec truth, bool mayBin) {
                 periodicConvolution(comm, own.unknown, problem.blur->kernel)};
     own.forward = createBlur(own.blur->periodic, own.unknown);
   }
-  if (mayBin && canBin(problem)) binSignal(sample, problem);
+  const bool isWhole =
+      (mayBin && canBin(problem) && binSignal(sample, problem)) || tiles.count() == 1;
+  if (shape.isSignal() && !isWhole && ignoresPlanes(problem)) joinPieces(own.data.values);
   return sample;
 }
 
 Penalty Sample::scaled(Penalty penalty) const {
-  const auto factor = static_cast<double>(bin);
+  const double factor = std::pow(static_cast<double>(bin), vanishingMomentsOf(problem));
   return {penalty.chi / factor, penalty.mu * factor};
 }
 

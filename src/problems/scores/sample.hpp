@@ -20,17 +20,19 @@ struct Sample {
   /// If not, it is spread over them.
   bool isOnEachRank = false;
 
-  /// Collective. A matrix cannot be cut, so its sample is `uncut`. With `mayBin`, a signal whose
-  /// features are longer than a tile is made coarser.
+  /// Collective. A matrix, as the operator or the prior, cannot be cut, so its sample is `uncut`.
+  /// With `mayBin`, a signal whose features are longer than a tile is made coarser.
   static Sample of(const Regularised& problem, Vec truth, bool mayBin);
   /// The problem itself, spread over the ranks as it is.
   static Sample uncut(const Regularised& problem, Vec truth);
+
+  [[nodiscard]] bool showsNoise() const { return isOnEachRank && !problem.hasOperator(); }
 
   /// The penalty that does to the sample what `penalty` does to the problem.
   [[nodiscard]] Penalty scaled(Penalty penalty) const;
 };
 
-/// The same problem on other data of its shape.
-Regularised withData(const Regularised& problem, Vector values, Vector weights);
+/// As `withData`, in the form that is quickest to solve.
+Regularised forTrials(const Regularised& problem, Vector values, Vector weights);
 
 }  // namespace cosplit

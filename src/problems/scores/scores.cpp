@@ -8,6 +8,9 @@
 #include "arrays/neighbours.hpp"
 #include "petsc/comm.hpp"
 #include "petsc/vectors.hpp"
+#include "problems/models/weights.hpp"
+#include "problems/priors/prior_type.hpp"
+#include "problems/scores/series.hpp"
 
 namespace cosplit {
 namespace {
@@ -18,7 +21,7 @@ struct Differences {
   std::vector<double> idle;
 };
 
-Differences sampleDifferences(const Array& data, Vec weights) {
+Differences sampleDifferences(const Array& data, Vec weights, int order, Vec positions) {
   // That many pairs, evenly spread, give the median to a few parts in a thousand.
   constexpr std::int64_t mostPairs = 1 << 18;
   // So many equal values are a stretch, and so wide a gap may lie between a pair.
@@ -26,6 +29,16 @@ Differences sampleDifferences(const Array& data, Vec weights) {
   const std::int64_t apart = data.shape.channels;
   const Neighbourhood z(data.values, 2 * stretch * apart);
   const Neighbourhood w(weights != nullptr ? weights : Vec{data.values}, stretch * apart);
+  const Neighbourhood places(positions != nullptr ? positions : Vec{data.values}, stretch * apart);
+  const auto weightAt = [&](std::int64_t i) { return weights != nullptr ? w[i] : 1; };
+  const auto placeAt = [&](std::int64_t i) {
+    return positions != nullptr ? places[i] : static_cast<double>(i);
+  };
+  const auto nearest = [&](std::int64_t from, std::int64_t step) {
+    std::int64_t count = 1;
+    while (std::isnan(z[from + count * step]) && count < stretch) ++count;
+    return from + count * step;
+  };
   const auto isConstant = [&](std::int64_t from, std::int64_t step) {
     std::int64_t count = 1;
     while (count < stretch && z[from + count * step] == z[from]) ++count;
@@ -43,13 +56,24 @@ Differences sampleDifferences(const Array& data, Vec weights) {
   for (std::int64_t pair = 0; pair < taken; ++pair) {
     const std::int64_t i = pair * pairs / taken - owned.begin;
     if (i < 0 || i >= owned.size()) continue;
-    std::int64_t next = i + apart;
-    while (std::isnan(z[next]) && next < i + stretch * apart) next += apart;
+    const std::int64_t next = nearest(i, apart);
     double size = std::abs(z[next] - z[i]);
-    if (std::isnan(size)) continue;
     if (weights != nullptr) size *= std::sqrt(2 / (1 / w[i] + 1 / w[next]));
+    if (const std::int64_t last = nearest(i, -apart); order == 2) {
+      size = std::numbers::sqrt2 *
+             std::abs(offLine({z[last], z[i], z[next]}, {placeAt(last), placeAt(i), placeAt(next)},
+                              {weightAt(last), weightAt(i), weightAt(next)}));
+    }
+    if (std::isnan(size)) continue;
     (touchesStretch(i) || touchesStretch(next) ? found.idle : found.varying).push_back(size);
   }
+  return found;
+}
+
+Differences differencesByMatrix(const Regularised& problem) {
+  Differences found{problem.priorMatrix->sampleSizes(problem.data), {}};
+  const double root = std::sqrt(typicalWeight(problem.weights));
+  for (double& size : found.varying) size *= root;
   return found;
 }
 
@@ -68,9 +92,15 @@ double psnrOf(Vec solution, Vec truth) {
                          distance(solution, truth));
 }
 
-double estimateNoise(const Array& data, Vec weights) {
+double estimateNoise(const Regularised& problem) {
+  const Array& data = problem.data;
   MPI_Comm comm = commOf(data.values);
-  const Differences own = sampleDifferences(data, weights);
+  const bool byMatrix = problem.priorMatrix && data.shape == problem.unknown &&
+                        problem.priorMatrix->columns() == data.shape.pixels();
+  const Differences own =
+      byMatrix ? differencesByMatrix(problem)
+               : sampleDifferences(data, problem.weights, vanishingMomentsOf(problem),
+                                   problem.spacing.positions);
   std::vector<double> sizes = gatheredFromAll<double>(comm, own.varying);
   // Steps without noise have next to no others.
   constexpr std::size_t fewest = 32;

@@ -2,7 +2,7 @@
 // sample has the deviation σ/√w.
 #pragma once
 
-#include "cosplit/shape.hpp"
+#include "problems/models/regularised.hpp"
 
 namespace cosplit {
 
@@ -14,7 +14,8 @@ double psnrOf(Vec solution, Vec truth);
 
 /// The deviation σ of white noise in piecewise smooth data, from the median size of the differences
 /// of neighbours. It ignores NaNs and constant stretches, and is the same on any rank count.
-double estimateNoise(const Array& data, Vec weights = nullptr);
+/// It goes by second differences for a trend, and by the rows of a prior that is a matrix.
+double estimateNoise(const Regularised& problem);
 
 /// Stein's unbiased estimate of Σ w·(solution − truth)² over the data that is not NaN, where
 /// `degreesOfFreedom` is the divergence of the solution.

@@ -8,7 +8,7 @@
 namespace cosplit {
 namespace {
 
-// Quarters of an octave from the start. Without a number for μ it is the plain one.
+// Quarters of a step from the start. Without a number for μ it is the plain one.
 struct Spot {
   int chi = 0;
   std::optional<int> mu{};
@@ -19,7 +19,7 @@ struct Spot {
   bool operator==(const Spot&) const = default;
 };
 
-constexpr int octave = 4;
+constexpr int stride = 4;
 
 // Runs the whole search on the trials that there are, and notes the first that it lacks.
 class Replay {
@@ -29,9 +29,9 @@ class Replay {
       : space_(space), trials_(trials), chanceAt_(chanceAt) {}
 
   SearchStep run() {
-    Spot best = refined(bracketed({}, octave, 0));
+    Spot best = refined(bracketed({}, stride, 0));
     if (space_.least.mu < space_.most.mu) {
-      const Spot smooth = smoothed({best.chi, 0});
+      const Spot smooth = smoothed({best.chi, static_cast<int>(space_.muPower * best.chi)});
       if (lossAt(smooth) < lossAt(best) - chanceAt(best)) best = smooth;
     }
     return {wanted_.value_or(penaltyAt(best)), !wanted_};
@@ -39,8 +39,9 @@ class Replay {
 
  private:
   [[nodiscard]] Penalty penaltyAt(Spot spot) const {
-    const auto away = [](double start, int steps) {
-      return steps == 0 ? start : toDigits(start * std::exp2(steps / double{octave}), 3);
+    const auto away = [&](double start, int steps) {
+      return steps == 0 ? start
+                        : toDigits(start * std::exp2(space_.octaves * steps / double{stride}), 3);
     };
     return {away(space_.start.chi, spot.chi),
             spot.mu ? away(space_.start.mu, *spot.mu) : space_.plainMu};
@@ -83,9 +84,9 @@ class Replay {
     return ahead != start ? ahead : walked(start, -byChi, -byMu);
   }
 
-  // From a χ that is better than half and twice itself.
+  // From a χ that is better than those a step to either side.
   Spot refined(Spot best) {
-    const int side = lossAt(best.moved(octave, 0)) < lossAt(best.moved(-octave, 0)) ? 2 : -2;
+    const int side = lossAt(best.moved(stride, 0)) < lossAt(best.moved(-stride, 0)) ? 2 : -2;
     for (const Spot spot : {best.moved(side, 0), best.moved(-side, 0)}) {
       if (isBetter(spot, best)) return vertexNear(spot);
     }
@@ -105,10 +106,10 @@ class Replay {
   // A larger μ lets more noise through, which a larger χ makes up for.
   Spot smoothed(Spot start) {
     const Spot plain{start.chi};
-    Spot best = bracketed(start, 0, octave);
+    Spot best = bracketed(start, 0, stride);
     if (!isBetter(best, plain)) return best;
-    best = walked(best, octave / 2, 0);
-    return walked(best, octave / 2, octave);
+    best = walked(best, stride / 2, 0);
+    return walked(best, stride / 2, stride);
   }
 
   const SearchSpace& space_;

@@ -18,6 +18,9 @@ struct SearchSpace {
   Penalty most;
   /// The μ that is taken unless another is clearly better: 0, where the solvers allow that.
   double plainMu = 0;
+  /// As in PenaltyRange.
+  int octaves = 1;
+  double muPower = 0;
 };
 
 struct SearchStep {

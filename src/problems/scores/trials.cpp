@@ -53,7 +53,7 @@ Vector solveLoosely(const Model& model, const Regularised& problem, Penalty pena
                     bool interruptible) {
   MPI_Comm comm = commOf(problem.data.values);
   Split split(comm);
-  if (problem.forward && !problem.blur) {
+  if (problem.hasMatrix()) {
     split.setProblem(model.at(penalty));
     split.setTolerances(
         {.relative = 1e-4, .maxIterations = 5000, .objective = split.boundsObjective() ? 1e-2 : 0});
@@ -74,7 +74,7 @@ std::shared_ptr<const Model> modelOf(Regularised problem) {
 }
 
 Regularised withValues(const Regularised& problem, Vector values) {
-  return withData(problem, std::move(values), Vector::share(problem.weights));
+  return forTrials(problem, std::move(values), Vector::share(problem.weights));
 }
 
 Vector predictionOf(const Regularised& problem, Vec solution) {

@@ -102,15 +102,14 @@ class Spectra {
   std::vector<double> cosines_;
 };
 
-bool showsNoise(const Sample& sample) {
-  const Regularised& problem = sample.problem;
-  return !problem.hasOperator() && problem.weights == nullptr;
+bool showsOneSize(const Sample& sample) {
+  return sample.showsNoise() && sample.problem.weights == nullptr;
 }
 
 }  // namespace
 
 std::optional<double> whiteNoiseIn(const Sample& sample) {
-  if (!showsNoise(sample)) return std::nullopt;
+  if (!showsOneSize(sample)) return std::nullopt;
   const Spectra spectra(sample.problem.data);
   const double power = spectra.meanOf(&Bands::high);
   // With fewer blocks the deviation is too uncertain for SURE.
@@ -122,7 +121,7 @@ std::optional<double> whiteNoiseIn(const Sample& sample) {
 }
 
 std::string doubtAboutWhiteNoise(const Sample& sample, double sigma) {
-  if (!showsNoise(sample)) return "";
+  if (!showsOneSize(sample)) return "";
   Spectra spectra(sample.problem.data);
   // Constant regions, such as a mask, shift SURE but do not move its minimum.
   std::erase_if(spectra.plain, [](const Bands& bands) { return bands.rest == 0; });

@@ -9,7 +9,7 @@ class InputError(ValueError): ...
 
 # The values; whether they are this rank's alone; their extents, and the order in which they have
 # those axes; whether they are like the data; a tuple for each item; notes; warnings; and of
-# signals, any names of the items.
+# signals, the fields of a Series.
 def fit(
     request: object, progress: _Progress
 ) -> tuple[
@@ -21,7 +21,7 @@ def fit(
     list[tuple[Any, ...]],
     dict[str, str],
     list[str],
-    Optional[list[str]],
+    Optional[tuple[list[str], int, int, NDArray[Any], float]],
 ]: ...
 
 # The columns of a table for each item.

@@ -8,6 +8,7 @@ from .arrays import Array, Lent
 from .compiled import core
 from .keywords import in_python
 from .request import Request
+from .series import Facts
 
 if TYPE_CHECKING:
     import pandas
@@ -19,17 +20,23 @@ class Signals:
     comm = vector = model = None
     matrices: dict[str, Any] = {}
 
-    def __init__(self, request: Request, solutions: Array, names: list[str]) -> None:
-        self.options, self.arrays, self.names = request.options, request.arrays, names
+    def __init__(self, request: Request, solutions: Array, facts: Facts) -> None:
+        self.options, self.arrays = request.options, request.arrays
+        self.names, _, self.channels, *_ = facts
         self.labels: Any = request.labels.coordinates if request.labels else {}
         self.folder = None if "input" in self.arrays else os.getcwd()
-        has_operator = request.matrices or "kernel" in self.arrays or "operator" in self.options
+        given = {*request.matrices, *self.arrays, *self.options}
+        has_operator = given & {"operator", "kernel", "matrix_a"}
         # Only denoised data has the levels of the signal.
         self.is_denoised = not has_operator and request.model is None
         is_needed = not self.is_denoised or "sigma" in self.options
         self.solutions = solutions if is_needed else solutions[:0].copy()
         if not self.is_denoised:
-            self.options, self.arrays = {}, {}
+            kept = self.options.keys() & {"prior", "couple", "spacing"}
+            self.options, self.arrays = {name: self.options[name] for name in kept}, {}
+        # The changes do not depend on the entries of a matrix.
+        if "prior" in request.matrices or b":" in self.options.get("prior", b""):
+            self.options = {**self.options, "prior": b"tv"}
         self.state = self.glance()
 
     def glance(self) -> Any:
@@ -42,8 +49,8 @@ class Signals:
 
     def tables(self, mus: list[float], least: float) -> list[dict[str, list[Any]]]:
         if not self.is_denoised:
-            values = self.solutions.reshape(len(mus), -1)
-            self.options = {"sigma": b"0", "axes": b"nx", "missing": b"mask"}
+            values = self.solutions.reshape(len(mus), -1, self.channels)
+            self.options = {**self.options, "sigma": b"0", "axes": b"nxc", "missing": b"mask"}
             self.arrays = {"input": Lent(values, values.shape)}
         elif self.glance() != self.state:
             raise ValueError("z has changed since the fit; call changes() before, or pass a copy")
@@ -74,10 +81,10 @@ class Signals:
         return found
 
 
-def signals_of(request: Request, solutions: Array, names: Optional[list[str]]) -> Optional[Signals]:
+def signals_of(request: Request, solutions: Array, facts: Optional[Facts]) -> Optional[Signals]:
     """None unless they are signals that this rank has whole."""
-    if names is None or request.vector is not None:
+    if facts is None or request.vector is not None:
         return None
     if any(isinstance(lent.values, int) for lent in request.arrays.values()):
         return None
-    return Signals(request, solutions, names)
+    return Signals(request, solutions, facts)

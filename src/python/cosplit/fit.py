@@ -8,6 +8,7 @@ from .arrays import Array
 from .changes import Signals
 from .compiled import core
 from .keywords import in_python
+from .series import Series
 
 if TYPE_CHECKING:
     import pandas
@@ -49,17 +50,28 @@ class Fit:
     warnings: list[str]
     held_out: Any = np.nan
     _signals: Optional[Signals] = None
+    _series: Optional[Series] = None
 
     def changes(self, min_jump: float = 0) -> "pandas.DataFrame":
         """The jumps of a signal, with 95% intervals, as `cosplit export -changes` lists them.
 
-        They are found in z, so z must be as it was. Those under `min_jump` in size are left out.
+        With prior="tv2" they are the bends of a trend, and with axes="xc" and couple="channels"
+        those that all series share. They are found in z, so z must be as it was. Those under `min_jump` in size are left out.
         """
         if self._signals is None:
             raise ValueError("change points exist for signals only, given as arrays or files")
         if not min_jump >= 0:
             raise ValueError(f"min_jump needs a number from 0, not {min_jump!r}")
         return self._signals.changes(np.atleast_1d(self.mu).tolist(), min_jump)
+
+    def derivative(self) -> Any:
+        """The slope of a signal's solution, with its labels. prior="tv2" gives the best slopes.
+
+        It is per unit of x_column, and for dates per day; or else per unit of spacing, or per sample.
+        """
+        if self._series is None:
+            raise ValueError("a derivative exists for signals only, given as arrays or files")
+        return self._series.derivative(self.x)
 
     @property
     def score(self) -> Optional[str]:
@@ -107,8 +119,9 @@ class Fit:
         lines += self._verdicts()
         if self._notes.get("constants") == "given":
             lines.append("The proofs rest on the constants that were given")
-        if "caution" in self._notes:
-            lines.append(f"Note: {in_python(self._notes['caution'])}")
+        for name, title in (("caution", "Note"), ("hint", "Hint")):
+            if name in self._notes:
+                lines.append(f"{title}: {in_python(self._notes[name])}")
         return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
 
 

@@ -1,6 +1,6 @@
 """The labels of pandas and xarray: what they say of the options, and putting them back."""
 import numbers
-from typing import Any, Callable, NamedTuple, Optional
+from typing import Any, Callable, NamedTuple, Optional, Sequence
 
 from .arrays import Array, Lent, doubles, is_of, lent
 
@@ -18,6 +18,8 @@ class Labels(NamedTuple):
     put_on: Callable[[Array], Any]
     #: The labels of the axes of a result.
     coordinates: dict[str, Any]
+    #: Of a DataFrame, the places of the columns that are data.
+    columns: Sequence[int] = ()
 
 
 def is_labelled(value: object) -> bool:
@@ -141,10 +143,9 @@ def of_frame(frame: Any, taken: list[Any], options: Options) -> Labels:
         return result.set_axis(frame.columns, axis=1)
 
     data = lent("z", doubles("z", picked))._replace(names=names_of(picked.columns))
-    in_columns = options.get("axes", "xn") == "xn"
-    return Labels(
-        data, put_on, {"item": picked.columns, "sample": frame.index} if in_columns else {}
-    )
+    across = {"xn": "item", "xc": "channel"}.get(options.get("axes", "xn"))
+    coordinates = {across: picked.columns, "sample": frame.index} if across else {}
+    return Labels(data, put_on, coordinates, places)
 
 
 def axes_of(dimensions: Any) -> Optional[str]:
@@ -172,6 +173,8 @@ def of_array(array: Any, options: Options) -> Labels:
                 coordinates[wanted[letter]] = array.indexes[name]
     if "n" in axes:
         names = names_of(coordinates.get("item", []))
+    elif "c" in axes:
+        names = names_of(coordinates.get("channel", []))
 
     def put_on(x: Array) -> Any:
         if x.shape != array.shape:

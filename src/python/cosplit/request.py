@@ -70,7 +70,7 @@ class Request:
             self.add(keyword, value)
 
     def add(self, keyword: str, value: Any) -> None:
-        is_array = keyword in ("truth", "weights", "x_column", "matrix_a", "matrix_b")
+        is_array = keyword in ("truth", "weights", "x_column", "prior", "matrix_a", "matrix_b")
         is_column = keyword == "x_column" and isinstance(value, int)
         if is_array and not is_column and not isinstance(value, TEXT):
             self.lend(keyword, value)
@@ -80,7 +80,7 @@ class Request:
     def lend(self, keyword: str, value: Any) -> None:
         if arrays.is_of(value, "petsc4py.PETSc", "Vec", "Mat"):
             peers.require_same_petsc()
-        if keyword in ("operator", "matrix_a", "matrix_b"):
+        if keyword in ("operator", "prior", "matrix_a", "matrix_b"):
             self.matrices[keyword] = arrays.matrix(keyword, value)
         elif keyword == "x_column":
             self.arrays[keyword] = arrays.positions(value)

@@ -17,6 +17,7 @@ from .fit import Fit, fit_of
 from .keywords import in_python, spelt
 from .progress import Display
 from .request import Request
+from .series import series_of
 from .terms import is_own, term_of
 
 if TYPE_CHECKING:
@@ -44,11 +45,12 @@ def run(work: Callable[[Any], Any], progress: Progress = False) -> Any:
 def solve(z: Any, options: dict[str, Any], comm: Any, progress: Progress) -> Fit:
     def work(display: Any) -> Fit:
         request = Request(z, options, comm)
-        values, *layout, items, notes, doubts, names = core().fit(request, display)
+        values, *layout, items, notes, doubts, series = core().fit(request, display)
         local, extents, order, alike = layout
         x = request.shaped(values, local, extents, order, alike, len(items) > 1)
         fit = fit_of(x, items, notes, [in_python(doubt) for doubt in doubts])
-        fit._signals = signals_of(request, values, names)
+        fit._signals = signals_of(request, values, series)
+        fit._series = series_of(request, x, series)
         return fit
 
     fit: Fit = run(work, progress)
