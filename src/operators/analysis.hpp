@@ -49,8 +49,14 @@ struct Analysis {
   };
   std::optional<Symbol> symbol{};
 
-  /// Whether a Fourier transform diagonalises LᵀL.
-  [[nodiscard]] bool isDiagonalOnGrid() const { return orthonormal || symbol; }
+  /// Optional: the x that minimises ½‖x − z‖² + χ·Σ φ_μ(Lx). Each term takes a copy of its own.
+  using Resolvent = std::function<void(double chi, double mu, Vec z, Vec x)>;
+  Resolvent resolvent{};
+
+  /// Whether a method can take the prior as a function of x, and need not split L off.
+  [[nodiscard]] bool hasResolvent() const { return orthonormal || resolvent; }
+  /// Whether a Fourier transform diagonalises what the prior adds to a solve for x.
+  [[nodiscard]] bool isDiagonalOnGrid() const { return hasResolvent() || symbol; }
 
   /// Room for the coefficients, shared by all terms on this map and made on first use.
   Vector room{};

@@ -35,8 +35,7 @@ bool hasAffordableGram(Mat sparse) {
 
 void GramSolver::setUp() {
   Matrix gram = hasAffordableGram(matrix_) ? gramOf(matrix_) : Matrix();
-  isFactorised_ = gram != nullptr && Pencil::ifAffordable(gram);
-  if (!isFactorised_) {
+  if (gram == nullptr || !Pencil::ifAffordable(gram)) {
     gram = createSquareShell(createArgument(matrix_), [matrix = Mat{matrix_}](Vec x, Vec out) {
       check(MatMultTranspose(matrix, imageUnder(matrix, x), out));
     });
@@ -45,8 +44,8 @@ void GramSolver::setUp() {
     return;
   }
   // Just above the rounding of the factorisation.
-  constexpr double shift = 1e-14;
-  gram = scaledAndShifted(gatheredIf(true, gram), 1, shift * normBound(gram));
+  shift_ = 1e-14 * normBound(gram);
+  gram = scaledAndShifted(gatheredIf(true, gram), 1, shift_);
   solver_ = createConjugateGradients(gram, PCCHOLESKY);
   PC factor = nullptr;
   check(KSPSetType(solver_, KSPPREONLY));
@@ -56,9 +55,8 @@ void GramSolver::setUp() {
 }
 
 Vector GramSolver::solveRoughly(Vec side) {
-  if (solver_ == nullptr) setUp();
   Vector solution = duplicate(side);
-  if (!isFactorised_) {
+  if (shift_ == 0) {
     check(KSPSolve(solver_, side, solution));
     return solution;
   }
@@ -70,15 +68,31 @@ Vector GramSolver::solveRoughly(Vec side) {
   return solution;
 }
 
+// The factorisation magnifies rounding along the null space, in proportion to the rest. So x first
+// loses most of that rest, as the Lᵀu of x = Lᵀu + shift·y with u = Ly.
 void GramSolver::projectOnNull(Vec x, Vec out) {
-  check(VecCopy(x, out));
+  if (solver_ == nullptr) setUp();
+  check(shift_ > 0 ? VecZeroEntries(out) : VecCopy(x, out));
+  const Vector u = createImage(matrix_);
   refineWhileFalling(
-      PETSC_MACHINE_EPSILON * PETSC_MACHINE_EPSILON * norm(x),
-      [&] { return imageUnder(matrix_, out); },
+      PETSC_MACHINE_EPSILON * norm(x),
+      [&] {
+        Vector left = adjointImage(matrix_, u);
+        check(VecAXPBYPCZ(left, 1, -1, -1, x, out));
+        return left;
+      },
+      [&](Vec left) {
+        const Vector y = solveRoughly(left);
+        combine(u, 1, u, 1, imageUnder(matrix_, y));
+        combine(out, 1, out, shift_, y);
+      });
+  refineWhileFalling(
+      1e-18 * norm(x), [&] { return imageUnder(matrix_, out); },
       [&](Vec seen) { combine(out, 1, out, -1, solveRoughly(adjointImage(matrix_, seen))); });
 }
 
 void GramSolver::findPreimage(Vec side, Vec u) {
+  if (solver_ == nullptr) setUp();
   check(VecZeroEntries(u));
   refineWhileFalling(
       1e-14 * norm(side),

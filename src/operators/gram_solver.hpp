@@ -25,8 +25,9 @@ class GramSolver {
   Vector solveRoughly(Vec side);
 
   Matrix matrix_;
-  /// Each rank has the whole of a factorisation. Without one, conjugate gradients run on all.
-  bool isFactorised_ = false;
+  /// Each rank has a whole factorisation of LᵀL + shift·I. Where that would take too long, the
+  /// shift is 0, and conjugate gradients run on all.
+  double shift_ = 0;
   KspHandle solver_;
 };
 

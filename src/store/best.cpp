@@ -52,7 +52,8 @@ bool searchRanOut(const Record& record) {
   const auto [least, most] = std::ranges::minmax(record.trials, {}, chiOf);
   if (chiOf(least) == chiOf(most)) return false;
   const double first = chiOf(record.trials[0]);
-  const double step = std::max(2.0, std::round(chiOf(record.trials[1]) / first));
+  const double ratio = chiOf(record.trials[1]) / first;
+  const double step = std::round(std::max({2.0, ratio, 1 / ratio}));
   return record.chosenChi <= std::max(chiOf(least), first / std::pow(step, 5));
 }
 

@@ -315,10 +315,11 @@ class DualityGap final : public Certificate {
     std::array<Vector, 3> duals;
     if (estimate.whole != nullptr) {
       std::ranges::move(estimate.duals, duals.begin());
-      // The summand of an orthonormal prior acts on x itself.
+      // The summand of a prior with a resolvent acts on x itself.
       const Analysis& analysis = prior_.analysis();
-      if (analysis.orthonormal && duals[1] != nullptr)
-        duals[1] = imageUnder(analysis.matrix, duals[1]);
+      if (analysis.hasResolvent() && duals[1] != nullptr)
+        duals[1] = analysis.orthonormal ? imageUnder(analysis.matrix, duals[1])
+                                        : analysis.preimage(duals[1]);
     } else if (estimate.dual != nullptr) {
       duals[1] = objective_().pointwise ? Vector::share(estimate.dual) : copyOf(estimate.dual);
     }

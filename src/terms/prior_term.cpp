@@ -12,7 +12,7 @@ Traits PriorTerm::traitsOf(const GroupHuber& outer, double smoothing) {
   const Huber& huber = outer.huber();
   Traits traits = outer.traits();
   traits.cocoercivity /= analysis.normSquared;
-  traits.hasResolvent = analysis.orthonormal;
+  traits.hasResolvent = analysis.hasResolvent();
   traits.roundoff = analysis.roundoff;
   traits.applyCost = analysis.cost;
   if (analysis.bias != nullptr) traits.offset = outer.slope();
@@ -38,6 +38,7 @@ void PriorTerm::pull(const Huber::Equation& equation, Vec x, Vec out) {
 }
 
 void PriorTerm::resolvent(double tau, Vec x, Vec out) {
+  if (resolvent_) return resolvent_(tau * outer_.huber().chi, outer_.huber().mu, x, out);
   pull({.a = tau, .ofGradient = tau}, x, out);
   combine(out, 1, x, -1, out);
 }

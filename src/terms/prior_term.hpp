@@ -4,19 +4,19 @@
 
 namespace cosplit {
 
-/// h(Lx) as a term in x. It has a resolvent if L is orthonormal, and is a Composite otherwise.
+/// h(Lx) as a term in x. It has a resolvent if its analysis has, and is a Composite otherwise.
 class PriorTerm final : public Term, public Composite {
  public:
   /// At μ = 0, steps are chosen as if μ were `smoothing`.
   explicit PriorTerm(const GroupHuber& outer, double smoothing = 0)
-      : Term(traitsOf(outer, smoothing)), outer_(outer) {}
+      : Term(traitsOf(outer, smoothing)), outer_(outer), resolvent_(outer.analysis().resolvent) {}
 
   static Traits traitsOf(const GroupHuber& outer, double smoothing);
 
   void apply(Vec x, Vec out) override { pull({.ofGradient = 1}, x, out); }
   void resolvent(double tau, Vec x, Vec out) override;
   double value(Vec x) override { return outer_.value(analyse(x)); }
-  Composite* composite() override { return outer_.analysis().orthonormal ? nullptr : this; }
+  Composite* composite() override { return traits().hasResolvent ? nullptr : this; }
 
   Mat inner() override { return outer_.analysis().matrix; }
   [[nodiscard]] double innerNormSquared() const override { return outer_.analysis().normSquared; }
@@ -38,6 +38,7 @@ class PriorTerm final : public Term, public Composite {
   void pull(const Huber::Equation& equation, Vec x, Vec out);
 
   GroupHuber outer_;
+  Analysis::Resolvent resolvent_;
 };
 
 /// A bound on the rounding error of Composite::gap, at a point of that norm.

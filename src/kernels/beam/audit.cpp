@@ -96,6 +96,7 @@ Deflection::Deflection(const Chain& chain)
   const Beam& beam = chain.beam;
   double* x = values.data();
   Wide* u = moments.data();
+  chain.fill(x);
   x[beam.edges()] = chain.last.value;
   u[0] = chain.first.moment;
   Index anchor = 0;
@@ -104,11 +105,7 @@ Deflection::Deflection(const Chain& chain)
   for (std::size_t index = 0; index < chain.joints.size(); ++index) {
     const Joint& joint = chain.joints[index];
     const Index end = chain.endOf(index);
-    double along = 0;
-    for (Index k = joint.sample; k < end; along += beam.lengthAt(k++)) {
-      x[k] = joint.value + joint.slope * along;
-      slopes[static_cast<std::size_t>(k)] = joint.slope;
-    }
+    std::fill(slopes.begin() + joint.sample, slopes.begin() + end, joint.slope);
     weight += joint.fit.weight;
     length += joint.length;
     const bool gives = beam.compliance * weight * length * length * length >= 1;

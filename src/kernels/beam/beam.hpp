@@ -1,6 +1,7 @@
 // Trend filtering as a beam that the samples pull on. docs/methods.md has the conditions.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <span>
 
@@ -27,6 +28,17 @@ struct Beam {
   /// λ > 0
   double bound = 1;
   double compliance = 0;
+
+  /// With the bound and the compliance of that penalty. Past the softest compliance, a weaker prior
+  /// of the same shape changes no digit. At χ = 0, that gives the gaps a shape.
+  [[nodiscard]] Beam at(double chi, double mu, double leastWeight) const {
+    const double softest = 1e100 / leastWeight;
+    const double wanted = mu > 0 ? 16 * mu / chi : 0;
+    Beam posed = *this;
+    posed.bound = wanted > softest ? 4 * mu / softest : chi / 4;
+    posed.compliance = std::min(wanted, softest);
+    return posed;
+  }
 
   [[nodiscard]] Index edges() const { return std::ssize(data) - 1; }
   [[nodiscard]] double dataAt(Index k) const { return data.data()[k] - level; }

@@ -95,6 +95,14 @@ Arrival Chain::unfold(Arrival arrival) {
   return last;
 }
 
+void Chain::fill(double* values) const {
+  for (std::size_t index = 0; index < joints.size(); ++index) {
+    double along = 0;
+    for (Index k = joints[index].sample, end = endOf(index); k < end; along += beam.lengthAt(k++))
+      values[k] = joints[index].value + joints[index].slope * along;
+  }
+}
+
 Uncertainty Chain::propagate(Uncertainty arriving) const {
   auto& [ofValue, mixed, ofSlope, freedom] = arriving;
   for (const Joint& joint : joints) {

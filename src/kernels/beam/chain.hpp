@@ -56,6 +56,8 @@ class Chain {
   LineFit condense(LineFit beyond);
   /// Returns the arrival at this rank's last sample.
   Arrival unfold(Arrival arrival);
+  /// Then sets all samples but the last to the solution, less the level.
+  void fill(double* values) const;
   [[nodiscard]] Uncertainty propagate(Uncertainty arriving) const;
 
   /// The piece [first, end) as a joint, with sums taken about the line of `near`.

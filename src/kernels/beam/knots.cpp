@@ -12,11 +12,6 @@ namespace {
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 constexpr double never = std::numeric_limits<double>::infinity();
 
-struct Peak {
-  Index sample = 0;
-  double moment = 0;
-};
-
 // Collects the peak of each stretch of moments beyond their bound.
 class Peaks {
  public:
@@ -146,14 +141,26 @@ std::vector<Move> movesOf(const Chain& chain) {
 
 }  // namespace
 
-std::int64_t addKnots(Chain& chain) {
-  const std::vector<Peak> peaks = peaksOf(chain);
+std::vector<Peak> knotsOf(const Chain& chain) {
+  std::vector<Peak> knots;
+  for (const Joint& joint : chain.joints) {
+    if (joint.sign != 0) knots.push_back({joint.sample, static_cast<double>(joint.sign)});
+  }
+  return knots;
+}
+
+void addKnots(Chain& chain, std::span<const Peak> peaks) {
   if (chain.beam.compliance == 0) {
     splitAt(peaks, chain);
   } else {
     for (const Peak& peak : peaks)
       chain.joints[static_cast<std::size_t>(peak.sample)].sign = signOf(peak);
   }
+}
+
+std::int64_t addKnots(Chain& chain) {
+  const std::vector<Peak> peaks = peaksOf(chain);
+  addKnots(chain, peaks);
   return std::ssize(peaks);
 }
 

@@ -9,6 +9,15 @@
 
 namespace cosplit::kernels::beam {
 
+struct Peak {
+  Index sample = 0;
+  double moment = 0;
+};
+
+/// Those that it has, and adding such ones in ascending order. Neither needs it to be solved.
+std::vector<Peak> knotsOf(const Chain& chain);
+void addKnots(Chain& chain, std::span<const Peak> peaks);
+
 /// Adds a knot at the peak of each stretch where the moments pass their bound. Returns how many.
 std::int64_t addKnots(Chain& chain);
 

@@ -3,51 +3,18 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <set>
 
 #include "kernels/beam/audit.hpp"
-#include "kernels/beam/knots.hpp"
 #include "petsc/exchange.hpp"
 #include "petsc/relay.hpp"
 #include "petsc/vectors.hpp"
+#include "problems/engines/knot_search.hpp"
 
 namespace cosplit {
 namespace {
 
 namespace beam = kernels::beam;
 using kernels::LineFit;
-
-// Returns the least misfit of the whole signal, on rank 0.
-LineFit solveChain(MPI_Comm comm, beam::Chain& chain) {
-  const beam::Beam& own = chain.beam;
-  const LineFit end{own.weightAt(own.edges()), 0, own.dataAt(own.edges())};
-  const LineFit all =
-      relay(comm, Towards::firstRank, end, [&](LineFit beyond) { return chain.condense(beyond); });
-  relay(comm, Towards::lastRank, beam::startOf(all),
-        [&](beam::Arrival arrival) { return chain.unfold(arrival); });
-  return all;
-}
-
-// The ranks search their samples side by side, and take turns only for the joints. Whatever the
-// knots are at the end, the audit judges them.
-LineFit findKnots(MPI_Comm comm, beam::Chain& chain, std::int64_t offset) {
-  constexpr std::size_t mostRounds = 1000;
-  LineFit all = solveChain(comm, chain);
-  std::set<std::uint64_t> seen;
-  bool isCareful = false;
-  while (seen.size() < mostRounds && sumOver(comm, beam::addKnots(chain)) > 0) {
-    for (bool isSettled = false; !isSettled;) {
-      all = solveChain(comm, chain);
-      const auto share =
-          isCareful ? std::optional(minOver(comm, beam::firstReversal(chain))) : std::nullopt;
-      isSettled = sumOver(comm, beam::dropKnots(chain, share)) == 0;
-    }
-    if (seen.insert(sumOver(comm, beam::hashOfKnots(chain, offset))).second) continue;
-    if (std::exchange(isCareful, true)) break;
-    seen.clear();
-  }
-  return all;
-}
 
 // `wanted` of a whole of which the ranks have disjoint parts.
 void fetchRange(MPI_Comm comm, Range had, const double* from, Range wanted, double* to) {
@@ -161,19 +128,14 @@ class ExactTrend final : public FastPath, public std::enable_shared_from_this<Ex
     return values;
   }
 
-  // Past the softest compliance, a weaker prior of the same shape changes no digit. At χ = 0, that
-  // gives the gaps a shape.
   [[nodiscard]] beam::Beam beamAt(Penalty penalty) const {
-    const double softest = 1e100 / leastWeight_;
-    const double compliance = penalty.mu > 0 ? 16 * penalty.mu / penalty.chi : 0;
-    return {.data = data_,
-            .weights = weights_.empty() ? nullptr : weights_.data(),
-            .lengths = lengths_.empty() ? nullptr : lengths_.data(),
-            .level = level_,
-            .firstObserved = observed_.begin - held_.begin,
-            .lastObserved = observed_.end - 1 - held_.begin,
-            .bound = compliance > softest ? 4 * penalty.mu / softest : penalty.chi / 4,
-            .compliance = std::min(compliance, softest)};
+    return beam::Beam{.data = data_,
+                      .weights = weights_.empty() ? nullptr : weights_.data(),
+                      .lengths = lengths_.empty() ? nullptr : lengths_.data(),
+                      .level = level_,
+                      .firstObserved = observed_.begin - held_.begin,
+                      .lastObserved = observed_.end - 1 - held_.begin}
+        .at(penalty.chi, penalty.mu, leastWeight_);
   }
 
   std::shared_ptr<const Regularised> problem_;

@@ -14,12 +14,6 @@
 namespace cosplit {
 namespace {
 
-Centred shared(const Centred& centred) {
-  return {.data = {centred.data.shape, Vector::share(centred.data.values)},
-          .origin = Vector::share(centred.origin),
-          .spread = centred.spread};
-}
-
 class RegularisedModel final : public Model {
  public:
   RegularisedModel(std::shared_ptr<const Regularised> asked, std::optional<double> tolerance)
@@ -45,15 +39,16 @@ class RegularisedModel final : public Model {
       twoTerms_->addTo(posed, penalty, hasStep ? scales_->coarseRoughness(penalty.chi) : 0,
                        scales_->outlierLength());
     }
-    if (twoTerms_ && roundsTooMuch(penalty, posed.spread)) {
+    const bool withSum = needsSum(penalty.chi);
+    if (twoTerms_ && !withSum && roundsTooMuch(penalty, posed.spread)) {
       posed.splittings.clear();
       posed.fusedEngine = nullptr;
       lessData().addTo(posed, penalty, 0, unbounded);
     }
-    if (sum_) sum_->addTo(posed, penalty, *scales_);
+    if (withSum) sum().addTo(posed, penalty, *scales_);
     // With a matrix, the conjugate gradients in admm pay only at a kink, and where the loss is so
     // much stiffer than the prior that its rounding would keep the gap of other methods open.
-    if (sum_ && twoTerms_ && problem_->forward && !problem_->blur) {
+    if (withSum && twoTerms_ && problem_->forward && !problem_->blur) {
       const double pull = problem_->forward->spectrum.highest * scales_->deviation(penalty.chi);
       if (penalty.chi == 0 || penalty.mu > 0 || pull < 1e7 * penalty.chi)
         posed.onRequest.emplace_back("admm");
@@ -151,25 +146,40 @@ class RegularisedModel final : public Model {
                     centred.data);
     if (!problem.unknown.isSignal() && forward == nullptr)
       limitInGaps_ = limitOfStart(centred.spread);
-    Centred forSum = shared(centred);
     twoTerms_ = std::make_shared<TwoTerms>(problem_, std::move(centred), false, limitInGaps_);
+  }
 
-    // admm needs the operator split off to solve with a blur, and to converge with a singular
-    // matrix, or with a stiff prior that has no faster path.
-    const bool singular = forward != nullptr && twoTerms_->fit->forward->spectrum.lowest == 0;
-    const bool isFast =
-        isExact() ? problem.direct == DirectUse::only : twoTerms_->fastPath && twoTerms_->plain;
-    const bool stiff = typeOf(problem.prior).stiff && !isFast;
-    if (problem.prior.primalDual ||
-        !(problem.blur || stiff || (singular && !twoTerms_->analysis->orthonormal)))
-      return;
+  // admm needs the operator split off to solve with a blur, and to converge with a singular matrix.
+  // A stiff prior needs it unless there is a fast path, and that of images only while χ leaves
+  // features of some tens of pixels.
+  [[nodiscard]] bool needsSum(double chi) const {
+    if (!twoTerms_) return true;
+    const Regularised& problem = *problem_;
+    if (problem.prior.primalDual) return false;
+    if (problem.blur || (problem.forward && twoTerms_->fit->forward->spectrum.lowest == 0 &&
+                         !twoTerms_->analysis->orthonormal))
+      return true;
+    if (!typeOf(problem.prior).stiff) return false;
+    if (isExact()) return problem.direct != DirectUse::only;
+    return !twoTerms_->fastPath || !twoTerms_->plain ||
+           (scales_->roughness(chi) > 0 && chi > 100 * scales_->coarseRoughness(chi));
+  }
+
+  // Beside two terms, it is made on first use.
+  [[nodiscard]] const Sum& sum() const {
+    if (sum_) return *sum_;
+    const Regularised& problem = *problem_;
     const auto objective = std::make_shared<GridObjective>(problem);
     // Under a ridge, the data of the two terms is not just less the image of their origin.
-    if (problem.ridge > 0 && forSum.origin != nullptr) forSum = centredOn(*objective);
+    const Centred centred =
+        problem.ridge > 0 && twoTerms_->origin != nullptr
+            ? centredOn(*objective)
+            : Centred{.data = {twoTerms_->data.shape, Vector::share(twoTerms_->data.values)},
+                      .origin = Vector::share(twoTerms_->origin)};
     const std::int64_t channels = problem.unknown.channels;
-    objective->setData(problem, forSum.data, levelsOf(forSum.origin, channels),
+    objective->setData(problem, centred.data, levelsOf(centred.origin, channels),
                        levelsOf(twoTerms_->origin, channels));
-    sum_.emplace(problem_, objective);
+    return sum_.emplace(problem_, objective);
   }
 
   void poseSum() {
@@ -260,7 +270,7 @@ class RegularisedModel final : public Model {
   std::optional<Scales> scales_;
   // It has either of these, or both.
   std::shared_ptr<const TwoTerms> twoTerms_;
-  std::optional<Sum> sum_;
+  mutable std::optional<Sum> sum_;
   mutable std::shared_ptr<const TwoTerms> lessData_;
   double limitInGaps_ = unbounded;
   // Of a sum alone.

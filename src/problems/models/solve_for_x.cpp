@@ -39,8 +39,8 @@ void SolveForX::solveStrip(std::span<const double> penalties, std::size_t strip,
       penalties[1] *
       (colour && channel % 3 == 0 ? kernels::brightnessWeight * kernels::brightnessWeight : 1);
   std::vector<double> ofColumn(quadratic > 0 ? laplacian_.size() : 0);
-  const double shift =
-      (objective_->analysis->orthonormal ? penalties[1] : 0) + (objective_->box ? penalties[2] : 0);
+  const double shift = (objective_->analysis->hasResolvent() ? penalties[1] : 0) +
+                       (objective_->box ? penalties[2] : 0);
   const std::size_t place =
       (strip * objective_->grid().channels() + channel) * transform.stripSize();
   for (std::size_t index = 0; index < transform.columnsOf(strip); ++index) {

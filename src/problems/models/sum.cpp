@@ -54,19 +54,25 @@ void Sum::addTo(Problem& posed, Penalty penalty, const Scales& scales) const {
   const double ofEdges = coarsened(chi / scales.deviation(chi) * (denoises ? 10 : 1));
   double onLoss = coarsened((denoises || objective.general ? 0.3 : 0.03) * scales.curvature(chi));
   // Conjugate gradients would otherwise lose to rounding what only the prior decides.
-  if (objective.general && objective.spectrum.lowest == 0 && !analysis.orthonormal && chi > 0)
+  if (objective.general && objective.spectrum.lowest == 0 && !analysis.hasResolvent() && chi > 0)
     onLoss = std::min(onLoss, coarsened(1e4 * ofEdges / highest));
   const double likeLoss = onLoss * highest;
   // Beyond a χ that flattens everything, a stiffer penalty would only hold back the rest.
-  const double wanted = analysis.orthonormal ? std::min(0.05 * ofEdges, likeLoss)
-                                             : std::min(0.3 * ofEdges, 300 * likeLoss);
+  // The long lines of a series bend far less than its noise varies.
+  const double ofLines =
+      problem_->unknown.isSeries() && vanishingMomentsOf(*problem_) == 2
+          ? std::clamp(coarsened(0.01 * ofEdges / scales.curvature(chi)), 1.0, 50.0)
+          : 1;
+  const double wanted = analysis.hasResolvent() ? std::min(0.05 * ofEdges, likeLoss)
+                                                : ofLines * std::min(0.3 * ofEdges, 300 * likeLoss);
   const double onPrior = std::max(std::min(wanted, chi / mu) + epsilon, 1e-8 * likeLoss);
 
   const auto sum = std::make_shared<Summation>();
   sum->add({objective.loss, objective.unmirrored, highest, onLoss, objective.lossInSolve});
   // The order of a transform's coefficients depends on the ranks, so a state must not hold them.
-  sum->add(analysis.orthonormal ? Summand{std::make_shared<PriorTerm>(*prior), nullptr, 1, onPrior}
-                                : Summand{prior, analysis.matrix, analysis.normSquared, onPrior});
+  sum->add(analysis.hasResolvent()
+               ? Summand{std::make_shared<PriorTerm>(*prior), nullptr, 1, onPrior}
+               : Summand{prior, analysis.matrix, analysis.normSquared, onPrior});
   if (objective.box)
     sum->add(
         {objective.box, nullptr, 1, ridge + (objective.box->traits().hasApply ? 0 : likeLoss / 2)});
@@ -83,7 +89,7 @@ void Sum::addTo(Problem& posed, Penalty penalty, const Scales& scales) const {
   posed.splittings.push_back(embeddedViewsOf(sum, std::make_shared<OnGrid>(objective_, sum), rho));
   const auto create = typeOf(problem_->prior).createStage;
   const bool hasStage =
-      analysis.orthonormal || (create != nullptr && problem_->coupledChannels() == 1);
+      analysis.hasResolvent() || (create != nullptr && problem_->coupledChannels() == 1);
   if (!solver_ || !hasStage) return;
   posed.fusedEngine = [*this, index, sum, create, huber = prior->huber()](const Choice& choice) {
     const bool fits = choice.splitting == index && choice.type->iteration == Iteration::multipliers;
@@ -96,19 +102,19 @@ void Sum::addTo(Problem& posed, Penalty penalty, const Scales& scales) const {
 }
 
 void Sum::setSolve(Summation& sum) const {
-  const bool orthonormal = objective_->analysis->orthonormal;
+  const bool isWhole = objective_->analysis->hasResolvent();
   if (solver_) {
     sum.solve = [solver = solver_](auto penalties, Vec side, Vec x) {
       solver->solve(penalties, side, x);
     };
-    sum.cost = 3 + (objective_->lossInSolve ? 0 : 2) + (orthonormal ? 3 : 0);
+    sum.cost = 3 + (objective_->lossInSolve ? 0 : 2) + (isWhole ? 3 : 0);
     return;
   }
   sum.cost = 100;
   if (!objective_->general) return;
   const Forward& general = *objective_->general;
   sum.cost = 20 * general.gramCost;
-  if (!orthonormal || general.solveCost > general.gramCost) return;
+  if (!isWhole || general.solveCost > general.gramCost) return;
   sum.cost = 3 * general.gramCost;
   sum.solve = [own = objective_](std::span<const double> penalties, Vec side, Vec x) {
     const PeriodicGrid& grid = own->grid();

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "arrays/median.hpp"
+#include "petsc/comm.hpp"
 #include "problems/priors/prior_type.hpp"
 
 namespace cosplit {
@@ -16,21 +17,49 @@ class ResistantPlane {
   ResistantPlane(const Array& data, std::int64_t channel)
       : data_(data), channel_(channel), z_(data.values) {
     for (int round = 0; round < 3; ++round) {
-      for (std::size_t axis = 0; axis < slopes_.size(); ++axis) refine(axis);
+      for (std::size_t axis = 0; axis < extents_.size(); ++axis) refine(axis);
+      fitted_[3] += medianOf(data.values, std::bind_front(&ResistantPlane::residualAt, this),
+                             channel, data.shape.channels)
+                        .value_or(0);
     }
-    double rise = 0;
-    for (std::size_t axis = 0; axis < slopes_.size(); ++axis)
-      rise += std::abs(slopes_[axis]) * static_cast<double>(extents_[axis]);
+    long double rise = 0;
+    for (std::size_t axis = 0; axis < extents_.size(); ++axis)
+      rise += std::abs(fitted_[axis]) * static_cast<double>(extents_[axis]);
     // Multiples of this add up exactly.
-    const double quantum = rise > 0 ? std::exp2(std::logb(rise) - 50) : 0;
-    for (double& slope : slopes_) slope = quantum > 0 ? std::round(slope / quantum) * quantum : 0;
+    const long double quantum = std::exp2(std::logb(rise) - 50);
+    for (std::size_t axis = 0; axis < extents_.size() && rise > 0; ++axis)
+      rounded_[axis] = std::round(fitted_[axis] / quantum) * quantum;
   }
 
-  [[nodiscard]] double at(std::size_t i) const {
-    return slopes_[0] * placeOf(i, 0) + slopes_[1] * placeOf(i, 1) + slopes_[2] * placeOf(i, 2);
+  [[nodiscard]] long double at(std::size_t i) const { return valueOf(fitted_, i); }
+  [[nodiscard]] double roundedAt(std::size_t i) const {
+    return static_cast<double>(valueOf(rounded_, i));
+  }
+
+  // The squares of this rank's distances from the plane, and of its values.
+  [[nodiscard]] std::array<double, 2> squares() const {
+    std::array<double, 2> sums{};
+    const auto channels = static_cast<std::size_t>(data_.shape.channels);
+    for (auto i = static_cast<std::size_t>(channel_); i < z_.size(); i += channels) {
+      if (std::isnan(z_[i])) continue;
+      sums[0] += static_cast<double>(std::pow(z_[i] - at(i), 2));
+      sums[1] += z_[i] * z_[i];
+    }
+    return sums;
   }
 
  private:
+  // The slopes along each axis, and the level.
+  using Coefficients = std::array<long double, 4>;
+
+  [[nodiscard]] long double valueOf(const Coefficients& of, std::size_t i) const {
+    return of[0] * placeOf(i, 0) + of[1] * placeOf(i, 1) + of[2] * placeOf(i, 2) + of[3];
+  }
+
+  [[nodiscard]] double residualAt(std::size_t i) const {
+    return static_cast<double>(z_[i] - at(i));
+  }
+
   // From the middle.
   [[nodiscard]] double placeOf(std::size_t i, std::size_t axis) const {
     std::int64_t pixel = (begin_ + static_cast<std::int64_t>(i)) / data_.shape.channels;
@@ -51,9 +80,9 @@ class ResistantPlane {
       const double upper = ofHalf(true);
       return upper - ofHalf(false);
     };
-    const double rise = acrossMiddle([&](std::size_t i) { return z_[i] - at(i); });
+    const double rise = acrossMiddle([&](std::size_t i) { return residualAt(i); });
     const double run = acrossMiddle([&](std::size_t i) { return placeOf(i, axis); });
-    if (std::isfinite(rise / run)) slopes_[axis] += rise / run;
+    if (std::isfinite(rise / run)) fitted_[axis] += rise / run;
   }
 
   const Array& data_;
@@ -61,7 +90,8 @@ class ResistantPlane {
   Reading z_;
   std::int64_t begin_ = ownedRange(data_.values).begin;
   std::array<std::int64_t, 3> extents_{data_.shape.columns, data_.shape.rows, data_.shape.slices};
-  std::array<double, 3> slopes_{};
+  Coefficients fitted_{};
+  Coefficients rounded_{};
 };
 
 }  // namespace
@@ -73,11 +103,19 @@ bool ignoresPlanes(const Regularised& problem) {
 
 Vector planeUnder(const Array& data) {
   Vector plane = duplicate(data.values);
+  const Reading z(data.values);
   const Writing values(plane);
   const auto channels = static_cast<std::size_t>(data.shape.channels);
   for (std::size_t channel = 0; channel < channels; ++channel) {
     const ResistantPlane fitted(data, static_cast<std::int64_t>(channel));
-    for (std::size_t i = channel; i < values.size(); i += channels) values[i] = fitted.at(i);
+    std::array sums = fitted.squares();
+    sumInPlace(commOf(plane), sums);
+    const bool isPlane = std::sqrt(sums[0]) <= PETSC_MACHINE_EPSILON * std::sqrt(sums[1]);
+    for (std::size_t i = channel; i < values.size(); i += channels) {
+      values[i] = !isPlane           ? fitted.roundedAt(i)
+                  : std::isnan(z[i]) ? static_cast<double>(fitted.at(i))
+                                     : z[i];
+    }
   }
   return plane;
 }

@@ -9,7 +9,8 @@ namespace cosplit {
 bool ignoresPlanes(const Regularised& problem);
 
 /// For each channel a plane near the data's, with no rounding in its values. Outliers do not move
-/// it. The values must lie evenly. Collective.
+/// it. Data that is a plane but for its last digit is its own. The values must lie evenly.
+/// Collective.
 Vector planeUnder(const Array& data);
 
 }  // namespace cosplit

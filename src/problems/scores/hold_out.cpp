@@ -103,9 +103,9 @@ HoldOut::HoldOut(const Sample& sample, std::int64_t noiseLength)
   // Larger cells have fewer centres, and operators take many more iterations.
   const std::int64_t values =
       cell_ > 1 && !problem_.hasOperator() ? 2 * valuesOfFolds : valuesOfFolds;
-  const std::int64_t most = problem_.hasOperator() && problem_.data.shape.size() > 1000 ? 4
-                            : cell_ > 1                                                 ? 15
-                                                                                        : period_;
+  const std::int64_t most = !sample.showsNoise() && problem_.data.shape.size() > 1000 ? 4
+                            : cell_ > 1                                               ? 15
+                                                                                      : period_;
   folds_ = std::clamp<std::int64_t>(values / problem_.data.shape.size(), 1, most);
 }
 

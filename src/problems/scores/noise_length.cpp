@@ -211,7 +211,7 @@ std::int64_t correlationLengthOf(const Series& z) {
   for (const std::int64_t lag : {3 * length / 2, 2 * length, 3 * length, 4 * length}) {
     if (differencesAt(z, lag).size < 0.8 * plateau) return 1;
   }
-  return isOnlySteps(z, length) ? 1 : length;
+  return isOnlySteps(z, length) ? 1 : growth < level ? length : z.order * length;
 }
 
 std::int64_t noiseLengthOf(const Sample& sample) {

@@ -71,7 +71,8 @@ class Replay {
   Spot walked(Spot best, int byChi, int byMu) {
     int misses = 0;
     for (Spot spot = best.moved(byChi, byMu); misses < 2; spot = spot.moved(byChi, byMu)) {
-      const double rise = lossAt(spot) - lossAt(best);
+      const double there = lossAt(spot);
+      const double rise = there - lossAt(best);
       if (!(rise < 4 * chanceAt(best))) break;
       misses = isBetter(spot, best) ? 0 : misses + 1;
       if (misses == 0) best = spot;

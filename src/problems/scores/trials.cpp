@@ -11,6 +11,7 @@
 #include "petsc/interrupt.hpp"
 #include "petsc/shell.hpp"
 #include "problems/models/model.hpp"
+#include "problems/models/two_terms.hpp"
 #include "problems/priors/prior_type.hpp"
 #include "problems/scores/scores.hpp"
 #include "problems/scores/whiteness.hpp"
@@ -29,8 +30,7 @@ void poseWithoutProof(Split& split, const Model& model, Penalty penalty) {
 
 // Without strong convexity a gradient method gets nowhere in a few iterations at a small μ. The
 // method for μ = 0 does as well at any.
-void chooseFewIterations(Split& split, const Model& model, Penalty penalty) {
-  constexpr std::int64_t usual = 100;
+void chooseFewIterations(Split& split, const Model& model, Penalty penalty, std::int64_t usual) {
   Choice choice = split.choice();
   if (choice.type->needs.directSolver) return;
   std::int64_t iterations = usual;
@@ -53,13 +53,19 @@ Vector solveLoosely(const Model& model, const Regularised& problem, Penalty pena
                     bool interruptible) {
   MPI_Comm comm = commOf(problem.data.values);
   Split split(comm);
-  if (problem.hasMatrix()) {
+  if (problem.forward && !problem.blur) {
     split.setProblem(model.at(penalty));
     split.setTolerances(
         {.relative = 1e-4, .maxIterations = 5000, .objective = split.boundsObjective() ? 1e-2 : 0});
   } else {
     poseWithoutProof(split, model, penalty);
-    chooseFewIterations(split, model, penalty);
+    // Coupled trends have no exact resolvent, and a user's matrix may be as stiff.
+    const bool isSlow = problem.unknown.isSeries() && problem.coupledChannels() > 1 &&
+                        vanishingMomentsOf(problem) == 2;
+    chooseFewIterations(split, model, penalty,
+                        isSlow                                        ? 500
+                        : problem.priorMatrix && hasTwoTerms(problem) ? 300
+                                                                      : 100);
   }
   Vector solution = duplicate(split.problem().start);
   split.start(solution);
