@@ -1,4 +1,4 @@
-"""coupled channels: photographs with noise of 25 and no parameters, and the cost of an iteration"""
+"""coupled channels and second differences: photographs with noise of 25 and no parameters, and the cost of an iteration"""
 import sys
 
 import numpy as np
@@ -32,6 +32,7 @@ def figures():
     yield Figure("dB of colour above non-local means, on average", np.mean(leads), at_least=0)
 
     np.save("z.npy", z)
+    np.save("grey.npy", z[..., 0])
     for width in widths():
         for mu in (0.5, 0):
             line = f"image_iteration z.npy 30 {mu}"
@@ -41,3 +42,13 @@ def figures():
                 lambda: measure(f"{line} colour", 1, width)["iteration"],
             )
             yield Figure(f"{width}, mu {mu}: colour / none", coupled / apart, at_most=1.3)
+            line = f"image_iteration grey.npy 30 {mu} none"
+            first, second, both = best_of(
+                3,
+                *(
+                    lambda prior=prior: measure(f"{line} {prior}", 1, width)["iteration"]
+                    for prior in ("tv", "tv2", "tv12")
+                ),
+            )
+            yield Figure(f"{width}, mu {mu}: tv2 / tv", second / first)
+            yield Figure(f"{width}, mu {mu}: tv12 / tv", both / first, at_most=3)

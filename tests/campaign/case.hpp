@@ -69,7 +69,12 @@ struct Case {
   std::size_t kernelSlices = 1;
   double ridge = 0;
 
-  /// Empty for total variation.
+  /// Without a wavelet, the prior is tv, tv2, tv12 or matrix, with none, channels or colour.
+  std::string prior = "tv";
+  std::string couple = "none";
+  Dense transform;
+  /// About the size of its entries.
+  double gainOfPrior = 1;
   std::string wavelet;
   Values levelWeights;
   double epsilon = 0;

@@ -1,4 +1,4 @@
-// Usage: cosplit_campaign bounds|invariance|sums FIRST COUNT
+// Usage: cosplit_campaign bounds|invariance|sums|priors FIRST COUNT
 // Tries the cases with those seeds, each on all ranks. The status is 1 if any shows a fault.
 #include <algorithm>
 #include <cosplit/cosplit.hpp>
@@ -54,9 +54,9 @@ bool run(Trial trial, bool volume, std::uint64_t first, std::uint64_t count, std
     out << "seed " << seed << " (" << finding.family << ", " << finding.solver
         << "): " << finding.fault << std::endl;
   }
-  out << "                            cases converged  unjudged  error/bound excess/bound\n";
+  out << "                              cases converged  unjudged  error/bound excess/bound\n";
   for (const auto& [family, tally] : tallies) {
-    out << std::left << std::setw(24) << family << std::right << std::setw(9) << tally.cases
+    out << std::left << std::setw(26) << family << std::right << std::setw(9) << tally.cases
         << std::setw(10) << tally.converged << std::setw(10) << tally.unjudged
         << std::setprecision(6) << std::setw(13) << tally.errorShare << std::setw(13)
         << tally.excessShare << ' ';
@@ -80,7 +80,8 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
   std::ostream nowhere(nullptr);
   const std::map<std::string, campaign::Trial> trials{{"bounds", campaign::tryBounds},
                                                       {"invariance", campaign::tryInvariance},
-                                                      {"sums", campaign::trySum}};
+                                                      {"sums", campaign::trySum},
+                                                      {"priors", campaign::tryPrior}};
   const bool volume = words.at(0).starts_with("volume_");
   const bool passed = campaign::run(trials.at(words[0].substr(words[0].find('_') + 1)), volume,
                                     std::stoull(words.at(1)), std::stoull(words.at(2)),

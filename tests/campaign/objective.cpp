@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
 namespace campaign {
 namespace {
@@ -58,32 +59,83 @@ Objective::Objective(const Case& problem) : mu(problem.mu), problem_(problem) {
     }
     observations_.emplace_back(row, root * problem.data[i]);
   }
-  problem.wavelet.empty() ? addVariation() : addWavelet();
-  lengths_.assign(groups_.size(), 1);
-  Quads steps;
   for (std::size_t i = 1; i < problem.positions.size(); ++i) {
     const Quad step = Quad{problem.positions[i]} - problem.positions[i - 1];
-    steps.push_back(lengths_[i - 1] = step < 0 ? -step : step);
+    steps_.push_back(step < 0 ? -step : step);
   }
-  std::ranges::sort(steps);
-  for (std::size_t i = 0; i < steps.size(); ++i) lengths_[i] /= steps[(steps.size() - 1) / 2];
+  Quads sorted = steps_;
+  std::ranges::sort(sorted);
+  for (Quad& step : steps_) step /= sorted[(sorted.size() - 1) / 2];
+  steps_.resize(problem.pixels(), 1);
+  if (!problem.wavelet.empty()) {
+    addWavelet();
+  } else if (problem.prior == "matrix") {
+    addMatrix();
+  } else {
+    for (std::size_t pixel = 0; pixel < problem.pixels(); ++pixel) addCoupled(differencesAt(pixel));
+  }
 }
 
-void Objective::addVariation() {
-  const std::size_t across = problem_.channels;
-  const std::size_t down = problem_.columns * across;
-  const std::size_t deep = problem_.rows * down;
-  const std::size_t size = problem_.slices * deep;
+std::vector<Objective::Row> Objective::differencesAt(std::size_t pixel) const {
+  const std::array strides{problem_.rows * problem_.columns, problem_.columns, std::size_t{1}};
+  const std::array lengths{problem_.slices, problem_.rows, problem_.columns};
   const Values& spacing = problem_.spacing;
-  for (std::size_t i = 0; i < size; ++i) {
-    std::vector<Row>& group = groups_.emplace_back();
-    const auto add = [&](std::size_t axis, std::size_t stride, std::size_t period) {
-      const Quad half = spacing.empty() ? 0.5 : std::ranges::min(spacing) / spacing[axis] / 2;
-      if (i % period + stride < period) group.push_back({{i, -half}, {i + stride, half}});
-    };
-    add(1, down, deep);
-    add(2, across, down);
-    add(0, deep, size);
+  const auto half = [&](std::size_t axis) {
+    return Quad{spacing.empty() ? 0.5 : std::ranges::min(spacing) / spacing[axis] / 2};
+  };
+  const auto place = [&](std::size_t axis) { return pixel / strides.at(axis) % lengths.at(axis); };
+  std::vector<Row> rows;
+  for (std::size_t a = 0; a < 3; ++a) {
+    const std::size_t next = pixel + strides.at(a);
+    if (place(a) + 1 == lengths.at(a)) continue;
+    if (problem_.prior != "tv2") rows.push_back({{pixel, -half(a)}, {next, half(a)}});
+    if (problem_.prior == "tv") continue;
+    if (const std::size_t last = pixel - strides.at(a); place(a) > 0) {
+      const Quad before = half(a) * half(a) / steps_[last];
+      const Quad after = half(a) * half(a) / steps_[pixel];
+      rows.push_back({{last, before}, {pixel, -before - after}, {next, after}});
+    }
+    for (std::size_t b = 0; b < a; ++b) {
+      const Quad mixed = rootOf(2) * half(a) * half(b);
+      const std::size_t beside = strides.at(b);
+      if (place(b) + 1 < lengths.at(b))
+        rows.push_back(
+            {{pixel, mixed}, {next, -mixed}, {pixel + beside, -mixed}, {next + beside, mixed}});
+    }
+  }
+  return rows;
+}
+
+void Objective::addCoupled(const std::vector<Row>& rows) {
+  const std::size_t channels = problem_.channels;
+  const Quad grey = Quad{3} / 10 / rootOf(3);
+  const std::vector<Quads> colours{{grey, grey, grey},
+                                   {1 / rootOf(2), 0, -1 / rootOf(2)},
+                                   {1 / rootOf(6), -2 / rootOf(6), 1 / rootOf(6)}};
+  for (std::size_t channel = 0; channel < channels; ++channel) {
+    if (channel == 0 || problem_.couple == "none") groups_.emplace_back();
+    Quads mixture(channels);
+    mixture[channel] = 1;
+    if (problem_.couple == "colour") mixture = colours[channel];
+    for (const Row& ofPixels : rows) {
+      Row& row = groups_.back().emplace_back();
+      for (std::size_t k = 0; k < channels * ofPixels.size(); ++k) {
+        const auto [pixel, value] = ofPixels[k / channels];
+        if (mixture[k % channels] != 0)
+          row.push_back({pixel * channels + k % channels, value * mixture[k % channels]});
+      }
+    }
+  }
+}
+
+void Objective::addMatrix() {
+  const Dense& matrix = problem_.transform;
+  for (std::size_t i = 0; i < matrix.rows; ++i) {
+    Row row;
+    for (std::size_t j = 0; j < matrix.columns; ++j) {
+      if (matrix.at(i, j) != 0) row.push_back({j, matrix.at(i, j)});
+    }
+    addCoupled({row});
   }
 }
 
@@ -134,7 +186,8 @@ Quad Objective::times(const Row& row, const Quads& x) {
 }
 
 Quad Objective::kneeOf(const std::vector<Row>& group) const {
-  return mu * lengths_[static_cast<std::size_t>(&group - groups_.data())];
+  const bool isSampled = !problem_.positions.empty() && problem_.prior == "tv";
+  return isSampled ? mu * steps_[static_cast<std::size_t>(&group - groups_.data())] : mu;
 }
 
 Quad Objective::value(const Quads& x) const {
@@ -160,11 +213,10 @@ Quads Objective::gradient(const Quads& x) const {
   };
   for (const auto& [row, z] : observations_) add(row, times(row, x) - z);
   for (const std::vector<Row>& group : groups_) {
-    std::array<Quad, 3> d{};
-    for (std::size_t k = 0; k < group.size(); ++k) d.at(k) = times(group[k], x);
-    const Quad weight =
-        problem_.epsilon +
-        problem_.chi / std::max(kneeOf(group), rootOf(d[0] * d[0] + d[1] * d[1] + d[2] * d[2]));
+    Quads d;
+    for (const Row& row : group) d.push_back(times(row, x));
+    const Quad length = rootOf(std::inner_product(d.begin(), d.end(), d.begin(), Quad{0}));
+    const Quad weight = problem_.epsilon + problem_.chi / std::max(kneeOf(group), length);
     for (std::size_t k = 0; k < group.size(); ++k) add(group[k], weight * d.at(k));
   }
   return sum;
@@ -183,9 +235,9 @@ std::vector<long double> Objective::hessian(const Quads& x) const {
   };
   for (const auto& [row, z] : observations_) add(row, row, 1);
   for (const std::vector<Row>& group : groups_) {
-    std::array<Long, 3> d{};
-    for (std::size_t k = 0; k < group.size(); ++k) d.at(k) = static_cast<Long>(times(group[k], x));
-    const Long length = std::hypot(d[0], d[1], d[2]);
+    std::vector<Long> d;
+    for (const Row& row : group) d.push_back(static_cast<Long>(times(row, x)));
+    const Long length = std::sqrt(std::inner_product(d.begin(), d.end(), d.begin(), Long{0}));
     const Long curvature = problem_.chi / std::max(static_cast<Long>(kneeOf(group)), length);
     for (std::size_t p = 0; p < group.size(); ++p) {
       for (std::size_t q = 0; q < group.size(); ++q) {

@@ -31,7 +31,11 @@ class Objective {
  private:
   static Quad times(const Row& row, const Quads& x);
   [[nodiscard]] Quad kneeOf(const std::vector<Row>& group) const;
-  void addVariation();
+  /// The rows of the prior at a pixel, on the pixels.
+  [[nodiscard]] std::vector<Row> differencesAt(std::size_t pixel) const;
+  /// Adds those rows for each channel.
+  void addCoupled(const std::vector<Row>& rows);
+  void addMatrix();
   void addWavelet();
   void addCoefficient(const Quads& function, double weight);
 
@@ -39,8 +43,8 @@ class Objective {
   std::vector<std::pair<Row, Quad>> observations_;
   /// The penalty takes the length of each group's coefficients.
   std::vector<std::vector<Row>> groups_;
-  /// For each group, the factor on μ.
-  Quads lengths_;
+  /// From each sample of a signal to the next, over the median.
+  Quads steps_;
 };
 
 }  // namespace campaign

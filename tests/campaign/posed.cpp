@@ -38,12 +38,16 @@ Posed::Posed(const Case& problem) {
   if (!problem.positions.empty()) spec.positions.values = hold(problem.positions);
   spec.prior.epsilon = problem.epsilon;
   spec.prior.primalDual = problem.primalDual;
+  spec.set("couple", problem.couple);
+  if (problem.prior != "tv") spec.prior.name = problem.prior;
+  if (problem.prior == "matrix") spec.prior.matrix.values = hold(std::vector{problem.transform});
   if (problem.kind == Kind::identity && problem.wavelet.empty() && problem.ridge == 0) return;
 
   spec.problem = ProblemKind::restore;
   spec.fit.ridge = problem.ridge;
   spec.fit.shape = shapeOf(problem.rows, problem.columns, 1, problem.slices);
-  spec.prior.kind = problem.wavelet.empty() ? Prior::totalVariation : Prior::wavelet;
+  if (problem.prior == "tv")
+    spec.prior.kind = problem.wavelet.empty() ? Prior::totalVariation : Prior::wavelet;
   if (!problem.wavelet.empty()) spec.prior.wavelet = problem.wavelet;
   spec.prior.levelWeights = problem.levelWeights;
   const Dense& kernel = problem.kernel;

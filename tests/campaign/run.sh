@@ -14,4 +14,4 @@ try() {
     xargs -P "$cores" -I SEED tests/on_this_host.sh build/bin/cosplit_campaign "$1" SEED "$share"
 }
 try bounds "${1:-102000}"
-for trial in sums volume_bounds volume_sums; do try "$trial" $((${1:-102000} / 10)); done
+for trial in sums priors volume_bounds volume_sums volume_priors; do try "$trial" $((${1:-102000} / 10)); done

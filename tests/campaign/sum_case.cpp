@@ -21,7 +21,8 @@ void chooseShapes(SumCase& all, Dice& dice, bool volume) {
   const bool signal = !volume && dice.chance(0.3);
   const std::size_t unit = std::size_t{1} << whole.levelWeights.size();
   whole.channels = !signal && dice.chance(0.12) && !(volume && unit > 1) ? 3 : 1;
-  std::size_t most = signal ? 40 : whole.channels > 1 ? 4 : 8;
+  if (whole.couple != "none") whole.channels = whole.couple == "colour" ? 3 : 2;
+  std::size_t most = signal ? 40 / whole.channels : whole.channels > 1 ? 4 : 8;
   if (volume) most = whole.channels > 1 ? 3 : 4;
   const auto length = [&] { return unit * dice.between((unit + 2) / unit, most / unit); };
   whole.rows = length();
@@ -115,39 +116,102 @@ void addData(SumCase& all, Dice& dice) {
   }
 }
 
+// The edges of a graph, or random rows, of any rank.
+void addTransform(SumCase& all, Dice& dice) {
+  const std::size_t pixels = all.whole.pixels();
+  Dense matrix{dice.between(pixels / 2 + 1, 3 * pixels), pixels};
+  matrix.entries.resize(matrix.rows * pixels);
+  const bool isGraph = dice.chance(0.6);
+  const double gain = dice.chance(0.3) ? dice.logUniform(1e-3, 1e3) : 1;
+  for (std::size_t i = 0; i < matrix.rows; ++i) {
+    const double weight = gain * dice.uniform(0.2, 1);
+    const std::size_t first = dice.between(0, pixels - 1);
+    matrix.at(i, first) = weight;
+    matrix.at(i, (first + dice.between(1, pixels - 1)) % pixels) = -weight;
+    if (!isGraph) matrix.at(i, dice.between(0, pixels - 1)) += gain * dice.normal() / 2;
+  }
+  for (Case* one : {&all.whole, &all.given}) {
+    one->transform = matrix;
+    one->gainOfPrior = gain;
+    one->chi /= gain;
+    one->mu *= gain;
+  }
+}
+
+void addPositions(SumCase& all, Dice& dice) {
+  const double step = dice.chance(0.5) ? 3 : -3;
+  double place = 1e3 * dice.normal();
+  all.given.positions.resize(all.given.rows);
+  for (double& position : all.given.positions) position = place += step * dice.logUniform(0.3, 3);
+  all.whole.positions = all.given.positions;
+}
+
+void chooseFit(SumCase& all, Dice& dice) {
+  all.fit.loss = std::array{"squares", "huber", "l1", "poisson"}[dice.between(0, 3)];
+  all.fit.scale = dice.logUniform(0.1, 2);
+  const Kind matrix = dice.chance(0.5) ? Kind::sparse : Kind::dense;
+  all.whole.kind = std::array{Kind::identity, Kind::blur, Kind::blur,
+                              Kind::blur,     Kind::blur, matrix}[dice.between(0, 5)];
+  if (all.whole.kind == Kind::blur)
+    all.boundary = std::array{"periodic", "reflect", "unknown"}[dice.between(0, 2)];
+}
+
+void choosePenalty(Case& whole, Dice& dice) {
+  whole.chi = dice.chance(0.03) ? 0 : dice.logUniform(0.02, 5);
+  whole.mu = dice.chance(0.5) ? 0 : dice.logUniform(0.01, 1);
+}
+
+void chooseBox(SumCase& all, Dice& dice) {
+  if (dice.chance(0.15)) all.whole.ridge = dice.logUniform(1e-3, 1);
+  if (dice.chance(0.4)) all.fit.lower = dice.uniform(-1, 2);
+  if (dice.chance(0.4)) all.fit.upper = dice.uniform(2.1, 5);
+}
+
 }  // namespace
 
 std::string SumCase::family() const {
   const std::string forward = given.kind == Kind::blur       ? boundary
                               : given.kind == Kind::identity ? "identity"
                                                              : "matrix";
+  if (given.prior != "tv" || given.couple != "none")
+    return given.prior + " " + given.couple + " " + forward;
   return fit.loss + " " + forward + (given.wavelet.empty() ? " tv" : " wav");
 }
 
 SumCase randomSumCase(Dice& dice, bool volume) {
   SumCase all;
   Case& whole = all.whole;
-  all.fit.loss = std::array{"squares", "huber", "l1", "poisson"}[dice.between(0, 3)];
-  all.fit.scale = dice.logUniform(0.1, 2);
-  whole.kind =
-      std::array{
-          Kind::identity, Kind::blur, Kind::blur,
-          Kind::blur,     Kind::blur, dice.chance(0.5) ? Kind::sparse : Kind::dense}[dice.between(
-          0, 5)];
-  if (whole.kind == Kind::blur)
-    all.boundary = std::array{"periodic", "reflect", "unknown"}[dice.between(0, 2)];
+  chooseFit(all, dice);
   if (dice.chance(0.35)) {
     whole.wavelet = dice.chance(0.5) ? "haar" : "db2";
     whole.levelWeights = dice.chance(0.5) ? Values{1} : Values{1, 0.5};
   } else if (dice.chance(0.15)) {
     whole.epsilon = dice.logUniform(0.01, 1);
   }
-  whole.chi = dice.chance(0.03) ? 0 : dice.logUniform(0.02, 5);
-  whole.mu = dice.chance(0.5) ? 0 : dice.logUniform(0.01, 1);
-  if (dice.chance(0.15)) whole.ridge = dice.logUniform(1e-3, 1);
-  if (dice.chance(0.4)) all.fit.lower = dice.uniform(-1, 2);
-  if (dice.chance(0.4)) all.fit.upper = dice.uniform(2.1, 5);
+  choosePenalty(whole, dice);
+  chooseBox(all, dice);
   chooseShapes(all, dice, volume);
+  addOperator(all, dice);
+  addData(all, dice);
+  return all;
+}
+
+SumCase randomPriorCase(Dice& dice, bool volume) {
+  SumCase all;
+  Case& whole = all.whole;
+  if (dice.chance(0.67)) {
+    chooseFit(all, dice);
+    chooseBox(all, dice);
+  }
+  whole.prior = std::array{"tv", "tv2", "tv2", "tv12", "matrix"}[dice.between(0, 4)];
+  if (whole.prior == "tv" || dice.chance(0.35))
+    whole.couple = dice.chance(0.5) ? "channels" : "colour";
+  choosePenalty(whole, dice);
+  chooseShapes(all, dice, volume);
+  if (whole.prior == "matrix") addTransform(all, dice);
+  const bool mayBeUneven = whole.prior.starts_with("tv") && whole.prior != "tv" &&
+                           whole.columns == 1 && whole.kind == Kind::identity && whole.ridge == 0;
+  if (mayBeUneven && dice.chance(0.5)) addPositions(all, dice);
   addOperator(all, dice);
   addData(all, dice);
   return all;

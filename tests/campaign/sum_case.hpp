@@ -19,4 +19,7 @@ struct SumCase {
 
 SumCase randomSumCase(Dice& dice, bool volume);
 
+/// With second differences, a matrix or coupled channels. A third are plain denoising.
+SumCase randomPriorCase(Dice& dice, bool volume);
+
 }  // namespace campaign

@@ -27,7 +27,8 @@ Disguise disguise(SumCase& all, Dice& dice) {
   if (dice.chance(0.3)) how.unit = std::exp2(std::round(dice.uniform(-100, 100)));
   const bool quadratic = all.fit.loss == "squares" || all.fit.loss == "huber";
   const bool uniform = given.kind == Kind::identity || given.kind == Kind::blur;
-  if (uniform && all.fit.loss != "poisson" && given.ridge == 0 && dice.chance(0.2))
+  if (uniform && all.fit.loss != "poisson" && given.ridge == 0 && given.prior != "matrix" &&
+      dice.chance(0.2))
     how.offset = 1e4;
   const Values& taps = given.kernel.entries;
   const double gain = taps.empty() ? 1 : std::reduce(taps.begin(), taps.end());
@@ -133,7 +134,7 @@ std::string faultOf(const SumCase& all, const Disguise& how, const Split& split,
   const double errorBound = outcome.errorBound / how.unit;
   std::ranges::transform(solution, best, solution.begin(), std::minus());
   if (converged(outcome.reason) && asked == 1e-4 &&
-      isFar(solution, best, excess - slack, all.whole.chi))
+      isFar(solution, best, excess - slack, all.whole.chi * all.whole.gainOfPrior))
     return "it converged far from the minimiser";
   // The oracle's own small ridge pulls a huge solution in, and its barrier a light value.
   const double rho =
@@ -142,10 +143,7 @@ std::string faultOf(const SumCase& all, const Disguise& how, const Split& split,
   return normOf(solution) > errorBound + ofOracle ? "the error is above its bound" : "";
 }
 
-}  // namespace
-
-Finding trySum(Dice& dice, bool volume) {
-  SumCase all = randomSumCase(dice, volume);
+Finding tryCase(SumCase all, Dice& dice, bool anySolver) {
   Finding finding{all.family()};
   const Disguise how = disguise(all, dice);
   Posed posed(all.given);
@@ -154,12 +152,17 @@ Finding trySum(Dice& dice, bool volume) {
   const Job job(PETSC_COMM_WORLD, posed.spec);
   Split split = job.createSplit({all.given.chi, all.given.mu});
   randomiseRun(split, all, dice);
+  if (anySolver && dice.chance(0.6))
+    split.setType(dice.chance(0.3) ? "auto" : randomSolver(dice, split));
   const Vector solution = duplicate(split.problem().start);
   split.solve(solution);
   finding.solver = split.choice().type->name;
   finding.reason = split.reason();
   finding.fault = faultOf(all, how, split, gathered(solution), finding);
-  if (finding.fault.empty() && converged(finding.reason) && dice.chance(0.3))
+  // A method with a rate gives up sooner at a tolerance under its rounding, and may still prove it.
+  const bool hasRate = split.choice().step.rate.contracts();
+  if (finding.fault.empty() && converged(finding.reason) && !(anySolver && hasRate) &&
+      dice.chance(0.3))
     finding.fault = faultOfTighter(posed.spec, split, dice);
   if (finding.fault.empty()) return finding;
   std::ostringstream details;
@@ -174,6 +177,16 @@ Finding trySum(Dice& dice, bool volume) {
           << " levels";
   finding.fault += details.str();
   return finding;
+}
+
+}  // namespace
+
+Finding trySum(Dice& dice, bool volume) {
+  return tryCase(randomSumCase(dice, volume), dice, false);
+}
+
+Finding tryPrior(Dice& dice, bool volume) {
+  return tryCase(randomPriorCase(dice, volume), dice, true);
 }
 
 }  // namespace campaign

@@ -30,6 +30,9 @@ Finding tryInvariance(Dice& dice, bool volume);
 /// against a barrier method. Collective.
 Finding trySum(Dice& dice, bool volume);
 
+/// The same with second differences, a matrix or coupled channels, by any solver.
+Finding tryPrior(Dice& dice, bool volume);
+
 /// One of those that apply, or that run on request.
 std::string randomSolver(Dice& dice, cosplit::Split& split);
 

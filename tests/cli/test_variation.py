@@ -1,11 +1,12 @@
-"""Second differences and coupled channels, against an independent solver."""
+"""Second differences, matrices and coupled channels, against an independent solver."""
 import numpy as np
 import pytest
 import skimage.data
-from scipy import ndimage
+from scipy import io, ndimage, sparse
+from scipy.spatial import cKDTree
 
 import dense_priors
-from support import cosplit, refusal, solved
+from support import ROOT, cosplit, noisy_steps, refusal, solved
 
 KERNEL = np.array([0.2, 0.5, 0.3])
 # Each has the prior, the coupling, the shape in space, the channels, and the axes.
@@ -96,22 +97,35 @@ def test_uneven_positions(prior, ranks):
     exact = dense_priors.minimiser(np.eye(20), np.nan_to_num(z), 1.0 * (z == z), analysis, 2, 0)
     # What fills a gap need not be unique.
     np.testing.assert_allclose(point["solution"][z == z], exact[z == z], atol=2e-3)
-    assert point["reason"] == 3
+    assert point["reason"] == (1 if prior == "tv2" else 3)
 
 
 @pytest.mark.parametrize("shape", [(30,), (9, 8), (4, 5, 6)])
 def test_a_plane_stays_as_it_is(shape):
-    plane = 100 + sum(slope * places for slope, places in zip((3, -2, 0.5), np.indices(shape)))
-    point, _ = solved(f"-prior tv2 -chi 50 -mu 0 -axes {'zyx'[-len(shape):]}", plane, status=None)
-    np.testing.assert_allclose(point["solution"], plane, atol=1e-6)
+    plane = 100 + sum(slope * places for slope, places in zip((3.1, -2, 0.7), np.indices(shape)))
+    for given in ("-chi 50 -mu 0", ""):
+        point, _ = solved(f"-prior tv2 {given} -axes {'zyx'[-len(shape):]}", plane)
+        np.testing.assert_allclose(point["solution"], plane, rtol=1e-14)
+
+
+def test_a_steep_plane_under_the_data_costs_no_iterations():
+    z = np.random.default_rng(0).normal(size=(20, 30))
+    plane = np.add.outer(700 * np.arange(20), -300 * np.arange(30))
+    for line in (
+        "-prior tv2 -chi 3 -mu 0 -split_ftol 1e-8",
+        "-prior tv2 -chi 3 -mu 0.1 -loss huber",
+    ):
+        level, tilted = solved(line, z)[0], solved(line, z + plane, ranks=2)[0]
+        assert tilted["iterations"] < 1.2 * level["iterations"]
+        np.testing.assert_allclose(tilted["solution"] - plane, level["solution"], atol=2e-3)
 
 
 def test_a_line_stays_as_it_is_at_uneven_positions():
     positions = np.cumsum(np.random.default_rng(0).uniform(0.3, 2, 20))
     line = 7 - 3 * positions
     np.savetxt("t.csv", np.c_[positions, line], delimiter=",", header="t,z", comments="")
-    point, _ = solved("-input t.csv -x_column t -prior tv2 -chi 50 -mu 0", line, status=None)
-    np.testing.assert_allclose(point["solution"], line, atol=1e-6)
+    point, _ = solved("-input t.csv -x_column t -prior tv2 -chi 50 -mu 0", line)
+    np.testing.assert_allclose(point["solution"], line, atol=1e-13)
 
 
 def test_what_does_not_fit_is_refused():
@@ -120,8 +134,13 @@ def test_what_does_not_fit_is_refused():
     assert "at least 3 values along each axis" in refusal(f"{solve} -prior tv2")
     assert "needs three channels, not 1" in refusal(f"{solve} -couple color")
     assert "needs three channels, not 2" in refusal(f"{solve} -couple colour -axes xc -loss l1")
-    np.save("s.npy", np.arange(9))
-    assert "give -chi and -mu" in refusal("solve -input s.npy -prior tv2 -output r.h5")
+    np.save("l.npy", np.eye(15))
+    assert "has 15 columns, but the unknown is 8x2" in refusal(f"{solve} -prior matrix:l.npy")
+    np.save("l.npy", np.zeros((3, 16)))
+    assert "matrix of -prior is zero" in refusal(f"{solve} -prior matrix:l.npy")
+    assert "matrix:FILE" in refusal(f"{solve} -prior matrix")
+    np.save("s.npy", [1, 2])
+    assert "at least 3 values" in refusal("solve -input s.npy -prior tv2 -output r.h5")
     assert "-couple applies only to" in refusal(f"{solve} -couple channels -prior wavelet")
 
 
@@ -143,6 +162,47 @@ def test_a_search_couples_the_channels_of_each_tile_and_gains_by_it():
     z = clean + np.random.default_rng(0).normal(0, 25, clean.shape)
     apart, coupled = (solved(f"-couple {name}", z)[0]["solution"] for name in ("none", "colour"))
     assert 10 * np.log10(np.mean((apart - clean) ** 2) / np.mean((coupled - clean) ** 2)) > 1
+
+
+def test_the_summary_names_a_better_option():
+    random = np.random.default_rng(0)
+    picture, given = random.normal(size=(9, 8, 3)), "-chi 1 -mu 0"
+    assert "-couple colour will probably" in solved(given, picture)[1].stdout
+    assert "Hint" not in solved(f"{given} -couple channels", picture)[1].stdout
+    slopes = ROOT / "tests/cli/cases/slopes.csv"
+    assert "-prior tv2 will probably" in solved(f"-input {slopes} -column z", picture)[1].stdout
+    assert "Hint" not in solved("", noisy_steps(1000, 0))[1].stdout
+
+
+def graph():
+    """Its edges as a matrix, and levels on its 300 nodes, which are in no order."""
+    places = np.random.default_rng(0).uniform(size=(300, 2))
+    edges = cKDTree(places).query_pairs(0.1, output_type="ndarray")
+    nodes = sparse.identity(300, format="csr")
+    return nodes[edges[:, 0]] - nodes[edges[:, 1]], 3.0 * (places[:, 0] > 0.5)
+
+
+def test_a_graph_is_denoised_without_parameters_and_known_by_its_entries():
+    edges, clean = graph()
+    z = clean + np.random.default_rng(1).normal(size=300)
+    io.mmwrite("edges.mtx", 1000 * edges)
+    point, _ = solved("-prior matrix:edges.mtx", z, ranks=2)
+    assert np.sqrt(np.mean((point["solution"] - clean) ** 2)) < 0.5
+    np.save("same.npy", 1000 * edges.toarray())
+    solve = "solve -input z.npy -output r.h5 -prior matrix:same.npy"
+    assert "nothing to compute" in cosplit(solve).stderr
+    np.save("same.npy", edges.toarray())
+    assert "-prior" in refusal(solve)
+
+
+def test_a_matrix_of_differences_is_total_variation():
+    z = noisy_steps(60, 1)
+    np.save("d.npy", np.diff(np.eye(60), axis=0) / 2)
+    exact = solved("-chi 2 -mu 0.01", z)[0]["solution"]
+    point, _ = solved("-chi 2 -mu 0.01 -prior matrix:d.npy", z, ranks=3)
+    assert np.linalg.norm(point["solution"] - exact) <= point["error_bound"] < 1e-6
+    solved("-chi 2 -mu 0 -prior matrix:d.npy -save_solution false", z)
+    assert "does not hold the operator or the matrix" in refusal("export r.h5 -solution")
 
 
 def test_a_stored_job_knows_its_coupling():

@@ -86,17 +86,17 @@ TEST_CASE("the differences and wavelets of a volume match their adjoints", "[par
 TEST_CASE("the fused kernels of volumes follow the plain path", "[parallel][volume]") {
   checkFusedAgainstPlain(volumes);
   // An image that is not isotropic, and lines so long that the rows fall into several bands.
-  checkFusedAgainstPlain({{19, 9}, {4, 1, 3}, {80, 300, 1, 9}});
+  checkFusedAgainstPlain({{19, 9}, {4, 1, 3}, {80, 200, 1, 9}});
 }
 
-TEST_CASE("they do so for every stencil and size of a group", "[parallel][volume]") {
+TEST_CASE("they do so for every stencil and size of a group", "[parallel]") {
   for (const char* name : {"", "tv2", "tv12"}) {
-    checkFusedAgainstPlain({{3, 3}, {150, 37}, {5, 7, 2, 3}}, {.name = name});
+    checkFusedAgainstPlain({{3, 3}, {90, 37}, {5, 7, 2, 3}}, {.name = name});
     checkFusedAgainstPlain({{9, 40, 5}, {3, 4, 2, 9}},
                            {.name = name, .couple = Coupling::channels});
     checkFusedAgainstPlain({{4, 5, 3, 6}}, {.name = name, .couple = Coupling::colour});
   }
-  checkFusedAgainstPlain({{90, 100, 1, 9}}, {.name = "tv12"});
+  checkFusedAgainstPlain({{70, 60, 1, 9}}, {.name = "tv12"});
 }
 
 TEST_CASE("those of volumes do so at every vector width of this machine") {

@@ -145,7 +145,8 @@ void SteadyNoise::clipOutliers(std::size_t reach) {
     double high = low;
     for (const std::ptrdiff_t side : {-1, 1}) {
       if (order_ == 1 || (given[n] >= low - most && given[n] <= high + most)) break;
-      const double beside = medianAround(z, centre + side * (std::ssize(window) / 2), n, window);
+      const double beside =
+          medianAround(z, centre + side * (std::ssize(window) / 2 + 1), n, window);
       low = std::min(low, beside);
       high = std::max(high, beside);
     }

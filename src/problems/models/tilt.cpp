@@ -16,11 +16,12 @@ class ResistantPlane {
  public:
   ResistantPlane(const Array& data, std::int64_t channel)
       : data_(data), channel_(channel), z_(data.values) {
-    for (int round = 0; round < 3; ++round) {
-      for (std::size_t axis = 0; axis < extents_.size(); ++axis) refine(axis);
-      fitted_[3] += medianOf(data.values, std::bind_front(&ResistantPlane::residualAt, this),
-                             channel, data.shape.channels)
-                        .value_or(0);
+    // The axes disturb each other, less in each round.
+    for (int round = 0; round < 60; ++round) {
+      double moved = 0;
+      for (std::size_t axis = 0; axis < extents_.size(); ++axis) moved += refine(axis);
+      fitted_[3] += medianBy([&](std::size_t i) { return residualAt(i); });
+      if (!(moved > medianBy([&](std::size_t i) { return std::abs(residualAt(i)); }) / 10)) break;
     }
     long double rise = 0;
     for (std::size_t axis = 0; axis < extents_.size(); ++axis)
@@ -68,21 +69,29 @@ class ResistantPlane {
     return static_cast<double>(pixel % extents_[axis] - middle);
   }
 
-  void refine(std::size_t axis) {
-    if (extents_[axis] < 2) return;
+  [[nodiscard]] double medianBy(const std::function<double(std::size_t)>& valueAt,
+                                double ofNone = 0) const {
+    return medianOf(data_.values, valueAt, channel_, data_.shape.channels).value_or(ofNone);
+  }
+
+  // Returns by how much it has moved one half against the other.
+  double refine(std::size_t axis) {
+    if (extents_[axis] < 2) return 0;
     const auto acrossMiddle = [&](const auto& valueAt) {
       const auto ofHalf = [&](bool upper) {
         const auto within = [&](std::size_t i) {
           return (placeOf(i, axis) >= 0) == upper && !std::isnan(z_[i]) ? valueAt(i) : NAN;
         };
-        return medianOf(data_.values, within, channel_, data_.shape.channels).value_or(NAN);
+        return medianBy(within, NAN);
       };
       const double upper = ofHalf(true);
       return upper - ofHalf(false);
     };
     const double rise = acrossMiddle([&](std::size_t i) { return residualAt(i); });
     const double run = acrossMiddle([&](std::size_t i) { return placeOf(i, axis); });
-    if (std::isfinite(rise / run)) fitted_[axis] += rise / run;
+    if (!std::isfinite(rise / run)) return 0;
+    fitted_[axis] += rise / run;
+    return std::abs(rise);
   }
 
   const Array& data_;
