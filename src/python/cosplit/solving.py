@@ -80,7 +80,8 @@ def denoise(
         chooses it. Of a list, the value with the best score is taken.
     comm: an mpi4py communicator, whose ranks share the work. Each passes the same arguments.
     progress: whether long work shows it, or a function to call with the share that is done.
-    options: those of the command line, such as axes="zyx", loss="l1", weights=w or rtol=1e-6.
+    options: those of the command line, such as prior="tv2" for trends, couple="colour" for
+        photographs, axes="zyx", loss="l1", weights=w or rtol=1e-6. `prior` may be a matrix.
         `print(cosplit.options())` lists them.
 
     Raises ValueError for bad input, and warns if the solve did not converge.
