@@ -28,7 +28,7 @@ double rippleOf(const WholeSignal& signal) {
   return signal.data == signal.solution ? 1e-3 * (most - least) : 0;
 }
 
-// The samples of which some channel is there, with their rows. The positions must rise.
+// The samples where a change may lie, with their rows. The positions must rise.
 struct Rows {
   explicit Rows(const WholeSignal& signal)
       : medianStep(medianStepOf(signal.timeline.positions)),
@@ -42,21 +42,45 @@ struct Rows {
     for (std::size_t n = 0; n < signal.timeline.samples; ++n) {
       double all = 0;
       for (std::size_t c = 0; c < channels.size(); ++c) all += weightAt(n * channels.size() + c);
-      if (all == 0) continue;
+      // A bend may lie in a gap.
+      if (all == 0 && signal.noise.order == 1) continue;
+      const double place =
+          positions.empty() ? static_cast<double>(n) : (positions[n] - positions[0]) / medianStep;
+      if (n > 0 && signal.noise.order == 2) bridgeTo(n, place);
       indices.push_back(n);
       for (std::size_t c = 0, i = n * channels.size(); c < channels.size(); ++c, ++i) {
-        channels[c].values.push_back(signal.data[i]);
-        channels[c].weights.push_back(weightAt(i));
-        channels[c].places.push_back(positions.empty()
-                                         ? static_cast<double>(n)
-                                         : (positions[n] - positions[0]) / medianStep);
+        add(channels[c], signal.data[i], weightAt(i), place);
         if (!signal.solution.empty()) solutions[c].push_back(signal.solution[i]);
       }
     }
   }
 
+  static void add(Observed& channel, double value, double weight, double place) {
+    channel.values.push_back(value);
+    channel.weights.push_back(weight);
+    channel.places.push_back(place);
+  }
+
+  // Puts some missing samples into a long step. Each counts as the row that is nearer.
+  void bridgeTo(std::size_t row, double place) {
+    const double from = channels[0].places.back();
+    const int parts = static_cast<int>(std::min((place - from) / 2, 32.0));
+    for (int k = 1; k < parts; ++k) {
+      bridges.push_back(indices.size());
+      indices.push_back(2 * k < parts ? row - 1 : row);
+      for (Observed& channel : channels) add(channel, NAN, 0, from + (place - from) * k / parts);
+    }
+  }
+
+  // The row of a sample; for one that bridges a step, that on the given side.
+  [[nodiscard]] std::size_t rowAround(std::size_t sample, int side) const {
+    while (std::ranges::binary_search(bridges, sample)) sample = side < 0 ? sample - 1 : sample + 1;
+    return indices[sample];
+  }
+
   double medianStep;
   std::vector<std::size_t> indices;
+  std::vector<std::size_t> bridges;
   std::vector<Observed> channels;
   std::vector<std::vector<double>> solutions;
 };
@@ -82,8 +106,8 @@ Changes changesIn(const WholeSignal& signal) {
   for (std::vector<Jump>& ofChannel : changes) {
     for (Jump& jump : ofChannel) {
       jump = {rows.indices[jump.index],
-              areBends ? rows.indices[jump.earliest] : rows.indices[jump.earliest - 1] + 1,
-              rows.indices[jump.latest],
+              areBends ? rows.rowAround(jump.earliest, -1) : rows.indices[jump.earliest - 1] + 1,
+              rows.rowAround(jump.latest, 1),
               jump.before / unit,
               jump.after / unit,
               jump.margin / unit};

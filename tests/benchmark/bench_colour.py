@@ -1,4 +1,4 @@
-"""coupled channels and second differences: photographs with noise of 25 and no parameters, and the cost of an iteration"""
+"""photographs with noise of 25 and no parameters, and what an iteration of each prior costs"""
 import sys
 
 import numpy as np

@@ -16,6 +16,7 @@ JOBS = [
     "-mu 0.5 -form primal_dual -solver fbs",
     "-mu 0 -loss l1",
     "-mu 0 -prior tv12",
+    "-mu 0 -prior tv2",
     "-mu 0 -weights w.npy -lower 0",
     "-mu 0 -problem restore",
     "-mu 0 -problem restore -prior tv -ridge 0.1",
@@ -32,7 +33,7 @@ def figures():
         np.save("z.npy", z)
         np.save("w.npy", np.ones(shape))
         np.save("gaps.npy", np.where(z > 1e4 + 2, np.nan, z))
-        for job in JOBS if axes != "x" else JOBS[:7]:
+        for job in JOBS if axes != "x" else JOBS[:8]:
             line = f"solve -input z.npy -axes {axes} -chi 1 {job} -split_max_it 20 -output r.h5"
             words = ["/usr/bin/time", "--format=%M", BIN / "cosplit", *line.split(), "-overwrite"]
             said = subprocess.run(words, capture_output=True, text=True).stderr

@@ -1,4 +1,4 @@
-"""trend filtering, exactly: a bend in every hundred samples, noise 1, chi = 400, mu = 0, one core"""
+"""exact trend filtering: a bend in every hundred samples, noise 1, chi = 400, mu = 0, one core"""
 import sys
 
 import numpy as np
@@ -62,11 +62,16 @@ def figures():
         assert fit.reason == "certified"
         return fit
 
-    own, plain = best_of(5, lambda: solve(z).seconds, lambda: solve(z, "tv", 4).seconds)
+    own, plain, tenfold = best_of(
+        3,
+        lambda: solve(z).seconds,
+        lambda: solve(z, "tv", 4).seconds,
+        lambda: solve(longer).seconds,
+    )
     yield Figure("seconds for a million samples", own)
     yield Figure("that / the direct solve of total variation", own / plain, at_most=60)
     found = []
     peer = seconds_of(lambda: found.append(interior_point(z, CHI / 4)))
     yield Figure("the interior-point method, to a gap of 1e-6 / cosplit", peer / own, at_least=10)
     yield Figure("largest difference of the two", abs(found[0] - solve(z).x).max(), at_most=0.1)
-    yield Figure("ten times the samples / that", solve(longer).seconds / own, at_most=15)
+    yield Figure("ten times the samples / that", tenfold / own, at_most=15)

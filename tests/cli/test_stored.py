@@ -198,3 +198,19 @@ def test_searches_are_kept_and_go_on():
         trials = file["trials"][...].reshape(-1, 3)
     cosplit("solve -input b.npy -problem deblur -operator blur:gaussian:1 -output blur.h5")
     np.testing.assert_array_equal(load("blur.h5")["search_score"][: len(trials)], trials[:, 2])
+
+
+def test_trends_graphs_and_coupled_series_are_kept():
+    unpack("format_2_with_priors")
+    jobs = {
+        "trend": "-input t.csv -column a -x_column day -prior tv2",
+        "series": "-input t.csv -axes xc -x_column day -couple channels -chi 4 -mu 0",
+        "graph": "-input t.csv -column b -prior matrix:edges.mtx -chi 4 -mu 0",
+    }
+    for name, options in jobs.items():
+        assert "nothing to compute" in cosplit(f"solve {options} -output {name}.h5").stderr
+        cosplit(f"export {name}.h5 -solution -output {name}.npy")
+        expected = load(f"{name}.h5")["solution"].squeeze()
+        np.testing.assert_array_equal(np.load(f"{name}.npy"), expected)
+    assert "size_of_b" in cosplit("export series.h5 -changes").stdout
+    assert "slope_before" in cosplit("export trend.h5 -changes").stdout

@@ -175,3 +175,38 @@ def test_twenty_series_share_one_change():
     assert cosplit.denoise(noise, axes="xc", couple="channels", chi=9, mu=0).changes().empty
     solved("-axes xc -chi 1 -mu 0", noise)
     assert "-couple channels" in refusal("export r.h5 -changes")
+
+
+def changes_of(z, **options):
+    if z.ndim > 1:
+        options.update(axes="xc", couple="channels")
+    return cosplit.denoise(z, chi=0.01, mu=1, **options).changes()
+
+
+@pytest.mark.parametrize("prior", ["tv", "tv2"])
+def test_noise_that_is_shared_or_correlated_makes_no_changes(prior):
+    false = 0
+    for seed in range(10):
+        random = np.random.default_rng(seed)
+        shared = random.normal(size=(300, 20)) + 2 * random.normal(size=(300, 1))
+        slow = lfilter([1], [1, -0.8], random.normal(size=(400, 4)), axis=0)[100:]
+        false += sum(len(changes_of(z, prior=prior)) > 0 for z in (shared, slow))
+    assert false <= 2
+
+
+@pytest.mark.parametrize("curve", [np.arange(300) / 10, np.sin(np.arange(300) / 50)])
+def test_a_column_without_noise_adds_no_shared_changes(curve):
+    z = 3.0 * (np.arange(300) >= 120)[:, None] + np.random.default_rng(0).normal(size=(300, 4))
+    z[:, 1] = curve
+    assert changes_of(z).position.tolist() == [120]
+
+
+def test_a_bend_in_a_gap_is_one_bend():
+    places = np.arange(600.0)
+    z = abs(places - 300) / 10 + np.random.default_rng(0).normal(size=600)
+    kept = abs(places - 300) > 50
+    (masked,) = changes_of(np.where(kept, z, np.nan), prior="tv2", missing="mask").itertuples()
+    assert masked.position_low <= 300 <= masked.position_high < 310
+    (left_out,) = changes_of(z[kept], prior="tv2", x_column=places[kept]).itertuples()
+    assert (left_out.x_low, left_out.x_high) == (249, 351)
+    assert (masked.size, left_out.size) == pytest.approx((0.2, 0.2), abs=0.01)

@@ -1,4 +1,6 @@
 """Second differences, matrices and coupled channels, against an independent solver."""
+import itertools
+
 import numpy as np
 import pytest
 import skimage.data
@@ -32,8 +34,8 @@ def blur(shape, channels, mode):
     )
 
 
-@pytest.mark.parametrize("fit", FITS)
-@pytest.mark.parametrize("name", PRIORS)
+# The campaign has all combinations.
+@pytest.mark.parametrize("name, fit", list(itertools.product(PRIORS, FITS))[::3])
 def test_the_bounds_hold_against_an_independent_solver(name, fit):
     prior, couple, shape, channels, axes = PRIORS[name]
     seed = list(PRIORS).index(name) + FITS.index(fit)
@@ -171,7 +173,8 @@ def test_the_summary_names_a_better_option():
     assert "Hint" not in solved(f"{given} -couple channels", picture)[1].stdout
     slopes = ROOT / "tests/cli/cases/slopes.csv"
     assert "-prior tv2 will probably" in solved(f"-input {slopes} -column z", picture)[1].stdout
-    assert "Hint" not in solved("", noisy_steps(1000, 0))[1].stdout
+    for steps in (noisy_steps(1000, 0), np.arange(600) // 20 * 4 + random.normal(size=600)):
+        assert "Hint" not in solved("", steps)[1].stdout
 
 
 def graph():

@@ -91,7 +91,7 @@ TEST_CASE("the fused kernels of volumes follow the plain path", "[parallel][volu
 
 TEST_CASE("they do so for every stencil and size of a group", "[parallel]") {
   for (const char* name : {"", "tv2", "tv12"}) {
-    checkFusedAgainstPlain({{3, 3}, {90, 37}, {5, 7, 2, 3}}, {.name = name});
+    checkFusedAgainstPlain({{3, 11}, {90, 37}, {5, 7, 2, 3}}, {.name = name});
     checkFusedAgainstPlain({{9, 40, 5}, {3, 4, 2, 9}},
                            {.name = name, .couple = Coupling::channels});
     checkFusedAgainstPlain({{4, 5, 3, 6}}, {.name = name, .couple = Coupling::colour});

@@ -67,21 +67,25 @@ Arrays arraysOf(const JobData& job, Purpose purpose) {
     return shape.isVolume() ? ofVolume : shape.isSignal() ? ofSignal : ofImage;
   };
   const bool orthonormal = hasOrthonormalPrior(spec);
+  const bool stiff = hasPrior(spec) && priorOf(spec).stiff;
   // The counts are those of total variation, and each further coefficient adds to them.
   const double more = std::max(0.0, static_cast<double>(job.componentsOfPrior()) - by(1, 2, 3));
   if (isSum(job))
-    return {(orthonormal ? by(34, 21, 24) : by(38, 18, 22)) + extraArraysOfSum(spec) + 5 * more};
+    return {(orthonormal ? by(34, 21, 24) : by(38, 18, 22)) + extraArraysOfSum(spec) + 5 * more +
+            (stiff ? by(12, 0, 0) : 0)};
   if (spec.prior.primalDual) return {by(21, 28, 36)};
   if (!isTunedDenoising(job)) return {orthonormal ? by(16, 10, 12) : by(17, 22, 28) + 6 * more};
   const bool primalDual = takesPrimalDual(spec.grid);
   const bool sampled = spec.fit.masksGaps || isSampled(job);
-  if (shape.isSignal() && solvesDirectly(spec)) return {sampled ? 16.0 : 5.0};
+  if (shape.isSignal() && solvesDirectly(spec)) return {(sampled ? 16.0 : 5.0) + (stiff ? 19 : 0)};
   if (sampled || !spec.split.fused) return {by(26, 31, 38) + 6 * more};
 
   const bool scored = purpose != Purpose::inMemory &&
                       spec.output.sure.value_or(purpose == Purpose::sweep || spec.sigma);
-  return {std::max(primalDual ? by(15, 17, 8) : by(7.5, 10, 6), scored ? by(0, 15, 15) : 0) +
-              (shape.isVolume() && !scored ? 1.5 : 4) * more,
+  // A volume spares the plain operator, but for the start of a dual variable.
+  const bool takesProducts = !shape.isVolume() || primalDual || scored;
+  return {std::max(primalDual ? by(15, 12, 9) : by(7.5, 11, 7), scored ? by(0, 15, 15) : 0) +
+              (takesProducts ? (stiff ? 7 : 0) + (scored ? 4 : by(0, 2, 1)) * more : 0),
           by(0, 0, primalDual ? 5 + more : 3)};
 }
 

@@ -29,7 +29,7 @@ Chain::Chain(const Beam& own) : beam(own) {
   }
   joints.reserve(static_cast<std::size_t>(beam.edges()));
   for (Index k = 0; k < beam.edges(); ++k)
-    joints.push_back({k, 0, beam.lengthAt(k), {beam.weightAt(k), 0, beam.dataAt(k)}});
+    joints.push_back({k, 0, false, beam.lengthAt(k), {beam.weightAt(k), 0, beam.dataAt(k)}});
 }
 
 Joint Chain::pieceOf(Index begin, Index end, const Arrival& near) const {
@@ -84,6 +84,7 @@ Arrival Chain::unfold(Arrival arrival) {
           (pull - joint.stiffness * slope) * (1 / (1 + beam.compliance * joint.stiffness));
       slope += beam.compliance * joint.moment;
     }
+    joint.isChecked = joint.isChecked && joint.value == value && joint.slope == slope;
     joint.value = value;
     joint.slope = slope;
     value += joint.length * slope;

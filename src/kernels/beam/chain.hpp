@@ -12,6 +12,8 @@ struct Joint {
   Index sample = 0;
   /// Of the moment, if it is a knot; otherwise 0.
   int sign = 0;
+  /// Whether the moments within the piece, as it lies now, are known to keep their bound.
+  bool isChecked = false;
   double length = 0;
   /// Of the piece's samples, with places counted from its first.
   LineFit fit{};

@@ -41,7 +41,8 @@ double roundingAt(const Beam& beam, const Joint& joint) {
 }
 
 // The moments are set at both ends of the piece, so their rounding grows towards its middle.
-void scanPiece(const Chain& chain, std::size_t index, double limit, Peaks& peaks) {
+// Says whether all keep their bound.
+bool scanPiece(const Chain& chain, std::size_t index, double limit, Peaks& peaks) {
   const Beam beam = chain.beam;
   const Joint& joint = chain.joints[index];
   const auto [weight, place, mean, extent, tilt] = joint.fit;
@@ -53,6 +54,7 @@ void scanPiece(const Chain& chain, std::size_t index, double limit, Peaks& peaks
   double moment = joint.moment;
   const double growth = roundingAt(beam, joint) / joint.length;
   double along = 0;
+  bool anyPasses = false;
   for (Index k = joint.sample, last = chain.endOf(index) - 1; k < last; ++k) {
     shear += beam.weightAt(k) * (beam.dataAt(k) - (value + slope * along));
     moment += shear * beam.lengthAt(k);
@@ -60,17 +62,22 @@ void scanPiece(const Chain& chain, std::size_t index, double limit, Peaks& peaks
     const bool passes = std::abs(moment) > limit &&
                         std::abs(moment) > limit + growth * std::min(along, joint.length - along);
     passes ? peaks.add(beam, k + 1, moment) : peaks.close();
+    anyPasses = anyPasses || passes;
   }
+  return !anyPasses;
 }
 
-std::vector<Peak> peaksOf(const Chain& chain) {
+std::vector<Peak> peaksOf(Chain& chain) {
   const double limit = chain.beam.bound * (1 + 16 * epsilon);
   Peaks peaks;
   for (std::size_t index = 0; index < chain.joints.size(); ++index) {
-    const Joint& joint = chain.joints[index];
+    Joint& joint = chain.joints[index];
     const bool passes = std::abs(joint.moment) > limit + roundingAt(chain.beam, joint);
     passes ? peaks.add(chain.beam, joint.sample, joint.moment) : peaks.close();
-    if (chain.endOf(index) > joint.sample + 1) scanPiece(chain, index, limit, peaks);
+    // Only at a rank's end can the next moment change while the piece stays as it is.
+    if (joint.isChecked && joint.sign != 0 && index + 1 < chain.joints.size()) continue;
+    if (chain.endOf(index) > joint.sample + 1)
+      joint.isChecked = scanPiece(chain, index, limit, peaks);
   }
   return std::move(peaks.all);
 }
@@ -90,6 +97,7 @@ void splitAt(std::span<const Peak> peaks, Chain& chain) {
     const auto cutShort = [&](Index sample) {
       const Joint piece = chain.pieceOf(joints.back().sample, sample, near);
       joints.back().fit = piece.fit;
+      joints.back().isChecked = false;
       joints.back().length = piece.length;
       near.value += near.slope * piece.length;
     };
@@ -114,6 +122,7 @@ void joinStraightPieces(std::vector<Joint>& joints) {
       continue;
     }
     joints[last].fit.add(joints[index].fit.movedBy(joints[last].length));
+    joints[last].isChecked = false;
     joints[last].length += joints[index].length;
   }
   joints.resize(last + 1);

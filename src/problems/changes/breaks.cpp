@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <optional>
+
+#include "problems/scores/series.hpp"
 
 namespace cosplit {
 namespace {
@@ -21,13 +24,48 @@ double gainOfHinge(const Trend& all, const Trend& side, double place) {
   return free > 0 ? pull * (pull / free) : 0;
 }
 
+// The largest eigenvalue of the correlation between the channels' noise, by their differences.
+double sharedNoiseIn(std::span<const Observed> channels, int order) {
+  if (channels.size() == 1) return 1;
+  const auto lengthOf = [](const std::vector<double>& values) {
+    return std::sqrt(std::inner_product(values.begin(), values.end(), values.begin(), 0.0));
+  };
+  std::vector<std::vector<double>> units;
+  for (const Observed& samples : channels) {
+    const Series z{samples.values, order, samples.places, samples.weights};
+    std::vector<double> own(samples.size());
+    // A change must not pass for noise. Beside a gap, the weight makes a difference 0.
+    for (std::size_t n = z.reach(1); n < own.size(); ++n)
+      own[n] = std::clamp(z.differenceAt(n, 1), -3.0, 3.0);
+    const double length = lengthOf(own);
+    for (double& value : own) value /= length;
+    if (length > 0) units.push_back(std::move(own));
+  }
+  if (units.empty()) return 1;
+  std::vector<double> common(units.front().size());
+  for (std::size_t n = 0; n < common.size(); ++n) common[n] = units[n % units.size()][n];
+  double largest = 1;
+  for (int round = 0; round < 12; ++round) {
+    std::vector<double> next(common.size());
+    const double length = lengthOf(common);
+    for (const std::vector<double>& unit : units) {
+      const double share =
+          std::inner_product(unit.begin(), unit.end(), common.begin(), 0.0) / length;
+      for (std::size_t n = 0; n < next.size(); ++n) next[n] += share * unit[n];
+    }
+    common = std::move(next);
+    largest = std::fmax(largest, lengthOf(common));
+  }
+  return largest;
+}
+
 class Segmentation {
  public:
   Segmentation(std::span<const Observed> channels, int order)
       : channels_(channels),
         size_(channels.front().size()),
         overlap_(order == 2 ? 1 : 0),
-        price_(priceOfChange(size_, channels.size())) {}
+        price_(priceOfChange(size_, channels.size(), sharedNoiseIn(channels, order))) {}
 
   std::vector<Break> run() {
     for (std::size_t width = 4; width < 2 * size_; width += width / 2) split(width);
@@ -133,11 +171,12 @@ class Segmentation {
 
 }  // namespace
 
-// The largest evidence that noise alone gives grows as 2·log N, and its size is an estimate.
-// Further channels add to its root no more than their mean.
-double priceOfChange(std::size_t samples, std::size_t channels) {
+// The largest evidence that noise alone gives grows as 2·log N, and its size is an estimate. Its
+// root has a mean that goes by the channels, and a tail that goes by the noise which they share.
+double priceOfChange(std::size_t samples, std::size_t channels, double shared) {
   const double ofOne = 3 * std::log(static_cast<double>(samples)) + 4;
-  return std::pow(std::sqrt(ofOne) + std::sqrt(static_cast<double>(channels)) - 1, 2);
+  return std::pow(
+      std::sqrt(static_cast<double>(channels)) + std::sqrt(shared) * (std::sqrt(ofOne) - 1), 2);
 }
 
 std::vector<Break> findBreaks(std::span<const Observed> channels, int order) {

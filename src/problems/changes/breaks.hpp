@@ -16,8 +16,8 @@ struct Break {
 };
 
 /// By how much a change must lower the squared misfit of that many channels, in units of the
-/// noise's variance.
-double priceOfChange(std::size_t samples, std::size_t channels = 1);
+/// noise's variance. `shared` is the largest eigenvalue of the noise's correlation between them.
+double priceOfChange(std::size_t samples, std::size_t channels = 1, double shared = 1);
 
 /// The jumps, or for the order 2 the bends, that all channels share. They have the same places, and
 /// their weights are one over the long-run variance of the noise, or 0.

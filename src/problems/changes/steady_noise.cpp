@@ -154,12 +154,17 @@ void SteadyNoise::clipOutliers(std::size_t reach) {
   }
 }
 
+double SteadyNoise::growth() const {
+  return varianceAtLag(series(), 0, samples.size(), 2) /
+         varianceAtLag(series(), 0, samples.size(), 1);
+}
+
 SteadyNoise::Variances SteadyNoise::guess() const {
   const double variance = std::max(deviation_ * deviation_, leastVariance_);
   return {variance, variance * static_cast<double>(length_)};
 }
 
-SteadyNoise::Variances SteadyNoise::around(std::span<const Tread> treads) const {
+SteadyNoise::Variances SteadyNoise::around(std::span<const Tread> treads, double most) const {
   std::vector<double> residuals;
   double freedom = 0;
   for (const Tread& tread : treads) {
@@ -177,14 +182,14 @@ SteadyNoise::Variances SteadyNoise::around(std::span<const Tread> treads) const 
   };
   Variances found{covariance(0), covariance(0)};
   const double chance = found.ofSample / std::sqrt(freedom);
-  for (std::size_t lag = 1; lag <= 4 * length_; ++lag) {
+  for (std::size_t lag = 1; lag <= 4 * length_ * static_cast<std::size_t>(most / 3); ++lag) {
     const double next = covariance(lag);
     if (next < (lag == 1 ? 1.5 : 0.5) * chance) break;
     found.longRun += 2 * next;
   }
   // Jumps that were missed would pass for noise, and hide still more.
-  found.longRun =
-      std::clamp(found.longRun, std::max(guess().longRun / 3, leastVariance_), guess().longRun * 3);
+  found.longRun = std::clamp(found.longRun, std::max(guess().longRun / 3, leastVariance_),
+                             guess().longRun * most);
   return found;
 }
 

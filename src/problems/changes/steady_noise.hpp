@@ -35,8 +35,11 @@ class SteadyNoise {
   };
   /// By the differences of samples.
   [[nodiscard]] Variances guess() const;
-  /// By what these treads leave.
-  [[nodiscard]] Variances around(std::span<const Tread> treads) const;
+  /// By what these treads leave, with a long-run variance of at most `most` times the guess.
+  [[nodiscard]] Variances around(std::span<const Tread> treads, double most = 3) const;
+  /// How the variance of its differences grows from lag 1 to 2: not at all for white noise, by up
+  /// to 2 for correlated noise, and by 4 or more for a curve without noise.
+  [[nodiscard]] double growth() const;
 
   Observed samples;
   /// The data in its own units, without what would spoil the mean of a stretch.

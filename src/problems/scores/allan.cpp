@@ -48,19 +48,22 @@ double Binned::allanVariance(int order) const {
   return count >= 12 ? sum / count : NAN;
 }
 
-// The least variance is about the error of the best fit by levels, or by lines. For steps the two
+// The first minimum is about the error of the best fit by levels, or by lines. For steps the two
 // differ by a factor of √2.
 bool isSmoothSignal(const Regularised& problem) {
   constexpr std::int64_t longest = 1 << 15;
   const std::int64_t length = problem.data.shape.rows;
-  double ofLevels = unbounded;
-  double ofLines = unbounded;
+  std::array least{unbounded, unbounded};
+  std::array falls{true, true};
   for (Binned means = Binned::of(problem, std::min(length, longest), length < 4 * longest ? 1 : 4);
-       means.pieceLength > 2; means = means.halved()) {
-    ofLevels = std::fmin(ofLevels, means.allanVariance(1));
-    ofLines = std::fmin(ofLines, means.allanVariance(2));
+       falls[0] || falls[1]; means = means.halved()) {
+    for (std::size_t k = 0; k < least.size(); ++k) {
+      const double variance = means.allanVariance(static_cast<int>(k) + 1);
+      falls[k] = falls[k] && variance < least[k];
+      if (falls[k]) least[k] = variance;
+    }
   }
-  return ofLevels > 1.9 * ofLines;
+  return least[0] > 1.9 * least[1];
 }
 
 }  // namespace cosplit

@@ -60,6 +60,11 @@ Differences sampleDifferences(const Array& data, Vec weights, int order, Vec pos
     double size = std::abs(z[next] - z[i]);
     if (weights != nullptr) size *= std::sqrt(2 / (1 / w[i] + 1 / w[next]));
     if (const std::int64_t last = nearest(i, -apart); order == 2) {
+      // A plane does not go on from the end of one row to the start of the next.
+      const auto rowOf = [&](std::int64_t place) {
+        return (owned.begin + place) / data.shape.rowSize();
+      };
+      if (!data.shape.isSeries() && rowOf(last) != rowOf(next)) continue;
       size = std::numbers::sqrt2 *
              std::abs(offLine({z[last], z[i], z[next]}, {placeAt(last), placeAt(i), placeAt(next)},
                               {weightAt(last), weightAt(i), weightAt(next)}));

@@ -56,7 +56,8 @@ class Fit:
         """The jumps of a signal, with 95% intervals, as `cosplit export -changes` lists them.
 
         With prior="tv2" they are the bends of a trend, and with axes="xc" and couple="channels"
-        those that all series share. They are found in z, so z must be as it was. Those under `min_jump` in size are left out.
+        those that all series share. They are found in z, so z must be as it was. Those under
+        `min_jump` in size are left out.
         """
         if self._signals is None:
             raise ValueError("change points exist for signals only, given as arrays or files")
@@ -67,7 +68,7 @@ class Fit:
     def derivative(self) -> Any:
         """The slope of a signal's solution, with its labels. prior="tv2" gives the best slopes.
 
-        It is per unit of x_column, and for dates per day; or else per unit of spacing, or per sample.
+        It is per unit of x_column or spacing, for dates per day, and otherwise per sample.
         """
         if self._series is None:
             raise ValueError("a derivative exists for signals only, given as arrays or files")
