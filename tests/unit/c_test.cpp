@@ -191,6 +191,19 @@ TEST_CASE_METHOD(Posed, "A job's Split outlives the job and its data", "[c][para
   CHECK(distanceFrom(5) < 1e-6);
 }
 
+TEST_CASE_METHOD(Posed, "A job takes a matrix as its prior", "[c][parallel]") {
+  cosplit::Handle<SplitJob, SplitJobDestroy> job;
+  check(SplitJobCreate(PETSC_COMM_WORLD, job.receive()));
+  check(VecSet(z, 7));
+  check(SplitJobSetArray(job, "input", z, 0, nullptr));
+  check(SplitJobSetMatrix(job, "prior", diagonalOf(3)));
+  check(SplitJobSetOption(job, "chi", "1"));
+  check(SplitJobSetOption(job, "mu", "0.5"));
+  check(SplitJobCreateSplit(job, split.receive(), x.receive()));
+  REQUIRE(solve() == SPLIT_CONVERGED_CERTIFIED);
+  CHECK(distanceFrom(7 - 3) <= bound);
+}
+
 TEST_CASE_METHOD(Posed, "C solves in place, and keeps the outcome until the next solve",
                  "[c][parallel]") {
   x = Vector::share(z);

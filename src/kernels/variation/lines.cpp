@@ -72,8 +72,8 @@ class LineWork {
   void shrink() const {
     const Index last = work_.stencil.group - 1;
     for (Index channel = 0; channel < last; ++channel)
-      forEachVector(analysis<Map, isDual, false>(channel, planeOf(work_, own_, channel, field_)));
-    const auto ofLast = analysis<Map, isDual, true>(last, planeOf(work_, own_, last, field_));
+      forEachVector(analysis<Map, isDual, false>(channel));
+    const auto ofLast = analysis<Map, isDual, true>(last);
     if constexpr (descends) {
       overlap(ofLast, descent<Map>(last));
     } else {
@@ -99,65 +99,61 @@ class LineWork {
 
   template <class Map>
   void measurePenalty(Sums& sums) const {
-    analyseAll<Map>();
     const auto [knee, share, floor] = work_.scheme.gradient;
     const V perKneeSquared = splat(1 / (knee * knee));
     const V quadratic = splat(floor / (2 * share));
     V sum = splat(0);
-    for (Index j = 0; j < vectors_; ++j) {
-      const V inKnees = hn::Mul(load(squares_, j), perKneeSquared);
+    forEachGroup<Map>([&](V squared, V /*pairing*/) HWY_ATTR {
+      const V inKnees = hn::Mul(squared, perKneeSquared);
       const V huber =
           hn::IfThenElse(hn::Gt(inKnees, splat(1)), hn::Sub(hn::Sqrt(inKnees), splat(0.5)),
                          hn::Mul(inKnees, splat(0.5)));
       sum = hn::Add(sum, hn::MulAdd(quadratic, inKnees, huber));
-    }
+    });
     sums.penalty += total(sum);
   }
 
   template <class Map>
-  void measureGradient(Sums& sums) const {
+  HWY_NOINLINE void measureGradient(Sums& sums) const {
     for (Index channel = 0; channel < work_.stencil.group; ++channel) {
       const Map map(work_, rooms_, channel, field_);
       const double* x = planeOf(work_, own_, channel, ofEstimate);
       const double* z = planeOf(work_, own_, channel, ofData);
       const double* reference =
           work_.hasReference ? planeOf(work_, own_, channel, work_.planes - 1) : x;
-      std::array<V, 4> squares{splat(0), splat(0), splat(0), splat(0)};
-      for (Index j = 0; j < vectors_; ++j) {
+      V gradients = splat(0);
+      V sizes = gradients;
+      V misfits = gradients;
+      V errors = gradients;
+      for (Index j = 0, vectors = vectors_; j < vectors; ++j) {
         const V here = load(x, j);
         const V misfit = hn::Sub(here, load(z, j));
-        const std::array terms{map.addTransposed(j, misfit), here, misfit,
-                               hn::Sub(here, load(reference, j))};
-        unrolled<4>([&](std::size_t k)
-                        HWY_ATTR { squares[k] = hn::MulAdd(terms[k], terms[k], squares[k]); });
+        const V gradient = map.addTransposed(j, misfit);
+        const V error = hn::Sub(here, load(reference, j));
+        gradients = hn::MulAdd(gradient, gradient, gradients);
+        sizes = hn::MulAdd(here, here, sizes);
+        misfits = hn::MulAdd(misfit, misfit, misfits);
+        errors = hn::MulAdd(error, error, errors);
       }
-      sums.residual += total(squares[0]);
-      sums.state += total(squares[1]);
-      sums.estimate += total(squares[1]);
-      sums.misfit += total(squares[2]);
-      sums.error += total(squares[3]);
+      sums.residual += total(gradients);
+      sums.state += total(sizes);
+      sums.estimate += total(sizes);
+      sums.misfit += total(misfits);
+      sums.error += total(errors);
     }
   }
 
   template <class Map>
   void measureGap(Sums& sums) const {
     measureGradient<Map>(sums);
-    analyseAll<Map>();
     const V chi = splat(work_.scheme.dual.knee);
     V gaps = splat(0);
     V lengths = gaps;
-    for (Index j = 0; j < vectors_; ++j) {
-      const V length = hn::Sqrt(load(squares_, j));
-      V gap = hn::Mul(chi, length);
-      for (Index channel = 0; channel < work_.stencil.group; ++channel) {
-        for (Index k = 0; k < Index{Map::components}; ++k) {
-          gap = hn::NegMulAdd(load(planeOf(work_, spare_, channel, k), j),
-                              load(planeOf(work_, own_, channel, field_ + k), j), gap);
-        }
-      }
-      gaps = hn::Add(gaps, hn::Max(gap, splat(0)));
+    forEachGroup<Map>([&](V squared, V pairing) HWY_ATTR {
+      const V length = hn::Sqrt(squared);
+      gaps = hn::Add(gaps, hn::Max(hn::MulSub(chi, length, pairing), splat(0)));
       lengths = hn::Add(lengths, length);
-    }
+    });
     sums.residual += 2 * total(gaps);
     sums.penalty += total(lengths);
   }
@@ -202,10 +198,11 @@ class LineWork {
     if (work_.scheme.kind == Scheme::Kind::momentum) mix(ofEstimate + 1, mixing);
   }
 
-  // A function of j that sets one channel of a field, and leaves the squared length of the group so
+  // A function of j that sets one channel of u, and leaves the squared length of the group so
   // far. If it `shrinks`, it leaves the gain instead.
   template <class Map, bool isDual, bool shrinks>
-  HWY_INLINE auto analysis(Index channel, double* field) const {
+  [[nodiscard]] HWY_INLINE auto analysis(Index channel) const {
+    double* field = planeOf(work_, own_, channel, field_);
     const Scheme& scheme = work_.scheme;
     const auto [knee, share, floor] = isDual ? scheme.dual : scheme.gradient;
     return [map = Map(work_, rooms_, channel, isDual ? work_.passed : ofEstimate,
@@ -227,11 +224,31 @@ class LineWork {
     };
   }
 
-  // Leaves Lx in the spare room, and its squared lengths.
-  template <class Map>
-  void analyseAll() const {
-    for (Index channel = 0; channel < work_.stencil.group; ++channel)
-      forEachVector(analysis<Map, false, false>(channel, planeOf(work_, spare_, channel, 0)));
+  // Calls body(|Lx|², ⟨u, Lx⟩) for each vector of groups.
+  template <class Map, class Body>
+  HWY_INLINE void forEachGroup(const Body& body) const {
+    const Index pitch = work_.pitch;
+    double* sums = squares_;
+    for (Index channel = 0, last = work_.stencil.group - 1; channel <= last; ++channel) {
+      const Map map(work_, rooms_, channel, ofEstimate, 1);
+      const double* u = planeOf(work_, own_, channel, field_);
+      const double* before = channel > 0 ? sums : work_.zeros.get();
+      for (Index j = 0, vectors = vectors_; j < vectors; ++j) {
+        V squared = load(before, j);
+        V pairing = load(before + pitch, j);
+        map.forEachDifference(j, [&](auto k, V weight, V difference) HWY_ATTR {
+          const V d = hn::Mul(weight, difference);
+          squared = hn::MulAdd(d, d, squared);
+          pairing = hn::MulAdd(d, load(u + k * pitch, j), pairing);
+        });
+        if (channel == last) {
+          body(squared, pairing);
+          continue;
+        }
+        store(squared, sums, j);
+        store(pairing, sums + pitch, j);
+      }
+    }
   }
 
   // A function of j that takes the step into one plane, and extrapolates from what that held into
@@ -280,7 +297,6 @@ class LineWork {
   Index field_;
   double* own_ = rooms_[1][1];
   double* squares_ = work_.scratch.get();
-  double* spare_ = squares_ + work_.pitch;
   Index vectors_ = (work_.width + lanes - 1) / lanes;
 };
 
@@ -368,7 +384,7 @@ Work::Work(const Stencil& of, const Scheme& by, bool withReference)
       hasReference(withReference),
       room((1 + planes * of.group) * pitch),
       zeros(createRoom()),
-      scratch(allocateZeros(static_cast<std::size_t>(pitch + room))),
+      scratch(allocateZeros(static_cast<std::size_t>(2 * pitch))),
       masks(allocateZeros(static_cast<std::size_t>(2 * pitch))) {
   for (Index i = 0; i + of.groups < width; ++i) {
     masks.get()[i] = std::bit_cast<double>(~std::uint64_t{0});
