@@ -60,33 +60,50 @@ double extraArraysOfSum(const JobSpec& spec) {
   return (boxed ? 3 : 0) + (spec.prior.couple != Coupling::none ? 3 : 0);
 }
 
+// The counts are those of total variation, and each further coefficient of the prior adds to them.
+struct Counting {
+  explicit Counting(const JobData& job)
+      : shape(job.unknown),
+        more(std::max(0.0, static_cast<double>(job.componentsOfPrior()) - by(1, 2, 3))),
+        stiff(hasPrior(job.spec()) && priorOf(job.spec()).stiff ? 1 : 0) {}
+
+  [[nodiscard]] double by(double ofSignal, double ofImage, double ofVolume) const {
+    return shape.isVolume() ? ofVolume : shape.isSignal() ? ofSignal : ofImage;
+  }
+
+  [[nodiscard]] Arrays ofFused(bool primalDual, bool scored) const {
+    // A volume spares the plain operator, but for the start of a dual variable.
+    const bool takesProducts = !shape.isVolume() || primalDual || scored;
+    const double ofProducts = 7 * stiff + (scored ? 4 : by(0, 2, 1)) * more;
+    return {std::max(primalDual ? by(15, 12, 9) : by(7.5, 11, 7), scored ? by(0, 15, 15) : 0) +
+                (takesProducts ? ofProducts : 0),
+            by(0, 0, primalDual ? 5 + more : 3)};
+  }
+
+  Shape shape;
+  double more;
+  /// 1 or 0
+  double stiff;
+};
+
 Arrays arraysOf(const JobData& job, Purpose purpose) {
   const JobSpec& spec = job.spec();
-  const Shape& shape = job.unknown;
-  const auto by = [&](double ofSignal, double ofImage, double ofVolume) {
-    return shape.isVolume() ? ofVolume : shape.isSignal() ? ofSignal : ofImage;
-  };
+  const Counting count(job);
   const bool orthonormal = hasOrthonormalPrior(spec);
-  const bool stiff = hasPrior(spec) && priorOf(spec).stiff;
-  // The counts are those of total variation, and each further coefficient adds to them.
-  const double more = std::max(0.0, static_cast<double>(job.componentsOfPrior()) - by(1, 2, 3));
-  if (isSum(job))
-    return {(orthonormal ? by(34, 21, 24) : by(38, 18, 22)) + extraArraysOfSum(spec) + 5 * more +
-            (stiff ? by(12, 0, 0) : 0)};
-  if (spec.prior.primalDual) return {by(21, 28, 36)};
-  if (!isTunedDenoising(job)) return {orthonormal ? by(16, 10, 12) : by(17, 22, 28) + 6 * more};
-  const bool primalDual = takesPrimalDual(spec.grid);
+  if (isSum(job)) {
+    return {(orthonormal ? count.by(34, 21, 24) : count.by(38 + 12 * count.stiff, 18, 22)) +
+            extraArraysOfSum(spec) + 5 * count.more};
+  }
+  if (spec.prior.primalDual) return {count.by(21, 28, 36)};
+  if (!isTunedDenoising(job))
+    return {orthonormal ? count.by(16, 10, 12) : count.by(17, 22, 28) + 6 * count.more};
   const bool sampled = spec.fit.masksGaps || isSampled(job);
-  if (shape.isSignal() && solvesDirectly(spec)) return {(sampled ? 16.0 : 5.0) + (stiff ? 19 : 0)};
-  if (sampled || !spec.split.fused) return {by(26, 31, 38) + 6 * more};
-
-  const bool scored = purpose != Purpose::inMemory &&
-                      spec.output.sure.value_or(purpose == Purpose::sweep || spec.sigma);
-  // A volume spares the plain operator, but for the start of a dual variable.
-  const bool takesProducts = !shape.isVolume() || primalDual || scored;
-  return {std::max(primalDual ? by(15, 12, 9) : by(7.5, 11, 7), scored ? by(0, 15, 15) : 0) +
-              (takesProducts ? (stiff ? 7 : 0) + (scored ? 4 : by(0, 2, 1)) * more : 0),
-          by(0, 0, primalDual ? 5 + more : 3)};
+  if (job.unknown.isSignal() && solvesDirectly(spec))
+    return {(sampled ? 16 : 5) + 19 * count.stiff};
+  if (sampled || !spec.split.fused) return {count.by(26, 31, 38) + 6 * count.more};
+  return count.ofFused(takesPrimalDual(spec.grid),
+                       purpose != Purpose::inMemory &&
+                           spec.output.sure.value_or(purpose == Purpose::sweep || spec.sigma));
 }
 
 // The shape that a solve works on. A blur that is not periodic adds a margin, and padding for its

@@ -62,8 +62,8 @@ class Chain {
   void fill(double* values) const;
   [[nodiscard]] Uncertainty propagate(Uncertainty arriving) const;
 
-  /// The piece [first, end) as a joint, with sums taken about the line of `near`.
-  [[nodiscard]] Joint pieceOf(Index first, Index end, const Arrival& near) const;
+  /// The piece [begin, end) as a joint, with sums taken about the line of `near`.
+  [[nodiscard]] Joint pieceOf(Index begin, Index end, const Arrival& near) const;
   /// The sample at which that joint's piece ends, and the moment there.
   [[nodiscard]] Index endOf(std::size_t joint) const {
     return joint + 1 < joints.size() ? joints[joint + 1].sample : beam.edges();

@@ -8,6 +8,7 @@
 
 #include <hwy/highway.h>
 
+#include <algorithm>
 #include <numbers>
 
 #include "kernels/colour.hpp"
@@ -107,7 +108,9 @@ class Differences {
   // A step along each of the axes a and b that is not −1.
   template <int direction, int a, int b = -1>
   [[nodiscard]] HWY_INLINE V at(Index i) const {
-    constexpr auto along = [](int axis) { return a == axis || b == axis ? direction : 0; };
+    constexpr auto along = [](int axis) {
+      return direction * static_cast<int>(std::ranges::count(std::array{a, b}, axis));
+    };
     return hn::LoadU(
         tag, std::get<1 + along(0)>(std::get<1 + along(2)>(planes_)) + i + along(1) * beside_);
   }

@@ -34,7 +34,9 @@ HWY_INLINE double total(V value) {
 template <bool toPlanes, Index count, class Stored>
 HWY_INLINE void transpose(Stored* HWY_RESTRICT stored, Index stride, double* HWY_RESTRICT planes,
                           Index pitch, Index width) {
+#if HWY_COMPILER_GCC && !HWY_COMPILER_CLANG
 #pragma GCC ivdep
+#endif
   for (Index i = 0; i < width; ++i) {
     for (Index k = 0; k < count; ++k) {
       if constexpr (toPlanes) {
@@ -212,13 +214,13 @@ class LineWork {
       std::array<V, Map::components> d;
       V squared = load(before, j);
       map.forEachDifference(j, [&](auto k, V weight, V difference) HWY_ATTR {
-        d[k] = isDual ? hn::MulAdd(weight, difference, load(field + k * pitch, j))
+        d[k] = isDual ? hn::MulAdd(weight, difference, load(field + Index{k} * pitch, j))
                       : hn::Mul(weight, difference);
         squared = hn::MulAdd(d[k], d[k], squared);
       });
       const V left = shrinks ? shrinkage.gainAt(squared) : squared;
       unrolled<Map::components>([&](auto k) HWY_ATTR {
-        store(shrinks ? hn::Mul(left, d[k]) : d[k], field + k * pitch, j);
+        store(shrinks ? hn::Mul(left, d[k]) : d[k], field + Index{k} * pitch, j);
       });
       store(left, squares, j);
     };
@@ -239,7 +241,7 @@ class LineWork {
         map.forEachDifference(j, [&](auto k, V weight, V difference) HWY_ATTR {
           const V d = hn::Mul(weight, difference);
           squared = hn::MulAdd(d, d, squared);
-          pairing = hn::MulAdd(d, load(u + k * pitch, j), pairing);
+          pairing = hn::MulAdd(d, load(u + Index{k} * pitch, j), pairing);
         });
         if (channel == last) {
           body(squared, pairing);

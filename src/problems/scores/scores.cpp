@@ -21,56 +21,86 @@ struct Differences {
   std::vector<double> idle;
 };
 
-Differences sampleDifferences(const Array& data, Vec weights, int order, Vec positions) {
+// Looks along the order of storage, within one channel.
+class Walk {
+ public:
+  explicit Walk(const Regularised& problem)
+      : problem_(problem),
+        apart_(problem.data.shape.channels),
+        z_(problem.data.values, 2 * stretch * apart_),
+        weights_(orData(problem.weights), stretch * apart_),
+        places_(orData(problem.spacing.positions), stretch * apart_) {}
+
+  // The next value in that direction that is no gap.
+  [[nodiscard]] std::int64_t nearest(std::int64_t from, std::int64_t direction) const {
+    std::int64_t count = 1;
+    while (std::isnan(z_[from + count * direction * apart_]) && count < stretch) ++count;
+    return from + count * direction * apart_;
+  }
+
+  [[nodiscard]] bool touchesStretch(std::int64_t i) const {
+    std::int64_t back = 0;
+    while (back + 1 < stretch && z_[i - (back + 1) * apart_] == z_[i]) ++back;
+    std::int64_t count = 1;
+    while (count < stretch && z_[i + (count - back) * apart_] == z_[i]) ++count;
+    return count == stretch;
+  }
+
+  // Both are as large as the difference of two values of weight 1 is, if the data is noise.
+  [[nodiscard]] double firstDifference(std::int64_t i, std::int64_t next) const {
+    return (z_[next] - z_[i]) * std::sqrt(2 / (1 / weightAt(i) + 1 / weightAt(next)));
+  }
+  [[nodiscard]] double secondDifference(std::int64_t i, std::int64_t next) const {
+    const std::int64_t last = nearest(i, -1);
+    // A plane does not go on from the end of one row to the start of the next.
+    const Shape& shape = problem_.data.shape;
+    if (!shape.isSeries() && (begin_ + last) / shape.rowSize() != (begin_ + next) / shape.rowSize())
+      return NAN;
+    return std::numbers::sqrt2 * offLine({z_[last], z_[i], z_[next]},
+                                         {placeAt(last), placeAt(i), placeAt(next)},
+                                         {weightAt(last), weightAt(i), weightAt(next)});
+  }
+
+ private:
+  // So many equal values are a stretch, and so wide a gap may lie between a pair.
+  static constexpr std::int64_t stretch = 32;
+
+  [[nodiscard]] Vec orData(Vec vector) const {
+    return vector != nullptr ? vector : Vec{problem_.data.values};
+  }
+  [[nodiscard]] double weightAt(std::int64_t i) const {
+    return problem_.weights != nullptr ? weights_[i] : 1;
+  }
+  [[nodiscard]] double placeAt(std::int64_t i) const {
+    return problem_.spacing.positions != nullptr ? places_[i] : static_cast<double>(i);
+  }
+
+  const Regularised& problem_;
+  std::int64_t apart_;
+  std::int64_t begin_ = ownedRange(problem_.data.values).begin;
+  Neighbourhood z_;
+  Neighbourhood weights_;
+  Neighbourhood places_;
+};
+
+Differences sampleDifferences(const Regularised& problem) {
   // That many pairs, evenly spread, give the median to a few parts in a thousand.
   constexpr std::int64_t mostPairs = 1 << 18;
-  // So many equal values are a stretch, and so wide a gap may lie between a pair.
-  constexpr std::int64_t stretch = 32;
-  const std::int64_t apart = data.shape.channels;
-  const Neighbourhood z(data.values, 2 * stretch * apart);
-  const Neighbourhood w(weights != nullptr ? weights : Vec{data.values}, stretch * apart);
-  const Neighbourhood places(positions != nullptr ? positions : Vec{data.values}, stretch * apart);
-  const auto weightAt = [&](std::int64_t i) { return weights != nullptr ? w[i] : 1; };
-  const auto placeAt = [&](std::int64_t i) {
-    return positions != nullptr ? places[i] : static_cast<double>(i);
-  };
-  const auto nearest = [&](std::int64_t from, std::int64_t step) {
-    std::int64_t count = 1;
-    while (std::isnan(z[from + count * step]) && count < stretch) ++count;
-    return from + count * step;
-  };
-  const auto isConstant = [&](std::int64_t from, std::int64_t step) {
-    std::int64_t count = 1;
-    while (count < stretch && z[from + count * step] == z[from]) ++count;
-    return count == stretch;
-  };
-  const auto touchesStretch = [&](std::int64_t i) {
-    std::int64_t back = 0;
-    while (back + 1 < stretch && z[i - (back + 1) * apart] == z[i]) ++back;
-    return isConstant(i - back * apart, apart);
-  };
-  const Range owned = ownedRange(data.values);
-  const std::int64_t pairs = data.shape.size() - apart;
+  const Walk walk(problem);
+  const bool isTrend = vanishingMomentsOf(problem) == 2;
+  const Range owned = ownedRange(problem.data.values);
+  const std::int64_t pairs = problem.data.shape.size() - problem.data.shape.channels;
   const std::int64_t taken = std::min(pairs, mostPairs);
   Differences found;
   for (std::int64_t pair = 0; pair < taken; ++pair) {
     const std::int64_t i = pair * pairs / taken - owned.begin;
     if (i < 0 || i >= owned.size()) continue;
-    const std::int64_t next = nearest(i, apart);
-    double size = std::abs(z[next] - z[i]);
-    if (weights != nullptr) size *= std::sqrt(2 / (1 / w[i] + 1 / w[next]));
-    if (const std::int64_t last = nearest(i, -apart); order == 2) {
-      // A plane does not go on from the end of one row to the start of the next.
-      const auto rowOf = [&](std::int64_t place) {
-        return (owned.begin + place) / data.shape.rowSize();
-      };
-      if (!data.shape.isSeries() && rowOf(last) != rowOf(next)) continue;
-      size = std::numbers::sqrt2 *
-             std::abs(offLine({z[last], z[i], z[next]}, {placeAt(last), placeAt(i), placeAt(next)},
-                              {weightAt(last), weightAt(i), weightAt(next)}));
-    }
+    const std::int64_t next = walk.nearest(i, 1);
+    const double size =
+        std::abs(isTrend ? walk.secondDifference(i, next) : walk.firstDifference(i, next));
     if (std::isnan(size)) continue;
-    (touchesStretch(i) || touchesStretch(next) ? found.idle : found.varying).push_back(size);
+    (walk.touchesStretch(i) || walk.touchesStretch(next) ? found.idle : found.varying)
+        .push_back(size);
   }
   return found;
 }
@@ -102,10 +132,7 @@ double estimateNoise(const Regularised& problem) {
   MPI_Comm comm = commOf(data.values);
   const bool byMatrix = problem.priorMatrix && data.shape == problem.unknown &&
                         problem.priorMatrix->columns() == data.shape.pixels();
-  const Differences own =
-      byMatrix ? differencesByMatrix(problem)
-               : sampleDifferences(data, problem.weights, vanishingMomentsOf(problem),
-                                   problem.spacing.positions);
+  const Differences own = byMatrix ? differencesByMatrix(problem) : sampleDifferences(problem);
   std::vector<double> sizes = gatheredFromAll<double>(comm, own.varying);
   // Steps without noise have next to no others.
   constexpr std::size_t fewest = 32;
