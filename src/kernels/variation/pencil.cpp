@@ -83,7 +83,8 @@ void Pencil::sweep(std::span<const Step> trip) {
 }
 
 void Pencil::run(std::span<Sums* const> passes, Index margin) {
-  const Index longestLag = held_.slices.size() > 1 ? 8 : 16;
+  const bool isVolume = held_.slices.size() > 1;
+  const Index longestLag = isVolume ? 8 : 16;
   const Index halo = work_.stencil.haloWidth();
   const bool isPrimalDual = work_.scheme.kind == Scheme::Kind::primalDual;
   std::vector<Step> trip;
@@ -97,7 +98,11 @@ void Pencil::run(std::span<Sums* const> passes, Index margin) {
     iterations = 0;
   };
   for (Sums* sums : passes) {
-    if (sums == nullptr && iterations * halo >= longestLag) finish();
+    // Measurements lengthen the lag, and with it the rooms between the bands of a volume. But
+    // mixing colours rounds, so their trips must not depend on who watches.
+    const bool goesByLag = isVolume && !work_.stencil.colour && !trip.empty();
+    if (sums == nullptr && (goesByLag ? trip.back().lag : iterations * halo) >= longestLag)
+      finish();
     const Section section = owned_.widened(margin, held_);
     if (sums == nullptr) {
       append(trip, {isPrimalDual ? Stage::descend : Stage::shrink, section});
