@@ -73,7 +73,6 @@ class Differences {
   /// Calls body(k, weight, difference) for the components of vector j.
   template <class Body>
   HWY_INLINE void forEachDifference(Index j, const Body& body) const {
-    // All loads come first, since the stores of the body might change what they read.
     std::array<V, components> all;
     forEachComponent([&]<Component c>(std::size_t k) HWY_ATTR {
       all[k] = differenceAt<c, 1>(j * lanes);

@@ -57,12 +57,12 @@ void Sum::addTo(Problem& posed, Penalty penalty, const Scales& scales) const {
   if (objective.general && objective.spectrum.lowest == 0 && !analysis.hasResolvent() && chi > 0)
     onLoss = std::min(onLoss, coarsened(1e4 * ofEdges / highest));
   const double likeLoss = onLoss * highest;
-  // Beyond a χ that flattens everything, a stiffer penalty would only hold back the rest.
   // The long lines of a series bend far less than its noise varies.
   const double ofLines =
       problem_->unknown.isSeries() && vanishingMomentsOf(*problem_) == 2
           ? std::clamp(coarsened(0.01 * ofEdges / scales.curvature(chi)), 1.0, 50.0)
           : 1;
+  // Beyond a χ that flattens everything, a stiffer penalty would only hold back the rest.
   const double wanted = analysis.hasResolvent() ? std::min(0.05 * ofEdges, likeLoss)
                                                 : ofLines * std::min(0.3 * ofEdges, 300 * likeLoss);
   const double onPrior = std::max(std::min(wanted, chi / mu) + epsilon, 1e-8 * likeLoss);
